@@ -1,0 +1,33 @@
+PYTHON ?= python3
+CORES ?= all
+# Further arguments for Snakemake, as in: make reproduce ARGS="--config preset=workstation"
+ARGS ?=
+
+.PHONY: reproduce test lint install pin
+
+reproduce: install
+	.venv/bin/snakemake --cores $(CORES) $(ARGS)
+
+test: install
+	.venv/bin/pytest
+
+lint: install
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+	.venv/bin/lint-imports
+	.venv/bin/snakefmt --check Snakefile workflow/rules
+
+install: .venv/installed
+
+.venv/installed: requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "gramless needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	.venv/bin/python -m pip install --quiet --requirement requirements.txt
+	.venv/bin/python -m pip install --quiet --no-deps --editable .
+	touch $@
+
+# Needs uv. Run it after changing the dependencies in pyproject.toml.
+pin:
+	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
+		--no-header --no-annotate --quiet --output-file requirements.txt
