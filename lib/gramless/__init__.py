@@ -1,0 +1,26 @@
+"""Kernel machines that never need the n x n Gram matrix."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from gramless.estimators.logistic import KernelLogisticRegression
+    from gramless.operators.choice import kernel_operator
+
+__all__ = ["KernelLogisticRegression", "kernel_operator"]
+
+# Imported on first use: a workflow job must not pay for scikit-learn to start.
+_HOMES = {
+    "KernelLogisticRegression": "gramless.estimators.logistic",
+    "kernel_operator": "gramless.operators.choice",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'gramless' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,68 @@
+"""The kernel matrix itself, for blocks and for problems small enough to hold it."""
+
+import numpy as np
+
+from gramless.arrays import Array
+from gramless.kernels import Gaussian
+from gramless.machine import require_memory, run_tasks, threads_for
+from gramless.operators.base import KernelOperator, rescale
+from gramless.operators.microkernel import Operands, aligned_zeros, four_columns, pack, working_dtype
+from gramless.operators.simd import compiled, store
+
+_STRIP_ROWS = 128
+
+
+def kernel_matrix(X: Array, Y: Array, kernel: Gaussian, *, factorable: bool = False) -> Array:
+    """The matrix k(X[i], Y[j]).
+
+    With `factorable`, entries below the fourth root of the least normal number are 0. Products of such
+    entries are subnormal, which slows BLAS severalfold, and beside a unit diagonal they count for nothing.
+    """
+    dtype = working_dtype(X, Y, kernel.gamma)
+    size = len(X) * len(Y) * dtype.itemsize
+    require_memory(size, f"A {len(X):,} x {len(Y):,} kernel matrix", "The method 'tiled' stores none of it.")
+    # Lanes run along a row of the result, so Y makes the panels.
+    operands = pack(Y, X, kernel.gamma, floor=np.finfo(dtype).minexp / 4 if factorable else None)
+    out = np.empty((len(X), len(Y)), dtype)
+    threads = threads_for(out.size * (X.shape[1] + 40))
+    edges = [aligned_zeros((4, operands.panels.shape[2]), dtype) for _ in range(threads)]
+
+    def strip(index: int, thread: int) -> None:
+        _fill_rows(operands, index * _STRIP_ROWS, min((index + 1) * _STRIP_ROWS, len(X)), edges[thread], out)
+
+    run_tasks(strip, -(-len(X) // _STRIP_ROWS), threads)
+    return out
+
+
+class DenseOperator(KernelOperator):
+    """Stores K, and multiplies with BLAS."""
+
+    method = "dense"
+
+    def __init__(self, X: Array, Y: Array, kernel: Gaussian) -> None:
+        super().__init__(X, Y, kernel)
+        self.matrix = kernel_matrix(X, Y, kernel)
+
+    def product(self, weights: Array) -> Array:
+        weights, exponents = rescale(weights, self.matrix.dtype)
+        return np.ldexp(self.matrix @ weights, exponents, dtype=np.float64)
+
+
+@compiled
+def _fill_rows(operands: Operands, start: int, stop: int, edge: Array, out: Array) -> None:
+    panels, _, lanes = operands.panels.shape
+    width = out.shape[1]
+    for panel in range(panels):
+        left = panel * lanes
+        for row in range(start, stop, 4):
+            a, b, c, d = four_columns(operands, panel, row, stop)
+            inside = row + 4 <= stop and left + lanes <= width
+            target, offset, stride = (out, row * width + left, width) if inside else (edge, 0, lanes)
+            store(target, offset, a)
+            store(target, offset + stride, b)
+            store(target, offset + 2 * stride, c)
+            store(target, offset + 3 * stride, d)
+            if not inside:
+                for i in range(min(4, stop - row)):
+                    for lane in range(min(lanes, width - left)):
+                        out[row + i, left + lane] = edge[i, lane]

@@ -1,0 +1,206 @@
+"""A wide vector of floats for numba, held in SIMD registers.
+
+numba's loop vectoriser will not keep a block of accumulators in registers, nor vectorise `exp`. These
+intrinsics emit LLVM vector instructions, which LLVM then splits to fit the CPU: AVX-512, AVX2, SSE or NEON.
+Offsets count entries from the start of a C-ordered array, and nothing checks them.
+"""
+
+import hashlib
+import operator
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+import numpy as np
+from llvmlite import binding, ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+
+def _has_avx512() -> bool:
+    chosen = numba.config.CPU_FEATURES  # type: ignore[unused-ignore,attr-defined]
+    try:
+        return "+avx512f" in (binding.get_host_cpu_features().flatten() if chosen is None else chosen)
+    except RuntimeError:  # LLVM cannot read the features on every platform
+        return False
+
+
+# Four vectors must fit in half of the register file.
+VECTOR_BYTES = 256 if _has_avx512() else 64
+
+
+def lane_count(dtype: Any) -> int:
+    """The numbers in one vector."""
+    return VECTOR_BYTES // np.dtype(dtype).itemsize
+
+
+def _inlined_sources() -> str:
+    folder = Path(__file__).parent
+    text = b"".join((folder / name).read_bytes() for name in ("simd.py", "microkernel.py"))
+    return hashlib.sha256(text).hexdigest()[:8]
+
+
+def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile `function` on first use, keep the code on disk, and release the GIL while it runs."""
+    # numba drops cached code when the function's own file changes, but not when code that it inlines
+    # from another file does. The cache is filed under the name, so the name carries a digest of those.
+    function.__qualname__ += f"_{_inlined_sources()}"
+    try:
+        return numba.njit(function, nogil=True, cache=True, error_model="numpy")
+    except RuntimeError:  # no folder for the cache is writable
+        return numba.njit(function, nogil=True, error_model="numpy")
+
+
+def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile `function` into its callers."""
+    return numba.njit(function, forceinline=True, error_model="numpy", no_cpython_wrapper=True)
+
+
+class Vector(types.Type):
+    """The numba type of a vector."""
+
+    def __init__(self, scalar: Any) -> None:
+        self.scalar = scalar
+        self.lanes = VECTOR_BYTES * 8 // scalar.bitwidth
+        super().__init__(name=f"Vector({scalar}, {self.lanes})")
+
+
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: Vector) -> None:
+        scalar = manager.lookup(vector.scalar).get_value_type()
+        super().__init__(manager, vector, ir.VectorType(scalar, vector.lanes))
+
+
+def _address(context: Any, builder: Any, array_type: Any, array: Any, offset: Any) -> Any:
+    data = context.make_array(array_type)(context, builder, array).data
+    vector = context.get_value_type(Vector(array_type.dtype))
+    return builder.bitcast(builder.gep(data, [offset]), vector.as_pointer())
+
+
+def _llvm(builder: Any, name: str, result: Any, *arguments: Any, fastmath: tuple[str, ...] = ()) -> Any:
+    vector = arguments[-1].type
+    suffix = f"v{vector.count}f{32 if isinstance(vector.element, ir.FloatType) else 64}"
+    signature = ir.FunctionType(result, [argument.type for argument in arguments])
+    function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.{suffix}")
+    return builder.call(function, arguments, fastmath=fastmath)
+
+
+def _spread(builder: Any, vector: Any, scalar: Any) -> Any:
+    first = builder.insert_element(vector(ir.Undefined), scalar, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), vector.count)(None))
+
+
+@intrinsic
+def load(typing: Any, array: Any, offset: Any) -> Any:
+    """The vector that starts `offset` entries into `array`."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, array, *values), align=1)
+
+    return Vector(array.dtype)(array, types.intp), emit
+
+
+@intrinsic
+def store(typing: Any, array: Any, offset: Any, vector: Any) -> Any:
+    """Write `vector` at `offset` entries into `array`."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        builder.store(values[2], _address(context, builder, array, *values[:2]), align=1)
+
+    return types.void(array, types.intp, Vector(array.dtype)), emit
+
+
+@intrinsic
+def broadcast(typing: Any, array: Any, offset: Any) -> Any:
+    """The entry at `offset` in `array`, in every lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(array)(context, builder, values[0]).data
+        scalar = builder.load(builder.gep(data, [values[1]]))
+        return _spread(builder, context.get_value_type(signature.return_type), scalar)
+
+    return Vector(array.dtype)(array, types.intp), emit
+
+
+@intrinsic
+def full(typing: Any, array: Any, number: Any) -> Any:
+    """`number` in every lane, in the precision of `array`."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _spread(builder, context.get_value_type(signature.return_type), values[1])
+
+    return Vector(array.dtype)(array, array.dtype), emit
+
+
+@intrinsic
+def fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
+    """a b + c, in one instruction where the CPU has it."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _llvm(builder, "fmuladd", values[0].type, *values)
+
+    return a(a, a, a), emit
+
+
+@intrinsic
+def total(typing: Any, vector: Any) -> Any:
+    """The sum of the lanes."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        scalar = values[0].type.element
+        return _llvm(builder, "vector.reduce.fadd", scalar, scalar(-0.0), *values, fastmath=("reassoc",))
+
+    return vector.scalar(vector), emit
+
+
+def _exp2_coefficients(degree: int) -> list[float]:
+    """A polynomial near 2^r on [-1/2, 1/2], highest power first. It is exactly 1 at 0, as k(x, x) must be."""
+    count = degree + degree % 2  # an even number of Chebyshev nodes leaves out r = 0
+    nodes = np.cos(np.pi * (np.arange(count) + 0.5) / count) / 2
+    return [*np.polyfit(nodes, np.expm1(nodes * np.log(2)) / nodes, degree - 1).tolist(), 1.0]
+
+
+@intrinsic
+def exp2(typing: Any, exponent: Any, floor: Any) -> Any:
+    """2^exponent to about 2 units in the last place, and 0 where exponent < floor.
+
+    The floor must lie in the normal range, so no subnormal number is made.
+    """
+    bits = exponent.scalar.bitwidth
+    mantissa, degree = {32: (23, 5), 64: (52, 11)}[bits]
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        t, lowest = values
+        floats, integers = t.type, ir.VectorType(ir.IntType(bits), t.type.count)
+        # Adding this rounds t to an integer, and leaves that integer in the low bits.
+        rounder = floats(1.5 * 2.0**mantissa)
+        shifted = builder.fadd(t, rounder)
+        rest = builder.fsub(t, builder.fsub(shifted, rounder))
+        leading, *lower = _exp2_coefficients(degree)
+        power = floats(leading)
+        for coefficient in lower:
+            power = _llvm(builder, "fmuladd", floats, power, rest, floats(coefficient))
+        scale = builder.shl(builder.bitcast(shifted, integers), integers(mantissa))
+        result = builder.bitcast(builder.add(builder.bitcast(power, integers), scale), floats)
+        return builder.select(builder.fcmp_ordered(">=", t, lowest), result, floats(0.0))
+
+    return exponent(exponent, exponent), emit
+
+
+def _define(symbol: Callable[..., Any], instruction: str) -> None:
+    @intrinsic
+    def apply(typing: Any, a: Any, b: Any) -> Any:
+        return a(a, a), lambda context, builder, signature, values: getattr(builder, instruction)(*values)
+
+    # numba wants the two signatures to match to the letter, and a lambda cannot be annotated.
+    overload(symbol, jit_options={"forceinline": True})(
+        lambda a, b: (lambda a, b: apply(a, b)) if isinstance(a, Vector) and a == b else None
+    )
+
+
+_define(operator.add, "fadd")
+_define(operator.sub, "fsub")
+_define(operator.mul, "fmul")
