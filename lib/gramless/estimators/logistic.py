@@ -1,0 +1,116 @@
+"""Kernel logistic regression."""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import ClassifierMixin
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import validate_data
+
+from gramless.arrays import Array, positive_number
+from gramless.estimators.base import POINTS, KernelMachine
+from gramless.kernels import Gaussian
+from gramless.losses import Logistic, log_probabilities, one_versus_all
+from gramless.solvers.base import Solver
+
+
+class KernelLogisticRegression(ClassifierMixin, KernelMachine):
+    """Minimises C sum_i log(1 + exp(-y_i (f(x_i) + b))) + |f|^2 / 2 over the kernel's function space.
+
+    With more than two classes it fits each class against the rest, and normalises the probabilities.
+
+    Parameters
+    ----------
+    C : float
+        The inverse strength of the penalty, as in scikit-learn's `LogisticRegression`.
+    kernel : "gaussian" or a kernel object
+        The Gaussian kernel is exp(-gamma |x - y|^2).
+    gamma : float, "scale" or "median"
+        "scale" is 1 / (n_features X.var()), and "median" is 1 / (median distance between rows)^2.
+    solver : str, or an object from `gramless.solvers`
+        "exact" finds the true optimum. "nystrom", "rrls", "scrf" and "ls-rff" find the optimum over a
+        limited number of features, and predict with those. "auto" chooses, and `solver_` says what it chose.
+
+        "mcm", "mcm-cg" and "parzen" do not minimise this objective. They put a matrix that does not depend
+        on X in place of the kernel matrix, so training reads only the labels, and they predict with the true
+        kernel on all training rows. For gamma of 4 or more "mcm" is in effect a Parzen window.
+    fit_intercept : bool
+        Whether to fit b, which is not penalised.
+    tol : float, optional
+        Stop when the gradient of the objective over C n has this norm. Each solver has its own default.
+    max_iter : int, optional
+        The most steps for one class. Each solver has its own default.
+    random_state : int, RandomState or Generator, optional
+        Seeds the choice of centres and features.
+    verbose : bool
+        Show a progress bar on standard error.
+
+    Attributes
+    ----------
+    classes_ : array of shape (n_classes,)
+    kernel_ : the kernel, with its gamma as a number
+    solver_ : the solver that ran
+    n_iter_ : int, the most steps that any class took
+    history_ : list of dict, one for each step of each class; `pandas.DataFrame` takes it as it is
+
+    Examples
+    --------
+    >>> from sklearn.datasets import make_circles
+    >>> X, y = make_circles(200, noise=0.05, factor=0.5, random_state=0)
+    >>> KernelLogisticRegression(C=10).fit(X, y).predict([[0, 0], [1, 0]])
+    array([1, 0])
+    """
+
+    def __init__(
+        self,
+        C: float = 1.0,
+        *,
+        kernel: str | Gaussian = "gaussian",
+        gamma: float | str = "scale",
+        solver: str | Solver = "auto",
+        fit_intercept: bool = True,
+        tol: float | None = None,
+        max_iter: int | None = None,
+        random_state: Any = None,
+        verbose: bool = False,
+    ) -> None:
+        self.C = C
+        self.kernel = kernel
+        self.gamma = gamma
+        self.solver = solver
+        self.fit_intercept = fit_intercept
+        self.tol = tol
+        self.max_iter = max_iter
+        self.random_state = random_state
+        self.verbose = verbose
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Fit to rows `X` of shape (n, d) with labels `y` of shape (n,)."""
+        ridge = 1 / positive_number(self.C, "C")
+        X, y = validate_data(self, X, y, copy=True, **POINTS)  # a model may keep X
+        check_classification_targets(y)
+        classes, codes = np.unique(y, return_inverse=True)
+        if len(classes) < 2:
+            raise ValueError(f"y holds only one class, {classes.tolist()[0]!r}; at least two are needed.")
+        self._solve(X, one_versus_all(codes, len(classes)), Logistic(), ridge)
+        self.classes_ = classes
+        return self
+
+    def decision_function(self, X: ArrayLike) -> Array:
+        """The log-odds: of shape (n,) for `classes_[1]` of two classes, or else (n, n_classes)."""
+        values = self._decision(X)
+        return values[:, 0] if values.shape[1] == 1 else values
+
+    def predict(self, X: ArrayLike) -> Array:
+        """The class with the largest log-odds, which still differ where the probabilities round to a tie."""
+        values = self._decision(X)
+        return self.classes_[(values[:, 0] > 0).astype(int) if values.shape[1] == 1 else values.argmax(axis=1)]
+
+    def predict_log_proba(self, X: ArrayLike) -> Array:
+        """The logarithm of `predict_proba`."""
+        return log_probabilities(self._decision(X))
+
+    def predict_proba(self, X: ArrayLike) -> Array:
+        """Probabilities of shape (n, n_classes), in the order of `classes_`."""
+        return np.exp(self.predict_log_proba(X))

@@ -1,0 +1,25 @@
+"""The progress bar that `verbose=True` shows on standard error."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+
+@contextmanager
+def progress_bar(name: str, columns: int, *, shown: bool) -> Iterator[Callable[[dict[str, float]], None] | None]:
+    """Yield an observer of a solver's history. The bar counts target columns, as the steps are not known ahead."""
+    if not shown:
+        yield None
+        return
+    parts = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
+    with Progress(*parts, console=Console(stderr=True)) as progress:
+        task = progress.add_task(f"{name}: setting up", total=columns if columns > 1 else None)
+
+        def observe(entry: dict[str, float]) -> None:
+            text = f"{name}: step {entry['iteration']}, objective {entry['objective']:.6g}"
+            progress.update(task, description=text, completed=entry["column"])
+
+        yield observe
+        progress.update(task, total=columns, completed=columns)

@@ -1,0 +1,1 @@
+"""Ways to get a factor Z with K ~ Z Z'."""

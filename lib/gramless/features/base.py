@@ -1,0 +1,19 @@
+"""The interface of a feature map."""
+
+from typing import Protocol
+
+from gramless.arrays import Array
+
+
+class FeatureMap(Protocol):
+    """A map z with k(x, y) ~ z(x) . z(y)."""
+
+    @property
+    def rank(self) -> int:
+        """The number of features."""
+
+    def transform(self, X: Array) -> Array:
+        """Z, in float64, of shape (len(X), rank)."""
+
+    def apply(self, X: Array, coef: Array) -> Array:
+        """Z coef, without ever holding all of Z."""

@@ -1,0 +1,54 @@
+"""Nystrom centres by recursive ridge leverage scores (Musco and Musco, 2017)."""
+
+import math
+
+import numpy as np
+from scipy.linalg import cholesky, eigvalsh, solve_triangular
+
+from gramless.arrays import Array, row_blocks
+from gramless.kernels import Gaussian
+from gramless.operators.dense import kernel_matrix
+
+_LEAST_RIDGE = 1e-6  # for a sample whose tail of eigenvalues is empty, or is all rounding
+
+
+def leverage_sample(X: Array, kernel: Gaussian, size: int, rng: np.random.Generator) -> Array:
+    """The indices of exactly min(size, len(X)) distinct rows.
+
+    A random order of the rows is halved until `size` are left. On the way back up, each level's weighted
+    sample estimates the scores of the level above it.
+    """
+    if size >= len(X):
+        return np.arange(len(X))
+    order, counts = rng.permutation(len(X)), [len(X)]
+    while counts[-1] > size:
+        counts.append(math.ceil(counts[-1] / 2))
+    oversampling = max(math.log(size), 1.0)
+    head = math.ceil(size / (4 * oversampling))
+
+    sample, weights = order[: counts[-1]], np.ones(counts[-1])
+    for count in reversed(counts[1:-1]):
+        chance = np.minimum(1, oversampling * ridge_scores(X, order[:count], sample, weights, kernel, head))
+        kept = rng.random(count) < chance
+        if kept.any():
+            sample, weights = order[:count][kept], chance[kept] ** -0.5
+    scores = np.minimum(1, ridge_scores(X, order, sample, weights, kernel, head))
+    return rng.choice(order, size, replace=False, p=scores / scores.sum())
+
+
+def ridge_scores(X: Array, rows: Array, sample: Array, weights: Array, kernel: Gaussian, head: int) -> Array:
+    """t_i = (K_ii - K_iS (K_SS + r W^-2)^-1 K_Si) / r for the given rows and the weighted sample S.
+
+    The ridge r is the sum of all but the `head` largest eigenvalues of W K_SS W, divided by `head`.
+    """
+    centres = X[sample].astype(np.float64)
+    gram = kernel_matrix(centres, centres, kernel, factorable=True)
+    tail = eigvalsh(weights[:, None] * gram * weights)[:-head]
+    ridge = max(tail.sum() / head, _LEAST_RIDGE * weights.max() ** 2)
+    factor = cholesky(gram + np.diag(ridge / weights**2), lower=True)
+    explained = np.empty(len(rows))
+    for block in row_blocks(len(rows), max(len(sample), X.shape[1])):
+        cross = kernel_matrix(X[rows[block]], centres, kernel, factorable=True)
+        whitened = solve_triangular(factor, cross.T, lower=True, overwrite_b=True, check_finite=False)
+        explained[block] = np.einsum("ij,ij->j", whitened, whitened)
+    return np.maximum(1 - explained, 1e-12) / ridge

@@ -1,0 +1,47 @@
+"""Nystrom features: z(x) = L^-1 k(centres, x), where L L' is the centres' kernel matrix."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.linalg import blas, lapack, solve_triangular
+
+from gramless.arrays import Array, row_blocks
+from gramless.kernels import Gaussian
+from gramless.operators.choice import kernel_operator
+from gramless.operators.dense import kernel_matrix
+
+# A centre is dropped if the others explain it to this share of its variance: it would only add rounding.
+_REDUNDANT = 1e-11
+
+
+@dataclass(frozen=True)
+class NystromFeatures:
+    kernel: Gaussian
+    centres: Array
+    factor: Array  # L, lower triangular
+
+    @classmethod
+    def on(cls, centres: Array, kernel: Gaussian) -> Self:
+        """Features on those of `centres` that are independent; repeated rows do no harm."""
+        centres = centres.astype(np.float64)
+        gram = kernel_matrix(centres, centres, kernel, factorable=True)
+        factor, pivots, rank, _ = lapack.dpstrf(gram.T, tol=_REDUNDANT, lower=True, overwrite_a=True)
+        return cls(kernel, centres[pivots[:rank] - 1], np.asfortranarray(np.tril(factor[:rank, :rank])))
+
+    @property
+    def rank(self) -> int:
+        return len(self.centres)
+
+    def transform(self, X: Array) -> Array:
+        Z = np.empty((len(X), self.rank))
+        for rows in row_blocks(len(X), max(self.rank, X.shape[1]), entries=1 << 23):
+            Z[rows] = self._whiten(kernel_matrix(X[rows], self.centres, self.kernel, factorable=True))
+        return Z
+
+    def apply(self, X: Array, coef: Array) -> Array:
+        weights = solve_triangular(self.factor, coef, lower=True, trans="T")
+        return kernel_operator(X, self.centres, kernel=self.kernel) @ weights
+
+    def _whiten(self, block: Array) -> Array:
+        return blas.dtrsm(1.0, self.factor, block.T, lower=True, overwrite_b=True).T

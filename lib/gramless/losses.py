@@ -1,0 +1,51 @@
+"""Losses of a decision value f against a target y, with their first two derivatives in f."""
+
+from typing import Protocol
+
+import numpy as np
+
+from gramless.arrays import Array
+
+
+class Loss(Protocol):
+    """A twice differentiable loss. Each method works entry by entry."""
+
+    name: str
+
+    def value(self, f: Array, y: Array) -> Array: ...
+
+    def derivatives(self, f: Array, y: Array) -> tuple[Array, Array]:
+        """The slope and the curvature."""
+
+
+def sigmoid(f: Array) -> Array:
+    """1 / (1 + exp(-f)), accurate in both tails."""
+    tail = np.exp(-np.abs(f))
+    return np.where(f >= 0, 1, tail) / (1 + tail)
+
+
+class Logistic:
+    """log(1 + exp(-y f)) for y = -1 or +1."""
+
+    name = "logistic"
+
+    def value(self, f: Array, y: Array) -> Array:
+        # Several times faster than np.logaddexp, which is not vectorised.
+        return np.log1p(np.exp(-np.abs(f))) - np.minimum(y * f, 0)
+
+    def derivatives(self, f: Array, y: Array) -> tuple[Array, Array]:
+        wrong = sigmoid(-y * f)
+        return -y * wrong, wrong * (1 - wrong)
+
+
+def one_versus_all(codes: Array, classes: int) -> Array:
+    """Targets of -1 and +1 for class codes 0, 1, ...: one column for each class, or one for class 1 of two."""
+    return np.where(codes[:, None] == (np.arange(classes) if classes > 2 else [1]), 1.0, -1.0)
+
+
+def log_probabilities(f: Array) -> Array:
+    """One column for each class, from the decision values of `one_versus_all` targets."""
+    if f.shape[1] == 1:
+        return -np.logaddexp(0, np.hstack([f, -f]))
+    separate = -np.logaddexp(0, -f)
+    return separate - np.logaddexp.reduce(separate, axis=1, keepdims=True)

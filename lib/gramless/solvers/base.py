@@ -1,0 +1,97 @@
+"""What a solver is given, and what it gives back."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from typing import Any, ClassVar, Protocol, Self
+
+import numpy as np
+
+from gramless.arrays import Array
+from gramless.kernels import Gaussian
+from gramless.losses import Loss
+
+CONVERGED = "converged"
+OUT_OF_ITERATIONS = "reached max_iter"
+NO_DESCENT = "found no descent direction"
+
+
+@dataclass(frozen=True)
+class Problem:
+    """For each column y of `targets`: minimise sum_i weights_i loss(f(x_i) + b, y_i) + ridge |f|^2 / 2."""
+
+    X: Array  # (n, d)
+    targets: Array  # (n, columns)
+    weights: Array  # (n,)
+    kernel: Gaussian
+    loss: Loss
+    ridge: float
+    fit_intercept: bool
+
+
+@dataclass
+class Run:
+    """How long to iterate, the source of randomness, and the log of what the iteration did."""
+
+    rng: np.random.Generator
+    tol: float | None = None  # None leaves these two to the solver
+    max_iter: int | None = None
+    observer: Callable[[dict[str, float]], None] | None = None
+    history: list[dict[str, float]] = field(default_factory=list)
+    _start: float = field(default_factory=time.perf_counter)
+
+    def limits(self, tol: float, max_iter: int) -> tuple[float, int]:
+        """The caller's `tol` and `max_iter`, or else the solver's defaults given here."""
+        return tol if self.tol is None else self.tol, max_iter if self.max_iter is None else self.max_iter
+
+    def seconds(self) -> float:
+        """The time since this run began, less the observer's."""
+        return time.perf_counter() - self._start
+
+    def record(self, **entry: float) -> None:
+        entry["seconds"] = self.seconds()
+        self.history.append(entry)
+        if self.observer:
+            self.observer(entry)
+            self._start += self.seconds() - entry["seconds"]
+
+
+class Model(Protocol):
+    def decision(self, X: Array) -> Array:
+        """f(X) + b in float64, with one column for each column of the targets."""
+
+
+@dataclass(frozen=True)
+class Fit:
+    model: Model
+    dual: Array  # (n, columns): alpha, with f = K alpha for whatever matrix the solver put in place of K
+    iterations: list[int]  # for each column
+    stops: list[str]  # for each column, why its iteration ended
+    notes: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass
+class Solver:
+    """A way to solve a `Problem`. A subclass is a dataclass whose fields are its settings."""
+
+    name: ClassVar[str]
+    losses: ClassVar[tuple[str, ...]] = ("logistic",)
+
+    def solve(self, problem: Problem, run: Run) -> Fit:
+        raise NotImplementedError
+
+    def choose(self, problem: Problem) -> "Solver":
+        """The solver that will do the work."""
+        return self
+
+    # scikit-learn clones and searches over anything with these two methods, as in `solver__rank`.
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        return {setting.name: getattr(self, setting.name) for setting in fields(self)}
+
+    def set_params(self, **settings: Any) -> Self:
+        for name, value in settings.items():
+            if name not in self.get_params():
+                known = ", ".join(self.get_params()) or "none"
+                raise ValueError(f"The solver {self.name!r} has no setting {name!r}. It has: {known}.")
+            setattr(self, name, value)
+        return self

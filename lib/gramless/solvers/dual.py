@@ -1,0 +1,68 @@
+"""Newton's equation in the n coefficients alpha: (Lambda K + ridge I) d = -(slope + ridge alpha).
+
+This is equation (9) of Zhang et al. A subclass supplies K and the solve.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from gramless.arrays import Array
+from gramless.solvers.base import Fit, Problem
+from gramless.solvers.models import KernelExpansion
+from gramless.solvers.newton import Function, Solution
+
+# Keeps the symmetric form finite. It changes the step a little, and the solution not at all.
+_LEAST_CURVATURE = 1e-30
+
+Solve = Callable[[Array], Array]
+
+
+class DualSystem:
+    def __init__(self, problem: Problem) -> None:
+        self.size, self.ridge, self.fit_intercept = len(problem.weights), problem.ridge, problem.fit_intercept
+
+    def multiply(self, vector: Array) -> Array:
+        """K vector."""
+        raise NotImplementedError
+
+    def symmetric_solver(self, root: Array) -> Solve:
+        """A function that applies (S K S + ridge I)^-1, where S = diag(root) = Lambda^(1/2)."""
+        raise NotImplementedError
+
+    def linearise(self, curvature: Array) -> tuple[Solve, Array]:
+        """A function that applies (Lambda K + ridge I)^-1, and the diagonal Lambda that it stands on."""
+        root = np.sqrt(np.maximum(curvature, _LEAST_CURVATURE))
+        solve = self.symmetric_solver(root)
+        return lambda vector: root * solve(vector / root), curvature
+
+    def inner(self, a: Function, b: Function) -> float:
+        return float(a.coef @ b.values - (a.coef.sum() * b.intercept if b.intercept else 0))
+
+    def gradient(self, point: Function, slope: Array) -> Array:
+        return self.multiply(slope + self.ridge * point.coef)
+
+    def direction(self, point: Function, slope: Array, curvature: Array) -> Function:
+        solve, curvature = self.linearise(curvature)
+        step, shift = solve(-self.ridge * point.coef - slope), 0.0
+        if self.fit_intercept:  # its equation is sum(alpha) = 0
+            response = solve(curvature)
+            if response.any():
+                shift = float((point.coef.sum() + step.sum()) / response.sum())
+                step -= shift * response
+        return Function(step, shift, self.multiply(step) + shift)
+
+
+def padded(problem: Problem, size: int) -> Problem:
+    """Extend the targets to `size` rows with rows that carry no loss."""
+    extra = size - len(problem.weights)
+    targets = np.pad(problem.targets, ((0, extra), (0, 0)), mode="edge")
+    return replace(problem, targets=targets, weights=np.pad(problem.weights, (0, extra)))
+
+
+def expansion_fit(problem: Problem, solution: Solution, **notes: float) -> Fit:
+    """Predict from a solution's alpha with the true kernel. Rows of padding are dropped."""
+    alpha = solution.coef[: len(problem.X)]
+    model = KernelExpansion(problem.kernel, problem.X, alpha, solution.intercept)
+    return Fit(model, alpha, solution.iterations, solution.stops, notes)

@@ -1,0 +1,1 @@
+"""One module for each solver that can be asked for by name."""

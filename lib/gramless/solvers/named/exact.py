@@ -1,0 +1,57 @@
+"""Newton's method on the whole kernel matrix."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.linalg import LinAlgError, blas, cho_factor, cho_solve
+
+from gramless.arrays import Array
+from gramless.machine import require_memory
+from gramless.operators.dense import kernel_matrix
+from gramless.solvers.base import Fit, Problem, Run, Solver
+from gramless.solvers.dual import DualSystem, Solve, expansion_fit
+from gramless.solvers.newton import minimise
+
+
+@dataclass
+class Exact(Solver):
+    """The true optimum, by one Cholesky factorisation in each step: O(n^3) time and 16 n^2 bytes."""
+
+    name = "exact"
+
+    def solve(self, problem: Problem, run: Run) -> Fit:
+        n = len(problem.X)
+        require_memory(16 * n * n, f"The solver 'exact' on {n:,} rows", "Use the solver 'nystrom'.")
+        # With weak regularisation alpha is large and cancels, so prediction needs float64 too.
+        problem = replace(problem, X=problem.X.astype(np.float64, copy=False))
+        return expansion_fit(problem, minimise(DenseSystem(problem), problem, run))
+
+
+class DenseSystem(DualSystem):
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self.matrix = kernel_matrix(problem.X, problem.X, problem.kernel, factorable=True).T
+        self._factor = np.empty_like(self.matrix)
+        self._root = np.empty(0)
+
+    def multiply(self, vector: Array) -> Array:
+        return blas.dsymv(1.0, self.matrix, vector)
+
+    def symmetric_solver(self, root: Array) -> Solve:
+        if not np.array_equal(root, self._root):
+            self._factorise(root)
+        return lambda vector: cho_solve((self._factor, True), vector, check_finite=False)
+
+    def _factorise(self, root: Array) -> None:
+        """Where rounding makes the matrix indefinite, damp the step: the solution does not move."""
+        for damping in (0.0, *np.logspace(-14, 0, 8)):
+            np.multiply(self.matrix, root, out=self._factor)
+            self._factor *= root[:, None]
+            self._factor[np.diag_indices(self.size)] += self.ridge + damping * root**2
+            try:
+                cho_factor(self._factor, lower=True, overwrite_a=True, check_finite=False)
+            except LinAlgError:
+                continue
+            self._root = root
+            return
+        raise LinAlgError("The kernel matrix is not positive semidefinite.")

@@ -1,0 +1,51 @@
+"""The fast Newton method of Zhang, Zhou, Fu and Ye (their Algorithm 2)."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from gramless.arrays import Array, positive_integer
+from gramless.operators.circulant import MultilevelCirculant
+from gramless.solvers.base import Fit, Problem, Run, Solver
+from gramless.solvers.dual import DualSystem, Solve, expansion_fit, padded
+from gramless.solvers.newton import minimise
+
+
+class CirculantSystem(DualSystem):
+    """Equation (14): K_q stands in for K, and the mean curvature tau for Lambda."""
+
+    def __init__(self, circulant: MultilevelCirculant, problem: Problem) -> None:
+        super().__init__(problem)
+        self.circulant = circulant
+
+    def multiply(self, vector: Array) -> Array:
+        return self.circulant @ vector
+
+    def linearise(self, curvature: Array) -> tuple[Solve, Array]:
+        tau = float(curvature.mean())
+        return lambda vector: self.circulant.solve(vector, tau, self.ridge), np.broadcast_to(tau, self.size)
+
+
+@dataclass
+class MCM(Solver):
+    """Newton's method on a multilevel circulant matrix, in O(n log n) a step.
+
+    This is not kernel logistic regression on your data. The circulant is built from n and gamma alone, so
+    training reads the labels and never the features. For gamma of 4 or more it is almost the identity, and
+    the model is a Parzen window. Prediction uses the true kernel, at O(n d) for each point.
+    """
+
+    name = "mcm"
+    system: ClassVar[type[CirculantSystem]] = CirculantSystem
+
+    levels: int = 3
+
+    def solve(self, problem: Problem, run: Run) -> Fit:
+        if positive_integer(self.levels, "levels") > 8:
+            raise ValueError(f"levels must be at most 8, not {self.levels}.")
+        circulant = MultilevelCirculant(len(problem.X), problem.kernel, self.levels)
+        extended = padded(problem, circulant.size)
+        solution = minimise(self.system(circulant, extended), extended, run, tol=1e-6)
+        least = float(circulant.eigenvalues.min())
+        return expansion_fit(problem, solution, least_eigenvalue=least, padding=circulant.size - len(problem.X))

@@ -1,0 +1,20 @@
+"""Nystrom features on centres drawn by recursive ridge leverage scores (Musco and Musco, 2017)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gramless.arrays import Array
+from gramless.features.leverage import leverage_sample
+from gramless.solvers.base import Problem
+from gramless.solvers.named.nystrom import Nystrom
+
+
+@dataclass
+class RRLS(Nystrom):
+    """Like `Nystrom`, with more of the centres where the data are sparse."""
+
+    name = "rrls"
+
+    def centres(self, problem: Problem, rng: np.random.Generator) -> Array:
+        return leverage_sample(problem.X, problem.kernel, self.most_features(problem), rng)

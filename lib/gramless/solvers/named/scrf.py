@@ -1,0 +1,20 @@
+"""Signed circulant random features (Feng, Hu and Liao, 2015)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gramless.features.base import FeatureMap
+from gramless.features.fourier import SignedCirculant
+from gramless.solvers.base import Problem
+from gramless.solvers.low_rank import LowRankSolver
+
+
+@dataclass
+class SCRF(LowRankSolver):
+    """The optimum over `rank` random Fourier features, projected by FFT."""
+
+    name = "scrf"
+
+    def features(self, problem: Problem, rng: np.random.Generator) -> FeatureMap:
+        return SignedCirculant.draw(problem.X.shape[1], self.rank, problem.kernel, rng)
