@@ -47,3 +47,8 @@ def row_blocks(rows: int, width: int, entries: int = 1 << 21) -> list[slice]:
     """Cut `rows` rows of `width` numbers into slices of about `entries` numbers, to bound temporaries."""
     step = max(1, entries // max(1, width))
     return [slice(start, min(start + step, rows)) for start in range(0, rows, step)]
+
+
+def dot(a: Array, b: Array) -> float:
+    """a . b without BLAS, whose threads spin for a while after a call and slow every other thread pool."""
+    return float(np.einsum("i,i", a, b))

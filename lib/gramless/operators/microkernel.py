@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gramless.arrays import Array, row_blocks
-from gramless.operators.simd import broadcast, exp2, fma, full, inlined, lane_count, load, store, total
+from gramless.operators.simd import broadcast, exp2_pair, fma, full, inlined, lane_count, load, store, total
 
 # |x|^2 + |y|^2 - 2 x.y takes half the instructions of (x - y)^2, but its error in the exponent is about
 # eps gamma |x|^2. Past these values of gamma |x|^2 the differences are formed, and they do not cancel.
@@ -122,8 +122,8 @@ def four_columns(operands: Operands, panel: int, j: int, stop: int) -> tuple[Any
             gap = x - broadcast(sources, j3 * features + feature)
             d = fma(gap, gap, d)
     scale, floor = full(panels, operands.scale), full(panels, operands.floor)
-    a, b = exp2(a * scale, floor), exp2(b * scale, floor)
-    c, d = exp2(c * scale, floor), exp2(d * scale, floor)
+    a, b = exp2_pair(a * scale, b * scale, floor)
+    c, d = exp2_pair(c * scale, d * scale, floor)
     if j + 3 >= stop:
         return a, (b if j + 1 < stop else zero), (c if j + 2 < stop else zero), zero
     return a, b, c, d
@@ -131,7 +131,14 @@ def four_columns(operands: Operands, panel: int, j: int, stop: int) -> tuple[Any
 
 @inlined
 def sweep(
-    operands: Operands, panel: int, start: int, stop: int, weights: Array, sums: Array, own: Array, back: Array
+    operands: Operands,
+    panel: int,
+    start: int,
+    stop: int,
+    weights: Array,
+    sums: Array,
+    own: Array,
+    back: Array,
 ) -> None:
     """Add K(panel, sources start:stop) weights to `sums`, of shape (columns, lanes).
 

@@ -30,6 +30,10 @@ def _has_avx512() -> bool:
 # Four vectors must fit in half of the register file.
 VECTOR_BYTES = 256 if _has_avx512() else 64
 
+# Compiled code here allocates nothing, so it can do without numba's reference counts. Each of those is a
+# call, and a call spills every vector register.
+_OPTIONS = {"error_model": "numpy", "_nrt": False}
+
 
 def lane_count(dtype: Any) -> int:
     """The numbers in one vector."""
@@ -48,14 +52,14 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     # from another file does. The cache is filed under the name, so the name carries a digest of those.
     function.__qualname__ += f"_{_inlined_sources()}"
     try:
-        return numba.njit(function, nogil=True, cache=True, error_model="numpy")
+        return numba.njit(function, nogil=True, cache=True, **_OPTIONS)
     except RuntimeError:  # no folder for the cache is writable
-        return numba.njit(function, nogil=True, error_model="numpy")
+        return numba.njit(function, nogil=True, **_OPTIONS)
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile `function` into its callers."""
-    return numba.njit(function, forceinline=True, error_model="numpy", no_cpython_wrapper=True)
+    return numba.njit(function, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
 
 
 class Vector(types.Type):
@@ -164,30 +168,35 @@ def _exp2_coefficients(degree: int) -> list[float]:
 
 
 @intrinsic
-def exp2(typing: Any, exponent: Any, floor: Any) -> Any:
-    """2^exponent to about 2 units in the last place, and 0 where exponent < floor.
+def exp2_pair(typing: Any, first: Any, second: Any, floor: Any) -> Any:
+    """2^t for two vectors t, to about 2 units in the last place, and 0 where t < floor.
 
-    The floor must lie in the normal range, so no subnormal number is made.
+    The floor must lie in the normal range, so no subnormal number is made. The two are computed in step:
+    each instruction waits for the one before it, and a single vector would leave the pipelines half empty.
     """
-    bits = exponent.scalar.bitwidth
+    bits = first.scalar.bitwidth
     mantissa, degree = {32: (23, 5), 64: (52, 11)}[bits]
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        t, lowest = values
-        floats, integers = t.type, ir.VectorType(ir.IntType(bits), t.type.count)
+        *exponents, lowest = values
+        floats, integers = lowest.type, ir.VectorType(ir.IntType(bits), lowest.type.count)
         # Adding this rounds t to an integer, and leaves that integer in the low bits.
         rounder = floats(1.5 * 2.0**mantissa)
-        shifted = builder.fadd(t, rounder)
-        rest = builder.fsub(t, builder.fsub(shifted, rounder))
+        shifted = [builder.fadd(t, rounder) for t in exponents]
+        rests = [builder.fsub(t, builder.fsub(s, rounder)) for t, s in zip(exponents, shifted, strict=True)]
         leading, *lower = _exp2_coefficients(degree)
-        power = floats(leading)
+        powers = [floats(leading)] * 2
         for coefficient in lower:
-            power = _llvm(builder, "fmuladd", floats, power, rest, floats(coefficient))
-        scale = builder.shl(builder.bitcast(shifted, integers), integers(mantissa))
-        result = builder.bitcast(builder.add(builder.bitcast(power, integers), scale), floats)
-        return builder.select(builder.fcmp_ordered(">=", t, lowest), result, floats(0.0))
+            pairs = zip(powers, rests, strict=True)
+            powers = [_llvm(builder, "fmuladd", floats, *pair, floats(coefficient)) for pair in pairs]
+        results = []
+        for t, whole, power in zip(exponents, shifted, powers, strict=True):
+            scale = builder.shl(builder.bitcast(whole, integers), integers(mantissa))
+            result = builder.bitcast(builder.add(builder.bitcast(power, integers), scale), floats)
+            results.append(builder.select(builder.fcmp_ordered(">=", t, lowest), result, floats(0.0)))
+        return context.make_tuple(builder, signature.return_type, results)
 
-    return exponent(exponent, exponent), emit
+    return types.UniTuple(first, 2)(first, first, first), emit
 
 
 def _define(symbol: Callable[..., Any], instruction: str) -> None:

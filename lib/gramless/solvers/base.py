@@ -1,5 +1,6 @@
 """What a solver is given, and what it gives back."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
@@ -7,7 +8,7 @@ from typing import Any, ClassVar, Protocol, Self
 
 import numpy as np
 
-from gramless.arrays import Array
+from gramless.arrays import Array, dot, row_blocks
 from gramless.kernels import Gaussian
 from gramless.losses import Loss
 
@@ -27,6 +28,24 @@ class Problem:
     loss: Loss
     ridge: float
     fit_intercept: bool
+
+    def risk(self, f: Array, y: Array) -> float:
+        """The weighted sum of the losses."""
+        return math.fsum(
+            dot(self.weights[rows], self.loss.value(f[rows], y[rows])) for rows in self._blocks()
+        )
+
+    def derivatives(self, f: Array, y: Array) -> tuple[Array, Array]:
+        """The weighted slope and curvature of the loss at each row."""
+        slope, curvature = np.empty(len(f)), np.empty(len(f))
+        for rows in self._blocks():
+            for out, values in zip((slope, curvature), self.loss.derivatives(f[rows], y[rows]), strict=True):
+                np.multiply(values, self.weights[rows], out=out[rows])
+        return slope, curvature
+
+    def _blocks(self) -> list[slice]:
+        """Small enough for a formula's temporaries to stay in cache."""
+        return row_blocks(len(self.weights), 1, entries=8192)
 
 
 @dataclass

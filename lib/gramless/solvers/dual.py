@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gramless.arrays import Array
+from gramless.arrays import Array, dot
 from gramless.solvers.base import Fit, Problem
 from gramless.solvers.models import KernelExpansion
 from gramless.solvers.newton import Function, Solution
@@ -38,7 +38,7 @@ class DualSystem:
         return lambda vector: root * solve(vector / root), curvature
 
     def inner(self, a: Function, b: Function) -> float:
-        return float(a.coef @ b.values - (a.coef.sum() * b.intercept if b.intercept else 0))
+        return dot(a.coef, b.values - b.intercept if b.intercept else b.values)
 
     def gradient(self, point: Function, slope: Array) -> Array:
         return self.multiply(slope + self.ridge * point.coef)

@@ -30,7 +30,9 @@ class LowRankSolver(Solver):
 
     def solve(self, problem: Problem, run: Run) -> Fit:
         n, rank = len(problem.X), self.most_features(problem)
-        require_memory(8 * rank * (n + 4 * rank), f"A factor of {n:,} rows and rank {rank:,}", "Lower the rank.")
+        require_memory(
+            8 * rank * (n + 4 * rank), f"A factor of {n:,} rows and rank {rank:,}", "Lower the rank."
+        )
         features = self.features(problem, run.rng)
         solution = minimise(FactorSystem(features.transform(problem.X), problem), problem, run)
         model = FeatureModel(features, solution.coef, solution.intercept)

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from gramless.arrays import Array
+from gramless.arrays import Array, dot
 from gramless.solvers.base import CONVERGED, NO_DESCENT, OUT_OF_ITERATIONS, Problem, Run
 
 _SUFFICIENT_DECREASE = 1e-4  # beta in Algorithm 2 of Zhang et al.
@@ -23,11 +23,10 @@ class Function(NamedTuple):
     values: Array  # at the training rows, with the intercept
 
     def moved(self, step: "Function", length: float) -> "Function":
-        return Function(
-            self.coef + length * step.coef,
-            self.intercept + length * step.intercept,
-            self.values + length * step.values,
-        )
+        coef, values = length * step.coef, length * step.values
+        coef += self.coef
+        values += self.values
+        return Function(coef, self.intercept + length * step.intercept, values)
 
 
 class System(Protocol):
@@ -64,23 +63,25 @@ class Solution:
 def minimise(system: System, problem: Problem, run: Run, *, tol: float = 1e-8) -> Solution:
     """Solve for each column of the targets in turn, until the mean objective's gradient has norm `tol`."""
     columns = range(problem.targets.shape[1])
-    points, slopes, iterations, stops = zip(*(_descend(system, problem, c, run, tol) for c in columns), strict=True)
+    points, slopes, iterations, stops = zip(
+        *(_descend(system, problem, c, run, tol) for c in columns), strict=True
+    )
     coef, intercept = np.column_stack([p.coef for p in points]), np.array([p.intercept for p in points])
     return Solution(coef, intercept, np.column_stack(slopes), list(iterations), list(stops))
 
 
-def _descend(system: System, problem: Problem, column: int, run: Run, tol: float) -> tuple[Function, Array, int, str]:
+def _descend(
+    system: System, problem: Problem, column: int, run: Run, tol: float
+) -> tuple[Function, Array, int, str]:
     tol, max_iter = run.limits(tol, max_iter=100)
-    y, weights = np.ascontiguousarray(problem.targets[:, column]), problem.weights
-    mass = float(weights.sum())
+    y, mass = np.ascontiguousarray(problem.targets[:, column]), float(problem.weights.sum())
     point = Function(np.zeros(system.size), 0.0, np.zeros(len(y)))
     objective, iteration, settled = _objective(system, problem, y, point), 0, False
     while True:
-        slope, curvature = problem.loss.derivatives(point.values, y)
-        slope *= weights
-        curvature *= weights
+        slope, curvature = problem.derivatives(point.values, y)
         in_intercept = slope.sum() if problem.fit_intercept else 0.0
-        norm = math.hypot(np.linalg.norm(system.gradient(point, slope)), in_intercept) / mass
+        gradient = system.gradient(point, slope)
+        norm = math.sqrt(dot(gradient, gradient) + in_intercept**2) / mass
         run.record(column=column, iteration=iteration, objective=objective / mass, gradient_norm=norm)
         if norm <= tol or settled:
             return point, slope, iteration, CONVERGED
@@ -88,7 +89,7 @@ def _descend(system: System, problem: Problem, column: int, run: Run, tol: float
             return point, slope, iteration, OUT_OF_ITERATIONS
 
         step = system.direction(point, slope, curvature)
-        rate = float(slope @ step.values) + problem.ridge * system.inner(point, step)
+        rate = dot(slope, step.values) + problem.ridge * system.inner(point, step)
         found = _line_search(system, problem, y, point, step, objective, rate)
         if found is None:
             return point, slope, iteration, NO_DESCENT
@@ -98,8 +99,7 @@ def _descend(system: System, problem: Problem, column: int, run: Run, tol: float
 
 
 def _objective(system: System, problem: Problem, y: Array, point: Function) -> float:
-    risk = float(problem.weights @ problem.loss.value(point.values, y))
-    return risk + problem.ridge * system.inner(point, point) / 2
+    return problem.risk(point.values, y) + problem.ridge * system.inner(point, point) / 2
 
 
 def _line_search(

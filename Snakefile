@@ -1,0 +1,32 @@
+import sys
+from pathlib import Path
+
+from snakemake.utils import min_version
+
+min_version("9.0")
+
+from gramless.study.digest import code_digest, folder_digest
+from gramless.study.workflow import Plan
+
+HERE = Path(workflow.basedir)
+
+for file in sorted(HERE.glob("config/**/*.yaml")):
+
+    configfile: file
+
+
+PLAN = Plan.make(config, HERE / "workflow" / "schemas")
+PYTHON = sys.executable
+
+
+rule all:
+    input:
+        f"{PLAN.reports}/index.html",
+        f"{PLAN.reports}/results.csv.gz",
+    default_target: True
+
+
+include: "workflow/rules/data.smk"
+include: "workflow/rules/fit.smk"
+include: "workflow/rules/aggregate.smk"
+include: "workflow/rules/report.smk"

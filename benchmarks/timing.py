@@ -1,0 +1,27 @@
+"""Timing shared by the benchmarks. Run them on an otherwise idle machine."""
+
+import time
+from collections.abc import Callable
+
+from gramless.machine import thread_count
+from gramless.study.results import cpu_name
+
+
+def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:
+    """The least of several times, which leaves out compilation and other processes."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def print_header(*columns: str) -> None:
+    print(f"{cpu_name()}, {thread_count()} threads\n")
+    print_row(*columns)
+    print_row(*["---"] * len(columns))
+
+
+def print_row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)

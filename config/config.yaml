@@ -1,0 +1,26 @@
+# Change a key with `--config preset=workstation`, or several with `--configfile mine.yaml`.
+
+# One of `presets` below.
+preset: quick
+
+# A folder of data files, laid out as the `path` entries of datasets.yaml say, each plain or as .xz.
+# It is tried before any download. The default is the environment variable GRAMLESS_MIRROR.
+mirror: null
+
+# Whether to download from the data sets' publishers. null leaves it to the preset.
+publishers: null
+
+# The studies that the default target runs. Each has a file of its own in this folder.
+studies: [mcm]
+
+# A study's file holds the paper's settings, and under `presets` what each preset changes in them.
+presets:
+  quick:
+    description: A first run on any machine, on data that the Python package index can supply.
+    publishers: false
+  workstation:
+    description: The papers' data sets, at their sizes where two cores allow.
+    publishers: true
+  paper:
+    description: Every data set at its published size with 10 seeds, for a cluster.
+    publishers: true

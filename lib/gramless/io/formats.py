@@ -1,0 +1,82 @@
+"""Readers for the formats in which data sets are published. Each returns the features and the labels."""
+
+import math
+import struct
+from collections.abc import Sequence
+from typing import IO
+
+import numpy as np
+import pandas as pd
+
+from gramless.arrays import Array
+
+
+def read_delimited(
+    stream: IO[bytes],
+    *,
+    label: str,
+    separator: str = ",",
+    comment: str | None = None,
+    header: bool = False,
+    categories: Sequence[str] = (),
+) -> tuple[Array, Array]:
+    """A text table whose "first" or "last" column is the label.
+
+    A column of text becomes one indicator column for each of `categories`, in its place.
+    """
+    table = pd.read_csv(
+        stream,
+        sep=r"\s+" if separator == "whitespace" else separator,
+        header=0 if header else None,
+        comment=comment,
+        skipinitialspace=True,
+        keep_default_na=False,
+        na_values=[""],
+        float_precision="round_trip",
+        low_memory=False,
+    )
+    if table.isna().any(axis=None):
+        row, column = np.argwhere(table.isna().to_numpy())[0]
+        raise ValueError(f"row {row + 1} has no value in column {column + 1}")
+    labels = table.pop(table.columns[0 if label == "first" else -1])
+    X = np.hstack([_numbers(column, categories) for _, column in table.items()])
+    return X, labels.to_numpy(float if pd.api.types.is_numeric_dtype(labels) else str)
+
+
+def _numbers(column: pd.Series, categories: Sequence[str]) -> Array:
+    if pd.api.types.is_numeric_dtype(column):
+        return column.to_numpy(float)[:, None]
+    indicators = column.to_numpy(str)[:, None] == np.array(categories, str)
+    if not indicators.any(axis=1).all():
+        wrong = ~indicators.any(axis=1)
+        words = wrong & pd.to_numeric(column, errors="coerce").isna().to_numpy()
+        row = int(np.argmax(words if words.any() else wrong))
+        raise ValueError(
+            f"row {row + 1} holds {column.iloc[row]!r}, which is neither a number nor a category"
+        )
+    return indicators.astype(float)
+
+
+def read_libsvm(stream: IO[bytes], *, features: int) -> tuple[Array, Array]:
+    """LIBSVM text. The width is given, since a file need not mention its first or last feature."""
+    from sklearn.datasets import load_svmlight_file  # slow to import, and few sets need it
+
+    X, y = load_svmlight_file(stream, n_features=features, zero_based=False)
+    return X.toarray(), y
+
+
+def read_idx(images: IO[bytes], labels: IO[bytes]) -> tuple[Array, Array]:
+    """A pair of IDX files of unsigned bytes, as MNIST comes."""
+    pixels = _idx_array(images)
+    return pixels.reshape(len(pixels), -1), _idx_array(labels).astype(float)
+
+
+def _idx_array(stream: IO[bytes]) -> Array:
+    magic = stream.read(4)
+    if len(magic) < 4 or magic[:3] != b"\x00\x00\x08":
+        raise ValueError("it is not an IDX file of unsigned bytes")
+    shape = struct.unpack(f">{magic[3]}I", stream.read(4 * magic[3]))
+    values = np.frombuffer(stream.read(), np.uint8)
+    if len(values) != math.prod(shape):
+        raise ValueError(f"it holds {len(values):,} values where its header promises {math.prod(shape):,}")
+    return values.reshape(shape)

@@ -1,0 +1,78 @@
+"""From one result file for each job to two tidy tables: results and traces."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gramless.io.atomic import atomic_path
+from gramless.study.errors import StudyError
+from gramless.study.results import read_result
+
+FORMAT = 1
+KEYS = ["study", "experiment", "row", "task", "method", "sweep", "seed"]
+_TEXT = [
+    "study",
+    "experiment",
+    "row",
+    "task",
+    "method",
+    "data",
+    "mark",
+    "status",
+    "reason",
+    "predictor",
+    "trace",
+]
+_FIRST = ["format", *KEYS, "data", "mark", "status", "reason", "predictor"]
+
+
+def collect(jobs: Iterable[dict[str, Any]], folder: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Read the result of every planned job. One that was never to run gets a row that says why."""
+    rows, traces = [], []
+    for job in jobs:
+        labels = {"format": FORMAT} | job["labels"]
+        result = {"reason": job["reason"]} if job["reason"] else read_result(folder / job["path"])
+        if result["reason"]:
+            rows.append(labels | {"status": "not run", "reason": result["reason"]})
+            continue
+        origin = {
+            "solver": result["spec"]["solver"],
+            "digest": result["spec"]["digest"],
+            **result["provenance"],
+        }
+        rows += [labels | {"status": "ok"} | row | origin for row in result["rows"]]
+        keys = {key: labels.get(key) for key in ("format", *KEYS)}
+        traces += [pd.DataFrame(keys | {"trace": name} | table) for name, table in result["traces"].items()]
+    return _ordered(pd.DataFrame(rows), _FIRST), _ordered(_stacked(traces), ["format", *KEYS, "trace"])
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    """The same table always gives the same bytes."""
+    with atomic_path(path) as partial, partial.open("wb") as stream:
+        packing = {"method": "gzip", "mtime": 0, "filename": ""} if path.suffix == ".gz" else None
+        table.to_csv(stream, index=False, float_format="%.9g", compression=packing, lineterminator="\n")
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    """Text columns come back as text, with "" for an empty cell, even if they say "NA" or "1"."""
+    table = pd.read_csv(
+        path, dtype=dict.fromkeys(_TEXT, str), keep_default_na=False, na_values=[""], low_memory=False
+    )
+    if (table["format"] > FORMAT).any():
+        raise StudyError(f"{path} has a newer format than this gramless reads. Upgrade gramless.")
+    return table.fillna({column: "" for column in _TEXT if column in table})
+
+
+def join_tables(paths: Sequence[Path], output: Path) -> None:
+    write_table(_stacked([read_table(path) for path in paths]), output)
+
+
+def _stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    filled = [table.dropna(axis=1, how="all") for table in tables]
+    return pd.concat(filled, ignore_index=True) if filled else pd.DataFrame()
+
+
+def _ordered(table: pd.DataFrame, first: list[str]) -> pd.DataFrame:
+    return table.reindex(columns=[*first, *(column for column in table if column not in first)])

@@ -1,0 +1,115 @@
+"""From Snakemake's merged configuration to checked settings, with one preset applied."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from gramless.solvers.catalogue import solver_class, solver_names
+from gramless.study.errors import StudyError
+from gramless.study.schema import load_schema, require_known, validate
+
+Section = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Config:
+    preset: str
+    description: str
+    mirror: Path | None
+    publishers: bool
+    datasets: dict[str, Section]
+    studies: dict[str, Section]  # every study, with the preset's changes
+    default_studies: list[str]
+    published: dict[str, Section]
+
+
+def load_config(raw: Section, schemas: Path) -> Config:
+    """Check all of `raw`, the presets that are not in use too, and apply the one that is."""
+    top, dataset, study = (load_schema(schemas / f"{name}.yaml") for name in ("config", "dataset", "study"))
+    validate(raw, top)
+    preset = raw["preset"]
+    require_known(preset, raw["presets"], "preset", "the config")
+    for name, entry in raw["datasets"].items():
+        validate(entry, dataset, f"datasets.{name}")
+        _check_dataset(name, entry)
+
+    studies = {}
+    for name in top["properties"]["studies"]["items"]["enum"]:
+        rules = {**study, "$defs": study["$defs"] | load_schema(schemas / f"{name}.yaml")}
+        base = {key: value for key, value in raw[name].items() if key != "presets"}
+        changes = raw[name].get("presets", {})
+        studies[name] = _checked(merged({}, base), rules, raw["datasets"], name)
+        for other, change in changes.items():
+            require_known(other, raw["presets"], "preset", f"{name}.presets")
+            changed = _checked(merged(base, change), rules, raw["datasets"], f"{name}.presets.{other}")
+            if other == preset:
+                studies[name] = changed
+
+    chosen = raw["presets"][preset]
+    publishers = chosen["publishers"] if raw["publishers"] is None else raw["publishers"] in (True, "true")
+    return Config(
+        preset, chosen["description"], _mirror(raw), publishers, raw["datasets"], studies, raw["studies"],
+        raw["published"],
+    )  # fmt: skip
+
+
+def merged(base: Section, change: Section) -> Section:
+    """Merge mappings at every depth. A value of null removes its key."""
+    result = {}
+    for key, value in (base | change).items():
+        if isinstance(value, dict):
+            under = base.get(key) if key in change else None
+            result[key] = merged(under if isinstance(under, dict) else {}, value)
+        elif value is not None:
+            result[key] = value
+    return result
+
+
+def _mirror(raw: Section) -> Path | None:
+    folder = raw["mirror"] or os.environ.get("GRAMLESS_MIRROR")
+    if not folder:
+        return None
+    mirror = Path(folder).expanduser().resolve()
+    if not mirror.is_dir():
+        raise StudyError(f"the mirror {folder!r} is not a folder.")
+    return mirror
+
+
+def _check_dataset(name: str, entry: Section) -> None:
+    if ("generator" in entry) == ("files" in entry and "format" in entry):
+        raise StudyError(f"datasets.{name} needs either `files` and `format`, or `generator`.")
+    wanted, rows = entry["split"]["train"] + entry["split"]["test"], entry["shape"][0]
+    if wanted > rows:
+        raise StudyError(f"datasets.{name}.split asks for {wanted:,} rows, and its shape has {rows:,}.")
+
+
+def _checked(study: Section, rules: Section, datasets: Section, where: str) -> Section:
+    validate(study, rules, where)
+    for name, method in study["methods"].items():
+        here = f"{where}.methods.{name}"
+        require_known(method["solver"], solver_names(), "solver", here)
+        for setting in method.get("settings", {}):
+            require_known(setting, solver_class(method["solver"])().get_params(), "key", f"{here}.settings")
+        for experiment in method["experiments"]:
+            require_known(experiment, study["experiments"], "experiment", here)
+    if "selection" in study:
+        require_known(study["selection"]["solver"], solver_names(), "solver", f"{where}.selection")
+    settings = {"train"}.union(*(method.get("settings", {}) for method in study["methods"].values()))
+    for name, experiment in study["experiments"].items():
+        for swept in experiment.get("sweep", {}):
+            require_known(swept, sorted(settings), "key", f"{where}.experiments.{name}.sweep")
+        for key, row in experiment["rows"].items():
+            for entry in (row, row.get("fallback", row)):
+                require_known(entry["data"], datasets, "data set", f"{where}.experiments.{name}.rows.{key}")
+    for name, claim in study["claims"].items():
+        _check_claim(claim, study, f"{where}.claims.{name}")
+    return study
+
+
+def _check_claim(claim: Section, study: Section, where: str) -> None:
+    for picked in (claim["where"], claim.get("against")):
+        for key in ("experiment", "method") if isinstance(picked, dict) else ():
+            names = picked.get(key, [])
+            for name in names if isinstance(names, list) else [names]:
+                require_known(name, study[f"{key}s"], key, where)

@@ -1,0 +1,16 @@
+"""Where prepared data lie, and the record of where they came from."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+FORMAT = 1
+
+
+def prepared_folder(name: str) -> Path:
+    return Path("data", "prepared", name)
+
+
+def read_manifest(name: str) -> dict[str, Any]:
+    """It has a `reason` if the data could not be had."""
+    return json.loads((prepared_folder(name) / "manifest.json").read_bytes())

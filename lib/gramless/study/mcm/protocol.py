@@ -1,0 +1,58 @@
+"""The paper's conventions, in the library's terms."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from gramless.arrays import Array
+from gramless.kernels import Gaussian
+from gramless.losses import Logistic, log_probabilities, one_versus_all, sigmoid
+from gramless.solvers.base import Fit, Problem, Run, Solver
+from gramless.solvers.catalogue import solver_class
+from gramless.solvers.models import KernelExpansion
+from gramless.study.metrics import area_under_roc, label_scores
+from gramless.study.seeds import generator
+
+Spec = dict[str, Any]
+
+
+def pose(X: Array, y: Array, classes: int, parameters: dict[str, float]) -> Problem:
+    """Equation (3): the paper's sigma is gamma, its lambda multiplies a mean loss, and it has no intercept."""
+    kernel, ridge = Gaussian(2.0 ** parameters["log2_sigma"]), len(X) * 10.0 ** parameters["log10_lambda"]
+    return Problem(
+        X, one_versus_all(y, classes), np.ones(len(X)), kernel, Logistic(), ridge, fit_intercept=False
+    )
+
+
+def make_solver(spec: Spec, X: Array) -> Solver:
+    settings = dict(spec["settings"])
+    if isinstance(rank := settings.get("rank"), str):
+        settings["rank"] = round(math.sqrt(len(X))) if rank == "sqrt n" else int(rank.split()[0]) * X.shape[1]
+    return solver_class(spec["solver"])(**settings)
+
+
+def start_run(spec: Spec) -> Run:
+    rng = generator("fit", spec["data"]["name"], spec["method"], spec["seed"])
+    return Run(rng, spec["shared"]["tol"], spec["shared"]["max_iter"])
+
+
+def true_kernel_model(problem: Problem, fit: Fit) -> KernelExpansion:
+    """f(x) = sum_i alpha_i k(x, x_i), whatever stood in for the kernel in training."""
+    return KernelExpansion(problem.kernel, problem.X, fit.dual, np.zeros(fit.dual.shape[1]))
+
+
+def score(f: Array, truth: Array, classes: int) -> dict[str, Any]:
+    """Two classes are told apart by p > 0.5 in float64, and more by the largest f.
+
+    Far from every training row |f| falls below 1e-16, p is exactly 0.5, and the row goes to class 0.
+    `ties` is the percentage of rows that the rule cannot decide.
+    """
+    scores: dict[str, Any] = {"log_loss": -log_probabilities(f)[np.arange(len(f)), truth].mean()}
+    if classes == 2:
+        p = sigmoid(f[:, 0])
+        predicted, tied = (p > 0.5).astype(int), p == 0.5
+        scores["auc"] = area_under_roc(truth == 1, p)
+    else:
+        predicted, tied = f.argmax(axis=1), (f == f.max(axis=1, keepdims=True)).sum(axis=1) > 1
+    return label_scores(truth, predicted, classes) | scores | {"ties": 100 * tied.mean()}

@@ -1,0 +1,30 @@
+"""Scores of a classifier, as percentages.
+
+They equal scikit-learn's, whose import would take longer than most jobs do.
+"""
+
+import numpy as np
+
+from gramless.arrays import Array
+
+
+def label_scores(truth: Array, predicted: Array, classes: int) -> dict[str, float]:
+    """Accuracy, macro-averaged F1, and Matthews' correlation in Gorodkin's form for several classes."""
+    confusion = np.bincount(truth * classes + predicted, minlength=classes**2).reshape(classes, classes)
+    right, actual, called = np.diag(confusion), confusion.sum(axis=1) * 1.0, confusion.sum(axis=0) * 1.0
+    n, present = float(len(truth)), actual + called > 0
+    spread = np.sqrt((n**2 - called @ called) * (n**2 - actual @ actual))
+    return {
+        "accuracy": 100 * right.sum() / n,
+        "macro_f1": 100 * np.mean(2 * right[present] / (actual + called)[present]),
+        "mcc": 100 * (right.sum() * n - actual @ called) / spread if spread else 0.0,
+    }
+
+
+def area_under_roc(positive: Array, score: Array) -> float | None:
+    """The chance that a positive row outscores a negative one, ties counting half. None with one class."""
+    negatives, positives = np.sort(score[~positive]), score[positive]
+    if not (len(negatives) and len(positives)):
+        return None
+    below = np.searchsorted(negatives, positives, "left") + np.searchsorted(negatives, positives, "right")
+    return 100 * float(below.mean()) / (2 * len(negatives))

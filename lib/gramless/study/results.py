@@ -1,0 +1,76 @@
+"""The result file of one job. docs/architecture.md describes the format."""
+
+import json
+import platform
+import sys
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_info
+
+from gramless.io.atomic import write_text
+from gramless.machine import thread_count
+from gramless.study.errors import StudyError
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a task found: rows of the results table, and named tables of curves."""
+
+    rows: list[dict[str, Any]]
+    traces: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+
+def write_result(path: Path, spec: dict[str, Any], outcome: Outcome, *, reason: str | None = None) -> None:
+    result = {
+        "format": FORMAT,
+        "status": "not run" if reason else "ok",
+        "reason": reason,
+        "spec": spec,
+        "rows": outcome.rows,
+        "traces": outcome.traces,
+        "provenance": provenance(),
+    }
+    write_text(path, json.dumps(result, default=lambda number: number.tolist()))
+
+
+def read_result(path: Path) -> dict[str, Any]:
+    try:
+        result = json.loads(path.read_bytes())
+        version = int(result["format"])
+    except (ValueError, KeyError, TypeError) as error:
+        raise StudyError(
+            f"{path} is not a whole result file. Delete it, and its job will run again."
+        ) from error
+    if version > FORMAT:
+        raise StudyError(
+            f"{path} has format {version}, and this gramless reads up to {FORMAT}. Upgrade gramless."
+        )
+    return result
+
+
+def provenance() -> dict[str, Any]:
+    """The machine, and the versions of the numerical libraries that this process has loaded."""
+    loaded = [
+        name for name in ("numpy", "scipy", "numba", "sklearn", "finufft", "torch") if name in sys.modules
+    ]
+    versions = [f"python {platform.python_version()}", *(f"{n} {sys.modules[n].__version__}" for n in loaded)]
+    blas = {
+        f"{lib['internal_api']} {lib['version']}" for lib in threadpool_info() if lib["user_api"] == "blas"
+    }
+    return {
+        "cpu": cpu_name(),
+        "threads": thread_count(),
+        "blas": ", ".join(sorted(blas)),
+        "versions": ", ".join(versions),
+    }
+
+
+def cpu_name() -> str:
+    listing = Path("/proc/cpuinfo")
+    lines = listing.read_text().splitlines() if listing.exists() else []
+    names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    return names[0] if names else platform.processor() or platform.machine()

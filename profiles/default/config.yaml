@@ -1,0 +1,4 @@
+# Snakemake reads this profile unless it is given another with --workflow-profile.
+scheduler: greedy  # the default scheduler takes longer to start a job than most jobs take to run
+show-failed-logs: true
+quiet: [reason]  # an aggregation would list thousands of files

@@ -1,0 +1,33 @@
+wildcard_constraints:
+    study="|".join(PLAN.config.studies),
+
+
+rule aggregate:
+    input:
+        lambda wildcards: PLAN.study_results(wildcards.study),
+    output:
+        results=f"{PLAN.reports}/{{study}}/results.csv.gz",
+        traces=f"{PLAN.reports}/{{study}}/traces.csv.gz",
+    log:
+        f"logs/{PLAN.config.preset}/{{study}}/aggregate.log",
+    params:
+        jobs=lambda wildcards: PLAN.study_index(wildcards.study),
+        folder=PLAN.results,
+        digest=code_digest("gramless.study.aggregate"),
+    message:
+        "Collecting the results of {wildcards.study}"
+    script:
+        "../scripts/aggregate.py"
+
+
+rule join:
+    input:
+        expand(f"{PLAN.reports}/{{study}}/results.csv.gz", study=PLAN.config.default_studies),
+    output:
+        f"{PLAN.reports}/results.csv.gz",
+    log:
+        f"logs/{PLAN.config.preset}/join.log",
+    message:
+        "Joining the studies' results"
+    script:
+        "../scripts/join.py"

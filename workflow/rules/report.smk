@@ -1,0 +1,41 @@
+REPORT_DIGEST = folder_digest("gramless.report")
+
+# One rule for each study, under the study's name, which makes `snakemake mcm` a target.
+for study in PLAN.config.studies:
+
+    rule:
+        name:
+            study
+        input:
+            f"{PLAN.reports}/{study}/results.csv.gz",
+            f"{PLAN.reports}/{study}/traces.csv.gz",
+        output:
+            PLAN.exhibits(study),
+            page=f"{PLAN.reports}/{study}/index.html",
+            claims=f"{PLAN.reports}/{study}/claims.csv",
+        log:
+            f"logs/{PLAN.config.preset}/{study}/report.log",
+        params:
+            study=study,
+            presentation=PLAN.presentation(study),
+            digest=REPORT_DIGEST,
+        message:
+            "Drawing the exhibits of {params.study}"
+        script:
+            "../scripts/exhibits.py"
+
+
+rule index:
+    input:
+        expand(f"{PLAN.reports}/{{study}}/claims.csv", study=PLAN.config.default_studies),
+    output:
+        f"{PLAN.reports}/index.html",
+    log:
+        f"logs/{PLAN.config.preset}/index.log",
+    params:
+        presentation=PLAN.presentation(*PLAN.config.default_studies),
+        digest=REPORT_DIGEST,
+    message:
+        "Writing {output}"
+    script:
+        "../scripts/index.py"

@@ -1,0 +1,70 @@
+# One entry of config/datasets.yaml.
+type: object
+additionalProperties: false
+required: [title, credit, shape, split]
+properties:
+  title: {type: string}
+  credit: {type: string}
+  mark:
+    type: object
+    additionalProperties: false
+    required: [kind, note]
+    properties:
+      kind: {enum: [subset, other edition, stand-in]}
+      note: {type: string}
+  shape: {type: array, minItems: 2, maxItems: 2, items: &count {type: integer, minimum: 1}}
+  generator: {enum: [checkerboard, waves]}
+  format:
+    type: object
+    additionalProperties: false
+    required: [kind]
+    if: {properties: {kind: {const: delimited}}}
+    then: {required: [label]}
+    properties:
+      kind: {enum: [delimited, libsvm, idx]}
+      label: {enum: [first, last]}
+      separator: {title: one character or "whitespace", type: string, pattern: ^(.|whitespace)$}
+      comment: {type: string, minLength: 1, maxLength: 1}
+      header: {type: boolean}
+      categories: {type: array, items: {type: string}}
+  positive: {type: array, minItems: 1, items: {type: [string, number]}}
+  scaling:
+    type: object
+    additionalProperties: false
+    maxProperties: 1
+    properties:
+      range: {type: array, minItems: 2, maxItems: 2, items: {type: number}}
+      divide: {type: number, exclusiveMinimum: 0}
+      standardise: {const: true}
+  split:
+    type: object
+    additionalProperties: false
+    required: [train, test]
+    properties: {train: *count, test: *count, given: {type: boolean}}
+  files:
+    type: array
+    minItems: 1
+    items:
+      type: object
+      additionalProperties: false
+      required: [path, sha256]
+      properties:
+        path: {title: a relative path without "..", type: string, pattern: '^(?!/)(?!(.*/)?\.\.(/|$)).+$'}
+        sha256: {title: 64 hexadecimal digits, type: [string, "null"], pattern: "^[0-9a-f]{64}$"}
+        publisher:
+          type: object
+          additionalProperties: false
+          required: [url]
+          properties:
+            url: {title: an http or https address, type: string, pattern: "^https?://"}
+            unpack: &unpack
+              type: array
+              items: {title: "gz, bz2, xz, Z or zip:MEMBER", type: string, pattern: "^(gz|bz2|xz|Z|zip:.+)$"}
+            verified: {type: boolean}
+        wheel:
+          type: object
+          additionalProperties: false
+          required: [package, unpack]
+          properties:
+            package: {title: pinned as name==version, type: string, pattern: '^\w[\w.-]*==\w[\w.]*$'}
+            unpack: *unpack

@@ -1,0 +1,114 @@
+# A study, after a preset's changes. The study's own schema file supplies these definitions:
+# exhibit, task, settings, method_settings, parameters, selection and metric.
+type: object
+additionalProperties: false
+required: [title, paper, exhibits, settings, methods, experiments, claims]
+properties:
+  title: {type: string}
+  paper: {type: string}
+  exhibits: {type: array, uniqueItems: true, items: {$ref: "#/$defs/exhibit"}}
+  settings: {$ref: "#/$defs/settings"}
+  methods:
+    type: object
+    propertyNames: &name
+      title: a name of lower-case letters, digits, "-" and "_"
+      type: string
+      pattern: ^[a-z0-9][a-z0-9_-]*$
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [label, solver, experiments]
+      properties:
+        label: {type: string}
+        solver: {type: string}
+        settings: {$ref: "#/$defs/method_settings"}
+        experiments: &names {type: array, uniqueItems: true, items: {type: string}}
+  selection:
+    type: object
+    additionalProperties: false
+    required: [solver, settings]
+    properties:
+      solver: {type: string}
+      settings: {$ref: "#/$defs/selection"}
+  experiments:
+    type: object
+    propertyNames: *name
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [task, seeds, rows]
+      properties:
+        task: {$ref: "#/$defs/task"}
+        seeds: &count {type: integer, minimum: 1}
+        threads: *count
+        precision: {enum: [float32, float64]}
+        train: *count
+        test: *count
+        settings: {$ref: "#/$defs/settings"}
+        sweep:
+          type: object
+          maxProperties: 1
+          additionalProperties: {type: array, minItems: 1, uniqueItems: true, items: {type: number, exclusiveMinimum: 0}}
+        rows: {type: object, propertyNames: *name, additionalProperties: {$ref: "#/$defs/row"}}
+  claims: {type: object, propertyNames: *name, additionalProperties: {$ref: "#/$defs/claim"}}
+$defs:
+  row:
+    type: object
+    additionalProperties: false
+    required: [label, data, parameters]
+    properties:
+      label: {type: string}
+      data: {type: string}
+      positive: &positive {type: array, minItems: 1, items: {type: [string, number]}}
+      reshuffle: {type: boolean}
+      train: *count
+      test: *count
+      parameters: {$ref: "#/$defs/parameters"}
+      mark:
+        type: object
+        additionalProperties: false
+        required: [kind, note]
+        properties:
+          kind: {enum: [subset, other edition, stand-in]}
+          note: {type: string}
+      fallback:
+        type: object
+        additionalProperties: false
+        required: [data]
+        properties:
+          data: {type: string}
+          positive: *positive
+          train: *count
+          test: *count
+          parameters: {$ref: "#/$defs/parameters"}
+  picked:
+    type: object
+    additionalProperties: false
+    properties:
+      experiment: &words {type: [string, array], items: {type: string}}
+      row: *words
+      method: *words
+      predictor: {enum: [kernel, features]}
+      sweep: {type: [number, array], items: {type: number}}
+  claim:
+    type: object
+    additionalProperties: false
+    required: [statement, source, where, metric, accept, reason]
+    properties:
+      statement: {type: string}
+      source: {type: string}
+      where: {$ref: "#/$defs/picked"}
+      metric: {$ref: "#/$defs/metric"}
+      statistic: {enum: [mean, median, min, max, exponent]}
+      against:
+        if: {type: object}
+        then: {$ref: "#/$defs/picked"}
+        else: {const: published}
+      relation: {enum: [difference, ratio]}
+      accept:
+        type: object
+        additionalProperties: false
+        minProperties: 1
+        properties: {min: {type: number}, max: {type: number}}
+      reason: {type: string}
+      any_data: {type: boolean}

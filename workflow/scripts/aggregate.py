@@ -1,0 +1,10 @@
+import json
+from pathlib import Path
+
+from gramless.study.aggregate import collect, write_table
+from gramless.study.errors import logged_errors
+
+with logged_errors(snakemake.log[0]):
+    results, traces = collect(json.loads(snakemake.params.jobs), Path(snakemake.params.folder))
+    write_table(results, Path(snakemake.output.results))
+    write_table(traces, Path(snakemake.output.traces))

@@ -1,0 +1,7 @@
+from pathlib import Path
+
+from gramless.study.aggregate import join_tables
+from gramless.study.errors import logged_errors
+
+with logged_errors(snakemake.log[0]):
+    join_tables([Path(path) for path in snakemake.input], Path(snakemake.output[0]))
