@@ -12,7 +12,7 @@ HERE = Path(workflow.basedir)
 
 for file in sorted(HERE.glob("config/**/*.yaml")):
 
-    configfile: file
+    configfile: str(file)
 
 
 PLAN = Plan.make(config, HERE / "workflow" / "schemas")
@@ -20,10 +20,10 @@ PYTHON = sys.executable
 
 
 rule all:
+    default_target: True
     input:
         f"{PLAN.reports}/index.html",
         f"{PLAN.reports}/results.csv.gz",
-    default_target: True
 
 
 include: "workflow/rules/data.smk"

@@ -1,11 +1,11 @@
 """How the time and memory of the solver "mcm" grow with n: python benchmarks/circulant.py"""
 
 import numpy as np
-from timing import best_seconds, print_header, print_row
 
 from gramless import KernelLogisticRegression
 from gramless.study.data.generators import checkerboard
 from gramless.study.meter import Meter
+from timing import best_seconds, print_header, print_row
 
 
 def measure(rows: int, gamma: float) -> float:

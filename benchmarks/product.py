@@ -1,12 +1,14 @@
 """K v against scikit-learn's `rbf_kernel` in chunks: python benchmarks/product.py"""
 
+from functools import partial
+
 import numpy as np
 from scipy.spatial.distance import cdist
 from sklearn.metrics.pairwise import rbf_kernel
-from timing import best_seconds, print_header, print_row
 
 from gramless import kernel_operator
 from gramless.arrays import Array
+from timing import best_seconds, print_header, print_row
 
 ROWS = 20_480
 
@@ -17,19 +19,15 @@ def chunked(X: Array, Y: Array, v: Array, gamma: float, chunk: int) -> Array:
 
 def peer_seconds(X: Array, v: Array, gamma: float) -> float:
     """At the precision and chunk size that are fastest on a tenth of the rows."""
-    options = [
-        (X.astype(dtype), v.astype(dtype), chunk) for dtype in ("f4", "f8") for chunk in (64, 256, 1024)
-    ]
-    trial = [best_seconds(lambda o=o: chunked(o[0][:2048], *o[:2], gamma, o[2]), 1) for o in options]  # type: ignore[misc]
+    options = [(X.astype(dtype), v.astype(dtype), chunk) for dtype in ("f4", "f8") for chunk in (64, 256, 1024)]
+    trial = [best_seconds(partial(chunked, Y[:2048], Y, w, gamma, chunk), 1) for Y, w, chunk in options]
     points, weights, chunk = options[int(np.argmin(trial))]
     return best_seconds(lambda: chunked(points, points, weights, gamma, chunk), 2)
 
 
 def error(X: Array, v: Array, gamma: float) -> float:
     reference = np.exp(-gamma * cdist(X[:300], X, "sqeuclidean")) @ v
-    return float(
-        np.linalg.norm((kernel_operator(X, gamma=gamma) @ v)[:300] - reference) / np.linalg.norm(reference)
-    )
+    return float(np.linalg.norm((kernel_operator(X, gamma=gamma) @ v)[:300] - reference) / np.linalg.norm(reference))
 
 
 def measure(features: int, rng: np.random.Generator) -> None:

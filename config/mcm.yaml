@@ -69,7 +69,7 @@ mcm:
         plane:
           label: Two-dimensional set
           data: waves
-          mark: {kind: stand-in, note: "generated, since the paper does not describe its set"}
+          mark: {kind: stand-in, note: "generated; the paper's set is not described"}
           parameters: {log2_sigma: 3, log10_lambda: -3}  # Banana's, as the paper gives none
     small:  # Table 3, Figure 2
       task: fit

@@ -124,3 +124,26 @@ published:
         scrf: {fit_seconds: [101.1, 0.45], accuracy: 94.06, macro_f1: [90.09, 0.13], mcc: [90.45, 0.01]}
         ls-rff: {fit_seconds: [130.4, 1.37], accuracy: 94.07, macro_f1: [90.10, 0.33], mcc: [90.48, 0.11]}
         mcm: {fit_seconds: [24.21, 0.41], accuracy: 94.09, macro_f1: [90.11, 0.19], mcc: [90.51, 0.01]}
+    parameters:  # Table 2, where its values survive
+      small:
+        ionosphere: {log2_sigma: 2, log10_lambda: -3}
+        australian: {log2_sigma: -7, log10_lambda: -2}
+        banknote: {log2_sigma: 2, log10_lambda: -2}
+        titanic: {log2_sigma: -2, log10_lambda: -1}
+        banana: {log2_sigma: 3, log10_lambda: -3}
+        usps: {log2_sigma: -1, log10_lambda: -4}
+      large:
+        vehicle: {log2_sigma: -4, log10_lambda: -1}
+        skin: {log2_sigma: 11, log10_lambda: -3}
+        covtype: {log2_sigma: 9, log10_lambda: -4}
+      multiclass:
+        mnist: {log2_sigma: -1, log10_lambda: -6}
+        vehicle: {log2_sigma: 5, log10_lambda: -3}
+        covtype: {log2_sigma: 9, log10_lambda: -4}
+    sizes:  # Table 5
+      shuttle: {train: 43500, test: 14500, features: 9, classes: 7}
+      sensorless: {train: 46656, test: 11853, features: 48, classes: 11}
+      connect-4: {train: 54872, test: 12685, features: 126, classes: 3}
+      mnist: {train: 60000, test: 10000, features: 784, classes: 10}
+      vehicle: {train: 78823, test: 19705, features: 100, classes: 3}
+      covtype: {train: 456533, test: 124479, features: 54, classes: 7}

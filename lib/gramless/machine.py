@@ -51,6 +51,4 @@ def require_memory(size: float, purpose: str, advice: str) -> None:
     """Refuse an allocation of `size` bytes that would not fit, before the system kills the process."""
     available = psutil.virtual_memory().available
     if size > available:
-        raise MemoryError(
-            f"{purpose} needs {size / 1e9:,.1f} GB and {available / 1e9:,.1f} GB are free. {advice}"
-        )
+        raise MemoryError(f"{purpose} needs {size / 1e9:,.1f} GB and {available / 1e9:,.1f} GB are free. {advice}")

@@ -43,9 +43,7 @@ class KernelMachine(BaseEstimator):
             raise ValueError(f"fit_intercept must be True or False, not {self.fit_intercept!r}.")
         points = as_points(X, "X")
         kernel = resolve_kernel(self.kernel, self.gamma, points)
-        problem = Problem(
-            points, targets, np.ones(len(points)), kernel, loss, ridge, bool(self.fit_intercept)
-        )
+        problem = Problem(points, targets, np.ones(len(points)), kernel, loss, ridge, bool(self.fit_intercept))
         solver = clone(solver.choose(problem))
         with progress_bar(solver.name, targets.shape[1], shown=bool(self.verbose)) as observer:
             run = Run(self._generator(), tol, max_iter, observer)
@@ -72,6 +70,4 @@ def _warn_unless_converged(solver: Solver, fit: Fit) -> None:
             advice = "Its stand-in for the kernel matrix is indefinite at this gamma."
         else:
             advice = "The problem is too ill-conditioned for this tol: regularise more, or raise tol."
-        warnings.warn(
-            f"The solver {solver.name!r} {stop} before it converged. {advice}", ConvergenceWarning, 4
-        )
+        warnings.warn(f"The solver {solver.name!r} {stop} before it converged. {advice}", ConvergenceWarning, 4)

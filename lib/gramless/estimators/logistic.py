@@ -105,9 +105,7 @@ class KernelLogisticRegression(ClassifierMixin, KernelMachine):
     def predict(self, X: ArrayLike) -> Array:
         """The class with the largest log-odds, which still differ where the probabilities round to a tie."""
         values = self._decision(X)
-        return self.classes_[
-            (values[:, 0] > 0).astype(int) if values.shape[1] == 1 else values.argmax(axis=1)
-        ]
+        return self.classes_[(values[:, 0] > 0).astype(int) if values.shape[1] == 1 else values.argmax(axis=1)]
 
     def predict_log_proba(self, X: ArrayLike) -> Array:
         """The logarithm of `predict_proba`."""

@@ -8,9 +8,7 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 
 @contextmanager
-def progress_bar(
-    name: str, columns: int, *, shown: bool
-) -> Iterator[Callable[[dict[str, float]], None] | None]:
+def progress_bar(name: str, columns: int, *, shown: bool) -> Iterator[Callable[[dict[str, float]], None] | None]:
     """Yield an observer of a solver's history. The bar counts target columns, as the steps are not known ahead."""
     if not shown:
         yield None

@@ -32,7 +32,6 @@ def read_delimited(
         skipinitialspace=True,
         keep_default_na=False,
         na_values=[""],
-        float_precision="round_trip",
         low_memory=False,
     )
     if table.isna().any(axis=None):
@@ -51,9 +50,7 @@ def _numbers(column: pd.Series, categories: Sequence[str]) -> Array:
         wrong = ~indicators.any(axis=1)
         words = wrong & pd.to_numeric(column, errors="coerce").isna().to_numpy()
         row = int(np.argmax(words if words.any() else wrong))
-        raise ValueError(
-            f"row {row + 1} holds {column.iloc[row]!r}, which is neither a number nor a category"
-        )
+        raise ValueError(f"row {row + 1} holds {column.iloc[row]!r}, which is neither a number nor a category")
     return indicators.astype(float)
 
 

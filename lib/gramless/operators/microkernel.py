@@ -74,7 +74,7 @@ def _writable(Y: Array, dtype: np.dtype) -> Array:
 def _squared_norms(X: Array, centre: Array) -> Array:
     norms = np.empty(len(X), centre.dtype)
     with np.errstate(over="ignore"):  # an infinite norm rules out the expansion, as it should
-        for rows in row_blocks(*X.shape, entries=1 << 17):
+        for rows in row_blocks(len(X), X.shape[1], entries=1 << 17):
             centred = X[rows] - centre
             norms[rows] = np.einsum("ij,ij->i", centred, centred)
     return norms

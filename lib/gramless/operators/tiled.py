@@ -49,9 +49,7 @@ class TiledOperator(KernelOperator):
 
 
 @compiled
-def _strip(
-    operands: Operands, first: int, stop: int, weights: Array, mirror: bool, scratch: Array, out: Array
-) -> None:
+def _strip(operands: Operands, first: int, stop: int, weights: Array, mirror: bool, scratch: Array, out: Array) -> None:
     """Add the rows of K weights in the panels first:stop to `out`; with `mirror`, the upper triangle's share."""
     sums, own = scratch[0], scratch[1]
     lanes, sources = sums.shape[1], len(weights)

@@ -31,9 +31,7 @@ class Problem:
 
     def risk(self, f: Array, y: Array) -> float:
         """The weighted sum of the losses."""
-        return math.fsum(
-            dot(self.weights[rows], self.loss.value(f[rows], y[rows])) for rows in self._blocks()
-        )
+        return math.fsum(dot(self.weights[rows], self.loss.value(f[rows], y[rows])) for rows in self._blocks())
 
     def derivatives(self, f: Array, y: Array) -> tuple[Array, Array]:
         """The weighted slope and curvature of the loss at each row."""

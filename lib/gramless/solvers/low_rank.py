@@ -30,9 +30,7 @@ class LowRankSolver(Solver):
 
     def solve(self, problem: Problem, run: Run) -> Fit:
         n, rank = len(problem.X), self.most_features(problem)
-        require_memory(
-            8 * rank * (n + 4 * rank), f"A factor of {n:,} rows and rank {rank:,}", "Lower the rank."
-        )
+        require_memory(8 * rank * (n + 4 * rank), f"A factor of {n:,} rows and rank {rank:,}", "Lower the rank.")
         features = self.features(problem, run.rng)
         solution = minimise(FactorSystem(features.transform(problem.X), problem), problem, run)
         model = FeatureModel(features, solution.coef, solution.intercept)
@@ -70,7 +68,7 @@ class FactorSystem:
         if self._first and np.array_equal(self._first[0], curvature):
             return self._first[1]
         hessian, root = np.zeros((self.size, self.size)), np.sqrt(curvature)
-        for rows in row_blocks(*self.Z.shape, entries=max(1 << 19, 2048 * self.size)):
+        for rows in row_blocks(len(self.Z), self.size, entries=max(1 << 19, 2048 * self.size)):
             block = self.Z[rows] * root[rows, None]
             hessian += block.T @ block
         hessian[np.diag_indices(self.size)] += max(self.ridge, 1e-15 * np.trace(hessian))

@@ -26,9 +26,7 @@ class KernelExpansion:
             # A narrow kernel underflows float32 far from every centre, yet the nearest one still decides.
             faint = np.abs(values).max(axis=1) < 1e-28 * np.abs(self.coef).max()
             if faint.any():
-                values[faint] = (
-                    kernel_operator(X[faint].astype(float), self.centres, kernel=self.kernel) @ self.coef
-                )
+                values[faint] = kernel_operator(X[faint].astype(float), self.centres, kernel=self.kernel) @ self.coef
         return values + self.intercept
 
 

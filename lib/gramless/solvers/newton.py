@@ -12,7 +12,7 @@ from gramless.solvers.base import CONVERGED, NO_DESCENT, OUT_OF_ITERATIONS, Prob
 _SUFFICIENT_DECREASE = 1e-4  # beta in Algorithm 2 of Zhang et al.
 _SHRINK = 0.5  # delta
 _MOST_TRIALS = 40
-_ROUNDING = 16 * np.finfo(float).eps
+_ROUNDING = 16 * math.ulp(1.0)
 
 
 class Function(NamedTuple):
@@ -63,16 +63,12 @@ class Solution:
 def minimise(system: System, problem: Problem, run: Run, *, tol: float = 1e-8) -> Solution:
     """Solve for each column of the targets in turn, until the mean objective's gradient has norm `tol`."""
     columns = range(problem.targets.shape[1])
-    points, slopes, iterations, stops = zip(
-        *(_descend(system, problem, c, run, tol) for c in columns), strict=True
-    )
+    points, slopes, iterations, stops = zip(*(_descend(system, problem, c, run, tol) for c in columns), strict=True)
     coef, intercept = np.column_stack([p.coef for p in points]), np.array([p.intercept for p in points])
     return Solution(coef, intercept, np.column_stack(slopes), list(iterations), list(stops))
 
 
-def _descend(
-    system: System, problem: Problem, column: int, run: Run, tol: float
-) -> tuple[Function, Array, int, str]:
+def _descend(system: System, problem: Problem, column: int, run: Run, tol: float) -> tuple[Function, Array, int, str]:
     tol, max_iter = run.limits(tol, max_iter=100)
     y, mass = np.ascontiguousarray(problem.targets[:, column]), float(problem.weights.sum())
     point = Function(np.zeros(system.size), 0.0, np.zeros(len(y)))

@@ -57,9 +57,7 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
 
 def read_table(path: Path) -> pd.DataFrame:
     """Text columns come back as text, with "" for an empty cell, even if they say "NA" or "1"."""
-    table = pd.read_csv(
-        path, dtype=dict.fromkeys(_TEXT, str), keep_default_na=False, na_values=[""], low_memory=False
-    )
+    table = pd.read_csv(path, dtype=dict.fromkeys(_TEXT, str), keep_default_na=False, na_values=[""], low_memory=False)
     if (table["format"] > FORMAT).any():
         raise StudyError(f"{path} has a newer format than this gramless reads. Upgrade gramless.")
     return table.fillna({column: "" for column in _TEXT if column in table})

@@ -33,9 +33,7 @@ Section = dict[str, Any]
 def judge(claims: Section, results: pd.DataFrame, published: Section) -> pd.DataFrame:
     """One row for each case of each claim."""
     results = results[results["task"] != "select"]
-    cases = [
-        {"claim": name} | case for name, claim in claims.items() for case in _cases(claim, results, published)
-    ]
+    cases = [{"claim": name} | case for name, claim in claims.items() for case in _cases(claim, results, published)]
     table = pd.DataFrame(cases, columns=[*_COLUMNS, "reason"])
     table.insert(0, "format", FORMAT)
     return table
@@ -86,9 +84,7 @@ def _judged(claim: Section, case: Section) -> Section:
     return case | {"verdict": REPRODUCED if inside else NOT_REPRODUCED}
 
 
-def _references(
-    claim: Section, case: Section, results: pd.DataFrame, published: Section
-) -> list[tuple[str, float]]:
+def _references(claim: Section, case: Section, results: pd.DataFrame, published: Section) -> list[tuple[str, float]]:
     against = claim.get("against")
     if against is None:
         return [("", math.nan)]

@@ -39,10 +39,10 @@ def load_config(raw: Section, schemas: Path) -> Config:
         rules = {**study, "$defs": study["$defs"] | load_schema(schemas / f"{name}.yaml")}
         base = {key: value for key, value in raw[name].items() if key != "presets"}
         changes = raw[name].get("presets", {})
-        studies[name] = _checked(merged({}, base), rules, raw["datasets"], name)
+        studies[name] = _checked(base, {}, rules, raw["datasets"], name)
         for other, change in changes.items():
             require_known(other, raw["presets"], "preset", f"{name}.presets")
-            changed = _checked(merged(base, change), rules, raw["datasets"], f"{name}.presets.{other}")
+            changed = _checked(base, change, rules, raw["datasets"], f"{name}.presets.{other}")
             if other == preset:
                 studies[name] = changed
 
@@ -84,15 +84,18 @@ def _check_dataset(name: str, entry: Section) -> None:
         raise StudyError(f"datasets.{name}.split asks for {wanted:,} rows, and its shape has {rows:,}.")
 
 
-def _checked(study: Section, rules: Section, datasets: Section, where: str) -> Section:
+def _checked(base: Section, change: Section, rules: Section, datasets: Section, where: str) -> Section:
+    study = merged(base, change)
     validate(study, rules, where)
+    # A method or an experiment that null has removed may still be named: it then has no jobs.
+    declared = {part: base[part] | study[part] for part in ("methods", "experiments")}
     for name, method in study["methods"].items():
         here = f"{where}.methods.{name}"
         require_known(method["solver"], solver_names(), "solver", here)
         for setting in method.get("settings", {}):
             require_known(setting, solver_class(method["solver"])().get_params(), "key", f"{here}.settings")
         for experiment in method["experiments"]:
-            require_known(experiment, study["experiments"], "experiment", here)
+            require_known(experiment, declared["experiments"], "experiment", here)
     if "selection" in study:
         require_known(study["selection"]["solver"], solver_names(), "solver", f"{where}.selection")
     settings = {"train"}.union(*(method.get("settings", {}) for method in study["methods"].values()))
@@ -103,13 +106,13 @@ def _checked(study: Section, rules: Section, datasets: Section, where: str) -> S
             for entry in (row, row.get("fallback", row)):
                 require_known(entry["data"], datasets, "data set", f"{where}.experiments.{name}.rows.{key}")
     for name, claim in study["claims"].items():
-        _check_claim(claim, study, f"{where}.claims.{name}")
+        _check_claim(claim, declared, f"{where}.claims.{name}")
     return study
 
 
-def _check_claim(claim: Section, study: Section, where: str) -> None:
+def _check_claim(claim: Section, declared: Section, where: str) -> None:
     for picked in (claim["where"], claim.get("against")):
-        for key in ("experiment", "method") if isinstance(picked, dict) else ():
-            names = picked.get(key, [])
+        for key in ("experiment", "method"):
+            names = picked.get(key, []) if isinstance(picked, dict) else []
             for name in names if isinstance(names, list) else [names]:
-                require_known(name, study[f"{key}s"], key, where)
+                require_known(name, declared[f"{key}s"], key, where)

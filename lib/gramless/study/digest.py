@@ -21,9 +21,7 @@ def code_digest(*modules: str) -> str:
 def folder_digest(package: str) -> str:
     """The same for every module in a package, together with the bytes of its templates."""
     folder = _ROOT.joinpath(*package.split("."))
-    modules = [
-        ".".join(path.relative_to(_ROOT).with_suffix("").parts) for path in sorted(folder.rglob("*.py"))
-    ]
+    modules = [".".join(path.relative_to(_ROOT).with_suffix("").parts) for path in sorted(folder.rglob("*.py"))]
     templates = b"".join(path.read_bytes() for path in sorted(folder.rglob("templates/*")) if path.is_file())
     return hashlib.sha256(code_digest(*modules).encode() + templates).hexdigest()[:16]
 

@@ -59,9 +59,7 @@ def _row_jobs(config: Config, name: str, key: str, row_key: str) -> Iterator[Job
     for method, entry in methods.items():
         variants = _variants(experiment.get("sweep", {}), entry.get("settings", {}), data)
         for (value, change), seed in itertools.product(variants, range(experiment["seeds"])):
-            spec = _spec(
-                name, experiment["task"], entry["solver"], **shared | change, method=method, seed=seed
-            )
+            spec = _spec(name, experiment["task"], entry["solver"], **shared | change, method=method, seed=seed)
             path = f"{folder}/{method}/{'' if value is None else f'{value}/'}seed{seed}.json"
             own = {"task": experiment["task"], "method": method, "sweep": value, "seed": seed}
             yield Job(path, spec, labels | own, threads, selection, reason)
@@ -101,9 +99,7 @@ def _data_spec(config: Config, experiment: Section, row: Section) -> Section:
     dataset = config.datasets[row["data"]]
     split = dataset["split"]
     given = split.get("given", False) and not row.get("reshuffle", False)
-    sizes = {
-        part: min(split[part], row.get(part, experiment.get(part, split[part]))) for part in ("train", "test")
-    }
+    sizes = {part: min(split[part], row.get(part, experiment.get(part, split[part]))) for part in ("train", "test")}
     return {
         "name": row["data"],
         **sizes,
@@ -123,8 +119,6 @@ def _mark(config: Config, experiment: Section, row: Section, data: Section) -> s
     split = dataset["split"]
     smaller = data["train"] < split["train"] or data["test"] < split["test"]
     if smaller and not marks and "train" not in experiment.get("sweep", {}):
-        sizes = (
-            f"{data['train']:,} of {split['train']:,} training and {data['test']:,} of {split['test']:,} test"
-        )
+        sizes = f"{data['train']:,} of {split['train']:,} training and {data['test']:,} of {split['test']:,} test"
         marks.append(f"subset: {sizes} rows")
     return "; ".join(marks)

@@ -42,25 +42,17 @@ def read_result(path: Path) -> dict[str, Any]:
         result = json.loads(path.read_bytes())
         version = int(result["format"])
     except (ValueError, KeyError, TypeError) as error:
-        raise StudyError(
-            f"{path} is not a whole result file. Delete it, and its job will run again."
-        ) from error
+        raise StudyError(f"{path} is not a whole result file. Delete it, and its job will run again.") from error
     if version > FORMAT:
-        raise StudyError(
-            f"{path} has format {version}, and this gramless reads up to {FORMAT}. Upgrade gramless."
-        )
+        raise StudyError(f"{path} has format {version}, and this gramless reads up to {FORMAT}. Upgrade gramless.")
     return result
 
 
 def provenance() -> dict[str, Any]:
     """The machine, and the versions of the numerical libraries that this process has loaded."""
-    loaded = [
-        name for name in ("numpy", "scipy", "numba", "sklearn", "finufft", "torch") if name in sys.modules
-    ]
+    loaded = [name for name in ("numpy", "scipy", "numba", "sklearn", "finufft", "torch") if name in sys.modules]
     versions = [f"python {platform.python_version()}", *(f"{n} {sys.modules[n].__version__}" for n in loaded)]
-    blas = {
-        f"{lib['internal_api']} {lib['version']}" for lib in threadpool_info() if lib["user_api"] == "blas"
-    }
+    blas = {f"{lib['internal_api']} {lib['version']}" for lib in threadpool_info() if lib["user_api"] == "blas"}
     return {
         "cpu": cpu_name(),
         "threads": thread_count(),

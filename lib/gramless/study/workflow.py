@@ -61,9 +61,7 @@ class Plan:
 
     def study_index(self, study: str) -> str:
         """Each job's path and labels, for aggregation."""
-        return _json(
-            [{"path": job.path, "labels": job.labels, "reason": job.reason} for job in self._jobs_of(study)]
-        )
+        return _json([{"path": job.path, "labels": job.labels, "reason": job.reason} for job in self._jobs_of(study)])
 
     def exhibits(self, study: str) -> list[str]:
         names = self.config.studies[study]["exhibits"]
@@ -74,11 +72,11 @@ class Plan:
         """All that the report may know beside the results. The order of the keys is the order of the rows."""
         config = self.config
         used = {job.labels["data"] for study in studies for job in self._jobs_of(study)}
-        shown = {name: entry for name, entry in config.datasets.items() if name in used}
+        shown = {name: {key: config.datasets[name][key] for key in ("title", "credit")} for name in sorted(used)}
         return json.dumps({
             "preset": config.preset,
             "description": config.description,
-            "datasets": {name: {key: entry[key] for key in ("title", "credit", "shape", "split")} for name, entry in shown.items()},
+            "datasets": shown,
             "studies": {study: config.studies[study] for study in studies},
             "published": {study: config.published.get(study, {}) for study in studies},
         })  # fmt: skip

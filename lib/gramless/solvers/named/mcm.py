@@ -48,6 +48,4 @@ class MCM(Solver):
         extended = padded(problem, circulant.size)
         solution = minimise(self.system(circulant, extended), extended, run, tol=1e-6)
         least = float(circulant.eigenvalues.min())
-        return expansion_fit(
-            problem, solution, least_eigenvalue=least, padding=circulant.size - len(problem.X)
-        )
+        return expansion_fit(problem, solution, least_eigenvalue=least, padding=circulant.size - len(problem.X))

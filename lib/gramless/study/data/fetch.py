@@ -49,9 +49,7 @@ def fetch(file: dict[str, Any], mirror: Path | None, publishers: bool) -> Source
             except Unreachable as failure:
                 failures.append(str(failure))
     tried = "; ".join(failures) or "no source is open"
-    raise Unreachable(
-        f"{file['path']} could not be had ({tried}). Put it in the mirror or under {RAW.as_posix()}."
-    )
+    raise Unreachable(f"{file['path']} could not be had ({tried}). Put it in the mirror or under {RAW.as_posix()}.")
 
 
 def _from_publisher(file: dict[str, Any]) -> Source:
@@ -61,9 +59,7 @@ def _from_publisher(file: dict[str, Any]) -> Source:
         download = Path(folder, "download")
         try:
             # A server that calls a .gz file "gzip-encoded" must not have it unpacked on the way.
-            with requests.get(
-                source["url"], stream=True, timeout=30, headers={"Accept-Encoding": "identity"}
-            ) as reply:
+            with requests.get(source["url"], stream=True, timeout=30, headers={"Accept-Encoding": "identity"}) as reply:
                 reply.raise_for_status()
                 with download.open("wb") as stream:
                     stream.writelines(reply.raw.stream(1 << 20, decode_content=False))
@@ -71,9 +67,7 @@ def _from_publisher(file: dict[str, Any]) -> Source:
             raise Unreachable(f"the publisher answered {error.response.status_code}") from error
         except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
             raise Unreachable("the publisher could not be reached, or broke off") from error
-        return _keep(
-            file, download, source.get("unpack", []), source["url"], strict=source.get("verified", True)
-        )
+        return _keep(file, download, source.get("unpack", []), source["url"], strict=source.get("verified", True))
 
 
 def _from_wheel(file: dict[str, Any]) -> Source:
@@ -101,9 +95,7 @@ def _from_wheel(file: dict[str, Any]) -> Source:
 
 
 def _keep(file: dict[str, Any], archive: Path, steps: list[str], origin: str, *, strict: bool) -> Source:
-    sha256 = _checked_hash(
-        archive, steps, file["sha256"] if strict else None, f"{file['path']} from {origin}"
-    )
+    sha256 = _checked_hash(archive, steps, file["sha256"] if strict else None, f"{file['path']} from {origin}")
     path = RAW / file["path"]
     with atomic_path(path) as partial, unpacked(archive, steps) as stream, partial.open("wb") as copy:
         shutil.copyfileobj(stream, copy)
@@ -120,7 +112,5 @@ def _checked_hash(path: Path, steps: list[str], expected: str | None, name: str)
     except DAMAGE as error:
         raise StudyError(f"{name} cannot be unpacked ({error}). {remedy}") from error
     if expected not in (None, digest.hexdigest()):
-        raise StudyError(
-            f"wrong checksum for {name}: its SHA-256 is {digest.hexdigest()}, not {expected}. {remedy}"
-        )
+        raise StudyError(f"wrong checksum for {name}: its SHA-256 is {digest.hexdigest()}, not {expected}. {remedy}")
     return digest.hexdigest()

@@ -25,21 +25,15 @@ from gramless.study.errors import StudyError, plain_errors
 from gramless.study.seeds import generator
 
 
-def prepare(
-    name: str, entry: dict[str, Any], mirror: Path | None, publishers: bool, attempt: str = ""
-) -> None:
+def prepare(name: str, entry: dict[str, Any], mirror: Path | None, publishers: bool, attempt: str = "") -> None:
     folder, files = prepared_folder(name), entry.get("files", [])
     manifest: dict[str, Any] = {"format": FORMAT, "attempt": attempt}
     sources: list[Source] = []
     try:
         sources.extend(fetch(file, mirror, publishers) for file in files)
     except Unreachable as failure:
-        fetched = [
-            file["path"] for file in files if (RAW / file["path"]).is_file() and file["path"] not in attempt
-        ]
-        write_text(
-            folder / "manifest.json", json.dumps(manifest | {"reason": str(failure), "fetched": fetched})
-        )
+        fetched = [file["path"] for file in files if (RAW / file["path"]).is_file() and file["path"] not in attempt]
+        write_text(folder / "manifest.json", json.dumps(manifest | {"reason": str(failure), "fetched": fetched}))
         return
 
     X, y = _arrays(name, entry, sources)
@@ -74,9 +68,7 @@ def _parts(entry: dict[str, Any], sources: list[Source]) -> Iterator[tuple[Array
     options = dict(entry["format"])
     kind = options.pop("kind")
     with ExitStack() as stack:
-        streams = [
-            stack.enter_context(unpacked(source.path, steps_by_suffix(source.path))) for source in sources
-        ]
+        streams = [stack.enter_context(unpacked(source.path, steps_by_suffix(source.path))) for source in sources]
         if kind == "idx":
             yield from map(read_idx, streams[::2], streams[1::2])
         elif kind == "libsvm":

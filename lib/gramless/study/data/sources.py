@@ -10,9 +10,7 @@ RAW = Path("data", "raw")
 
 def local_copy(file: dict[str, Any], mirror: Path | None) -> Path | None:
     """The file in the mirror, or else among the downloads; plain or as .xz."""
-    places = (
-        folder / f"{file['path']}{suffix}" for folder in (mirror, RAW) if folder for suffix in ("", ".xz")
-    )
+    places = (folder / f"{file['path']}{suffix}" for folder in (mirror, RAW) if folder for suffix in ("", ".xz"))
     return next((place for place in places if place.is_file()), None)
 
 

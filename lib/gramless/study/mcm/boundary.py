@@ -15,15 +15,11 @@ _GRID = 90
 def run(spec: Spec) -> Outcome:
     split = load_split(spec["data"], spec["seed"])
     if split.X.shape[1] != 2 or split.classes != 2:
-        raise StudyError(
-            f"the task 'boundary' needs two features and two classes; {spec['data']['name']!r} has not."
-        )
+        raise StudyError(f"the task 'boundary' needs two features and two classes; {spec['data']['name']!r} has not.")
     outcome, model = fit_and_score(spec, split)
     if spec["seed"] > 0:
         return outcome
-    x, y = (
-        axis.ravel() for axis in np.meshgrid(*np.linspace(split.X.min(axis=0), split.X.max(axis=0), _GRID).T)
-    )
+    x, y = (axis.ravel() for axis in np.meshgrid(*np.linspace(split.X.min(axis=0), split.X.max(axis=0), _GRID).T))
     p = sigmoid(model.decision(np.column_stack([x, y]))[:, 0])
     surface = {"x": x.round(4), "y": y.round(4), "p": p.round(5)}
     points = {"x": split.X[:, 0].round(4), "y": split.X[:, 1].round(4), "p": split.y}

@@ -20,9 +20,7 @@ Spec = dict[str, Any]
 def pose(X: Array, y: Array, classes: int, parameters: dict[str, float]) -> Problem:
     """Equation (3): the paper's sigma is gamma, its lambda multiplies a mean loss, and it has no intercept."""
     kernel, ridge = Gaussian(2.0 ** parameters["log2_sigma"]), len(X) * 10.0 ** parameters["log10_lambda"]
-    return Problem(
-        X, one_versus_all(y, classes), np.ones(len(X)), kernel, Logistic(), ridge, fit_intercept=False
-    )
+    return Problem(X, one_versus_all(y, classes), np.ones(len(X)), kernel, Logistic(), ridge, fit_intercept=False)
 
 
 def make_solver(spec: Spec, X: Array) -> Solver:

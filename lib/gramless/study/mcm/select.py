@@ -32,8 +32,7 @@ def _fold_scores(spec: Spec, X: Array, y: Array, classes: int, fold: Array) -> A
     solver, table = make_solver(spec, X_fit), []
     for sigma in rules["log2_sigma"]:
         problems = [
-            pose(X_fit, y_fit, classes, {"log2_sigma": sigma, "log10_lambda": value})
-            for value in rules["log10_lambda"]
+            pose(X_fit, y_fit, classes, {"log2_sigma": sigma, "log10_lambda": value}) for value in rules["log10_lambda"]
         ]
         # One product serves every lambda.
         alphas = np.hstack([solver.solve(problem, start_run(spec)).dual for problem in problems])

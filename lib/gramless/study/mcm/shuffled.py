@@ -15,6 +15,4 @@ def run(spec: Spec) -> Outcome:
         make_solver(spec, X).solve(pose(X, split.y, split.classes, spec["parameters"]), start_run(spec)).dual
         for X in (split.X, shuffled)
     )
-    return Outcome(
-        [split.sizes() | {"alpha_change": np.linalg.norm(after - before) / np.linalg.norm(before)}]
-    )
+    return Outcome([split.sizes() | {"alpha_change": np.linalg.norm(after - before) / np.linalg.norm(before)}])

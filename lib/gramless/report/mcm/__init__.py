@@ -1,0 +1,1 @@
+"""The exhibits of the circulant Newton study, numbered as in the paper."""

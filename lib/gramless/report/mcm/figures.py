@@ -1,0 +1,112 @@
+"""Figures 1 to 4."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from gramless.report.exhibits import Plot
+from gramless.report.numbers import as_published, number
+from gramless.report.style import begin_panel, curve, look, panels, plain, shared_legend
+from gramless.report.view import Row, View
+
+_EQUATIONS = {"exact": "equation (9)", "mcm-cg": "equation (10)", "mcm": "equation (15)"}
+_CONTOURS: dict[float, tuple[str, Any]] = {0.25: ("#0099AA", "--"), 0.5: ("black", "-"), 0.75: ("#AA3399", "-.")}
+_BANDS = "Lines are medians over seeds, and bands run from the least to the greatest."
+
+
+def figure1(view: View) -> Plot:
+    cells = [(row, *method) for row in view.rows("boundary") for method in view.methods("boundary").items()]
+    figure, axes = panels(len(cells), 3, height=3.5)
+    notes = []
+    for index, (panel, (row, method, label)) in enumerate(zip(axes, cells, strict=True)):
+        title = f"{label}, {_EQUATIONS[method]}" if method in _EQUATIONS else label
+        if begin_panel(panel, index, title, row):
+            _draw_boundary(panel, row, method)
+            runs = row.of(method, "kernel")
+            ours = [number(runs[metric].mean(), metric) for metric in ("accuracy", "fit_seconds")]
+            theirs = [as_published(view.published(row, method, metric)) for metric in ("accuracy", "fit_seconds")]
+            notes.append(
+                "{}: accuracy {} % and {} s to train; published, on other data, {} % and {} s.".format(
+                    title, *ours, *theirs
+                )
+            )
+    for level, (colour, dashes) in _CONTOURS.items() if axes else ():
+        axes[-1].add_line(Line2D([], [], color=colour, linestyle=dashes, label=f"p = {level}"))
+    shared_legend(figure)
+    caption = f"Decision boundaries and contours of the probability, for the first seed. {view.conditions('boundary')}"
+    return Plot(caption, figure, notes + view.data_notes("boundary", sizes=True))
+
+
+def _draw_boundary(axes: Axes, row: Row, method: str) -> None:
+    points, surface = row.trace("points", method), row.trace("surface", method)
+    for label, marker, colour in ((1, "+", "lightskyblue"), (0, "o", "lightpink")):
+        chosen = points[points["p"] == label]
+        axes.plot(chosen["x"], chosen["y"], marker, color=colour, markersize=3, mew=0.6, label=f"class {label}")
+    grid = surface.pivot_table(index="y", columns="x", values="p")
+    for level, (colour, dashes) in _CONTOURS.items():
+        if surface["p"].min() < level < surface["p"].max():
+            axes.contour(grid.columns, grid.index, grid, [level], colors=colour, linestyles=dashes, linewidths=1.1)
+    axes.set(xlabel="$x_1$", ylabel="$x_2$", aspect="equal")
+    axes.grid(False)
+
+
+def figure2(view: View) -> Plot:
+    return _convergence(view, "small")
+
+
+def figure3(view: View) -> Plot:
+    return _convergence(view, "large")
+
+
+def _convergence(view: View, experiment: str) -> Plot:
+    rows = list(view.rows(experiment))
+    figure, axes = panels(len(rows), 3)
+    for index, (panel, row) in enumerate(zip(axes, rows, strict=True)):
+        if not begin_panel(panel, index, row.label if row.reason else f"{row.label}, n = {row.size('train')}", row):
+            continue
+        for method, label in view.methods(experiment).items():
+            if view.study["methods"][method]["solver"] != "parzen":
+                curve(panel, row.trace("history", method), "iteration", "gradient_norm", method, label)
+        panel.axhline(view.study["settings"]["tol"], color="0.5", linestyle=":", linewidth=1, label="tolerance")
+        panel.set(xlabel="Iteration", ylabel="Norm of the gradient", yscale="log")
+        panel.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    shared_legend(figure)
+    caption = (
+        f"The norm of the gradient at each Newton iteration on the {experiment} binary sets. Each method minimises "
+        f"the objective of its own stand-in for the kernel matrix. {_BANDS} {view.conditions(experiment)}"
+    )
+    return Plot(caption, figure, view.data_notes(experiment))
+
+
+def figure4(view: View) -> Plot:
+    cells = [(row, metric) for row in view.rows("checkerboard") for metric in ("auc", "fit_seconds")]
+    figure, axes = panels(len(cells), 2, width=4.4, height=3.3)
+    for index, (panel, (row, metric)) in enumerate(zip(axes, cells, strict=True)):
+        if not begin_panel(panel, index, f"{row.label}: {'AUC' if metric == 'auc' else 'training time'}", row):
+            continue
+        for method, label in view.methods("checkerboard").items():
+            _draw_sweep(panel, row, method, label, metric)
+        panel.set(xlabel="Sampling size c", ylabel="AUC (%)" if metric == "auc" else "Training time (s)")
+        if metric == "auc":
+            panel.ticklabel_format(useOffset=False)
+        else:
+            panel.set_yscale("log")
+    shared_legend(figure, 6)
+    caption = (
+        "AUC and training time against the number of Nystrom centres. Solid lines predict with the true kernel on "
+        f"all training rows, and dashed ones with the centres alone. {_BANDS} {view.conditions('checkerboard')}"
+    )
+    return Plot(caption, figure, view.data_notes("checkerboard", sizes=True))
+
+
+def _draw_sweep(axes: Axes, row: Row, method: str, label: str, metric: str) -> None:
+    runs = row.of(method, "kernel")
+    if runs["sweep"].isna().all():
+        dashes = ":" if method == "parzen" else "-"
+        axes.axhline(runs[metric].median(), color=look(method)["color"], linestyle=dashes, label=plain(label))
+        return
+    curve(axes, runs, "sweep", metric, method, label)
+    if metric == "auc" and not (own := row.of(method, "features")).empty:
+        curve(axes, own, "sweep", metric, method, f"{label}, own features", linestyle="--")

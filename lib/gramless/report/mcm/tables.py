@@ -1,0 +1,209 @@
+"""Tables 1 to 6."""
+
+import pandas as pd
+
+from gramless.report.exhibits import Block, Column, Table
+from gramless.report.markup import Formula, Text
+from gramless.report.numbers import BLANK, as_published, count, mean_and_spread, number
+from gramless.report.view import Row, View
+from gramless.study.claims import growth_exponent
+
+_COMPLEXITY = {  # space, and time for one iteration, as published
+    "exact": ("O(n^{2})", "O(n^{3} + n^{2})"),
+    "nystrom": ("O(nc)", "O(nc^{2} + nc + c^{3})"),
+    "rrls": ("O(nc)", "O(nc^{2} + nc + c^{3})"),
+    "scrf": ("O(nD)", r"O(nD^{2} + nD \log d + D^{3})"),
+    "ls-rff": ("O(nD)", "O(nD^{2} + nD + D^{3})"),
+    "mcm": ("O(n)", r"O(n \log n)"),
+}
+_TITLES = {
+    "fit_seconds": "Training time (s)",
+    "accuracy": "Accuracy (%)",
+    "auc": "AUC (%)",
+    "macro_f1": "Macro-F1 (%)",
+    "mcc": "MCC (%)",
+    "log_loss": "Log-loss",
+    "ties": "Ties (%)",
+    "predict_seconds": "Predict (s)",
+    "peak_mb": "Memory (MB)",
+}
+_OF_THE_FIT = ("fit_seconds", "peak_mb")
+_SCORING = (
+    "MCM is the paper's own method. A plain row predicts with the true kernel on all training rows. A row marked "
+    '"own features" scores the same fit through its approximation. Parzen has no training. Memory is what the '
+    "fit adds at its peak. Ties are test rows that the decision rule cannot separate."
+)
+
+
+def table1(view: View) -> Table:
+    experiments = ("growth-exact", "growth")
+    measured = {"peak_mb": "Memory", "step_seconds": "Iteration", "fit_seconds": "Whole fit"}
+    blocks = []
+    for row in (row for experiment in experiments for row in view.rows(experiment)):
+        for method, label in view.methods(row.experiment).items():
+            runs = row.of(method, "kernel")
+            if runs.empty:
+                blocks.append(Block([label], absent=row.reason))
+                continue
+            orders = _COMPLEXITY.get(view.study["methods"][method]["solver"])
+            published: list[Text] = [*map(Formula, orders)] if orders else [BLANK, BLANK]
+            exponents = [number(growth_exponent(runs, metric), "accuracy") for metric in measured]
+            sizes = f"{count(runs['train'].min())} to {count(runs['train'].max())}"
+            blocks.append(Block([label], [[*published, *exponents, sizes]]))
+    columns = [
+        Column("Method", numeric=False),
+        *(Column(title, "Published", numeric=False, published=True) for title in ("Space", "Time per iteration")),
+        *(Column(title, "Measured exponent of n") for title in measured.values()),
+        Column("Rows n"),
+    ]
+    caption = (
+        "The cost of Newton's method with each approximation, for n rows, d features, c centres and D random "
+        "features. An exponent is the slope of a log-log fit on the checkerboard; with c = √n, O(nc) has the "
+        f"exponent 1.5. Fixed costs lower the slopes at small n. {view.conditions(*experiments)}"
+    )
+    return Table(caption, columns, blocks, view.data_notes(*experiments))
+
+
+def table2(view: View) -> Table:
+    tasks = {
+        "small": "Binary, small",
+        "large": "Binary, large",
+        "checkerboard": "Figure 4",
+        "multiclass": "Multi-class",
+    }
+    blocks = [
+        Block([task], [[row.title, *_parameters(view, row)] for row in view.rows(experiment)])
+        for experiment, task in tasks.items()
+        if any(view.rows(experiment))
+    ]
+    columns = [
+        *(Column(title, numeric=False) for title in ("Task", "Data set")),
+        *(Column(title) for title in ("σ", "λ")),
+        Column("Source", numeric=False),
+    ]
+    caption = (
+        "Parameters of the kernel exp(−σ r²) and of the penalty. Where the paper's values are lost or belong to "
+        "other data, they are selected by cross-validation within the training rows, and every seed of that row "
+        f"then uses one split. All methods share them. Preset {view.preset}."
+    )
+    notes = [note for note in view.data_notes(*tasks) if ", not run: " not in note]
+    return Table(caption, columns, blocks, [_grid_note(view), *notes])
+
+
+def _parameters(view: View, row: Row) -> list[Text]:
+    given = view.study["experiments"][row.experiment]["rows"][row.key]["parameters"]
+    if not row.selection.empty:
+        values = row.selection.iloc[0]
+        accuracy = number(values["accuracy"], "accuracy")
+        source = f"selected ({accuracy} % in {values['folds']:g} folds of {count(values['train'])} rows)"
+    elif given == "select":
+        return [BLANK, BLANK, "not run: the data could not be had"]
+    else:
+        values = given if row.results.empty else row.results.iloc[0]
+        published = view.figures.get("parameters", {}).get(row.experiment, {}).get(row.key, {})
+        source = (
+            "published"
+            if published and all(values[key] == published[key] for key in published)
+            else "set in the config"
+        )
+    return [Formula(f"2^{{{values['log2_sigma']:g}}}"), Formula(f"10^{{{values['log10_lambda']:g}}}"), source]
+
+
+def _grid_note(view: View) -> str:
+    selection = view.study["selection"]
+    sigmas, lambdas = (
+        ", ".join(f"{p:g}" for p in selection["settings"][key]) for key in ("log2_sigma", "log10_lambda")
+    )
+    grid = f"σ = 2 to the powers {sigmas}, and λ = 10 to the powers {lambdas}".replace("-", "−")
+    return f"The search ranks the solver {selection['solver']} by accuracy, then log-loss, over {grid}."
+
+
+def table3(view: View) -> Table:
+    extra = ["log_loss", "ties", "fit_seconds", "predict_seconds", "peak_mb"]
+    return _comparison(view, "small", "the small binary sets", ["accuracy", "auc"], extra)
+
+
+def table4(view: View) -> Table:
+    extra = ["log_loss", "ties", "predict_seconds", "peak_mb"]
+    return _comparison(view, "large", "the large binary sets", ["fit_seconds", "accuracy", "auc"], extra)
+
+
+def table5(view: View) -> Table:
+    sizes = {"train": "Training rows", "test": "Test rows", "features": "Features", "classes": "Classes"}
+    blocks = []
+    for row in view.rows("multiclass"):
+        published = view.figures.get("sizes", {}).get(row.key, {})
+        cells: list[Text] = []
+        for name in sizes:
+            cells += [
+                "not run" if row.reason else row.size(name),
+                count(published[name]) if published else BLANK,
+            ]
+        blocks.append(Block([row.title], [cells]))
+    columns = [Column("Data set", numeric=False), *_paired(list(sizes.values()))]
+    caption = f"The data sets of the multi-class experiments. Preset {view.preset}."
+    return Table(caption, columns, blocks, view.data_notes("multiclass"))
+
+
+def table6(view: View) -> Table:
+    paired, extra = ["fit_seconds", "accuracy", "macro_f1", "mcc"], ["log_loss", "predict_seconds", "peak_mb"]
+    return _comparison(view, "multiclass", "the multi-class sets, one class against the rest", paired, extra)
+
+
+def _paired(titles: list[str]) -> list[Column]:
+    return [Column(side, title, published=side == "published") for title in titles for side in ("ours", "published")]
+
+
+def _comparison(view: View, experiment: str, subject: str, paired: list[str], extra: list[str]) -> Table:
+    columns = [
+        *(Column(title, numeric=False) for title in ("Data set", "Method")),
+        *_paired([_TITLES[metric] for metric in paired]),
+        *(Column(_TITLES[metric]) for metric in extra),
+    ]
+    blocks = [_block(view, row, paired, extra) for row in view.rows(experiment)]
+    caption = (
+        f"The methods on {subject}: mean (standard deviation), with n training rows, m test rows and d features. "
+        f"Published figures are for the paper's data and machine. {view.conditions(experiment)}"
+    )
+    return Table(caption, columns, blocks, [_SCORING, *view.data_notes(experiment), *_stop_notes(view, experiment)])
+
+
+def _block(view: View, row: Row, paired: list[str], extra: list[str]) -> Block:
+    if row.reason:
+        return Block([row.label], absent=row.reason)
+    lines: list[list[Text]] = []
+    for predictor in ("kernel", "features"):
+        for method, label in view.methods(row.experiment).items():
+            if (runs := row.of(method, predictor)).empty:
+                continue
+            cells: list[Text] = [label if predictor == "kernel" else f"{label}, own features"]
+            for metric in paired:
+                published = view.published(row, method, metric) if predictor == "kernel" else []
+                cells += [_cell(runs, metric, predictor), as_published(published)]
+            lines.append([*cells, *(_cell(runs, metric, predictor) for metric in extra)])
+    sizes = [f"{symbol} = {row.size(name)}" for symbol, name in (("n", "train"), ("m", "test"), ("d", "features"))]
+    return Block([row.label, *([f"({row.mark_kind})"] if row.mark else []), *sizes], lines)
+
+
+def _cell(runs: pd.DataFrame, metric: str, predictor: str) -> str:
+    if metric not in runs or (predictor == "features" and metric in _OF_THE_FIT):
+        return BLANK
+    if metric in ("ties", "predict_seconds", "peak_mb"):
+        return number(runs[metric].mean(), metric)
+    return mean_and_spread(runs[metric], metric)
+
+
+def _stop_notes(view: View, experiment: str) -> list[str]:
+    """Fits that did not converge, and circulants that are not kernel matrices."""
+    notes = []
+    for row in view.rows(experiment):
+        for method, label in view.methods(experiment).items():
+            if (runs := row.of(method, "kernel")).empty:
+                continue
+            for stop, times in runs["stop"].value_counts().drop("converged", errors="ignore").items():
+                notes.append(f"{row.label}: {label} {stop} in {times} of {len(runs)} fits.")
+            if "least_eigenvalue" in runs and (least := runs["least_eigenvalue"].min()) < -1e-9:
+                notes.append(
+                    f"{row.label}: the circulant of {label} is indefinite, with least eigenvalue {number(least)}."
+                )
+    return notes

@@ -1,0 +1,52 @@
+"""How numbers are printed."""
+
+import math
+
+import pandas as pd
+
+BLANK = "–"
+_PERCENTAGES = {"accuracy", "auc", "macro_f1", "mcc", "ties"}
+
+
+def number(value: float, metric: str = "") -> str:
+    """Percentages get two decimals, and everything else three significant digits."""
+    if pd.isna(value):
+        return BLANK
+    if math.isinf(value) or (metric not in _PERCENTAGES and value and not 1e-4 <= abs(value) < 1e7):
+        return f"{value:.1e}".replace("-", "−")
+    return _fixed(value, _decimals(value, metric))
+
+
+def mean_and_spread(values: pd.Series, metric: str) -> str:
+    """The mean, and in brackets the standard deviation if there is more than one value."""
+    values = values.dropna()
+    mean = number(values.mean(), metric)
+    if len(values) < 2 or "e" in mean or "inf" in mean:
+        return mean
+    return f"{mean} ({_fixed(values.std(), _decimals(values.mean(), metric))})"
+
+
+def as_published(figure: list[float]) -> str:
+    if not figure:
+        return BLANK
+    return f"{figure[0]:.2f}" + (f" ({figure[1]:.2f})" if len(figure) > 1 else "")
+
+
+def count(value: float) -> str:
+    return f"{int(value):,}"
+
+
+def plural(amount: int, noun: str) -> str:
+    return f"{amount} {noun}{'' if amount == 1 else 's'}"
+
+
+def _decimals(value: float, metric: str) -> int:
+    if metric in _PERCENTAGES:
+        return 2
+    if value == 0 or (metric == "iterations" and value == int(value)):
+        return 0
+    return min(4, max(0, 2 - math.floor(math.log10(abs(value)))))
+
+
+def _fixed(value: float, decimals: int) -> str:
+    return f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")  # + 0.0 turns -0.0 into 0.0

@@ -1,0 +1,59 @@
+"""Write a study's exhibits and page, and the index of all studies."""
+
+import re
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+
+from gramless.io.atomic import atomic_path, write_text
+from gramless.report.exhibits import Plot, Table
+from gramless.report.markup import render
+from gramless.report.scorecard import findings
+from gramless.report.style import RC
+from gramless.report.view import View
+from gramless.study.aggregate import read_table, write_table
+from gramless.study.claims import judge
+
+
+def write_study(name: str, presentation: dict[str, Any], folder: Path) -> None:
+    """The exhibit "table3" is the function of that name in the study's module `tables`; likewise figures."""
+    study, published = presentation["studies"][name], presentation["published"][name]
+    results, traces = read_table(folder / "results.csv.gz"), read_table(folder / "traces.csv.gz")
+    view = View(presentation["preset"], study, presentation["datasets"], published, results, traces)
+    exhibits = []
+    with matplotlib.rc_context(RC):
+        for key in study["exhibits"]:
+            kind, number = re.findall(r"\D+|\d+", key)
+            exhibit = getattr(import_module(f"gramless.report.{name}.{kind}s"), key)(view)
+            entry = {"key": key, "kind": kind, "title": f"{kind.capitalize()} {number}", "exhibit": exhibit}
+            _write_exhibit(exhibit, folder / key, entry | {"name": name, "study": study})
+            exhibits.append(entry)
+    cases = judge(study["claims"], results, published)
+    write_table(cases, folder / "claims.csv")
+    ran = results[results["status"] == "ok"]
+    machines = ran.reindex(columns=["cpu", "blas", "versions"]).drop_duplicates().to_dict("records")
+    credits = [presentation["datasets"][data] for data in ran["data"].unique()]
+    context = {
+        "findings": findings(study, read_table(folder / "claims.csv")),
+        "machines": machines,
+        "credits": credits,
+    }
+    write_text(folder / "index.html", render("study.html", **presentation, **context, study=study, exhibits=exhibits))
+
+
+def write_index(presentation: dict[str, Any], folder: Path) -> None:
+    studies = presentation["studies"].items()
+    cards = {name: findings(study, read_table(folder / name / "claims.csv")) for name, study in studies}
+    write_text(folder / "index.html", render("index.html", **presentation, cards=cards))
+
+
+def _write_exhibit(exhibit: Table | Plot, stem: Path, context: dict[str, Any]) -> None:
+    if isinstance(exhibit, Table):
+        for suffix in (".tex", ".html"):
+            write_text(stem.with_suffix(suffix), render(f"table{suffix}", **context))
+        return
+    for suffix, metadata in ((".pdf", {"CreationDate": None}), (".png", {})):
+        with atomic_path(stem.with_suffix(suffix)) as partial:
+            exhibit.figure.savefig(partial, metadata=metadata)

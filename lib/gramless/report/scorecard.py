@@ -1,0 +1,78 @@
+"""Claims and their cases, worded for a page."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from gramless.report.numbers import BLANK, number, plural
+from gramless.study.claims import NOT_TESTED, REPRODUCED, verdict
+
+Section = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Finding:
+    key: str
+    statement: str
+    source: str
+    test: str
+    reason: str
+    verdict: str
+    tally: str
+    cases: list[dict[str, str]]
+
+
+def findings(study: Section, cases: pd.DataFrame) -> list[Finding]:
+    return [_finding(study, key, claim, cases[cases["claim"] == key]) for key, claim in study["claims"].items()]
+
+
+def _finding(study: Section, key: str, claim: Section, cases: pd.DataFrame) -> Finding:
+    counted = cases[cases["verdict"] != NOT_TESTED]
+    tally = (
+        [f"{(counted['verdict'] == REPRODUCED).sum()} of {plural(len(counted), 'case')} passed"] if len(counted) else []
+    )
+    if (counted["mark"] != "").any():
+        tally[0] += f" ({', '.join(sorted({mark.partition(':')[0] for mark in counted['mark'] if mark}))})"
+    if len(counted) < len(cases):
+        tally.append(f"{len(cases) - len(counted)} untested")
+    lines = [_case(study, claim, case) for case in cases.to_dict("records")]
+    return Finding(
+        key,
+        claim["statement"],
+        claim["source"],
+        _test(claim),
+        claim["reason"],
+        verdict(cases),
+        "; ".join(tally) or "no cases",
+        lines,
+    )
+
+
+def _test(claim: Section) -> str:
+    statistic = {"exponent": "growth exponent"}.get(claim.get("statistic", "mean"), claim.get("statistic", "mean"))
+    subject = f"The {statistic} of {claim['metric']}"
+    if "against" in claim:
+        other = "the published figure" if claim["against"] == "published" else "the reference's"
+        subject += f", {'divided by' if claim.get('relation') == 'ratio' else 'less'} {other},"
+    words = {"min": "at least", "max": "at most"}
+    limits = " and ".join(f"{words[side]} {bound:g}" for side, bound in claim["accept"].items())
+    return f"{subject} must be {limits}."
+
+
+def _case(study: Section, claim: Section, case: Section) -> dict[str, str]:
+    def label(method: str) -> str:
+        return study["methods"].get(method, {}).get("label", method or BLANK)
+
+    metric = "" if claim.get("statistic") == "exponent" else claim["metric"]
+    swept = "" if pd.isna(case["sweep"]) else f" at {case['sweep']:,g}"
+    return {
+        "data": study["experiments"][case["experiment"]]["rows"][case["row"]]["label"] + f" ({case['experiment']})",
+        "method": label(case["method"]) + swept,
+        "ours": number(case["ours"], metric),
+        "against": label(case["against"]),
+        "reference": number(case["reference"], metric),
+        "value": number(case["value"], "" if claim.get("relation") == "ratio" else metric),
+        "verdict": case["verdict"],
+        "note": "; ".join(filter(None, [case["mark"], case["reason"]])),
+    }

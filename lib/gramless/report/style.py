@@ -1,0 +1,85 @@
+"""One look for all figures. A method has the same colour and marker everywhere."""
+
+import textwrap
+import zlib
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from gramless.report.view import Row
+
+RC: Any = {
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "grid.color": "0.92",
+    "legend.frameon": False,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 4.5,
+    "lines.markerfacecolor": "none",
+    "pdf.fonttype": 42,
+    "savefig.dpi": 160,
+}
+
+# From the palettes of Okabe and Ito and of Tol, which colour-blind readers can tell apart.
+_LOOKS = {
+    "exact": ("#000000", "o"),
+    "nystrom": ("#0072B2", "s"),
+    "rrls": ("#56B4E9", "D"),
+    "scrf": ("#009E73", "^"),
+    "ls-rff": ("#E69F00", "v"),
+    "mcm": ("#D55E00", "*"),
+    "mcm-cg": ("#882255", "P"),
+    "parzen": ("#CC79A7", "x"),
+}
+_SPARE = [("#332288", "p"), ("#999933", "h"), ("#44AA99", "<"), ("#AA4499", ">"), ("#777777", "d")]
+
+
+def look(method: str) -> dict[str, Any]:
+    colour, marker = _LOOKS.get(method, _SPARE[zlib.crc32(method.encode()) % len(_SPARE)])
+    return {"color": colour, "marker": marker}
+
+
+def plain(text: str) -> str:
+    """Keep Matplotlib from reading a user's dollar signs as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def panels(count: int, columns: int, *, width: float = 3.1, height: float = 2.6) -> tuple[Figure, list[Axes]]:
+    rows = max(1, -(-count // columns))
+    figure = Figure(figsize=(columns * width, rows * height + 0.4), layout="constrained")
+    return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+
+
+def begin_panel(axes: Axes, index: int, title: str, row: Row) -> bool:
+    """Letter and title a panel, with the row's mark. If the row did not run, say why and return False."""
+    mark = "" if row.reason else textwrap.fill(row.mark, 52)
+    axes.set_title(plain(f"({chr(ord('a') + index % 26)}) {title}"), pad=6 + 9 * len(mark.splitlines()))
+    above: dict[str, Any] = {"xycoords": "axes fraction", "xytext": (0, 3), "textcoords": "offset points"}
+    axes.annotate(plain(mark), (0.5, 1), ha="center", va="bottom", color="0.35", fontsize=7.5, **above)
+    if row.reason:
+        text = plain(textwrap.fill(f"Not run: {row.reason}", 36, break_long_words=False))
+        axes.text(0.5, 0.5, text, ha="center", va="center", color="0.4", fontsize=8, transform=axes.transAxes)
+        axes.set(xticks=[], yticks=[])
+        axes.spines[:].set(visible=True, color="0.85")
+    return not row.reason
+
+
+def curve(axes: Axes, table: pd.DataFrame, x: str, y: str, method: str, label: str, **options: Any) -> None:
+    """The median over seeds, in a band from the least to the greatest, as far as half of the seeds reach."""
+    summary = table.groupby(x)[y].agg(["median", "min", "max", "count"])
+    summary = summary[2 * summary["count"] >= summary["count"].max()]
+    axes.plot(summary.index, summary["median"], label=plain(label), **look(method) | options)
+    axes.fill_between(summary.index, summary["min"], summary["max"], color=look(method)["color"], alpha=0.13, lw=0)
+
+
+def shared_legend(figure: Figure, columns: int = 7) -> None:
+    entries = {
+        label: line for axes in figure.axes for line, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    if entries:
+        figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)

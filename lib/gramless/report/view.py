@@ -1,0 +1,102 @@
+"""A study's results, as the exhibits look at them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from gramless.report.numbers import count, plural
+from gramless.study.claims import published_value
+
+Section = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Row:
+    """One data set in one experiment."""
+
+    experiment: str
+    key: str
+    label: str
+    results: pd.DataFrame  # of the fits that ran
+    selection: pd.DataFrame  # of the search for its parameters, if there was one
+    traces: pd.DataFrame
+    mark: str
+    reason: str  # why nothing ran, or ""
+
+    @property
+    def mark_kind(self) -> str:
+        return self.mark.partition(":")[0]
+
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({self.mark_kind})" if self.mark and not self.reason else self.label
+
+    def size(self, name: str) -> str:
+        return count(self.results[name].max())
+
+    def of(self, method: str, predictor: str | None = None) -> pd.DataFrame:
+        results = self.results[self.results["method"] == method]
+        return results if predictor is None else results[results["predictor"] == predictor]
+
+    def trace(self, name: str, method: str) -> pd.DataFrame:
+        return self.traces[(self.traces["trace"] == name) & (self.traces["method"] == method)]
+
+
+@dataclass(frozen=True)
+class View:
+    preset: str
+    study: Section
+    datasets: Section
+    figures: Section  # the published ones
+    results: pd.DataFrame
+    traces: pd.DataFrame
+
+    def rows(self, experiment: str) -> Iterator[Row]:
+        for key, entry in self.study["experiments"].get(experiment, {}).get("rows", {}).items():
+            found, traces = (
+                t[(t["experiment"] == experiment) & (t["row"] == key)] for t in (self.results, self.traces)
+            )
+            ran = found[found["status"] == "ok"]
+            fits, selection = ran[ran["task"] != "select"], ran[ran["task"] == "select"]
+            reason = "" if len(fits) else max(found["reason"], default="") or "no method joins this experiment."
+            yield Row(
+                experiment,
+                key,
+                entry["label"],
+                fits,
+                selection,
+                traces,
+                max(found["mark"], default=""),
+                reason,
+            )
+
+    def methods(self, *experiments: str) -> dict[str, str]:
+        """The label of each method that joins any of these experiments."""
+        methods = self.study["methods"].items()
+        return {name: entry["label"] for name, entry in methods if set(experiments) & set(entry["experiments"])}
+
+    def published(self, row: Row, method: str, metric: str) -> list[float]:
+        return published_value(self.figures, row.experiment, row.key, method, metric)
+
+    def conditions(self, *experiments: str) -> str:
+        """The preset, seeds and threads, as a sentence for a caption."""
+        ran = self.results[self.results["experiment"].isin(experiments) & (self.results["status"] == "ok")]
+        if ran.empty:
+            return f"Preset {self.preset}."
+        threads = plural(int(ran["threads"].max()), "thread")
+        seeds = plural(ran["seed"].nunique(), "seed")
+        return f"Preset {self.preset}: {seeds}, {threads}, {', '.join(ran['cpu'].unique())}."
+
+    def data_notes(self, *experiments: str, sizes: bool = False) -> list[str]:
+        """A note for each row that is marked or did not run; with `sizes`, for the others too."""
+        notes = []
+        for row in (row for experiment in experiments for row in self.rows(experiment)):
+            if row.reason:
+                notes.append(f"{row.label}, not run: {row.reason}")
+            elif row.mark or sizes:
+                size = f"{row.size('train')} training and {row.size('test')} test rows"
+                parts = [row.mark, size if sizes and "test rows" not in row.mark else ""]
+                notes.append(f"{row.label}, {'; '.join(filter(None, parts))}.")
+        return list(dict.fromkeys(notes))

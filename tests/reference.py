@@ -1,0 +1,60 @@
+"""Plain dense versions of what the library does fast, and the project's own configuration."""
+
+import itertools
+from pathlib import Path
+
+import numpy as np
+import yaml
+from scipy.spatial.distance import cdist
+from scipy.special import expit
+from snakemake.utils import update_config
+
+from gramless.kernels import Gaussian
+from gramless.losses import Logistic
+from gramless.solvers.base import Problem
+
+ROOT = Path(__file__).parents[1]
+SCHEMAS = ROOT / "workflow" / "schemas"
+
+
+def gram(X, Y, gamma):
+    return np.exp(-gamma * cdist(X, Y, "sqeuclidean"))
+
+
+def circulant(sides, gamma):
+    """Algorithm 1 of Zhang et al., step by step."""
+    cells = list(itertools.product(*map(range, sides)))
+    column = {}
+    for cell in cells:
+        choices = [{0} if i == 0 else {i, q - i} for i, q in zip(cell, sides, strict=True)]
+        column[cell] = sum(np.exp(-gamma * np.dot(j, j)) for j in itertools.product(*choices))
+    return np.array([[column[tuple(np.mod(np.subtract(a, b), sides))] for b in cells] for a in cells])
+
+
+def newton(K, y, ridge, weights=1.0, steps=50):
+    """Equation (9) of Zhang et al. with full steps, for labels of -1 and +1."""
+    alpha = np.zeros(len(y))
+    for _ in range(steps):
+        p = expit(K @ alpha)
+        matrix = (weights * p * (1 - p))[:, None] * K + ridge * np.eye(len(y))
+        alpha += np.linalg.solve(matrix, weights * ((y > 0) - p) - ridge * alpha)
+    return alpha
+
+
+def blobs(n, d=3, seed=0):
+    rng = np.random.default_rng(seed)
+    X = rng.normal(size=(n, d))
+    return X, np.where(np.sin(2 * X[:, 0]) + X[:, -1] + 0.3 * rng.normal(size=n) > 0.3, 1.0, -1.0)
+
+
+def logistic_problem(X, y, gamma=0.5, ridge=0.3, intercept=False):
+    return Problem(X, y[:, None], np.ones(len(y)), Gaussian(gamma), Logistic(), ridge, intercept)
+
+
+def raw_config(*changes):
+    config = {}
+    for file in sorted(ROOT.glob("config/**/*.yaml")):
+        update_config(config, yaml.safe_load(file.read_text()))
+    for change in changes:
+        update_config(config, yaml.safe_load(change) if isinstance(change, str) else change)
+    return config

@@ -1,0 +1,44 @@
+import pandas as pd
+import pytest
+
+from gramless.report.exhibits import Block, Column, Table
+from gramless.report.markup import Formula, render
+from gramless.report.numbers import mean_and_spread, number
+
+TEXT = r"<b>&_50%$\input{x}"
+TABLE = Table(
+    TEXT, [Column(TEXT), Column("a", TEXT), Column("b")], [Block([TEXT], [[TEXT, Formula("2^{-7}")]])], [TEXT]
+)
+CONTEXT = {"exhibit": TABLE, "key": "table1", "title": "Table 1", "name": "s", "study": {"title": "S"}}
+
+
+def test_text_stays_text_in_html():
+    page = render("table.html", **CONTEXT)
+    assert page.count("&lt;b&gt;&amp;_50%") == 6
+    assert "2<sup>−7</sup>" in page
+
+
+def test_text_stays_text_in_latex():
+    source = render("table.tex", **CONTEXT)
+    assert source.count(r"\textless{}b\textgreater{}\&\_50\%\$\textbackslash{}input\{x\}") == 6
+    assert "$2^{-7}$" in source
+
+
+@pytest.mark.parametrize(
+    ("value", "metric", "text"),
+    [
+        (90.126, "accuracy", "90.13"),
+        (-0.001, "auc", "0.00"),
+        (1234.5, "", "1,234"),
+        (0.01234, "", "0.0123"),
+        (2e-9, "", "2.0e−09"),
+        (float("nan"), "", "–"),
+    ],
+)
+def test_numbers(value, metric, text):
+    assert number(value, metric) == text
+
+
+def test_one_seed_shows_no_deviation():
+    assert mean_and_spread(pd.Series([90.0, 92.0]), "accuracy") == "91.00 (1.41)"
+    assert mean_and_spread(pd.Series([90.0]), "accuracy") == "90.00"

@@ -1,0 +1,86 @@
+import pytest
+
+from gramless.study.config import load_config
+from gramless.study.digest import dependencies
+from gramless.study.errors import StudyError
+from gramless.study.plan import plan_study
+from reference import SCHEMAS, raw_config
+
+pytestmark = pytest.mark.usefixtures("workdir")
+
+
+def plan(*changes):
+    return plan_study(load_config(raw_config(*changes), SCHEMAS), "mcm")
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ("presett: quick", "unknown key 'presett' in the config. Did you mean 'preset'"),
+        ("preset: quik", "unknown preset 'quik'.*'quick'"),
+        ("mirror: nowhere", "'nowhere' is not a folder"),
+        ("datasets: {banana: {scalling: {}}}", "'scalling' in datasets.banana.*'scaling'"),
+        ("datasets: {banana: {split: {train: 9000}}}", "asks for 10,870 rows"),
+        ("datasets: {'../up': {}}", "must be a name of lower-case"),
+        (
+            "mcm: {experiments: {small: {rows: {banana: {data: bananna}}}}}",
+            "unknown data set 'bananna'.*'banana'",
+        ),
+        (
+            "mcm: {presets: {paper: {experiments: {small: {seed: 2}}}}}",
+            "'seed' in mcm.presets.paper.experiments.small",
+        ),
+        ("mcm: {presets: {papr: {}}}", "unknown preset 'papr'"),
+        ("mcm: {methods: {nystrom: {settings: {rnak: 3}}}}", "unknown key 'rnak'.*'rank'"),
+        ("mcm: {methods: {nystrom: {settings: {rank: many}}}}", "must be a whole number"),
+        ("mcm: {methods: {mcm: {solver: mmc}}}", "unknown solver 'mmc'"),
+        ("mcm: {methods: {mcm: {experiments: [smal]}}}", "unknown experiment 'smal'"),
+        ("mcm: {experiments: {growth: {sweep: {train: null, trian: [5]}}}}", "unknown key 'trian'"),
+        ("mcm: {settings: {tol: 1e-5}}", "only with its point"),
+        ("mcm: {claims: {checkerboard: {against: {method: mmc}}}}", "unknown method 'mmc'"),
+    ],
+)
+def test_a_mistake_gets_one_message(change, message):
+    with pytest.raises(StudyError, match=message):
+        plan(change)
+
+
+@pytest.mark.parametrize("preset", ["quick", "workstation", "paper"])
+def test_every_preset_keeps_ten_seeds_for_table_3(preset):
+    jobs = plan({"preset": preset})
+    assert len({job.path for job in jobs}) == len(jobs)
+    assert sum(job.path.startswith("mcm/small/banana/banana/mcm/") for job in jobs) == 10
+
+
+def test_the_paper_preset_has_the_papers_sizes_and_no_subset():
+    jobs = [job for job in plan("preset: paper") if job.labels["experiment"] != "boundary"]
+    assert not any(job.labels["mark"] or job.reason for job in jobs)
+    sizes = {job.labels["row"]: job.spec["data"]["train"] for job in jobs if job.labels["experiment"] == "multiclass"}
+    assert sizes == {row: size["train"] for row, size in raw_config()["published"]["mcm"]["sizes"].items()}
+
+
+def test_quick_marks_what_is_not_the_papers_and_keeps_rows_without_data():
+    rows = {job.labels["row"]: job for job in plan() if job.labels["experiment"] == "small"}
+    marks = {row: job.labels["mark"].partition(":")[0] for row, job in rows.items() if job.labels["mark"]}
+    assert marks == {"ionosphere": "other edition", "usps": "stand-in"}
+    assert [row for row, job in rows.items() if job.reason] == ["australian", "banknote"]
+
+
+def test_a_mirror_replaces_a_fallback(workdir, monkeypatch):
+    (workdir / "ionosphere").mkdir()
+    (workdir / "ionosphere" / "ionosphere.data.xz").touch()
+    monkeypatch.setenv("GRAMLESS_MIRROR", str(workdir))
+    assert {job.labels["data"] for job in plan() if job.labels["row"] == "ionosphere"} == {"ionosphere"}
+
+
+def test_labels_and_order_are_no_part_of_a_job():
+    raw = raw_config("mcm: {methods: {mcm: {label: Other}}}")
+    raw["mcm"]["methods"] = dict(reversed(raw["mcm"]["methods"].items()))
+    changed = plan_study(load_config(raw, SCHEMAS), "mcm")
+    assert {job.path: job.spec for job in changed} == {job.path: job.spec for job in plan()}
+
+
+def test_a_job_depends_on_its_own_solver_and_on_no_report():
+    found = dependencies("gramless.study.job", "gramless.study.mcm.fit", "gramless.solvers.named.rrls")
+    assert {"gramless.features.leverage", "gramless.operators.simd", "gramless.study.data.split"} <= found
+    assert not [name for name in found if "report" in name or "circulant" in name or "fetch" in name]

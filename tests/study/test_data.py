@@ -1,0 +1,159 @@
+import bz2
+import gzip
+import hashlib
+import lzma
+import zipfile
+
+import numpy as np
+import pytest
+
+from gramless.study.data.manifest import read_manifest
+from gramless.study.data.prepare import prepare
+from gramless.study.data.sources import attempt_key
+from gramless.study.data.split import load_split, split_rows
+from gramless.study.errors import StudyError
+from reference import raw_config
+
+pytestmark = pytest.mark.usefixtures("workdir")
+TEXT = b"1,2,a\n3,4,b\n5,60,a\n"
+
+
+def entry(**sources):
+    file = {"path": "toy/toy.csv", "sha256": hashlib.sha256(TEXT).hexdigest(), **sources}
+    return {"shape": [3, 2], "format": {"kind": "delimited", "label": "last"}, "files": [file]}
+
+
+def origin():
+    assert np.load("data/prepared/toy/X.npy").tolist() == [[1, 2], [3, 4], [5, 60]]
+    return read_manifest("toy")["files"][0]["origin"]
+
+
+@pytest.fixture
+def mirror(workdir):
+    (workdir / "mirror" / "toy").mkdir(parents=True)
+    return workdir / "mirror"
+
+
+@pytest.fixture
+def wheel(workdir, monkeypatch):
+    monkeypatch.setenv("PIP_NO_INDEX", "1")
+    monkeypatch.setenv("PIP_FIND_LINKS", workdir.as_uri())
+    with zipfile.ZipFile(workdir / "toy_data-1.0-py3-none-any.whl", "w") as archive:
+        archive.writestr("toy_data/toy.csv", TEXT)
+        archive.writestr("toy_data-1.0.dist-info/METADATA", "Metadata-Version: 2.1\nName: toy-data\nVersion: 1.0\n")
+        archive.writestr("toy_data-1.0.dist-info/WHEEL", "Wheel-Version: 1.0\nTag: py3-none-any\n")
+    return {"package": "toy-data==1.0", "unpack": ["zip:toy_data/toy.csv"]}
+
+
+@pytest.mark.parametrize(("name", "content"), [("toy.csv", TEXT), ("toy.csv.xz", lzma.compress(TEXT))])
+def test_the_mirror_comes_first(name, content, mirror, server):
+    (mirror / "toy" / name).write_bytes(content)
+    prepare("toy", entry(publisher={"url": f"{server.url}/toy"}), mirror, True)
+    assert (origin(), server.requests) == ("mirror", [])
+
+
+def test_the_publisher_comes_second_and_is_asked_once(mirror, server, wheel):
+    server.files["/toy.gz"] = gzip.compress(TEXT)
+    toy = entry(publisher={"url": f"{server.url}/toy.gz", "unpack": ["gz"]}, wheel=wheel)
+    prepare("toy", toy, mirror, True)
+    assert origin() == f"{server.url}/toy.gz"
+    prepare("toy", toy, mirror, True)
+    assert server.requests == ["/toy.gz"]
+
+
+@pytest.mark.parametrize("publishers", [True, False])
+def test_the_wheel_comes_last(publishers, server, wheel):
+    prepare("toy", entry(publisher={"url": f"{server.url}/gone"}, wheel=wheel), None, publishers)
+    assert (origin(), len(server.requests)) == ("the wheel toy-data==1.0", int(publishers))
+
+
+def test_a_wrong_checksum_stops_and_keeps_the_users_file(mirror):
+    (mirror / "toy" / "toy.csv").write_bytes(TEXT + b"\n")
+    with pytest.raises(StudyError, match=r"wrong checksum for .*mirror.toy.toy\.csv"):
+        prepare("toy", entry(), mirror, False)
+    assert (mirror / "toy" / "toy.csv").read_bytes() == TEXT + b"\n"
+
+
+@pytest.mark.parametrize(("unpack", "message"), [([], "wrong checksum"), (["gz"], "cannot be unpacked")])
+def test_a_wrong_download_is_not_kept(unpack, message, server, workdir):
+    server.files["/toy"] = b"<html>Sign in</html>"
+    with pytest.raises(StudyError, match=message):
+        prepare("toy", entry(publisher={"url": f"{server.url}/toy", "unpack": unpack}), None, True)
+    assert not [path for path in (workdir / "data").rglob("*") if path.is_file()]
+
+
+def test_an_unverified_address_is_checked_by_shape(server):
+    server.files["/toy"] = TEXT.replace(b"\n", b"\r\n")
+    toy = entry(publisher={"url": f"{server.url}/toy", "verified": False})
+    prepare("toy", toy, None, True)
+    assert read_manifest("toy")["files"][0]["verified"] is False
+    with pytest.raises(StudyError, match=r"has shape \[3, 2\]"):
+        prepare("toy", toy | {"shape": [4, 2]}, None, True)
+
+
+def test_a_download_that_breaks_off_is_a_reason_and_no_error(server):
+    server.files["/toy"], server.missing_bytes = TEXT[:5], 10
+    prepare("toy", entry(publisher={"url": f"{server.url}/toy"}), None, True)
+    assert "broke off" in read_manifest("toy")["reason"]
+
+
+def test_preparation_is_tried_again_only_when_a_file_turns_up(mirror, server):
+    toy = entry(publisher={"url": f"{server.url}/gone"})
+    first = attempt_key("toy", toy, mirror, True)
+    prepare("toy", toy, mirror, True, first)
+    assert "answered 404" in read_manifest("toy")["reason"]
+    assert attempt_key("toy", toy, mirror, True) == first
+    (mirror / "toy" / "toy.csv").write_bytes(TEXT)
+    second = attempt_key("toy", toy, mirror, True)
+    prepare("toy", toy, mirror, True, second)
+    assert first != second == attempt_key("toy", toy, None, False)
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [("vehicle", bz2.compress(b"3 1:0.5 100:-1\n")), ("sensorless", b"1e-5 " * 48 + b"3\n")],
+    ids=["vehicle", "sensorless"],
+)
+def test_registry_entries_read_small_files_of_their_format(name, content, server):
+    dataset = raw_config()["datasets"][name]
+    server.files["/file"] = content
+    for file in dataset["files"]:
+        file["sha256"], file["publisher"]["url"] = None, f"{server.url}/file"
+    dataset["shape"][0] = len(dataset["files"])
+    prepare(name, dataset, None, True)
+    assert set(np.load(f"data/prepared/{name}/y.npy")) == {3}
+
+
+SPLIT = {"name": "toy", "train": 60, "test": 30, "boundary": None, "one_split": False}
+
+
+def test_splits_are_disjoint_and_follow_the_seed():
+    train, test = split_rows(100, SPLIT, 0)
+    assert len({*train, *test}) == 90
+    assert split_rows(100, SPLIT, 0)[0].tolist() == train.tolist()
+    assert set(split_rows(100, SPLIT, 1)[1]) != set(test)
+
+
+@pytest.mark.parametrize("change", [{"one_split": True}, {"boundary": 60, "test": 40}])
+def test_a_fixed_split_changes_only_its_order(change):
+    (first, test), (second, other) = (split_rows(100, SPLIT | change, seed) for seed in (0, 1))
+    assert (set(first), set(test)) == (set(second), set(other))
+    assert first.tolist() != second.tolist()
+    assert "boundary" not in change or first.max() < 60 <= test.min()
+
+
+def test_scaling_sees_the_training_rows_alone(mirror):
+    (mirror / "toy" / "toy.csv").write_bytes(TEXT)
+    prepare("toy", entry(), mirror, False)
+    data = SPLIT | {
+        "train": 2,
+        "test": 1,
+        "boundary": 2,
+        "scaling": {"range": [-1, 1]},
+        "precision": "float64",
+    }
+    split = load_split(data | {"positive": ["a"]}, 0)
+    assert sorted(split.X.tolist()) == [[-1, -1], [1, 1]]
+    assert (split.X_test.tolist(), split.y_test.tolist()) == ([[3, 57]], [1])
+    with pytest.raises(StudyError, match="no label 'c'"):
+        load_split(data | {"positive": ["c"]}, 0)

@@ -1,0 +1,111 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from sklearn import metrics
+
+from gramless.study.aggregate import read_table, write_table
+from gramless.study.claims import judge, verdict
+from gramless.study.errors import StudyError
+from gramless.study.mcm.protocol import score
+from gramless.study.meter import Meter
+from gramless.study.metrics import area_under_roc, label_scores
+from gramless.study.results import read_result
+
+
+@pytest.mark.filterwarnings("ignore:A single label")
+@given(st.lists(st.tuples(st.integers(0, 4), st.integers(0, 4)), min_size=1, max_size=60))
+def test_scores_equal_scikit_learns(pairs):
+    truth, predicted = np.array(pairs).T
+    expected = {
+        "accuracy": metrics.accuracy_score(truth, predicted),
+        "macro_f1": metrics.f1_score(truth, predicted, average="macro"),
+        "mcc": metrics.matthews_corrcoef(truth, predicted),
+    }
+    assert label_scores(truth, predicted, 5) == pytest.approx({key: 100 * value for key, value in expected.items()})
+    if 0 < np.sum(truth > 1) < len(truth):
+        assert area_under_roc(truth > 1, predicted) == pytest.approx(100 * metrics.roc_auc_score(truth > 1, predicted))
+
+
+def test_a_probability_of_exactly_a_half_goes_to_class_0():
+    scores = score(np.array([[1e-20], [1e-3], [-1e-20], [-2.0]]), np.array([1, 1, 0, 0]), 2)
+    assert (scores["accuracy"], scores["ties"]) == (75, 50)
+    assert scores["log_loss"] == pytest.approx(metrics.log_loss([1, 1, 0, 0], [0.5, 0.50025, 0.5, 0.119203]), rel=1e-5)
+
+
+def test_the_meter_sees_a_peak_that_has_passed():
+    with Meter() as meter:
+        np.ones(10_000_000).sum()
+    assert 70 < meter.peak_mb < 100
+
+
+def results(*rows):
+    base = {
+        "experiment": "e",
+        "row": "r",
+        "task": "fit",
+        "method": "a",
+        "sweep": np.nan,
+        "mark": "",
+        "status": "ok",
+    }
+    return pd.DataFrame([base | {"reason": "", "predictor": "kernel"} | row for row in rows])
+
+
+def outcome(table, **claim):
+    claim = {"where": {"method": "a"}, "metric": "accuracy"} | claim
+    return verdict(judge({"c": claim}, table, {"e": {"r": {"a": {"accuracy": [90.0, 1.0]}}}}))
+
+
+@pytest.mark.parametrize(
+    ("row", "expected"),
+    [
+        ({"accuracy": 90.9}, "reproduced"),
+        ({"accuracy": 91.1}, "not reproduced"),
+        ({"accuracy": 88.9}, "not reproduced"),
+        ({"accuracy": 90.0, "mark": "subset: half"}, "not tested"),
+        ({"accuracy": 90.0, "row": "unpublished"}, "not tested"),
+        ({"status": "not run", "reason": "no data", "predictor": ""}, "not tested"),
+    ],
+)
+def test_verdicts_on_a_published_figure(row, expected):
+    assert outcome(results(row), against="published", accept={"min": -1, "max": 1}, any_data=True) == expected
+
+
+def test_one_failing_reference_fails_an_ordering():
+    table = results(
+        {"accuracy": 2},
+        {"accuracy": 99, "predictor": "features"},
+        {"method": "b", "accuracy": 4},
+        {"method": "c", "accuracy": 1},
+    )
+    claim = {"relation": "ratio", "accept": {"max": 0.6}}
+    assert outcome(table, against={"method": "b"}, **claim) == "reproduced"
+    assert outcome(table, against={"method": ["b", "c"]}, **claim) == "not reproduced"
+
+
+def test_a_growth_exponent():
+    table = results(*({"train": n, "sweep": n, "accuracy": 3 * n**1.5} for n in (10, 100, 1000)))
+    assert outcome(table, statistic="exponent", accept={"min": 1.499, "max": 1.501}) == "reproduced"
+    assert outcome(table[:1], statistic="exponent", accept={"max": 9}) == "not tested"
+
+
+def test_text_survives_the_table_and_newer_formats_are_refused(tmp_path):
+    path = tmp_path / "table.csv.gz"
+    write_table(pd.DataFrame({"format": 1, "row": ["NA", "007", 'a,"b"']}), path)
+    assert read_table(path)["row"].tolist() == ["NA", "007", 'a,"b"']
+    write_table(pd.DataFrame({"format": [2]}), path)
+    with pytest.raises(StudyError, match="newer format"):
+        read_table(path)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"), [('{"format": 1, "ro', "not a whole"), (json.dumps({"format": 2}), "format 2")]
+)
+def test_unreadable_results_are_refused(text, message, tmp_path):
+    (tmp_path / "result.json").write_text(text)
+    with pytest.raises(StudyError, match=message):
+        read_result(tmp_path / "result.json")

@@ -1,0 +1,147 @@
+"""The workflow as a user meets it: a copy of the project, in a folder whose name has a space."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+
+from gramless.study.aggregate import read_table
+from reference import ROOT, raw_config
+
+
+def snakemake(project, *arguments, change="{}"):
+    (project / "change.yaml").write_text(change)
+    options = ["--cores", "2", "--configfile", ROOT / "tests/workflow/tiny.yaml", "change.yaml"]
+    environment = os.environ | {
+        "PYTHONPATH": str(project / "lib"),
+        "GRAMLESS_MIRROR": str(project / "my mirror"),
+    }
+    command = [sys.executable, "-m", "snakemake", *arguments, *options]
+    done = subprocess.run(
+        command, cwd=project, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    )
+    return done.returncode, done.stdout
+
+
+def planned_fits(project, **change):
+    code, output = snakemake(project, "--dry-run", **change)
+    assert code == 0, output
+    return re.findall(r"Running (\S+)", output), output
+
+
+@contextmanager
+def edited(path, text):
+    original = path.read_text()
+    path.write_text(original + text)
+    try:
+        yield
+    finally:
+        path.write_text(original)
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("a project")
+    for name in ("lib", "config", "workflow", "profiles"):
+        shutil.copytree(ROOT / name, folder / name)
+    shutil.copy(ROOT / "Snakefile", folder)
+    (folder / "my mirror").mkdir()
+    labels = np.arange(90) % 3
+    points = np.random.default_rng(0).normal(size=(90, 2)) + 5 * labels[:, None]
+    np.savetxt(folder / "my mirror/three.csv", np.column_stack([points, labels]), delimiter=",")
+    code, output = snakemake(folder)
+    assert code == 0, output
+    return folder
+
+
+def test_every_exhibit_is_drawn_and_every_link_leads_somewhere(project):
+    reports = project / "reports/tiny"
+    for study in raw_config()["studies"]:
+        for name in raw_config()[study]["exhibits"]:
+            for suffix in (".tex", ".html") if name.startswith("table") else (".pdf", ".png"):
+                assert (reports / study / name).with_suffix(suffix).stat().st_size > 500
+    for page in reports.rglob("*.html"):
+        for target, anchor in re.findall(r'(?:href|src)="(?!data:)([^"#]*)#?([^"]*)"', page.read_text()):
+            linked = page.parent / target if target else page
+            assert linked.is_file()
+            assert not anchor or f'id="{anchor}"' in linked.read_text()
+
+
+def test_the_results_are_real_and_missing_data_keep_their_row(project):
+    results = read_table(project / "reports/tiny/results.csv.gz").query("study == 'mcm'")
+    assert results.query("status == 'ok' and predictor == 'kernel' and data != 'checkerboard'")["accuracy"].min() > 80
+    assert results.query("status == 'ok' and experiment == 'checkerboard'")["log2_sigma"].unique().tolist() == [6]
+    assert set(results.query("method == 'nystrom' and status == 'ok'")["predictor"]) == {"kernel", "features"}
+    table = (project / "reports/tiny/mcm/table3.html").read_text()
+    assert "not run: australian/australian is not on disk" in table
+    assert "(subset)" in table
+    cases = read_table(project / "reports/tiny/mcm/claims.csv").query("claim == 'reads-the-features'")
+    assert dict(zip(cases["method"], cases["verdict"], strict=True)) == {
+        "exact": "reproduced",
+        "mcm": "not reproduced",
+    }
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs TeX")
+def test_the_tables_compile(project, tmp_path):
+    tables = "".join(path.read_text() for path in sorted((project / "reports/tiny").glob("*/*.tex")))
+    preamble = r"\documentclass{article}\usepackage{booktabs,graphicx,xcolor}\begin{document}"
+    (tmp_path / "all.tex").write_text(f"{preamble}\n{tables}\n\\end{{document}}")
+    done = subprocess.run(
+        ["pdflatex", "-halt-on-error", "all"],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+        stdin=subprocess.DEVNULL,
+    )
+    assert done.returncode == 0, done.stdout
+
+
+def test_a_second_run_does_nothing(project):
+    assert "Nothing to be done" in snakemake(project)[1]
+
+
+def test_a_new_method_runs_only_its_own_jobs(project):
+    change = "mcm: {methods: {wide: {label: Wide, solver: nystrom, settings: {rank: 50}, experiments: [small]}}}"
+    fits, _ = planned_fits(project, change=change)
+    assert sorted(fits) == [f"mcm/small/banana/waves/wide/seed{seed}.json" for seed in (0, 1)]
+
+
+def test_editing_a_solver_reruns_what_imports_it(project):
+    with edited(project / "lib/gramless/solvers/low_rank.py", "\nEDITED = True\n"):
+        fits, _ = planned_fits(project)
+    done = project / "results/tiny"
+    assert set(fits) == {path.relative_to(done).as_posix() for path in done.glob("mcm/**/nystrom/**/*.json")} != set()
+
+
+def test_editing_a_comment_or_a_docstring_reruns_nothing(project):
+    with edited(project / "lib/gramless/solvers/newton.py", '\n# a comment\n"""A remark."""\n'):
+        assert "Nothing to be done" in planned_fits(project)[1]
+
+
+def test_editing_a_template_redraws_and_refits_nothing(project):
+    with edited(project / "lib/gramless/report/templates/style.css", "p { color: red; }\n"):
+        fits, output = planned_fits(project)
+    assert not fits
+    assert "Drawing the exhibits of mcm" in output
+
+
+def test_a_mistake_in_the_config_is_one_line(project):
+    code, output = snakemake(project, change="mcm: {experiments: {small: {seed: 3}}}")
+    assert code != 0
+    assert output.count("unknown key 'seed' in mcm.experiments.small. Did you mean 'seeds'?") == 1
+    assert "Traceback" not in output
+
+
+def test_a_wrong_checksum_stops_the_run(project):
+    entry = "title: W, credit: C, shape: [90, 2], format: {kind: libsvm}, split: {train: 1, test: 1}"
+    change = f"datasets: {{wrong: {{{entry}, files: [{{path: three.csv, sha256: {'a' * 64}}}]}}}}"
+    code, output = snakemake(project, "data/prepared/wrong", change=change)
+    assert code != 0
+    assert "gramless: wrong checksum for" in output
+    assert "Traceback" not in output

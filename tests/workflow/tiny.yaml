@@ -1,0 +1,31 @@
+# Every exhibit from a few seconds of work. The tests write the files of `three` into a mirror.
+preset: tiny
+presets:
+  tiny: {description: A test., publishers: false}
+datasets:
+  three:
+    title: Three classes
+    credit: Generated
+    shape: [90, 2]
+    format: {kind: delimited, label: last}
+    split: {train: 60, test: 30}
+    files: [{path: three.csv, sha256: null}]
+mcm:
+  presets:
+    tiny:
+      methods:
+        rrls: null
+        scrf: null
+        ls-rff: null
+        parzen: null
+        mcm: {label: "MCM <b>&_50%$\\x{"}
+      selection: {settings: {log2_sigma: [-9, 6], log10_lambda: [-3, 0]}}
+      experiments:
+        boundary: {seeds: 1, train: 200}
+        small: {seeds: 2, train: 300, rows: {titanic: null, banana: {data: waves}}}
+        large: {seeds: 1, threads: 1, train: 300, rows: {skin: {data: waves, parameters: {log2_sigma: 3}}}}
+        checkerboard: {seeds: 1, threads: 1, train: 600, test: 200, sweep: {rank: [10, 40]}}
+        multiclass: {seeds: 1, threads: 1, rows: {mnist: {data: three, parameters: {log2_sigma: 1, log10_lambda: -2}}}}
+        shuffled: {seeds: 1, train: 100, rows: {banana: {data: waves}}}
+        growth: {seeds: 1, threads: 1, sweep: {train: [200, 400]}}
+        growth-exact: null
