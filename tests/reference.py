@@ -11,7 +11,7 @@ from snakemake.utils import update_config
 
 from gramless.kernels import Gaussian
 from gramless.losses import Logistic
-from gramless.solvers.base import Problem
+from gramless.solvers.base import Problem, Run
 
 ROOT = Path(__file__).parents[1]
 SCHEMAS = ROOT / "workflow" / "schemas"
@@ -49,6 +49,11 @@ def blobs(n, d=3, seed=0):
 
 def logistic_problem(X, y, gamma=0.5, ridge=0.3, intercept=False):
     return Problem(X, y[:, None], np.ones(len(y)), Gaussian(gamma), Logistic(), ridge, intercept)
+
+
+def solve(solver, problem, tol=1e-12, max_iter=None):
+    run = Run(np.random.default_rng(0), tol, max_iter)
+    return solver.solve(problem, run), run.history
 
 
 def raw_config(*changes):

@@ -38,6 +38,18 @@ class Logistic:
         return -y * wrong, wrong * (1 - wrong)
 
 
+class Squared:
+    """(f - y)^2 / 2."""
+
+    name = "squared"
+
+    def value(self, f: Array, y: Array) -> Array:
+        return (f - y) ** 2 / 2
+
+    def derivatives(self, f: Array, y: Array) -> tuple[Array, Array]:
+        return f - y, np.ones_like(f)
+
+
 def one_versus_all(codes: Array, classes: int) -> Array:
     """Targets of -1 and +1 for class codes 0, 1, ...: one column for each class, or one for class 1 of two."""
     return np.where(codes[:, None] == (np.arange(classes) if classes > 2 else [1]), 1.0, -1.0)

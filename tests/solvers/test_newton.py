@@ -12,12 +12,7 @@ from gramless.solvers import LSRFF, MCM, MCMCG, RRLS, SCRF, Exact, Nystrom, Parz
 from gramless.solvers.base import CONVERGED, NO_DESCENT, Run
 from gramless.solvers.named.parzen import IdentitySystem
 from gramless.solvers.newton import minimise
-from reference import blobs, circulant, gram, logistic_problem, newton
-
-
-def solve(solver, problem, tol=1e-12, max_iter=None):
-    run = Run(np.random.default_rng(0), tol, max_iter)
-    return solver.solve(problem, run), run.history
+from reference import blobs, circulant, gram, logistic_problem, newton, solve
 
 
 def outside_decision(Z, y, ridge, intercept):

@@ -124,7 +124,7 @@ def test_registry_entries_read_small_files_of_their_format(name, content, server
     assert set(np.load(f"data/prepared/{name}/y.npy")) == {3}
 
 
-SPLIT = {"name": "toy", "train": 60, "test": 30, "boundary": None, "one_split": False}
+SPLIT = {"name": "toy", "train": 60, "test": 30, "boundary": None, "one_split": False, "regression": False}
 
 
 def test_splits_are_disjoint_and_follow_the_seed():

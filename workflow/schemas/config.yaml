@@ -6,7 +6,7 @@ properties:
   preset: {type: string}
   mirror: {type: [string, "null"]}
   publishers: {enum: [true, false, "true", "false", null]}  # the command line gives text
-  studies: {type: array, minItems: 1, uniqueItems: true, items: {enum: [mcm]}}
+  studies: {type: array, minItems: 1, uniqueItems: true, items: {enum: [mcm, kcg]}}
   presets:
     type: object
     propertyNames: &name
@@ -26,6 +26,7 @@ properties:
     type: object
     properties:
       presets: {type: object, additionalProperties: {type: object}}
+  kcg: *study
 $defs:
   figures:  # by experiment, row, method and metric
     type: object

@@ -21,13 +21,17 @@ properties:
     if: {properties: {kind: {const: delimited}}}
     then: {required: [label]}
     properties:
-      kind: {enum: [delimited, libsvm, idx]}
+      kind: {enum: [delimited, libsvm, idx, heights]}
       label: {enum: [first, last]}
       separator: {title: one character or "whitespace", type: string, pattern: ^(.|whitespace)$}
       comment: {type: string, minLength: 1, maxLength: 1}
       header: {type: boolean}
+      array: {type: string}
+      stride: *count
+      size: *count
       categories: {type: array, items: {type: string}}
   positive: {type: array, minItems: 1, items: {type: [string, number]}}
+  regression: {type: boolean}
   scaling:
     type: object
     additionalProperties: false

@@ -64,6 +64,8 @@ $defs:
       train: *count
       test: *count
       parameters: {$ref: "#/$defs/parameters"}
+      settings: {$ref: "#/$defs/settings"}
+      scaling: {enum: [{standardise: true}]}
       mark:
         type: object
         additionalProperties: false

@@ -37,6 +37,8 @@ class KernelMachine(BaseEstimator):
 
     def _solve(self, X: ArrayLike, targets: Array, loss: Loss, ridge: float) -> None:
         solver = resolve_solver(self.solver, loss.name)
+        if solver.needs_penalty and not ridge:
+            raise ValueError(f"The solver {solver.name!r} needs a penalty. Use a finite C, or the solver 'kcg'.")
         tol = None if self.tol is None else positive_number(self.tol, "tol", or_zero=True)
         max_iter = None if self.max_iter is None else positive_integer(self.max_iter, "max_iter")
         if not isinstance(self.fit_intercept, bool | np.bool_):

@@ -23,13 +23,13 @@ class KernelLogisticRegression(ClassifierMixin, KernelMachine):
     Parameters
     ----------
     C : float
-        The inverse strength of the penalty, as in scikit-learn's `LogisticRegression`.
+        The inverse strength of the penalty, as in scikit-learn's `LogisticRegression`. `np.inf` means none.
     kernel : "gaussian" or a kernel object
         The Gaussian kernel is exp(-gamma |x - y|^2).
     gamma : float, "scale" or "median"
         "scale" is 1 / (n_features X.var()), and "median" is 1 / (median distance between rows)^2.
     solver : str, or an object from `gramless.solvers`
-        "exact" finds the true optimum. "nystrom", "rrls", "scrf" and "ls-rff" find the optimum over a
+        "exact", "kcg" and "pcg" find the true optimum. "nystrom", "rrls", "scrf" and "ls-rff" find the optimum over a
         limited number of features, and predict with those. "auto" chooses, and `solver_` says what it chose.
 
         "mcm", "mcm-cg" and "parzen" do not minimise this objective. They put a matrix that does not depend
@@ -38,7 +38,7 @@ class KernelLogisticRegression(ClassifierMixin, KernelMachine):
     fit_intercept : bool
         Whether to fit b, which is not penalised.
     tol : float, optional
-        Stop when the gradient of the objective over C n has this norm. Each solver has its own default.
+        The accuracy at which to stop. Each solver has its own measure and its own default.
     max_iter : int, optional
         The most steps for one class. Each solver has its own default.
     random_state : int, RandomState or Generator, optional
@@ -87,7 +87,7 @@ class KernelLogisticRegression(ClassifierMixin, KernelMachine):
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Fit to rows `X` of shape (n, d) with labels `y` of shape (n,)."""
-        ridge = 1 / positive_number(self.C, "C")
+        ridge = 0.0 if np.inf == self.C else 1 / positive_number(self.C, "C")
         X, y = validate_data(self, X, y, copy=True, **POINTS)  # a model may keep X
         check_classification_targets(y)
         classes, codes = np.unique(y, return_inverse=True)

@@ -41,7 +41,7 @@ class NystromFeatures:
 
     def apply(self, X: Array, coef: Array) -> Array:
         weights = solve_triangular(self.factor, coef, lower=True, trans="T")
-        return kernel_operator(X, self.centres, kernel=self.kernel) @ weights
+        return kernel_operator(X, self.centres, kernel=self.kernel, tol=1e-16) @ weights
 
     def _whiten(self, block: Array) -> Array:
         return blas.dtrsm(1.0, self.factor, block.T, lower=True, overwrite_b=True).T

@@ -3,10 +3,12 @@
 import math
 import struct
 from collections.abc import Sequence
+from io import BytesIO
 from typing import IO
 
 import numpy as np
 import pandas as pd
+from PIL import Image
 
 from gramless.arrays import Array
 
@@ -66,6 +68,21 @@ def read_idx(images: IO[bytes], labels: IO[bytes]) -> tuple[Array, Array]:
     """A pair of IDX files of unsigned bytes, as MNIST comes."""
     pixels = _idx_array(images)
     return pixels.reshape(len(pixels), -1), _idx_array(labels).astype(float)
+
+
+def read_heights(
+    stream: IO[bytes], *, array: str | None = None, stride: int = 1, size: int | None = None
+) -> tuple[Array, Array]:
+    """An elevation map, as each cell's row and column, and its height: a greyscale image, or `array` in an npz file.
+
+    Every `stride`-th cell is kept, and of those at most `size` along each side.
+    """
+    content = BytesIO(stream.read())
+    heights = np.load(content)[array] if array else np.asarray(Image.open(content))
+    if heights.ndim != 2:
+        raise ValueError(f"a map needs one height for each cell, and this has shape {heights.shape}")
+    heights = heights[::stride, ::stride][:size, :size]
+    return np.indices(heights.shape, float).reshape(2, -1).T, heights.ravel().astype(float)
 
 
 def _idx_array(stream: IO[bytes]) -> Array:

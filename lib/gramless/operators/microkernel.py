@@ -58,6 +58,18 @@ def pack(X: Array, Y: Array, gamma: float, *, floor: float | None = None) -> Ope
     return Operands(panels, panel_norms, _writable(Y, dtype), np.zeros(1, dtype), False, scale, floor)
 
 
+def mirroring_pays(features: int, columns: int) -> bool:
+    """Mirroring halves the kernel evaluations, but its sums across lanes cost more for each column."""
+    return 3 * columns <= features + 12
+
+
+def panel_weights(weights: Array, lanes: int) -> Array:
+    """The targets' own weights, as `sweep` takes them for each panel."""
+    own = aligned_zeros((-(-len(weights) // lanes), weights.shape[1], lanes), weights.dtype)
+    _fill(own, weights, 0, 1)
+    return own
+
+
 def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Array:
     """Zeros that start on a cache line: a vector load across two lines costs twice as much."""
     size = math.prod(shape) * np.dtype(dtype).itemsize

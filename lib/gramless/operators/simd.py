@@ -33,6 +33,7 @@ VECTOR_BYTES = 256 if _has_avx512() else 64
 # Compiled code here allocates nothing, so it can do without numba's reference counts. Each of those is a
 # call, and a call spills every vector register.
 _OPTIONS = {"error_model": "numpy", "_nrt": False}
+_COMPILED: list[Any] = []
 
 
 def lane_count(dtype: Any) -> int:
@@ -42,7 +43,7 @@ def lane_count(dtype: Any) -> int:
 
 def _inlined_sources() -> str:
     folder = Path(__file__).parent
-    text = b"".join((folder / name).read_bytes() for name in ("simd.py", "microkernel.py"))
+    text = b"".join((folder / name).read_bytes() for name in ("simd.py", "microkernel.py", "kdtree.py"))
     return hashlib.sha256(text).hexdigest()[:8]
 
 
@@ -52,9 +53,15 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     # from another file does. The cache is filed under the name, so the name carries a digest of those.
     function.__qualname__ += f"_{_inlined_sources()}"
     try:
-        return numba.njit(function, nogil=True, cache=True, **_OPTIONS)
+        _COMPILED.append(numba.njit(function, nogil=True, cache=True, **_OPTIONS))
     except RuntimeError:  # no folder for the cache is writable
-        return numba.njit(function, nogil=True, **_OPTIONS)
+        _COMPILED.append(numba.njit(function, nogil=True, **_OPTIONS))
+    return _COMPILED[-1]
+
+
+def compiled_versions() -> int:
+    """How many versions of compiled functions are loaded. If it rises during a timing, that included loading."""
+    return sum(len(function.signatures) for function in _COMPILED)
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:

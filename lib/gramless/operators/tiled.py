@@ -6,7 +6,7 @@ from gramless.arrays import Array
 from gramless.kernels import Gaussian
 from gramless.machine import run_tasks, threads_for
 from gramless.operators.base import KernelOperator, rescale
-from gramless.operators.microkernel import Operands, aligned_zeros, flush, pack, sweep
+from gramless.operators.microkernel import Operands, aligned_zeros, flush, mirroring_pays, pack, panel_weights, sweep
 from gramless.operators.simd import compiled
 
 _TILE_SOURCES = 512  # summed in working precision, before the sum moves to float64
@@ -33,38 +33,35 @@ class TiledOperator(KernelOperator):
         operands, (rows, sources), columns = self._operands, self.shape, weights.shape[1]
         panels, features, lanes = operands.panels.shape
         weights, exponents = rescale(weights, operands.panels.dtype)
-        # Mirroring halves the kernel evaluations, but its sums across lanes cost more for each column.
-        mirror = self.X is self.Y and 3 * columns <= features + 12
+        mirror = self.X is self.Y and mirroring_pays(features, columns)
+        own = panel_weights(weights if mirror else weights[:1], lanes)
         threads = threads_for(rows * sources * (features + columns + 12))
         outputs = np.zeros((threads if mirror else 1, rows, columns))
-        scratch = [aligned_zeros((2, columns, lanes), weights.dtype) for _ in range(threads)]
+        sums = [aligned_zeros((columns, lanes), weights.dtype) for _ in range(threads)]
         step = max(1, min(_TILE_TARGETS // lanes, panels // (4 * threads)))
 
         def strip(index: int, thread: int) -> None:
             first, out = index * step, outputs[thread if mirror else 0]
-            _strip(operands, first, min(first + step, panels), weights, mirror, scratch[thread], out)
+            _strip(operands, first, min(first + step, panels), weights, own, mirror, sums[thread], out)
 
         run_tasks(strip, -(-panels // step), threads)
         return np.ldexp(outputs.sum(axis=0), exponents)
 
 
 @compiled
-def _strip(operands: Operands, first: int, stop: int, weights: Array, mirror: bool, scratch: Array, out: Array) -> None:
+def _strip(
+    operands: Operands, first: int, stop: int, weights: Array, own: Array, mirror: bool, sums: Array, out: Array
+) -> None:
     """Add the rows of K weights in the panels first:stop to `out`; with `mirror`, the upper triangle's share."""
-    sums, own = scratch[0], scratch[1]
     lanes, sources = sums.shape[1], len(weights)
     for start in range(first * lanes if mirror else 0, sources, _TILE_SOURCES):
         end = min(start + _TILE_SOURCES, sources)
         for panel in range(first, stop):
             top, bottom = panel * lanes, min((panel + 1) * lanes, len(out))
             middle = min(max(start, bottom), end) if mirror else end
-            if middle < end:
-                for lane in range(lanes):
-                    for column in range(len(own)):
-                        own[column, lane] = weights[top + lane, column]
             # The block on the diagonal is computed whole, and what lies to its right is mirrored.
             for right in (False, True):
                 low = middle if right else (max(start, top) if mirror else start)
                 back = out[: len(out) if right else 0]
-                sweep(operands, panel, low, end if right else middle, weights, sums, own, back)
+                sweep(operands, panel, low, end if right else middle, weights, sums, own[panel * mirror], back)
             flush(sums, out, top, bottom)

@@ -25,6 +25,8 @@ RC: Any = {
     "savefig.dpi": 160,
 }
 
+BANDS = "Lines are medians over seeds, and bands run from the least to the greatest."
+
 # From the palettes of Okabe and Ito and of Tol, which colour-blind readers can tell apart.
 _LOOKS = {
     "exact": ("#000000", "o"),
@@ -35,8 +37,12 @@ _LOOKS = {
     "mcm": ("#D55E00", "*"),
     "mcm-cg": ("#882255", "P"),
     "parzen": ("#CC79A7", "x"),
+    "kcg": ("#332288", "o"),
+    "pcg": ("#CC6677", "s"),
+    "kcg-tree": ("#117733", "^"),
+    "kcg-tiled": ("#777777", "v"),
 }
-_SPARE = [("#332288", "p"), ("#999933", "h"), ("#44AA99", "<"), ("#AA4499", ">"), ("#777777", "d")]
+_SPARE = [("#661100", "p"), ("#999933", "h"), ("#44AA99", "<"), ("#AA4499", ">"), ("#6699CC", "d")]
 
 
 def look(method: str) -> dict[str, Any]:

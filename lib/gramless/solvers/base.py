@@ -93,6 +93,7 @@ class Solver:
 
     name: ClassVar[str]
     losses: ClassVar[tuple[str, ...]] = ("logistic",)
+    needs_penalty: ClassVar[bool] = False
 
     def solve(self, problem: Problem, run: Run) -> Fit:
         raise NotImplementedError

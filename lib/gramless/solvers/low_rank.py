@@ -20,6 +20,8 @@ from gramless.solvers.newton import Function, minimise
 class LowRankSolver(Solver):
     """Fits, and predicts with, at most `rank` features. A subclass says how they are drawn."""
 
+    losses = ("logistic", "squared")
+
     rank: int = 1000
 
     def features(self, problem: Problem, rng: np.random.Generator) -> FeatureMap:
@@ -34,7 +36,8 @@ class LowRankSolver(Solver):
         features = self.features(problem, run.rng)
         solution = minimise(FactorSystem(features.transform(problem.X), problem), problem, run)
         model = FeatureModel(features, solution.coef, solution.intercept)
-        alpha = -solution.slope / problem.ridge  # the fixed point of equation (9)
+        # The fixed point of equation (9), which has none without a penalty.
+        alpha = -solution.slope / (problem.ridge or np.nan)
         return Fit(model, alpha, solution.iterations, solution.stops, {"rank": features.rank})
 
 

@@ -18,16 +18,21 @@ class KernelExpansion:
     centres: Array
     coef: Array  # (centres, columns)
     intercept: Array  # (columns,)
+    method: str = "auto"  # of `kernel_operator`
 
     def decision(self, X: Array) -> Array:
-        operator = kernel_operator(X, self.centres, kernel=self.kernel)
-        values = operator.product(self.coef)
-        if operator.dtype == np.float32:
+        values = self._product(X)
+        if np.result_type(X, self.centres) == np.float32:
             # A narrow kernel underflows float32 far from every centre, yet the nearest one still decides.
             faint = np.abs(values).max(axis=1) < 1e-28 * np.abs(self.coef).max()
             if faint.any():
-                values[faint] = kernel_operator(X[faint].astype(float), self.centres, kernel=self.kernel) @ self.coef
+                values[faint] = self._product(X[faint].astype(np.float64))
         return values + self.intercept
+
+    def _product(self, X: Array) -> Array:
+        # Coefficients can be large and cancel, so a tree may lose no more than rounding does.
+        tol = float(np.finfo(np.result_type(X, self.centres)).eps)
+        return kernel_operator(X, self.centres, kernel=self.kernel, method=self.method, tol=tol).product(self.coef)
 
 
 @dataclass(frozen=True)

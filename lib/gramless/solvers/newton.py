@@ -61,7 +61,7 @@ class Solution:
 
 
 def minimise(system: System, problem: Problem, run: Run, *, tol: float = 1e-8) -> Solution:
-    """Solve for each column of the targets in turn, until the mean objective's gradient has norm `tol`."""
+    """Solve for each column of the targets in turn, until the mean objective's gradient has norm tol max |y|."""
     columns = range(problem.targets.shape[1])
     points, slopes, iterations, stops = zip(*(_descend(system, problem, c, run, tol) for c in columns), strict=True)
     coef, intercept = np.column_stack([p.coef for p in points]), np.array([p.intercept for p in points])
@@ -71,6 +71,7 @@ def minimise(system: System, problem: Problem, run: Run, *, tol: float = 1e-8) -
 def _descend(system: System, problem: Problem, column: int, run: Run, tol: float) -> tuple[Function, Array, int, str]:
     tol, max_iter = run.limits(tol, max_iter=100)
     y, mass = np.ascontiguousarray(problem.targets[:, column]), float(problem.weights.sum())
+    enough = tol * np.abs(y).max()
     point = Function(np.zeros(system.size), 0.0, np.zeros(len(y)))
     objective, iteration, settled = _objective(system, problem, y, point), 0, False
     while True:
@@ -79,7 +80,7 @@ def _descend(system: System, problem: Problem, column: int, run: Run, tol: float
         gradient = system.gradient(point, slope)
         norm = math.sqrt(dot(gradient, gradient) + in_intercept**2) / mass
         run.record(column=column, iteration=iteration, objective=objective / mass, gradient_norm=norm)
-        if norm <= tol or settled:
+        if norm <= enough or settled:
             return point, slope, iteration, CONVERGED
         if iteration == max_iter:
             return point, slope, iteration, OUT_OF_ITERATIONS

@@ -44,7 +44,7 @@ def collect(jobs: Iterable[dict[str, Any]], folder: Path) -> tuple[pd.DataFrame,
         }
         rows += [labels | {"status": "ok"} | row | origin for row in result["rows"]]
         keys = {key: labels.get(key) for key in ("format", *KEYS)}
-        traces += [pd.DataFrame(keys | {"trace": name} | table) for name, table in result["traces"].items()]
+        traces += [pd.DataFrame(keys | {"trace": name} | table) for name, table in result["traces"].items() if table]
     return _ordered(pd.DataFrame(rows), _FIRST), _ordered(_stacked(traces), ["format", *KEYS, "trace"])
 
 

@@ -11,6 +11,11 @@ from gramless.study.schema import load_schema, require_known, validate
 
 Section = dict[str, Any]
 
+_FORMAT_KEYS = {
+    "delimited": ["label", "separator", "comment", "header", "categories"],
+    "heights": ["array", "stride", "size"],
+}
+
 
 @dataclass(frozen=True)
 class Config:
@@ -79,6 +84,9 @@ def _mirror(raw: Section) -> Path | None:
 def _check_dataset(name: str, entry: Section) -> None:
     if ("generator" in entry) == ("files" in entry and "format" in entry):
         raise StudyError(f"datasets.{name} needs either `files` and `format`, or `generator`.")
+    kind = entry.get("format", {}).get("kind")
+    for key in entry.get("format", {}):
+        require_known(key, ["kind", *_FORMAT_KEYS.get(kind, [])], "key", f"datasets.{name}.format of kind {kind}")
     wanted, rows = entry["split"]["train"] + entry["split"]["test"], entry["shape"][0]
     if wanted > rows:
         raise StudyError(f"datasets.{name}.split asks for {wanted:,} rows, and its shape has {rows:,}.")

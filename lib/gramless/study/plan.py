@@ -40,7 +40,7 @@ def _row_jobs(config: Config, name: str, key: str, row_key: str) -> Iterator[Job
     folder, threads = f"{name}/{key}/{row_key}/{row['data']}", experiment.get("threads", 1)
     labels = {"study": name, "experiment": key, "row": row_key, "data": row["data"]}
     labels["mark"] = _mark(config, experiment, row, data)
-    shared = {"data": data, "shared": study["settings"] | experiment.get("settings", {})}
+    shared = {"data": data, "shared": study["settings"] | experiment.get("settings", {}) | row.get("settings", {})}
 
     selection = None
     if row.get("parameters") == "select":
@@ -107,6 +107,8 @@ def _data_spec(config: Config, experiment: Section, row: Section) -> Section:
         # Parameters selected on one split's training rows must never meet those rows in a test.
         "one_split": row.get("parameters") == "select",
         "positive": row.get("positive", dataset.get("positive")),
+        "regression": dataset.get("regression", False),
+        "rows": dataset["shape"][0],
         "scaling": row.get("scaling", dataset.get("scaling")),
         "precision": experiment.get("precision", "float64"),
     }

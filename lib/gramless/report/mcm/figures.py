@@ -8,12 +8,11 @@ from matplotlib.ticker import MaxNLocator
 
 from gramless.report.exhibits import Plot
 from gramless.report.numbers import as_published, number
-from gramless.report.style import begin_panel, curve, look, panels, plain, shared_legend
+from gramless.report.style import BANDS, begin_panel, curve, look, panels, plain, shared_legend
 from gramless.report.view import Row, View
 
 _EQUATIONS = {"exact": "equation (9)", "mcm-cg": "equation (10)", "mcm": "equation (15)"}
 _CONTOURS: dict[float, tuple[str, Any]] = {0.25: ("#0099AA", "--"), 0.5: ("black", "-"), 0.75: ("#AA3399", "-.")}
-_BANDS = "Lines are medians over seeds, and bands run from the least to the greatest."
 
 
 def figure1(view: View) -> Plot:
@@ -75,7 +74,7 @@ def _convergence(view: View, experiment: str) -> Plot:
     shared_legend(figure)
     caption = (
         f"The norm of the gradient at each Newton iteration on the {experiment} binary sets. Each method minimises "
-        f"the objective of its own stand-in for the kernel matrix. {_BANDS} {view.conditions(experiment)}"
+        f"the objective of its own stand-in for the kernel matrix. {BANDS} {view.conditions(experiment)}"
     )
     return Plot(caption, figure, view.data_notes(experiment))
 
@@ -96,7 +95,7 @@ def figure4(view: View) -> Plot:
     shared_legend(figure, 6)
     caption = (
         "AUC and training time against the number of Nystrom centres. Solid lines predict with the true kernel on "
-        f"all training rows, and dashed ones with the centres alone. {_BANDS} {view.conditions('checkerboard')}"
+        f"all training rows, and dashed ones with the centres alone. {BANDS} {view.conditions('checkerboard')}"
     )
     return Plot(caption, figure, view.data_notes("checkerboard", sizes=True))
 

@@ -14,6 +14,7 @@ class Auto(Solver):
     """`Exact` up to 4,000 rows, and `Nystrom` past that."""
 
     name = "auto"
+    losses = ("logistic", "squared")
 
     def choose(self, problem: Problem) -> Solver:
         return Exact() if len(problem.X) <= _MOST_EXACT_ROWS else Nystrom()

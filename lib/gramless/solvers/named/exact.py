@@ -18,6 +18,7 @@ class Exact(Solver):
     """The true optimum, by one Cholesky factorisation in each step: O(n^3) time and 16 n^2 bytes."""
 
     name = "exact"
+    losses = ("logistic", "squared")
 
     def solve(self, problem: Problem, run: Run) -> Fit:
         n = len(problem.X)
@@ -44,7 +45,8 @@ class DenseSystem(DualSystem):
 
     def _factorise(self, root: Array) -> None:
         """Where rounding makes the matrix indefinite, damp the step: the solution does not move."""
-        for damping in (0.0, *np.logspace(-14, 0, 8)):
+        # Without a penalty, repeated rows can leave a pivot that is positive by rounding alone.
+        for damping in (0.0, *np.logspace(-14, 0, 8)) if self.ridge else np.logspace(-8, 0, 5):
             np.multiply(self.matrix, root, out=self._factor)
             self._factor *= root[:, None]
             self._factor[np.diag_indices(self.size)] += self.ridge + damping * root**2

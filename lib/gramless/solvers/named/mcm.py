@@ -37,6 +37,7 @@ class MCM(Solver):
     """
 
     name = "mcm"
+    needs_penalty = True
     system: ClassVar[type[CirculantSystem]] = CirculantSystem
 
     levels: int = 3

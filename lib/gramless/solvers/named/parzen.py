@@ -17,6 +17,7 @@ class Parzen(Solver):
     """
 
     name = "parzen"
+    needs_penalty = True
 
     def solve(self, problem: Problem, run: Run) -> Fit:
         return expansion_fit(problem, minimise(IdentitySystem(problem), problem, run))

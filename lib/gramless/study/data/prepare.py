@@ -16,7 +16,7 @@ import numpy as np
 from gramless.arrays import Array
 from gramless.io.archives import DAMAGE, steps_by_suffix, unpacked
 from gramless.io.atomic import write_text
-from gramless.io.formats import read_delimited, read_idx, read_libsvm
+from gramless.io.formats import read_delimited, read_heights, read_idx, read_libsvm
 from gramless.study.data.fetch import Source, Unreachable, fetch
 from gramless.study.data.generators import GENERATORS
 from gramless.study.data.manifest import FORMAT, prepared_folder
@@ -74,7 +74,8 @@ def _parts(entry: dict[str, Any], sources: list[Source]) -> Iterator[tuple[Array
         elif kind == "libsvm":
             yield from (read_libsvm(stream, features=entry["shape"][1]) for stream in streams)
         else:
-            yield from (read_delimited(stream, **options) for stream in streams)
+            read = read_heights if kind == "heights" else read_delimited
+            yield from (read(stream, **options) for stream in streams)
 
 
 def main() -> None:

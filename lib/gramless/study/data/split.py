@@ -17,7 +17,7 @@ class Split:
     y: Array
     X_test: Array
     y_test: Array
-    classes: int  # labels are codes below this
+    classes: int  # labels are codes below this; 0 for a regression target, which is standardised
 
     def sizes(self) -> dict[str, int]:
         return {
@@ -31,8 +31,8 @@ class Split:
 def load_split(data: dict[str, Any], seed: int) -> Split:
     folder = prepared_folder(data["name"])
     X, labels = np.load(folder / "X.npy", mmap_mode="r"), np.load(folder / "y.npy")
-    y, classes = _codes(labels, data)
     train, test = split_rows(len(X), data, seed)
+    y, classes = _standardised(labels, train, data) if data["regression"] else _codes(labels, data)
     X_train, X_test = (_gather(X, rows, data["precision"]) for rows in (train, test))
     shift, divisor, offset = _scaling(X_train, data["scaling"] or {})
     for part in (X_train, X_test) if data["scaling"] else ():
@@ -61,6 +61,12 @@ def _codes(labels: Array, data: dict[str, Any]) -> tuple[Array, int]:
     if missing := [label for label in data["positive"] if label not in known]:
         raise StudyError(f"the data set {data['name']!r} has no label {missing[0]!r}. It has {known[:30]}.")
     return np.isin(codes, [known.index(label) for label in data["positive"]]).astype(int), 2
+
+
+def _standardised(targets: Array, train: Array, data: dict[str, Any]) -> tuple[Array, int]:
+    if targets.dtype.kind != "f":
+        raise StudyError(f"the data set {data['name']!r} is marked as a regression, and its labels are text.")
+    return (targets - targets[train].mean()) / (targets[train].std() or 1), 0
 
 
 def _gather(X: Array, rows: Array, dtype: str) -> Array:

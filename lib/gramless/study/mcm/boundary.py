@@ -5,8 +5,8 @@ import numpy as np
 from gramless.losses import sigmoid
 from gramless.study.data.split import load_split
 from gramless.study.errors import StudyError
+from gramless.study.fitting import Spec
 from gramless.study.mcm.fit import fit_and_score
-from gramless.study.mcm.protocol import Spec
 from gramless.study.results import Outcome
 
 _GRID = 90

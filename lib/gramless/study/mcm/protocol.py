@@ -1,6 +1,5 @@
 """The paper's conventions, in the library's terms."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -8,13 +7,9 @@ import numpy as np
 from gramless.arrays import Array
 from gramless.kernels import Gaussian
 from gramless.losses import Logistic, log_probabilities, one_versus_all, sigmoid
-from gramless.solvers.base import Fit, Problem, Run, Solver
-from gramless.solvers.catalogue import solver_class
+from gramless.solvers.base import Fit, Problem
 from gramless.solvers.models import KernelExpansion
 from gramless.study.metrics import area_under_roc, label_scores
-from gramless.study.seeds import generator
-
-Spec = dict[str, Any]
 
 
 def pose(X: Array, y: Array, classes: int, parameters: dict[str, float]) -> Problem:
@@ -23,21 +18,9 @@ def pose(X: Array, y: Array, classes: int, parameters: dict[str, float]) -> Prob
     return Problem(X, one_versus_all(y, classes), np.ones(len(X)), kernel, Logistic(), ridge, fit_intercept=False)
 
 
-def make_solver(spec: Spec, X: Array) -> Solver:
-    settings = dict(spec["settings"])
-    if isinstance(rank := settings.get("rank"), str):
-        settings["rank"] = round(math.sqrt(len(X))) if rank == "sqrt n" else int(rank.split()[0]) * X.shape[1]
-    return solver_class(spec["solver"])(**settings)
-
-
-def start_run(spec: Spec) -> Run:
-    rng = generator("fit", spec["data"]["name"], spec["method"], spec["seed"])
-    return Run(rng, spec["shared"]["tol"], spec["shared"]["max_iter"])
-
-
 def true_kernel_model(problem: Problem, fit: Fit) -> KernelExpansion:
     """f(x) = sum_i alpha_i k(x, x_i), whatever stood in for the kernel in training."""
-    return KernelExpansion(problem.kernel, problem.X, fit.dual, np.zeros(fit.dual.shape[1]))
+    return KernelExpansion(problem.kernel, problem.X, fit.dual, np.zeros(problem.targets.shape[1]))
 
 
 def score(f: Array, truth: Array, classes: int) -> dict[str, Any]:

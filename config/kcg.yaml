@@ -1,0 +1,187 @@
+# The kernel conjugate gradient study. docs/configuration.md explains the keys.
+# The paper's kernel is exp(-r^2 / (2 sigma^2)), and its risk is the summed loss plus lambda |f|^2 / 2.
+kcg:
+  title: Kernel conjugate gradient
+  paper: N. Ratliff and J. A. Bagnell, Kernel Conjugate Gradient
+  exhibits: [figure1, figure2]
+
+  settings:
+    loss: squared
+    tol: 1.0e-3     # the bounds then agree to 1e-6 of the first risk
+    max_iter: 2500
+    target: 1.0e-3  # count iterations until the risk is within this share of the optimum (of the first risk, if lambda is 0)
+    checkpoint: 10  # the iteration at which the risks are compared
+
+  methods:
+    kcg:
+      label: KCG
+      solver: kcg
+      experiments: [logistic, squares, conditioning]
+    pcg:
+      label: PCG
+      solver: pcg
+      experiments: [logistic, squares]
+    kcg-tiled:
+      label: KCG, tiled product
+      solver: kcg
+      settings: {method: tiled}
+      experiments: [soil-timing, scaling]
+    kcg-tree:
+      label: KCG, tree product
+      solver: kcg
+      settings: {method: tree, product_tol: 1.0e-6}
+      experiments: [soil-timing, scaling]
+
+  # Published: sigma and lambda for USPS with the logistic loss, for Soil and for Puget Sound. The others are ours.
+  experiments:
+    logistic:  # Figure 1, first panel
+      task: converge
+      seeds: 10
+      threads: 2
+      settings: {loss: logistic, max_iter: 100}
+      rows:
+        usps: {label: USPS, data: usps, positive: [4], parameters: {sigma: 5, lambda: 0}}
+    squares:  # Figure 1, other panels
+      task: converge
+      seeds: 10
+      threads: 2
+      rows:
+        usps: {label: USPS, data: usps, positive: [4], parameters: {sigma: 5, lambda: 0.1}, settings: {max_iter: 300}}
+        abalone: {label: Abalone, data: abalone, parameters: {sigma: 2.2360679775, lambda: 0.1}}  # gamma = 0.1
+        soil: &soil
+          label: Soil
+          data: jacksboro
+          mark: {kind: stand-in, note: "terrain, as Soil was never published"}
+          train: 1709
+          test: 383
+          scaling: {standardise: true}
+          parameters: {sigma: 0.296283, lambda: 0.1514}
+    conditioning:  # the theorem of section 7, on so few rows that K is invertible in float64
+      task: conditioning
+      seeds: 10
+      train: 300
+      test: 1
+      settings: {tol: 1.0e-5}
+      rows:
+        usps: {label: USPS, data: usps, positive: [4], parameters: {sigma: 5, lambda: 0.1}}
+    soil-timing:  # Figure 2, left
+      task: timing
+      seeds: 10
+      threads: 2
+      rows: {soil: *soil}
+    scaling:  # Figure 2, right
+      task: timing
+      seeds: 10
+      threads: 2
+      settings: {max_iter: 10}
+      sweep: {train: [1000, 3000, 10000, 30000, 100000]}
+      rows:
+        puget: {label: Puget Sound, data: puget, parameters: {neighbours: 15, lambda_times_n: 0.1}}
+
+  presets:
+    quick:
+      experiments:
+        logistic:
+          seeds: 2
+          threads: 1
+          rows: {usps: {train: 3823, fallback: {data: optdigits}}}
+        squares:
+          seeds: 1
+          threads: 1
+          rows:
+            usps: {train: 3823, fallback: {data: optdigits}}
+            abalone: {fallback: {data: abalone-sklego}}
+        conditioning: {seeds: 1, rows: {usps: {fallback: {data: optdigits}}}}
+        soil-timing: {seeds: 2, threads: 1}
+        scaling:
+          seeds: 1
+          threads: 1
+          sweep: {train: [1000, 3000, 10000, 30000]}
+          rows: {puget: {fallback: {data: jacksboro}}}
+    workstation:
+      experiments:
+        logistic: {seeds: 3}  # USPS has one split, so a seed changes only the order of the rows
+        squares: {seeds: 3}
+        conditioning: {seeds: 3}
+        scaling: {seeds: 3}
+
+  # The paper prints no numbers, so its claims are orderings.
+  claims:
+    fewer-iterations:
+      statement: KCG needs far fewer iterations than PCG.
+      source: Section 6
+      where: {experiment: [logistic, squares], method: kcg}
+      metric: iterations_to_target
+      against: {method: pcg}
+      relation: ratio
+      accept: {max: 0.5}
+      reason: >-
+        We read "significantly" as a factor of 2. A run that misses the target counts with the iterations that it
+        took, which can only favour it.
+      any_data: true
+    equal-cost:
+      statement: An iteration of KCG costs no more than one of PCG.
+      source: Section 5
+      where: {experiment: [logistic, squares], method: kcg}
+      metric: products_per_step
+      against: {method: pcg}
+      relation: ratio
+      accept: {max: 1}
+      reason: Products with K are the only work of order n², and counting them is exact.
+      any_data: true
+    tighter-bound:
+      statement: At the same iteration, KCG's upper bound is much nearer the optimum than PCG's.
+      source: Figure 1
+      where: {experiment: squares, method: kcg}
+      metric: checkpoint_excess
+      against: {method: pcg}
+      relation: ratio
+      accept: {max: 0.5}
+      reason: We read "significantly tighter" as a factor of 2, at the tenth iteration.
+      any_data: true
+    condition-numbers:
+      statement: The condition number of PCG is that of KCG times that of K.
+      source: Section 7
+      where: {experiment: conditioning}
+      metric: theorem_error
+      statistic: max
+      accept: {max: 1.0e-4}
+      reason: The relative error of the identity. Rounding allows about 1e-16 times the largest condition number.
+      any_data: true
+    convergence-rate:
+      statement: KCG's error obeys the classical bound for the condition number of K + λ I.
+      source: Section 7
+      where: {experiment: conditioning}
+      metric: bound_ratio
+      statistic: max
+      accept: {max: 1}
+      reason: The largest ratio of the error, in the energy norm, to its bound.
+      any_data: true
+    tree-on-soil:
+      statement: The tree makes KCG much faster on Soil.
+      source: Figure 2, left
+      where: {experiment: soil-timing, method: kcg-tiled}
+      metric: fit_seconds
+      against: {method: kcg-tree}
+      relation: ratio
+      accept: {min: 2}
+      reason: We read "significantly" as a factor of 2. The gain depends on the data's extent, so a stand-in cannot decide it.
+    tree-on-puget:
+      statement: The tree makes KCG much faster on large elevation maps.
+      source: Figure 2, right
+      where: {experiment: scaling, method: kcg-tiled, sweep: [10000, 30000, 100000]}
+      metric: fit_seconds
+      against: {method: kcg-tree}
+      relation: ratio
+      accept: {min: 2}
+      reason: A factor of 2, with the tree's construction included. The rule for σ makes the gain alike on any map.
+      any_data: true
+    tree-growth:
+      statement: With the tree an iteration costs far less than n².
+      source: Sections 8 and 9
+      where: {experiment: scaling, method: kcg-tree}
+      metric: step_seconds
+      statistic: exponent
+      accept: {max: 1.5}
+      reason: Halfway between linear and quadratic.
+      any_data: true

@@ -1,0 +1,79 @@
+"""Kernel ridge regression."""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import MultiOutputMixin, RegressorMixin
+from sklearn.utils.validation import check_array, validate_data
+
+from gramless.arrays import Array, positive_number
+from gramless.estimators.base import POINTS, KernelMachine
+from gramless.kernels import Gaussian
+from gramless.losses import Squared
+from gramless.solvers.base import Solver
+
+
+class KernelRidge(MultiOutputMixin, RegressorMixin, KernelMachine):
+    """Minimises sum_i (y_i - f(x_i) - b)^2 + alpha |f|^2 over the kernel's function space, for each target.
+
+    With `fit_intercept=False` this is scikit-learn's `KernelRidge(kernel="rbf")`.
+
+    Parameters
+    ----------
+    alpha : float
+        The strength of the penalty. 0 interpolates.
+    solver : str, or an object from `gramless.solvers`
+        "exact", "kcg" and "pcg" find the true optimum. "nystrom", "rrls", "scrf" and "ls-rff" find the optimum
+        over a limited number of features. "auto" chooses, and `solver_` says what it chose.
+    kernel, gamma, fit_intercept, tol, max_iter, random_state, verbose
+        As in `KernelLogisticRegression`. `tol` is relative to the size of the targets.
+
+    Attributes
+    ----------
+    kernel_, solver_, n_iter_, history_
+        As in `KernelLogisticRegression`.
+
+    Examples
+    --------
+    >>> X = np.linspace(0, 6, 50)[:, None]
+    >>> KernelRidge(alpha=1e-6).fit(X, np.sin(X[:, 0])).predict([[np.pi / 2]]).round(2)
+    array([1.])
+    """
+
+    def __init__(
+        self,
+        alpha: float = 1.0,
+        *,
+        kernel: str | Gaussian = "gaussian",
+        gamma: float | str = "scale",
+        solver: str | Solver = "auto",
+        fit_intercept: bool = True,
+        tol: float | None = None,
+        max_iter: int | None = None,
+        random_state: Any = None,
+        verbose: bool = False,
+    ) -> None:
+        self.alpha = alpha
+        self.kernel = kernel
+        self.gamma = gamma
+        self.solver = solver
+        self.fit_intercept = fit_intercept
+        self.tol = tol
+        self.max_iter = max_iter
+        self.random_state = random_state
+        self.verbose = verbose
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Fit to rows `X` of shape (n, d) with targets `y` of shape (n,) or (n, n_targets)."""
+        ridge = positive_number(self.alpha, "alpha", or_zero=True)
+        X, y = validate_data(self, X, y, multi_output=True, y_numeric=True, copy=True, **POINTS)  # a model may keep X
+        targets = check_array(y, ensure_2d=False, dtype=np.float64, input_name="y")
+        self._solve(X, targets.reshape(len(targets), -1), Squared(), ridge)
+        self._flat = targets.ndim == 1
+        return self
+
+    def predict(self, X: ArrayLike) -> Array:
+        """Of shape (n,) or (n, n_targets), as `y` was."""
+        values = self._decision(X)
+        return values[:, 0] if self._flat else values

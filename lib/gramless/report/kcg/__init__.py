@@ -1,0 +1,1 @@
+"""The exhibits of the kernel conjugate gradient study, numbered as in the paper."""

@@ -1,0 +1,17 @@
+"""Kernel conjugate gradient (Ratliff and Bagnell)."""
+
+from dataclasses import dataclass
+
+from gramless.arrays import Array
+from gramless.solvers.conjugate import ConjugateGradient, Multiplying
+
+
+@dataclass
+class KCG(ConjugateGradient):
+    """The true optimum, by conjugate gradients in the kernel's inner product a' K b: one product K v a step."""
+
+    name = "kcg"
+
+    def steepest(self, residual: Array, derivative: Array) -> Multiplying[tuple[Array, Array]]:
+        yield from ()  # K^-1 K r is r, so there is nothing to multiply
+        return residual, derivative

@@ -1,0 +1,16 @@
+"""Parameter conjugate gradient, the baseline of Ratliff and Bagnell. The P does not stand for preconditioned."""
+
+from dataclasses import dataclass
+
+from gramless.arrays import Array
+from gramless.solvers.conjugate import ConjugateGradient, Multiplying
+
+
+@dataclass
+class PCG(ConjugateGradient):
+    """Conjugate gradients in the Euclidean inner product of alpha: two products a step, and far more steps."""
+
+    name = "pcg"
+
+    def steepest(self, residual: Array, derivative: Array) -> Multiplying[tuple[Array, Array]]:
+        return derivative, (yield derivative)

@@ -1,0 +1,12 @@
+"""A timed fit, for Figure 2."""
+
+from gramless.study.data.split import load_split
+from gramless.study.fitting import Spec
+from gramless.study.kcg.protocol import fit_and_score, pose
+from gramless.study.results import Outcome
+
+
+def run(spec: Spec) -> Outcome:
+    split = load_split(spec["data"], spec["seed"])
+    row, trace = fit_and_score(spec, split, pose(spec, split))
+    return Outcome([row], {"history": trace})
