@@ -38,7 +38,7 @@ kcg:
       task: converge
       seeds: 10
       threads: 2
-      settings: {loss: logistic, max_iter: 100}
+      settings: {loss: logistic, max_iter: 100, tol: 1.0e-6}
       rows:
         usps: {label: USPS, data: usps, positive: [4], parameters: {sigma: 5, lambda: 0}}
     squares:  # Figure 1, other panels
