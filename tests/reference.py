@@ -63,3 +63,8 @@ def raw_config(*changes):
     for change in changes:
         update_config(config, yaml.safe_load(change) if isinstance(change, str) else change)
     return config
+
+
+def anova_gram(X, Y, kernel):
+    terms = zip(kernel.windows, kernel.gamma, kernel.weights, strict=True)
+    return sum(weight * gram(X[:, window], Y[:, window], gamma) for window, gamma, weight in terms)

@@ -6,14 +6,16 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from gramless.estimators.logistic import KernelLogisticRegression
     from gramless.estimators.ridge import KernelRidge
+    from gramless.estimators.svc import KernelSVC
     from gramless.operators.choice import kernel_operator
 
-__all__ = ["KernelLogisticRegression", "KernelRidge", "kernel_operator"]
+__all__ = ["KernelLogisticRegression", "KernelRidge", "KernelSVC", "kernel_operator"]
 
 # Imported on first use: a workflow job must not pay for scikit-learn to start.
 _HOMES = {
     "KernelLogisticRegression": "gramless.estimators.logistic",
     "KernelRidge": "gramless.estimators.ridge",
+    "KernelSVC": "gramless.estimators.svc",
     "kernel_operator": "gramless.operators.choice",
 }
 

@@ -8,7 +8,7 @@ from gramless.arrays import Array
 
 
 class Loss(Protocol):
-    """A twice differentiable loss. Each method works entry by entry."""
+    """A convex loss. Each method works entry by entry."""
 
     name: str
 
@@ -48,6 +48,36 @@ class Squared:
 
     def derivatives(self, f: Array, y: Array) -> tuple[Array, Array]:
         return f - y, np.ones_like(f)
+
+
+class Hinge:
+    """max(0, 1 - y f) for y = -1 or +1, and 0 for y = 0. Its slope is a subgradient, and its curvature 0."""
+
+    name = "hinge"
+
+    def value(self, f: Array, y: Array) -> Array:
+        return np.maximum(np.abs(y) - y * f, 0)
+
+    def derivatives(self, f: Array, y: Array) -> tuple[Array, Array]:
+        return np.where(y * f < 1, -y, 0).astype(f.dtype), np.zeros_like(f)
+
+
+def _pairs(classes: int) -> tuple[Array, Array]:
+    """Two matrices of shape (pairs, classes) that pick the first and the second class of each pair i < j."""
+    first, second = np.triu_indices(classes, 1)
+    return np.eye(classes, dtype=np.int8)[first], np.eye(classes, dtype=np.int8)[second]
+
+
+def one_versus_one(codes: Array, classes: int) -> Array:
+    """One column for each pair of classes i < j: -1 for i, +1 for j, and 0 for the rest."""
+    first, second = _pairs(classes)
+    return (second - first).T[codes]
+
+
+def pair_votes(f: Array, classes: int) -> tuple[Array, Array]:
+    """Each class's votes and summed decision values, from those of `one_versus_one` targets."""
+    first, second = (side.astype(float) for side in _pairs(classes))
+    return (f > 0) @ second + (f <= 0) @ first, f @ (second - first)
 
 
 def one_versus_all(codes: Array, classes: int) -> Array:

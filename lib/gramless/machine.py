@@ -2,10 +2,13 @@
 
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache
 
 import psutil
+from threadpoolctl import ThreadpoolController
 
 
 def thread_count() -> int:
@@ -45,6 +48,20 @@ def run_tasks(task: Callable[[int, int], None], count: int, threads: int) -> Non
                 other.result()
         finally:
             stop.set()
+
+
+@contextmanager
+def serial_blas() -> Iterator[None]:
+    """Keep BLAS to one thread, for code that runs threads of its own."""
+    with _blas().limit(limits=1):
+        yield
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401 (it brings a BLAS of its own, and only loaded libraries are found)
+
+    return ThreadpoolController().select(user_api="blas")
 
 
 def require_memory(size: float, purpose: str, advice: str) -> None:

@@ -48,7 +48,7 @@ def test_the_fft_applies_signed_circulant_blocks(d, rank):
     rng = np.random.default_rng(d)
     X, features = rng.normal(size=(6, d)), SignedCirculant.draw(d, rank, KERNEL, rng)
     rows = np.vstack([circulant(column) for column in features.columns])[:rank] * features.signs[:, None]
-    np.testing.assert_allclose(features.project(X), X @ rows.T, atol=1e-12)
+    np.testing.assert_allclose(features.project(X), np.sqrt(0.8) * X @ rows.T, atol=1e-12)
 
 
 def test_scores_from_all_rows_are_the_true_ridge_leverage_scores(rng):

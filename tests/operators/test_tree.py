@@ -83,7 +83,13 @@ def test_leaves_are_full_and_boxes_are_tight(layout, n):
 
 @pytest.mark.parametrize(
     ("n", "d", "gamma", "method"),
-    [(20_000, 2, 2000, "tree"), (20_000, 2, 1, "tiled"), (300, 2, 2000, "tiled"), (40_000, 30, 20, "tiled")],
+    [
+        (20_000, 3, 2000, "tree"),
+        (20_000, 4, 1, "tiled"),
+        (20_000, 2, 1, "nfft"),
+        (300, 2, 2000, "tiled"),
+        (40_000, 30, 20, "tiled"),
+    ],
 )
-def test_auto_takes_the_tree_where_it_prunes(n, d, gamma, method, rng):
+def test_auto_takes_the_method_that_suits(n, d, gamma, method, rng):
     assert kernel_operator(rng.random((n, d)), rng.random((n, d)), gamma=gamma).method == method

@@ -8,20 +8,21 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, clone
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import check_random_state
+from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from gramless.arrays import Array, as_points, positive_integer, positive_number
 from gramless.estimators.progress import progress_bar
-from gramless.kernels import Gaussian, resolve_kernel
+from gramless.kernels import Kernel, resolve_kernel
 from gramless.losses import Loss
-from gramless.solvers.base import CONVERGED, OUT_OF_ITERATIONS, Fit, Problem, Run, Solver
+from gramless.solvers.base import CONVERGED, OUT_OF_ITERATIONS, OUT_OF_RANK, Fit, Problem, Run, Solver
 from gramless.solvers.catalogue import resolve_solver
 
 POINTS: dict[str, Any] = {"dtype": [np.float64, np.float32], "order": "C", "accept_sparse": "csr"}
 
 
 class KernelMachine(BaseEstimator):
-    kernel: str | Gaussian
+    kernel: str | Kernel
     gamma: float | str
     solver: str | Solver
     fit_intercept: bool
@@ -35,7 +36,16 @@ class KernelMachine(BaseEstimator):
         tags.input_tags.sparse = True
         return tags
 
-    def _solve(self, X: ArrayLike, targets: Array, loss: Loss, ridge: float) -> None:
+    def _labelled(self, X: ArrayLike, y: ArrayLike) -> tuple[Array, Array, Array]:
+        """A checked copy of X, which a model may keep; the classes; and each row's index among them."""
+        X, y = validate_data(self, X, y, copy=True, **POINTS)
+        check_classification_targets(y)
+        classes, codes = np.unique(y, return_inverse=True)
+        if len(classes) < 2:
+            raise ValueError(f"y holds only one class, {classes.tolist()[0]!r}; at least two are needed.")
+        return as_points(X, "X"), classes, codes
+
+    def _solve(self, X: ArrayLike, targets: Array, loss: Loss, ridge: float, codes: Array | None = None) -> Fit:
         solver = resolve_solver(self.solver, loss.name)
         if solver.needs_penalty and not ridge:
             raise ValueError(f"The solver {solver.name!r} needs a penalty. Use a finite C, or the solver 'kcg'.")
@@ -44,7 +54,9 @@ class KernelMachine(BaseEstimator):
         if not isinstance(self.fit_intercept, bool | np.bool_):
             raise ValueError(f"fit_intercept must be True or False, not {self.fit_intercept!r}.")
         points = as_points(X, "X")
-        kernel = resolve_kernel(self.kernel, self.gamma, points)
+        kernel = resolve_kernel(
+            self.kernel, self.gamma, points, targets if codes is None else codes, classes=codes is not None
+        )
         problem = Problem(points, targets, np.ones(len(points)), kernel, loss, ridge, bool(self.fit_intercept))
         solver = clone(solver.choose(problem))
         with progress_bar(solver.name, targets.shape[1], shown=bool(self.verbose)) as observer:
@@ -53,6 +65,7 @@ class KernelMachine(BaseEstimator):
         self.solver_, self.kernel_, self._model = solver, kernel, fit.model
         self.n_iter_, self.history_ = max(fit.iterations), run.history
         _warn_unless_converged(solver, fit)
+        return fit
 
     def _decision(self, X: ArrayLike) -> Array:
         check_is_fitted(self, "solver_")
@@ -68,6 +81,8 @@ def _warn_unless_converged(solver: Solver, fit: Fit) -> None:
     for stop in sorted(set(fit.stops) - {CONVERGED}):
         if stop == OUT_OF_ITERATIONS:
             advice = "Raise max_iter or tol."
+        elif stop == OUT_OF_RANK:
+            advice = f"Its factor misses {fit.notes['missed_trace']:.1%} of the kernel. Raise its rank, or use 'ipm'."
         elif fit.notes.get("least_eigenvalue", 0) < 0:
             advice = "Its stand-in for the kernel matrix is indefinite at this gamma."
         else:

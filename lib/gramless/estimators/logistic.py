@@ -5,12 +5,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import ClassifierMixin
-from sklearn.utils.multiclass import check_classification_targets
-from sklearn.utils.validation import validate_data
 
 from gramless.arrays import Array, positive_number
-from gramless.estimators.base import POINTS, KernelMachine
-from gramless.kernels import Gaussian
+from gramless.estimators.base import KernelMachine
+from gramless.kernels import Kernel
 from gramless.losses import Logistic, log_probabilities, one_versus_all
 from gramless.solvers.base import Solver
 
@@ -24,8 +22,9 @@ class KernelLogisticRegression(ClassifierMixin, KernelMachine):
     ----------
     C : float
         The inverse strength of the penalty, as in scikit-learn's `LogisticRegression`. `np.inf` means none.
-    kernel : "gaussian" or a kernel object
-        The Gaussian kernel is exp(-gamma |x - y|^2).
+    kernel : "gaussian", "anova" or an object from `gramless.kernels`
+        The Gaussian kernel is exp(-gamma |x - y|^2). "anova" is a sum of those on windows of three features,
+        ranked by their mutual information with y; a rule for gamma then applies to each window.
     gamma : float, "scale" or "median"
         "scale" is 1 / (n_features X.var()), and "median" is 1 / (median distance between rows)^2.
     solver : str, or an object from `gramless.solvers`
@@ -66,7 +65,7 @@ class KernelLogisticRegression(ClassifierMixin, KernelMachine):
         self,
         C: float = 1.0,
         *,
-        kernel: str | Gaussian = "gaussian",
+        kernel: str | Kernel = "gaussian",
         gamma: float | str = "scale",
         solver: str | Solver = "auto",
         fit_intercept: bool = True,
@@ -88,12 +87,8 @@ class KernelLogisticRegression(ClassifierMixin, KernelMachine):
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Fit to rows `X` of shape (n, d) with labels `y` of shape (n,)."""
         ridge = 0.0 if np.inf == self.C else 1 / positive_number(self.C, "C")
-        X, y = validate_data(self, X, y, copy=True, **POINTS)  # a model may keep X
-        check_classification_targets(y)
-        classes, codes = np.unique(y, return_inverse=True)
-        if len(classes) < 2:
-            raise ValueError(f"y holds only one class, {classes.tolist()[0]!r}; at least two are needed.")
-        self._solve(X, one_versus_all(codes, len(classes)), Logistic(), ridge)
+        X, classes, codes = self._labelled(X, y)
+        self._solve(X, one_versus_all(codes, len(classes)), Logistic(), ridge, codes)
         self.classes_ = classes
         return self
 

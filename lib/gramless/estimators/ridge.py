@@ -9,7 +9,7 @@ from sklearn.utils.validation import check_array, validate_data
 
 from gramless.arrays import Array, positive_number
 from gramless.estimators.base import POINTS, KernelMachine
-from gramless.kernels import Gaussian
+from gramless.kernels import Kernel
 from gramless.losses import Squared
 from gramless.solvers.base import Solver
 
@@ -45,7 +45,7 @@ class KernelRidge(MultiOutputMixin, RegressorMixin, KernelMachine):
         self,
         alpha: float = 1.0,
         *,
-        kernel: str | Gaussian = "gaussian",
+        kernel: str | Kernel = "gaussian",
         gamma: float | str = "scale",
         solver: str | Solver = "auto",
         fit_intercept: bool = True,

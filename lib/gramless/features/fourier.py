@@ -8,7 +8,7 @@ import numpy as np
 from scipy import fft
 
 from gramless.arrays import Array, row_blocks
-from gramless.kernels import Gaussian
+from gramless.kernels import Gaussian, Kernel
 from gramless.machine import thread_count
 
 
@@ -45,9 +45,9 @@ class RandomFourier(CosineFeatures):
     frequencies: Array  # (features, rank)
 
     @classmethod
-    def draw(cls, features: int, rank: int, kernel: Gaussian, rng: np.random.Generator) -> Self:
-        frequencies = rng.normal(scale=math.sqrt(2 * kernel.gamma), size=(features, rank))
-        return cls(*_phases_and_amplitudes(rank, rng), frequencies)
+    def draw(cls, features: int, rank: int, kernel: Kernel, rng: np.random.Generator) -> Self:
+        frequencies = rng.normal(size=(features, rank)) * frequency_scales(kernel, rank, features, rng).T
+        return cls(*_phases_and_amplitudes(rank, kernel, rng), frequencies)
 
     def project(self, X: Array) -> Array:
         return X @ self.frequencies
@@ -74,18 +74,34 @@ class SignedCirculant(CosineFeatures):
     """
 
     columns: Array  # (blocks, features): the first column of each circulant
+    scales: Array  # by which each block stretches the point first
     signs: Array  # (rank,)
 
     @classmethod
-    def draw(cls, features: int, rank: int, kernel: Gaussian, rng: np.random.Generator) -> Self:
-        columns = rng.normal(scale=math.sqrt(2 * kernel.gamma), size=(-(-rank // features), features))
-        return cls(*_phases_and_amplitudes(rank, rng), columns, rng.choice([-1.0, 1.0], rank))
+    def draw(cls, features: int, rank: int, kernel: Kernel, rng: np.random.Generator) -> Self:
+        columns = rng.normal(size=(-(-rank // features), features))
+        scales = frequency_scales(kernel, len(columns), features, rng)
+        return cls(*_phases_and_amplitudes(rank, kernel, rng), columns, scales, rng.choice([-1.0, 1.0], rank))
 
     def project(self, X: Array) -> Array:
-        spectra = fft.rfft(X, workers=thread_count())[:, None, :] * fft.rfft(self.columns)
+        spectra = fft.rfft(X[:, None, :] * self.scales, workers=thread_count()) * fft.rfft(self.columns)
         blocks = fft.irfft(spectra, X.shape[1], overwrite_x=True, workers=thread_count())
         return blocks.reshape(len(X), -1)[:, : self.rank] * self.signs
 
 
-def _phases_and_amplitudes(rank: int, rng: np.random.Generator) -> tuple[Array, Array]:
-    return rng.uniform(0, 2 * np.pi, rank), np.full(rank, math.sqrt(2 / rank))
+def frequency_scales(kernel: Kernel, count: int, features: int, rng: np.random.Generator) -> Array:
+    """The standard deviation along each feature of `count` frequencies, to broadcast to (count, features).
+
+    A frequency of an ANOVA kernel lies in one window. The windows take turns in proportion to their weights.
+    """
+    if isinstance(kernel, Gaussian):
+        return np.full((1, 1), math.sqrt(2 * kernel.gamma))
+    scales = np.zeros((len(kernel.windows), features))
+    for row, (columns, gaussian, _) in zip(scales, kernel.terms(), strict=True):
+        row[:] = np.sqrt(2 * gaussian.gamma * np.bincount(columns, minlength=features))
+    turns = (rng.permutation(count) + rng.random()) / count * kernel.diagonal
+    return scales[np.searchsorted(np.cumsum(kernel.weights)[:-1], turns)]
+
+
+def _phases_and_amplitudes(rank: int, kernel: Kernel, rng: np.random.Generator) -> tuple[Array, Array]:
+    return rng.uniform(0, 2 * np.pi, rank), np.full(rank, math.sqrt(2 * kernel.diagonal / rank))

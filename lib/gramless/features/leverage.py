@@ -6,13 +6,13 @@ import numpy as np
 from scipy.linalg import cholesky, eigvalsh, solve_triangular
 
 from gramless.arrays import Array, row_blocks
-from gramless.kernels import Gaussian
+from gramless.kernels import Kernel
 from gramless.operators.dense import kernel_matrix
 
 _LEAST_RIDGE = 1e-6  # for a sample whose tail of eigenvalues is empty, or is all rounding
 
 
-def leverage_sample(X: Array, kernel: Gaussian, size: int, rng: np.random.Generator) -> Array:
+def leverage_sample(X: Array, kernel: Kernel, size: int, rng: np.random.Generator) -> Array:
     """The indices of exactly min(size, len(X)) distinct rows.
 
     A random order of the rows is halved until `size` are left. On the way back up, each level's weighted
@@ -36,7 +36,7 @@ def leverage_sample(X: Array, kernel: Gaussian, size: int, rng: np.random.Genera
     return rng.choice(order, size, replace=False, p=scores / scores.sum())
 
 
-def ridge_scores(X: Array, rows: Array, sample: Array, weights: Array, kernel: Gaussian, head: int) -> Array:
+def ridge_scores(X: Array, rows: Array, sample: Array, weights: Array, kernel: Kernel, head: int) -> Array:
     """t_i = (K_ii - K_iS (K_SS + r W^-2)^-1 K_Si) / r for the given rows and the weighted sample S.
 
     The ridge r is the sum of all but the `head` largest eigenvalues of W K_SS W, divided by `head`.
@@ -44,11 +44,11 @@ def ridge_scores(X: Array, rows: Array, sample: Array, weights: Array, kernel: G
     centres = X[sample].astype(np.float64)
     gram = kernel_matrix(centres, centres, kernel, factorable=True)
     tail = eigvalsh(weights[:, None] * gram * weights)[:-head]
-    ridge = max(tail.sum() / head, _LEAST_RIDGE * weights.max() ** 2)
+    ridge = max(tail.sum() / head, _LEAST_RIDGE * kernel.diagonal * weights.max() ** 2)
     factor = cholesky(gram + np.diag(ridge / weights**2), lower=True)
     explained = np.empty(len(rows))
     for block in row_blocks(len(rows), max(len(sample), X.shape[1])):
         cross = kernel_matrix(X[rows[block]], centres, kernel, factorable=True)
         whitened = solve_triangular(factor, cross.T, lower=True, overwrite_b=True, check_finite=False)
         explained[block] = np.einsum("ij,ij->j", whitened, whitened)
-    return np.maximum(1 - explained, 1e-12) / ridge
+    return np.maximum(kernel.diagonal - explained, 1e-12) / ridge

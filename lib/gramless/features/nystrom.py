@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import blas, lapack, solve_triangular
 
 from gramless.arrays import Array, row_blocks
-from gramless.kernels import Gaussian
+from gramless.kernels import Kernel
 from gramless.operators.choice import kernel_operator
 from gramless.operators.dense import kernel_matrix
 
@@ -17,16 +17,16 @@ _REDUNDANT = 1e-11
 
 @dataclass(frozen=True)
 class NystromFeatures:
-    kernel: Gaussian
+    kernel: Kernel
     centres: Array
     factor: Array  # L, lower triangular
 
     @classmethod
-    def on(cls, centres: Array, kernel: Gaussian) -> Self:
+    def on(cls, centres: Array, kernel: Kernel) -> Self:
         """Features on those of `centres` that are independent; repeated rows do no harm."""
         centres = centres.astype(np.float64)
         gram = kernel_matrix(centres, centres, kernel, factorable=True)
-        factor, pivots, rank, _ = lapack.dpstrf(gram.T, tol=_REDUNDANT, lower=True, overwrite_a=True)
+        factor, pivots, rank, _ = lapack.dpstrf(gram.T, tol=_REDUNDANT * kernel.diagonal, lower=True, overwrite_a=True)
         return cls(kernel, centres[pivots[:rank] - 1], np.asfortranarray(np.tril(factor[:rank, :rank])))
 
     @property

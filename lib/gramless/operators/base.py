@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
 from gramless.arrays import Array
-from gramless.kernels import Gaussian
+from gramless.kernels import Kernel
 
 
 class KernelOperator(LinearOperator):
@@ -16,8 +16,9 @@ class KernelOperator(LinearOperator):
     """
 
     method: str
+    kernel: Kernel
 
-    def __init__(self, X: Array, Y: Array, kernel: Gaussian) -> None:
+    def __init__(self, X: Array, Y: Array, kernel: Kernel) -> None:
         super().__init__(np.result_type(X, Y), (len(X), len(Y)))
         self.X, self.Y, self.kernel = X, Y, kernel
         self._transposed: KernelOperator | None = None

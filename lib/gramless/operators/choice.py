@@ -1,27 +1,32 @@
 """`kernel_operator`: the one door to every way of computing K v."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gramless.arrays import Array, as_points, positive_number
-from gramless.kernels import Gaussian, resolve_kernel
+from gramless.kernels import Anova, Gaussian, Kernel, resolve_kernel
 from gramless.operators.base import KernelOperator
 from gramless.operators.dense import DenseOperator, kernel_matrix
+from gramless.operators.nfft import LEAST_TOL, MOST_FEATURES, Grid, NFFTOperator, choose_grid
 from gramless.operators.tiled import TiledOperator
 from gramless.operators.tree import TreeOperator
+from gramless.operators.windows import WindowsOperator
 
-METHODS = ("auto", "dense", "tiled", "tree")
+METHODS = ("auto", "dense", "tiled", "tree", "nfft")
 
 _TREE_SIZE = 2000  # to put a point in a tree takes about as long as this many kernel values
 _TREE_SHARE = 0.6  # the tree is slower than the tiles for each pair that it does compute
 _STORED_FEATURES, _STORED_BYTES = 20, 1 << 30  # with more features, to read K is faster than to compute it
+_STORED_WINDOW_BYTES = 20e6  # reading this much of K takes about as long as a product with one window
 
 
 def kernel_operator(
     X: ArrayLike,
     Y: ArrayLike | None = None,
     *,
-    kernel: str | Gaussian = "gaussian",
+    kernel: str | Kernel = "gaussian",
     gamma: float | str | None = None,
     method: str = "auto",
     tol: float = 1e-6,
@@ -34,14 +39,18 @@ def kernel_operator(
     Y : array of shape (m, d), optional
         X by default, and the product then uses the symmetry. If X and Y are both float32, so is the
         arithmetic. Do not change either while the operator is in use.
-    kernel : "gaussian" or a kernel object
+    kernel : "gaussian", "anova" or an object from `gramless.kernels`
+        With no labels to rank the columns by, "anova" takes them three at a time as they stand.
     gamma : float, "scale" or "median"
         Required unless `kernel` is an object. The two rules look at Y.
-    method : "auto", "dense", "tiled" or "tree"
+    method : "auto", "dense", "tiled", "tree" or "nfft"
         "tiled" recomputes K in every product and stores none of it. "dense" stores it. "tree" leaves out
-        distant pairs. "auto" takes "tree" where that is faster, and the result's `method` says which it took.
+        distant pairs. "nfft" uses non-uniform FFTs on up to three features, or on each window of an ANOVA kernel,
+        and falls back on the tree or the tiles for a kernel too narrow for it. "auto" takes the fastest but "dense".
+        The result's `method` says what was taken.
     tol : float
         "tree" guarantees that entry i of K v is off by at most tol max_j K[i, j] max_j |v[j]|, rounding aside.
+        "nfft" applies a matrix whose entries are within tol of K's. For an ANOVA kernel these hold for each window.
         "dense" and "tiled" are exact to rounding.
 
     Examples
@@ -50,31 +59,57 @@ def kernel_operator(
     >>> (K @ [1.0, 1.0]).round(4)
     array([1.3679, 1.3679])
     """
-    if method not in METHODS:
-        raise ValueError(f"method must be one of {', '.join(METHODS)}; not {method!r}.")
     positive_number(tol, "tol")
     targets = as_points(X, "X")
     sources = targets if Y is None or Y is X else as_points(Y, "Y")
     if targets.shape[1] != sources.shape[1]:
         raise ValueError(f"X has {targets.shape[1]} features and Y has {sources.shape[1]}.")
-    kernel = resolve_kernel(kernel, gamma, sources)
-    if method == "tree":
-        return TreeOperator(targets, sources, kernel, tol)
-    if method == "auto":
-        return _fastest(targets, sources, kernel, tol, products=1)
-    return (DenseOperator if method == "dense" else TiledOperator)(targets, sources, kernel)
+    return make_operator(targets, sources, resolve_kernel(kernel, gamma, sources), method=method, tol=tol)
 
 
-def repeated_operator(X: Array, kernel: Gaussian, method: str, tol: float) -> KernelOperator:
+def repeated_operator(X: Array, kernel: Kernel, method: str, tol: float) -> KernelOperator:
     """K(X, X) for a solver. Many products repay a longer set-up, so "auto" may also store the matrix."""
-    if method != "auto":
-        return kernel_operator(X, kernel=kernel, method=method, tol=tol)
-    if X.shape[1] > _STORED_FEATURES and X.itemsize * len(X) ** 2 <= _STORED_BYTES:
-        return DenseOperator(X, X, kernel)
-    return _fastest(X, X, kernel, tol, products=20)
+    size = X.itemsize * len(X) ** 2
+    if isinstance(kernel, Anova):
+        stored = size <= _STORED_WINDOW_BYTES * len(kernel.windows) and 2 * size <= _STORED_BYTES
+    else:
+        stored = size <= _STORED_BYTES and X.shape[1] > _STORED_FEATURES
+    return make_operator(X, X, kernel, method="dense" if method == "auto" and stored else method, tol=tol, products=20)
 
 
-def _fastest(X: Array, Y: Array, kernel: Gaussian, tol: float, products: int) -> KernelOperator:
+def make_operator(
+    X: Array, Y: Array, kernel: Kernel, *, method: str, tol: float, products: int = 1, relative: bool = False
+) -> KernelOperator:
+    """With `relative`, "auto" keeps to the methods whose error is relative to each row's largest entry."""
+    if method not in METHODS:
+        raise ValueError(f"method must be one of {', '.join(METHODS)}; not {method!r}.")
+    if method == "dense":
+        return DenseOperator(X, Y, kernel)
+    if isinstance(kernel, Anova):
+        make = partial(make_operator, method=method, tol=tol, products=products, relative=relative)
+        return WindowsOperator(X, Y, kernel, make)
+    if method == "tiled":
+        return TiledOperator(X, Y, kernel)
+    if method == "tree":
+        return TreeOperator(X, Y, kernel, tol)
+    if method == "nfft" and X.shape[1] > MOST_FEATURES:
+        raise ValueError(f"The method 'nfft' takes at most 3 features at once, not {X.shape[1]}. Use kernel='anova'.")
+    grid = _grid(X, Y, kernel, tol, products, asked=method == "nfft") if method == "nfft" or not relative else None
+    return NFFTOperator(X, Y, kernel, tol, grid) if grid else _tree_or_tiles(X, Y, kernel, tol, products)
+
+
+def _grid(X: Array, Y: Array, kernel: Gaussian, tol: float, products: int, *, asked: bool) -> Grid | None:
+    """The NFFT's grid, unless another method must be faster. It looks at the size of X and never at its rows."""
+    (n, d), m = X.shape, len(Y)
+    if d > MOST_FEATURES or tol < LEAST_TOL or not (asked or n * m > 1e6):
+        return None
+    grid = choose_grid(Y, kernel, tol, symmetric=X is Y)
+    # A kernel that needs more modes than there are points is narrow, and a tree prunes nearly all of it.
+    direct = min(n * m / (2 if X is Y else 1), _TREE_SIZE * (n + m))
+    return grid if grid and grid.cost(n, m, products) <= (max(4 * direct, 1e8) if asked else direct) else None
+
+
+def _tree_or_tiles(X: Array, Y: Array, kernel: Gaussian, tol: float, products: int) -> KernelOperator:
     """The tree, if it passes three tests of rising cost: the sizes, a sample of pairs, and its own boxes."""
     (n, d), m = X.shape, len(Y)
     # In many dimensions boxes seldom separate, so a try must cost little beside the tiled product.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gramless.arrays import Array
-from gramless.kernels import Gaussian
+from gramless.kernels import Anova, Kernel
 from gramless.machine import require_memory, run_tasks, threads_for
 from gramless.operators.base import KernelOperator, rescale
 from gramless.operators.microkernel import Operands, aligned_zeros, four_columns, pack, working_dtype
@@ -12,12 +12,14 @@ from gramless.operators.simd import compiled, store
 _STRIP_ROWS = 128
 
 
-def kernel_matrix(X: Array, Y: Array, kernel: Gaussian, *, factorable: bool = False) -> Array:
+def kernel_matrix(X: Array, Y: Array, kernel: Kernel, *, factorable: bool = False) -> Array:
     """The matrix k(X[i], Y[j]).
 
     With `factorable`, entries below the fourth root of the least normal number are 0. Products of such
     entries are subnormal, which slows BLAS severalfold, and beside a unit diagonal they count for nothing.
     """
+    if isinstance(kernel, Anova):
+        return _sum_of_windows(X, Y, kernel, factorable)
     dtype = working_dtype(X, Y, kernel.gamma)
     size = len(X) * len(Y) * dtype.itemsize
     require_memory(size, f"A {len(X):,} x {len(Y):,} kernel matrix", "The method 'tiled' stores none of it.")
@@ -34,12 +36,22 @@ def kernel_matrix(X: Array, Y: Array, kernel: Gaussian, *, factorable: bool = Fa
     return out
 
 
+def _sum_of_windows(X: Array, Y: Array, kernel: Anova, factorable: bool) -> Array:
+    total = None
+    for columns, gaussian, weight in kernel.terms():
+        term = kernel_matrix(X.take(columns, axis=1), Y.take(columns, axis=1), gaussian, factorable=factorable)
+        if weight != 1:
+            term *= weight
+        total = term if total is None else np.add(total, term, out=total)
+    return np.asarray(total)
+
+
 class DenseOperator(KernelOperator):
     """Stores K, and multiplies with BLAS."""
 
     method = "dense"
 
-    def __init__(self, X: Array, Y: Array, kernel: Gaussian) -> None:
+    def __init__(self, X: Array, Y: Array, kernel: Kernel) -> None:
         super().__init__(X, Y, kernel)
         self.matrix = kernel_matrix(X, Y, kernel)
 

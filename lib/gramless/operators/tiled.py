@@ -18,6 +18,7 @@ class TiledOperator(KernelOperator):
     """Recomputes K tile by tile in every product, fused with the multiplication."""
 
     method = "tiled"
+    kernel: Gaussian
 
     def __init__(self, X: Array, Y: Array, kernel: Gaussian) -> None:
         super().__init__(X, Y, kernel)

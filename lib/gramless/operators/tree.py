@@ -34,6 +34,7 @@ class TreeOperator(KernelOperator):
     """Guarantees |error_i| <= tol max_j K_ij max_j |v_j|, rounding aside."""
 
     method = "tree"
+    kernel: Gaussian
 
     def __init__(self, X: Array, Y: Array, kernel: Gaussian, tol: float) -> None:
         super().__init__(X, Y, kernel)

@@ -9,11 +9,12 @@ from typing import Any, ClassVar, Protocol, Self
 import numpy as np
 
 from gramless.arrays import Array, dot, row_blocks
-from gramless.kernels import Gaussian
+from gramless.kernels import Kernel
 from gramless.losses import Loss
 
 CONVERGED = "converged"
 OUT_OF_ITERATIONS = "reached max_iter"
+OUT_OF_RANK = "ran out of rank"
 NO_DESCENT = "found no descent direction"
 
 
@@ -24,7 +25,7 @@ class Problem:
     X: Array  # (n, d)
     targets: Array  # (n, columns)
     weights: Array  # (n,)
-    kernel: Gaussian
+    kernel: Kernel
     loss: Loss
     ridge: float
     fit_intercept: bool

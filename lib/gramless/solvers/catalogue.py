@@ -2,24 +2,24 @@
 
 import pkgutil
 from importlib import import_module
-from pathlib import Path
 
 from gramless.solvers.base import Solver
 
-
-def solver_names() -> list[str]:
-    modules = pkgutil.iter_modules([str(Path(__file__).with_name("named"))])
-    return sorted(module.name.replace("_", "-") for module in modules)
+LIBRARY = "gramless.solvers.named"
 
 
-def solver_module(name: str) -> str:
-    return f"gramless.solvers.named.{name.replace('-', '_')}"
+def solver_names(package: str = LIBRARY) -> list[str]:
+    return sorted(module.name.replace("_", "-") for module in pkgutil.iter_modules(import_module(package).__path__))
 
 
-def solver_class(name: str) -> type[Solver]:
-    if name not in solver_names():
-        raise ValueError(f"There is no solver {name!r}. The solvers are: {', '.join(solver_names())}.")
-    module = import_module(solver_module(name))
+def solver_module(name: str, package: str = LIBRARY) -> str:
+    return f"{package}.{name.replace('-', '_')}"
+
+
+def solver_class(name: str, package: str = LIBRARY) -> type[Solver]:
+    if name not in solver_names(package):
+        raise ValueError(f"There is no solver {name!r}. The solvers are: {', '.join(solver_names(package))}.")
+    module = import_module(solver_module(name, package))
     for member in vars(module).values():
         if isinstance(member, type) and issubclass(member, Solver) and getattr(member, "name", None) == name:
             return member

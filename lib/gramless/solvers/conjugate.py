@@ -43,7 +43,7 @@ class ConjugateGradient(Solver):
     Parameters
     ----------
     method : str
-        How to compute K v, as in `kernel_operator`. "tree" and "tiled" are used for prediction too.
+        How to compute K v, as in `kernel_operator`. Prediction uses it too.
     product_tol : float
         The `tol` of `kernel_operator`. Keep it well below the penalty.
     """
@@ -63,7 +63,7 @@ class ConjugateGradient(Solver):
         iterations = [self._iterate(problem, column, run) for column in range(problem.targets.shape[1])]
         columns, products = _in_step(iterations, operator)
         alpha, intercept = np.column_stack([c.alpha for c in columns]), np.array([c.intercept for c in columns])
-        model = KernelExpansion(problem.kernel, X, alpha, intercept, "auto" if self.method == "dense" else self.method)
+        model = KernelExpansion.trained_by(problem.kernel, X, alpha, intercept, self.method, tol)
         return Fit(model, alpha, [c.iterations for c in columns], [c.stop for c in columns], {"products": products})
 
     def _iterate(self, problem: Problem, column: int, run: Run) -> Multiplying[_Column]:

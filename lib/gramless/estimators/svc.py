@@ -1,0 +1,91 @@
+"""The kernel support vector classifier."""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import ClassifierMixin
+
+from gramless.arrays import Array, positive_number
+from gramless.estimators.base import KernelMachine
+from gramless.kernels import Kernel
+from gramless.losses import Hinge, one_versus_one, pair_votes
+from gramless.solvers.base import Solver
+
+
+class KernelSVC(ClassifierMixin, KernelMachine):
+    """Minimises C sum_i max(0, 1 - y_i (f(x_i) + b)) + |f|^2 / 2 over the kernel's function space.
+
+    With more than two classes it fits every pair and takes a vote, as scikit-learn's `SVC` does.
+
+    Parameters
+    ----------
+    C : float
+        The inverse strength of the penalty, as in `SVC`.
+    solver : str, or an object from `gramless.solvers`
+        "ipm" works with products by the true kernel. "mehrotra" works on a low-rank factor, and is far faster
+        where the kernel has one. "auto" chooses, and `solver_` says what it chose.
+    kernel, gamma, fit_intercept, tol, max_iter, random_state, verbose
+        As in `KernelLogisticRegression`.
+
+    Attributes
+    ----------
+    duality_gap_ : float
+        The largest over the pairs, relative to the objective. NaN for a solver that has no dual.
+    classes_, kernel_, solver_, n_iter_, history_
+        As in `KernelLogisticRegression`.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import make_circles
+    >>> X, y = make_circles(200, noise=0.05, factor=0.5, random_state=0)
+    >>> KernelSVC().fit(X, y).predict([[0, 0], [1, 0]])
+    array([1, 0])
+    """
+
+    def __init__(
+        self,
+        C: float = 1.0,
+        *,
+        kernel: str | Kernel = "gaussian",
+        gamma: float | str = "scale",
+        solver: str | Solver = "auto",
+        fit_intercept: bool = True,
+        tol: float | None = None,
+        max_iter: int | None = None,
+        random_state: Any = None,
+        verbose: bool = False,
+    ) -> None:
+        self.C = C
+        self.kernel = kernel
+        self.gamma = gamma
+        self.solver = solver
+        self.fit_intercept = fit_intercept
+        self.tol = tol
+        self.max_iter = max_iter
+        self.random_state = random_state
+        self.verbose = verbose
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Fit to rows `X` of shape (n, d) with labels `y` of shape (n,)."""
+        ridge = 1 / positive_number(self.C, "C")
+        X, classes, codes = self._labelled(X, y)
+        fit = self._solve(X, one_versus_one(codes, len(classes)), Hinge(), ridge, codes)
+        self.classes_, self.duality_gap_ = classes, fit.notes.get("duality_gap", np.nan)
+        return self
+
+    def decision_function(self, X: ArrayLike) -> Array:
+        """For two classes, f + b of shape (n,), positive for `classes_[1]`.
+
+        For more, each class's votes plus a tie-breaker within (-1/3, 1/3), of shape (n, n_classes).
+        """
+        values = self._decision(X)
+        if len(self.classes_) == 2:
+            return values[:, 0]
+        votes, confidence = pair_votes(values, len(self.classes_))
+        return votes + confidence / (3 * (np.abs(confidence) + 1))
+
+    def predict(self, X: ArrayLike) -> Array:
+        """The class with the most votes. A tie goes to the first, as in LIBSVM."""
+        values = self._decision(X)
+        return self.classes_[pair_votes(values, len(self.classes_))[0].argmax(axis=1)]

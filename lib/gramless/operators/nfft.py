@@ -1,0 +1,146 @@
+"""The product by non-uniform FFTs, in up to three dimensions.
+
+On a box, the Gaussian is a short Fourier series with known positive coefficients. K v is then a type-1
+transform of v at the sources, a multiplication by those coefficients, and a type-2 transform at the targets.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from gramless.arrays import Array
+from gramless.kernels import Gaussian
+from gramless.machine import run_tasks, thread_count
+from gramless.operators.base import KernelOperator
+from gramless.operators.tiled import TiledOperator
+
+MOST_FEATURES = 3
+LEAST_TOL = 1e-12
+_MOST_MODES = 1 << 20
+# Costs, in units of one kernel value of the tiled product.
+_COST_OF_A_MODE = {1: 100, 2: 150, 3: 250}
+_COST_OF_A_POINT = {1: 50, 2: 100, 3: 300}
+_COST_OF_A_PLAN = 4e6
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The box and the modes. They depend on the sources alone, so no target can change another's result."""
+
+    centre: Array
+    periods: Array
+    modes: tuple[int, ...]
+    reach: float  # past this distance the kernel is negligible
+    outliers: Array  # sources left outside the box, whose columns are computed directly
+
+    def cost(self, targets: int, sources: int, products: int = 1) -> float:
+        d = len(self.modes)
+        transforms = _COST_OF_A_MODE[d] * math.prod(self.modes) + _COST_OF_A_POINT[d] * (targets + sources)
+        return transforms + len(self.outliers) * targets + _COST_OF_A_PLAN / products
+
+
+def choose_grid(Y: Array, kernel: Gaussian, tol: float, *, symmetric: bool = False) -> Grid | None:
+    """The cheapest grid that meets `tol`, or None if every one needs too many modes.
+
+    A few far sources would stretch the box, and the modes with it, so it may pay to leave them out.
+    """
+    exponent = math.log(100 / min(tol, 0.1))  # cutting the tails and cutting the series each take a small share of tol
+    reach, bandwidth = math.sqrt(exponent / kernel.gamma), math.sqrt(exponent * kernel.gamma) / math.pi
+    columns = np.ascontiguousarray(Y.T, np.float64)
+    offsets = np.abs(columns - np.median(columns[:, :: -(-len(Y) // 1000)], axis=1, keepdims=True)).max(axis=0)
+    counts = [count for count in (0, 8, 32, 128, 512, 2048) if count <= len(Y) // 8]
+    far = np.argpartition(-offsets, counts[-1])[: counts[-1]]
+    far = far[np.argsort(-offsets[far], kind="stable")]
+    core = np.delete(columns, far, axis=1)
+    corners = np.column_stack([core.min(axis=1), core.max(axis=1)])
+    grids = []
+    for count in counts:
+        inside = np.hstack([corners, columns[:, far[count:]]])
+        low, high = inside.min(axis=1), inside.max(axis=1)
+        with np.errstate(over="ignore", invalid="ignore"):
+            # A target within reach of the box must be out of reach of the box's periodic images.
+            periods = high - low + (1 if symmetric and not count else 2) * reach
+            modes = 2 * np.ceil(periods * bandwidth) + 1
+            if np.prod(modes) <= _MOST_MODES:
+                grids.append(Grid(low / 2 + high / 2, periods, tuple(map(int, modes)), reach, far[:count]))
+    return min(grids, key=lambda grid: grid.cost(len(Y), len(Y)), default=None)
+
+
+class NFFTOperator(KernelOperator):
+    """Every entry of the matrix that it applies is within `tol` of K's."""
+
+    method = "nfft"
+    kernel: Gaussian
+
+    def __init__(self, X: Array, Y: Array, kernel: Gaussian, tol: float, grid: Grid) -> None:
+        super().__init__(X, Y, kernel)
+        self.tol, self.grid = tol, grid
+        spectra = [_coefficients(*axis, kernel.gamma) for axis in zip(grid.modes, grid.periods, strict=True)]
+        self._spectrum = reduce(np.multiply.outer, spectra)
+        # Targets outside the period are out of reach of every source in the box.
+        targets = np.flatnonzero((np.abs(X - grid.centre) <= grid.periods / 2).all(axis=1))
+        self._spreads = self._plans(1, Y, np.delete(np.arange(len(Y)), grid.outliers))
+        self._gathers = self._plans(2, X, targets)
+        self._outliers = TiledOperator(X, Y[grid.outliers], kernel) if len(grid.outliers) else None
+
+    def swapped(self) -> KernelOperator:
+        grid = choose_grid(self.X, self.kernel, self.tol)
+        if grid is None:
+            return TiledOperator(self.Y, self.X, self.kernel)
+        return NFFTOperator(self.Y, self.X, self.kernel, self.tol, grid)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return NFFTOperator, (self.X, self.Y, self.kernel, self.tol, self.grid)  # plans cannot be pickled
+
+    def product(self, weights: Array) -> Array:
+        # K is real, so two columns share one complex transform. Scaled alike, neither swamps the other.
+        scales = np.maximum(np.abs(weights).max(axis=0), np.finfo(float).tiny)
+        result = np.empty((self.shape[0], weights.shape[1]))
+        for first in range(0, weights.shape[1], 2):
+            pair = slice(first, first + 2)
+            width = len(scales[pair])
+            packed = np.zeros((len(weights), 2))
+            np.divide(weights[:, pair], scales[pair], out=packed[:, :width])
+            values = self._convolve(packed.view(complex)[:, 0])
+            np.multiply(values.view(float).reshape(-1, 2)[:, :width], scales[pair], out=result[:, pair])
+        if self._outliers:
+            result += self._outliers.product(weights[self.grid.outliers])
+        return result
+
+    def _convolve(self, weights: Array) -> Array:
+        spectra, values = np.empty((len(self._spreads), *self.grid.modes), complex), np.zeros(self.shape[0], complex)
+
+        def spread(index: int, thread: int) -> None:
+            rows, plan = self._spreads[index]
+            plan.execute(weights[rows], out=spectra[index])
+
+        def gather(index: int, thread: int) -> None:
+            rows, plan = self._gathers[index]
+            values[rows] = plan.execute(spectrum)
+
+        run_tasks(spread, len(self._spreads), len(self._spreads))
+        spectrum = spectra.sum(axis=0) * self._spectrum
+        run_tasks(gather, len(self._gathers), max(len(self._gathers), 1))
+        return values
+
+    def _plans(self, kind: int, points: Array, rows: Array) -> list[tuple[Array, Any]]:
+        """One single-threaded plan for each share of the rows. FINUFFT's own threads would spin against BLAS's."""
+        import finufft  # loads a library that most fits never need
+
+        worth = len(rows) // max(4000, 2 * math.prod(self.grid.modes))  # each share repeats the FFT
+        plans = []
+        for share in np.array_split(rows, max(1, min(thread_count(), worth))) if len(rows) else ():
+            angles = (points[share] - self.grid.centre) * (2 * np.pi / self.grid.periods)
+            plan = finufft.Plan(kind, self.grid.modes, eps=min(self.tol, 0.1) / 10, isign=2 * kind - 3, nthreads=1)
+            plan.setpts(*np.ascontiguousarray(angles.T))
+            plans.append((share, plan))
+        return plans
+
+
+def _coefficients(modes: int, period: float, gamma: float) -> Array:
+    """The Fourier coefficients of exp(-gamma r^2) made periodic."""
+    width = math.pi / (period * math.sqrt(gamma))
+    return width / math.sqrt(math.pi) * np.exp(-((width * (np.arange(modes) - modes // 2)) ** 2))
