@@ -333,6 +333,97 @@ datasets:
           package: matplotlib==3.11.2
           unpack: ["zip:matplotlib/mpl-data/sample_data/jacksboro_fault_dem.npz"]
 
+  cod-rna:
+    title: cod-rna
+    credit: &cod-rna-credit Uzilov, Keegan and Mathews 2006; LIBSVM edition
+    shape: [488565, 8]
+    format: {kind: libsvm}
+    positive: [1]
+    scaling: {standardise: true}
+    split: {train: 160000, test: 160000}  # a third of the rows are positive, so a balanced half has no more
+    files:
+      - &cod-rna-train
+        path: cod-rna/cod-rna
+        sha256: 65b7cc0689fc29bba5db8b50fab0b6446d985f4bf8f6f5dd474f7df8b2f1ab6c
+        publisher: {url: "https://www.csie.ntu.edu.tw/~cjlin/libsvmtools/datasets/binary/cod-rna", verified: false}
+      - &cod-rna-test
+        path: cod-rna/cod-rna.t
+        sha256: 58cff16df896436b06343df78ccaef37a6979d819abbcadbec3cb16b93938df6
+        publisher: {url: "https://www.csie.ntu.edu.tw/~cjlin/libsvmtools/datasets/binary/cod-rna.t", verified: false}
+      - path: cod-rna/cod-rna.r
+        sha256: null
+        publisher: {url: "https://www.csie.ntu.edu.tw/~cjlin/libsvmtools/datasets/binary/cod-rna.r"}
+
+  cod-rna-part:
+    title: cod-rna, two of three files
+    credit: *cod-rna-credit
+    mark: {kind: subset, note: "331,152 of the 488,565 rows"}
+    shape: [331152, 8]
+    format: {kind: libsvm}
+    positive: [1]
+    scaling: {standardise: true}
+    split: {train: 110000, test: 110000}
+    files: [*cod-rna-train, *cod-rna-test]
+
+  higgs:
+    title: HIGGS
+    credit: &baldi Baldi, Sadowski and Whiteson 2014; UCI, CC BY 4.0
+    shape: [11000000, 28]
+    format: {kind: delimited, label: first}
+    positive: [1]
+    scaling: {standardise: true}
+    split: {train: 5000000, test: 5000000}
+    files:
+      - path: higgs/HIGGS.csv.gz
+        sha256: ea302c18164d4e3d916a1e2e83a9a8d07069fa6ebc7771e4c0540d54e593b698
+        publisher: {url: "https://archive.ics.uci.edu/ml/machine-learning-databases/00280/HIGGS.csv.gz"}
+
+  higgs-part:  # only a mirror can supply this one and the next
+    title: HIGGS, 25,970 rows
+    credit: *baldi
+    mark: {kind: subset, note: "25,970 of the 11 million rows"}
+    shape: [25970, 28]
+    format: {kind: delimited, label: first}
+    positive: [1]
+    scaling: {standardise: true}
+    split: {train: 12000, test: 12000}
+    files:
+      - {path: higgs/higgs_subset.csv, sha256: f3c3457c0bed0fef954a44e4d0f644433460e724d2e05a2761da9f6c49ffea29}
+
+  susy-8:
+    title: SUSY, 8 features
+    credit: *baldi
+    mark: {kind: subset, note: "11,000 rows, and 8 of the 18 features"}
+    shape: [11000, 8]
+    format: {kind: delimited, label: first}
+    positive: [1]
+    scaling: {standardise: true}
+    split: {train: 5000, test: 5000}
+    files:
+      - {path: susy/susy8_train.csv, sha256: d6f13a9ea7cd31a9168b35f23f9047ec0e2ce42adb2d58b2633e8ad2dee1461f}
+      - {path: susy/susy8_test.csv, sha256: 49163d8cd969e5d8ebcb19250dc09530a7369536e13d06b6c7bf19783288d1c7}
+
+  susy:
+    title: SUSY
+    credit: *baldi
+    shape: [5000000, 18]
+    format: {kind: delimited, label: first}
+    positive: [1]
+    scaling: {standardise: true}
+    split: {train: 2250000, test: 2250000}
+    files:
+      - path: susy/SUSY.csv.gz
+        sha256: null
+        publisher: {url: "https://archive.ics.uci.edu/ml/machine-learning-databases/00279/SUSY.csv.gz"}
+
+  separable:
+    title: Two discs
+    credit: Generated
+    shape: [160, 2]
+    generator: separable
+    positive: [1]
+    split: {train: 60, test: 100}
+
   checkerboard:
     title: Checkerboard
     credit: Generated, after Ho and Kleinberg 1996

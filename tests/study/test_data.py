@@ -10,7 +10,7 @@ import pytest
 from gramless.study.data.manifest import read_manifest
 from gramless.study.data.prepare import prepare
 from gramless.study.data.sources import attempt_key
-from gramless.study.data.split import load_split, split_rows
+from gramless.study.data.split import balanced_rows, load_split, split_rows
 from gramless.study.errors import StudyError
 from reference import raw_config
 
@@ -124,7 +124,15 @@ def test_registry_entries_read_small_files_of_their_format(name, content, server
     assert set(np.load(f"data/prepared/{name}/y.npy")) == {3}
 
 
-SPLIT = {"name": "toy", "train": 60, "test": 30, "boundary": None, "one_split": False, "regression": False}
+SPLIT = {
+    "name": "toy",
+    "train": 60,
+    "test": 30,
+    "boundary": None,
+    "one_split": False,
+    "regression": False,
+    "balanced": False,
+}
 
 
 def test_splits_are_disjoint_and_follow_the_seed():
@@ -157,3 +165,11 @@ def test_scaling_sees_the_training_rows_alone(mirror):
     assert (split.X_test.tolist(), split.y_test.tolist()) == ([[3, 57]], [1])
     with pytest.raises(StudyError, match="no label 'c'"):
         load_split(data | {"positive": ["c"]}, 0)
+
+
+def test_a_balanced_half_split():
+    y = np.repeat([0, 1], [80, 20])
+    train, test = balanced_rows(y, SPLIT | {"train": 20}, 0)
+    assert (len({*train, *test}), y[train].sum(), y[test].sum()) == (40, 10, 10)
+    with pytest.raises(StudyError, match="training size of 20, not 22"):
+        balanced_rows(y, SPLIT | {"train": 22}, 0)

@@ -57,7 +57,7 @@ def results(*rows):
 
 def outcome(table, **claim):
     claim = {"where": {"method": "a"}, "metric": "accuracy"} | claim
-    return verdict(judge({"c": claim}, table, {"e": {"r": {"a": {"accuracy": [90.0, 1.0]}}}}))
+    return verdict(claim, judge({"c": claim}, table, {"e": {"r": {"a": {"accuracy": [90.0, 1.0]}}}}))
 
 
 @pytest.mark.parametrize(
@@ -109,3 +109,10 @@ def test_unreadable_results_are_refused(text, message, tmp_path):
     (tmp_path / "result.json").write_text(text)
     with pytest.raises(StudyError, match=message):
         read_result(tmp_path / "result.json")
+
+
+def test_a_claim_that_holds_once_and_one_at_the_largest_size():
+    table = results({"sweep": 10, "accuracy": 1}, {"sweep": 20, "accuracy": 9})
+    assert outcome(table, accept={"min": 5}) == "not reproduced"
+    assert outcome(table, accept={"min": 5}, holds="once") == "reproduced"
+    assert outcome(table, accept={"max": 5}, holds="once", where={"sweep": "largest"}) == "not reproduced"

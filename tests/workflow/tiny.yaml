@@ -29,3 +29,22 @@ mcm:
         shuffled: {seeds: 1, train: 100, rows: {banana: {data: waves}}}
         growth: {seeds: 1, threads: 1, sweep: {train: [200, 400]}}
         growth-exact: null
+kcg:
+  presets:
+    tiny:
+      experiments:
+        logistic: {seeds: 1, threads: 1, train: 200, rows: {usps: {data: waves, positive: [1], parameters: {sigma: 0.5}}}}
+        squares: {seeds: 1, threads: 1, rows: {soil: {data: waves, train: 200}}}
+        conditioning: {seeds: 1, train: 30, rows: {usps: {data: waves, positive: [1], parameters: {sigma: 0.3}}}}
+        soil-timing: null
+        scaling: {seeds: 1, threads: 1, sweep: {train: [200, 400]}, rows: {puget: {data: waves}}}
+nfft:
+  presets:
+    tiny:
+      settings: {draws: 2}
+      methods: {random: null, sketch: null, columns: null, no-preconditioner: null, mehrotra: null}
+      experiments:
+        preconditioners: {seeds: 1, sweep: {train: [200]}, rows: {rank-50: {data: waves}}}
+        tolerances: {seeds: 1, sweep: {train: [200]}, rows: {loose: {data: waves}}}
+        authors: &search {seeds: 1, sweep: {train: [200]}, rows: {higgs: {data: waves}}}
+        fair: *search

@@ -6,7 +6,7 @@ properties:
   preset: {type: string}
   mirror: {type: [string, "null"]}
   publishers: {enum: [true, false, "true", "false", null]}  # the command line gives text
-  studies: {type: array, minItems: 1, uniqueItems: true, items: {enum: [mcm, kcg]}}
+  studies: {type: array, minItems: 1, uniqueItems: true, items: {enum: [mcm, kcg, nfft]}}
   presets:
     type: object
     propertyNames: &name
@@ -27,6 +27,7 @@ properties:
     properties:
       presets: {type: object, additionalProperties: {type: object}}
   kcg: *study
+  nfft: *study
 $defs:
   figures:  # by experiment, row, method and metric
     type: object

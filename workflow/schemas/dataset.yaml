@@ -13,7 +13,7 @@ properties:
       kind: {enum: [subset, other edition, stand-in]}
       note: {type: string}
   shape: {type: array, minItems: 2, maxItems: 2, items: &count {type: integer, minimum: 1}}
-  generator: {enum: [checkerboard, waves]}
+  generator: {enum: [checkerboard, separable, waves]}
   format:
     type: object
     additionalProperties: false

@@ -41,6 +41,7 @@ properties:
         task: {$ref: "#/$defs/task"}
         seeds: &count {type: integer, minimum: 1}
         threads: *count
+        balanced: {type: boolean}
         precision: {enum: [float32, float64]}
         train: *count
         test: *count
@@ -91,7 +92,7 @@ $defs:
       row: *words
       method: *words
       predictor: {enum: [kernel, features]}
-      sweep: {type: [number, array], items: {type: number}}
+      sweep: {title: 'numbers or "largest"', type: [number, array, string], pattern: ^largest$, items: {type: number}}
   claim:
     type: object
     additionalProperties: false
@@ -113,4 +114,5 @@ $defs:
         minProperties: 1
         properties: {min: {type: number}, max: {type: number}}
       reason: {type: string}
+      holds: {enum: [always, once]}
       any_data: {type: boolean}

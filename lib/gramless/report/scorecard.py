@@ -43,8 +43,8 @@ def _finding(study: Section, key: str, claim: Section, cases: pd.DataFrame) -> F
         claim["source"],
         _test(claim),
         claim["reason"],
-        verdict(cases),
-        "; ".join(tally) or "no cases",
+        verdict(claim, cases),
+        "; ".join(tally) or "no run at these sizes",
         lines,
     )
 
@@ -57,7 +57,7 @@ def _test(claim: Section) -> str:
         subject += f", {'divided by' if claim.get('relation') == 'ratio' else 'less'} {other},"
     words = {"min": "at least", "max": "at most"}
     limits = " and ".join(f"{words[side]} {bound:g}" for side, bound in claim["accept"].items())
-    return f"{subject} must be {limits}."
+    return f"{subject} must be {limits}{' in at least one case' if claim.get('holds') == 'once' else ''}."
 
 
 def _case(study: Section, claim: Section, case: Section) -> dict[str, str]:

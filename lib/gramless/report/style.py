@@ -41,12 +41,23 @@ _LOOKS = {
     "pcg": ("#CC6677", "s"),
     "kcg-tree": ("#117733", "^"),
     "kcg-tiled": ("#777777", "v"),
+    "ipm": ("#D55E00", "o"),
+    "mehrotra": ("#0072B2", "D"),
+    "libsvm": ("#000000", "s"),
+    "greedy": ("#332288", "o"),
+    "random": ("#88CCEE", "s"),
+    "sketch": ("#CC6677", "D"),
+    "columns": ("#DDCC77", "^"),
+    "fourier": ("#117733", "v"),
+    "no-preconditioner": ("#BBBBBB", "x"),
 }
 _SPARE = [("#661100", "p"), ("#999933", "h"), ("#44AA99", "<"), ("#AA4499", ">"), ("#6699CC", "d")]
 
 
-def look(method: str) -> dict[str, Any]:
-    colour, marker = _LOOKS.get(method, _SPARE[zlib.crc32(method.encode()) % len(_SPARE)])
+def look(method: str | int) -> dict[str, Any]:
+    """A number picks among the spare looks, for lines that are variants of one method."""
+    place = method if isinstance(method, int) else zlib.crc32(method.encode())
+    colour, marker = _LOOKS.get(str(method), _SPARE[place % len(_SPARE)])
     return {"color": colour, "marker": marker}
 
 
@@ -75,7 +86,7 @@ def begin_panel(axes: Axes, index: int, title: str, row: Row) -> bool:
     return not row.reason
 
 
-def curve(axes: Axes, table: pd.DataFrame, x: str, y: str, method: str, label: str, **options: Any) -> None:
+def curve(axes: Axes, table: pd.DataFrame, x: str, y: str, method: str | int, label: str, **options: Any) -> None:
     """The median over seeds, in a band from the least to the greatest, as far as half of the seeds reach."""
     summary = table.groupby(x)[y].agg(["median", "min", "max", "count"])
     summary = summary[2 * summary["count"] >= summary["count"].max()]

@@ -39,9 +39,10 @@ def judge(claims: Section, results: pd.DataFrame, published: Section) -> pd.Data
     return table
 
 
-def verdict(cases: pd.DataFrame) -> str:
-    found = set(cases["verdict"])
-    return next((word for word in (NOT_REPRODUCED, REPRODUCED) if word in found), NOT_TESTED)
+def verdict(claim: Section, cases: pd.DataFrame) -> str:
+    """A claim that something happens at all (`holds: once`) needs one case to pass, and any other needs all."""
+    deciding = (REPRODUCED, NOT_REPRODUCED) if claim.get("holds") == "once" else (NOT_REPRODUCED, REPRODUCED)
+    return next((word for word in deciding if word in set(cases["verdict"])), NOT_TESTED)
 
 
 def growth_exponent(rows: pd.DataFrame, metric: str) -> float:
@@ -101,6 +102,10 @@ def _references(claim: Section, case: Section, results: pd.DataFrame, published:
 
 def _picked(results: pd.DataFrame, where: Section) -> pd.DataFrame:
     """A fit that is scored in two ways counts once: by the true kernel, unless the claim says otherwise."""
+    if where.get("sweep") == "largest":
+        largest = results.groupby(["experiment", "row"])["sweep"].transform("max")
+        results = results[(results["sweep"] == largest) | largest.isna()]
+        where = {key: value for key, value in where.items() if key != "sweep"}
     wanted = {key: value if isinstance(value, list) else [value] for key, value in where.items()}
     wanted["predictor"] = [*wanted.get("predictor", ["kernel"]), ""]
     return results[np.all([results[key].isin(values) for key, values in wanted.items()], axis=0)]

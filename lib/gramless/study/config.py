@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from gramless.solvers.catalogue import solver_class, solver_names
 from gramless.study.errors import StudyError
+from gramless.study.methods import method_class, method_names
 from gramless.study.schema import load_schema, require_known, validate
 
 Section = dict[str, Any]
@@ -99,13 +99,13 @@ def _checked(base: Section, change: Section, rules: Section, datasets: Section, 
     declared = {part: base[part] | study[part] for part in ("methods", "experiments")}
     for name, method in study["methods"].items():
         here = f"{where}.methods.{name}"
-        require_known(method["solver"], solver_names(), "solver", here)
+        require_known(method["solver"], method_names(), "solver", here)
         for setting in method.get("settings", {}):
-            require_known(setting, solver_class(method["solver"])().get_params(), "key", f"{here}.settings")
+            require_known(setting, method_class(method["solver"])().get_params(), "key", f"{here}.settings")
         for experiment in method["experiments"]:
             require_known(experiment, declared["experiments"], "experiment", here)
     if "selection" in study:
-        require_known(study["selection"]["solver"], solver_names(), "solver", f"{where}.selection")
+        require_known(study["selection"]["solver"], method_names(), "solver", f"{where}.selection")
     settings = {"train"}.union(*(method.get("settings", {}) for method in study["methods"].values()))
     for name, experiment in study["experiments"].items():
         for swept in experiment.get("sweep", {}):

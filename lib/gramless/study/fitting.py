@@ -4,11 +4,15 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from gramless.arrays import Array
 from gramless.operators.simd import compiled_versions
 from gramless.solvers.base import CONVERGED, Fit, Model, Problem, Run, Solver
-from gramless.solvers.catalogue import solver_class
+from gramless.study.data.split import Split
+from gramless.study.errors import StudyError
 from gramless.study.meter import Meter
+from gramless.study.methods import method_class
 from gramless.study.seeds import generator
 
 Spec = dict[str, Any]
@@ -25,7 +29,7 @@ def make_solver(spec: Spec, X: Array) -> Solver:
     settings = dict(spec["settings"])
     if isinstance(rank := settings.get("rank"), str):
         settings["rank"] = round(math.sqrt(len(X))) if rank == "sqrt n" else int(rank.split()[0]) * X.shape[1]
-    return solver_class(spec["solver"])(**settings)
+    return method_class(spec["solver"])(**settings)
 
 
 def start_run(spec: Spec) -> Run:
@@ -35,7 +39,7 @@ def start_run(spec: Spec) -> Run:
 
 def timed_fit(spec: Spec, problem: Problem) -> TimedFit:
     solver = make_solver(spec, problem.X)
-    _warm_up(spec, problem)
+    warm_up(spec, problem)
     with Meter() as meter:
         run = start_run(spec)
         fit = solver.solve(problem, run)
@@ -65,9 +69,19 @@ def timed_decision(model: Model, X: Array) -> tuple[Array, float]:
     return f, meter.seconds
 
 
-def _warm_up(spec: Spec, problem: Problem) -> None:
+def plane_grid(spec: Spec, split: Split, margin: float = 0.0) -> Array:
+    """Points that cover a two-dimensional set, to draw contours from."""
+    if split.X.shape[1] != 2 or split.classes != 2:
+        raise StudyError(f"to be drawn, {spec['data']['name']!r} would need two features and two classes.")
+    room = margin * np.ptp(split.X, axis=0)
+    axes = np.linspace(split.X.min(axis=0) - room, split.X.max(axis=0) + room, 90).T.round(4)
+    return np.column_stack([axis.ravel() for axis in np.meshgrid(*axes)])
+
+
+def warm_up(spec: Spec, problem: Problem) -> None:
     """Fit a few rows first, so that loading and compiling code stay out of the time and the memory."""
-    few = replace(problem, X=problem.X[:24], targets=problem.targets[:24, :1], weights=problem.weights[:24])
+    rows = np.unique([*range(min(24, len(problem.X))), problem.targets[:, 0].argmin(), problem.targets[:, 0].argmax()])
+    few = replace(problem, X=problem.X[rows], targets=problem.targets[rows, :1], weights=problem.weights[rows])
     solver = make_solver(spec, few.X)
     if "rank" in solver.get_params():
         solver.set_params(rank=4)

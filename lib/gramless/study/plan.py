@@ -4,10 +4,10 @@ import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from gramless.solvers.catalogue import solver_module
-from gramless.study.config import Config, Section
+from gramless.study.config import Config, Section, merged
 from gramless.study.data.sources import why_unobtainable
 from gramless.study.digest import code_digest
+from gramless.study.methods import method_module
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,8 @@ def _row_jobs(config: Config, name: str, key: str, row_key: str) -> Iterator[Job
     folder, threads = f"{name}/{key}/{row_key}/{row['data']}", experiment.get("threads", 1)
     labels = {"study": name, "experiment": key, "row": row_key, "data": row["data"]}
     labels["mark"] = _mark(config, experiment, row, data)
-    shared = {"data": data, "shared": study["settings"] | experiment.get("settings", {}) | row.get("settings", {})}
+    settings = merged(merged(study["settings"], experiment.get("settings", {})), row.get("settings", {}))
+    shared: Section = {"data": data, "shared": settings}
 
     selection = None
     if row.get("parameters") == "select":
@@ -67,7 +68,7 @@ def _row_jobs(config: Config, name: str, key: str, row_key: str) -> Iterator[Job
 
 def _spec(study: str, task: str, solver: str, **entries: object) -> Section:
     module = f"gramless.study.{study}.{task}"
-    digest = code_digest("gramless.study.job", module, solver_module(solver))
+    digest = code_digest("gramless.study.job", module, method_module(solver))
     return {"task": module, "solver": solver, **entries, "digest": digest}
 
 
@@ -97,7 +98,7 @@ def _obtainable_row(config: Config, row: Section) -> Section:
 
 def _data_spec(config: Config, experiment: Section, row: Section) -> Section:
     dataset = config.datasets[row["data"]]
-    split = dataset["split"]
+    split, balanced = dataset["split"], experiment.get("balanced", False)
     given = split.get("given", False) and not row.get("reshuffle", False)
     sizes = {part: min(split[part], row.get(part, experiment.get(part, split[part]))) for part in ("train", "test")}
     return {
@@ -107,9 +108,10 @@ def _data_spec(config: Config, experiment: Section, row: Section) -> Section:
         # Parameters selected on one split's training rows must never meet those rows in a test.
         "one_split": row.get("parameters") == "select",
         "positive": row.get("positive", dataset.get("positive")),
+        "balanced": balanced,
         "regression": dataset.get("regression", False),
         "rows": dataset["shape"][0],
-        "scaling": row.get("scaling", dataset.get("scaling")),
+        "scaling": {"standardise": True} if balanced else row.get("scaling", dataset.get("scaling")),
         "precision": experiment.get("precision", "float64"),
     }
 

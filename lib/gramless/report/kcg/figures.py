@@ -25,7 +25,8 @@ def figure1(view: View) -> Plot:
     shared_legend(figure)
     caption = (
         "The regularised risk at each iteration. It is an upper bound on the optimum; the lower bound comes from "
-        f"ordinary conjugate gradients on (K + λ I) α = y. The target is a risk within {view.study['settings']['target']:g} "
+        "ordinary conjugate gradients on (K + λ I) α = y. "
+        f"The target is a risk within {view.study['settings']['target']:g} "
         f"of the optimum, relative to it, or to the first risk where λ = 0. {BANDS} {view.conditions(*_LOSSES)}"
     )
     return Plot(caption, figure, notes + view.data_notes(*_LOSSES, sizes=True))

@@ -17,4 +17,11 @@ def waves(rows: int, rng: np.random.Generator) -> tuple[Array, Array]:
     return X, (X[:, 1] > np.sin(np.pi * X[:, 0])).astype(float)
 
 
-GENERATORS = {"checkerboard": checkerboard, "waves": waves}
+def separable(rows: int, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Two discs in the plane, with room between them."""
+    y, angles = np.arange(rows) % 2, rng.uniform(0, 2 * np.pi, rows)
+    X = np.sqrt(rng.random((rows, 1))) * np.column_stack([np.cos(angles), np.sin(angles)])
+    return X + np.outer(2 * y - 1, [1.1, 0.6]), y.astype(float)
+
+
+GENERATORS = {"checkerboard": checkerboard, "separable": separable, "waves": waves}

@@ -31,8 +31,10 @@ class Split:
 def load_split(data: dict[str, Any], seed: int) -> Split:
     folder = prepared_folder(data["name"])
     X, labels = np.load(folder / "X.npy", mmap_mode="r"), np.load(folder / "y.npy")
-    train, test = split_rows(len(X), data, seed)
-    y, classes = _standardised(labels, train, data) if data["regression"] else _codes(labels, data)
+    y, classes = (labels, 0) if data["regression"] else _codes(labels, data)
+    train, test = balanced_rows(y, data, seed) if data["balanced"] else split_rows(len(X), data, seed)
+    if data["regression"]:
+        y = _standardised(y, train, data)
     X_train, X_test = (_gather(X, rows, data["precision"]) for rows in (train, test))
     shift, divisor, offset = _scaling(X_train, data["scaling"] or {})
     for part in (X_train, X_test) if data["scaling"] else ():
@@ -53,6 +55,17 @@ def split_rows(rows: int, data: dict[str, Any], seed: int) -> tuple[Array, Array
     return train, np.sort(order[rows - data["test"] :])
 
 
+def balanced_rows(y: Array, data: dict[str, Any], seed: int) -> tuple[Array, Array]:
+    """A half split: `train` rows for training and as many for testing, with each class equally often in both."""
+    rng, classes = generator("split", data["name"], seed), int(y.max()) + 1
+    each, fewest = data["train"] // classes, int(np.bincount(y).min())
+    if 2 * each > fewest:
+        most = classes * (fewest // 2)
+        raise StudyError(f"balanced, {data['name']!r} has rows for a training size of {most:,}, not {data['train']:,}.")
+    drawn = np.array([rng.permutation(np.flatnonzero(y == code))[: 2 * each] for code in range(classes)])
+    return rng.permutation(drawn[:, ::2].ravel()), np.sort(drawn[:, 1::2].ravel())
+
+
 def _codes(labels: Array, data: dict[str, Any]) -> tuple[Array, int]:
     classes, codes = np.unique(labels, return_inverse=True)
     if data["positive"] is None:
@@ -63,10 +76,10 @@ def _codes(labels: Array, data: dict[str, Any]) -> tuple[Array, int]:
     return np.isin(codes, [known.index(label) for label in data["positive"]]).astype(int), 2
 
 
-def _standardised(targets: Array, train: Array, data: dict[str, Any]) -> tuple[Array, int]:
+def _standardised(targets: Array, train: Array, data: dict[str, Any]) -> Array:
     if targets.dtype.kind != "f":
         raise StudyError(f"the data set {data['name']!r} is marked as a regression, and its labels are text.")
-    return (targets - targets[train].mean()) / (targets[train].std() or 1), 0
+    return (targets - targets[train].mean()) / (targets[train].std() or 1)
 
 
 def _gather(X: Array, rows: Array, dtype: str) -> Array:

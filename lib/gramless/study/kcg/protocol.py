@@ -1,6 +1,7 @@
 """The paper's conventions, in the library's terms."""
 
 import math
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,6 @@ def fit_and_score(spec: Spec, split: Split, problem: Problem) -> tuple[dict[str,
         score = {"rmse": np.sqrt(np.mean((f[:, 0] - split.y_test) ** 2))}
     trace = {key: np.array(timed.history[key]) for key in ("iteration", "seconds")}
     trace["risk"] = len(split.X) * np.array(timed.history["objective"])
-    settings = {"gamma": problem.kernel.gamma, "ridge": problem.ridge}
+    settings = {**asdict(problem.kernel), "ridge": problem.ridge}
     row = {"predictor": "kernel", **score, "risk": trace["risk"][-1], "predict_seconds": seconds}
     return row | split.sizes() | settings | timed.facts, trace

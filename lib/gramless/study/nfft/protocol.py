@@ -1,0 +1,50 @@
+"""The paper's conventions, in the library's terms."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gramless.arrays import Array
+from gramless.kernels import Kernel
+from gramless.losses import Hinge, one_versus_one
+from gramless.solvers.base import Problem
+from gramless.solvers.models import KernelExpansion
+from gramless.study.data.split import Split
+from gramless.study.deadline import within
+from gramless.study.errors import StudyError
+from gramless.study.fitting import Spec, timed_decision, timed_fit, warm_up
+
+
+def with_table1(spec: Spec) -> Spec:
+    """The paper's settings belong to its own solver. The others keep their defaults."""
+    if spec["solver"] != "ipm":
+        return spec
+    settings = dict(spec["shared"]["ipm"])
+    limits = {name: settings.pop(name) for name in ("tol", "max_iter")}
+    return spec | {"settings": settings | spec["settings"], "shared": spec["shared"] | limits}
+
+
+def pose(X: Array, y: Array, kernel: Kernel, C: float) -> Problem:
+    if y.max() > 1:
+        raise StudyError("the study 'nfft' needs two classes. Set `positive`.")
+    return Problem(X, one_versus_one(y, 2), np.ones(len(X)), kernel, Hinge(), 1 / C, fit_intercept=True)
+
+
+def fit_and_score(spec: Spec, split: Split, kernel: Kernel, C: float) -> dict[str, Any]:
+    """A fit or a prediction that passes the time limit has the limit as its time, and no accuracy."""
+    spec, problem, limit = with_table1(spec), pose(split.X, split.y, kernel, C), spec["shared"]["time_limit"]
+
+    def stages() -> Iterator[dict[str, Any]]:
+        timed = timed_fit(spec, problem)
+        yield timed.facts | {"predict_seconds": limit}
+        model = timed.fit.model
+        if not spec["shared"]["bias"] and isinstance(model, KernelExpansion):
+            model = replace(model, intercept=np.zeros(1))
+        f, seconds = timed_decision(model, split.X_test)
+        yield {"accuracy": 100 * np.mean((f[:, 0] > 0) == split.y_test), "predict_seconds": seconds}
+
+    warm_up(spec, problem)  # here, so that no child compiles within its limit
+    found, finished = within(limit, stages)
+    return {"fit_seconds": limit, "stop": "timed out", "accuracy": np.nan} | found | {"timed_out": int(not finished)}

@@ -1,0 +1,56 @@
+"""A random search over the kernel's parameters and C, for Figure 5.
+
+The authors' protocol draws uniformly and keeps the best test accuracy. The fair one draws log-uniformly, on
+a scale that suits the number of features, ranks the draws on a part of the training rows, and fits the best again.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gramless.kernels import Anova, Gaussian, Kernel, informative_windows
+from gramless.study.data.split import Split, load_split
+from gramless.study.fitting import Spec
+from gramless.study.nfft.protocol import fit_and_score
+from gramless.study.results import Outcome
+from gramless.study.seeds import generator
+
+_TRACED = ("accuracy", "fit_seconds", "predict_seconds", "timed_out", "duality_gap")
+
+
+def run(spec: Spec) -> Outcome:
+    split, rules = load_split(spec["data"], spec["seed"]), spec["shared"]
+    trial = _validation_split(split, rules["validation"]) if rules["protocol"] == "fair" else split
+    windows = None if spec["solver"] == "libsvm" else informative_windows(trial.X, trial.y, classes=True)
+    draws = [_draw(spec, index, windows, split.X.shape[1]) for index in range(rules["draws"])]
+    tried = [fit_and_score(spec, trial, *draw) for draw in draws]
+    best = int(np.nan_to_num([row["accuracy"] for row in tried], nan=-1).argmax())
+    final = tried[best] if trial is split else fit_and_score(spec, split, *draws[best])
+
+    trace = {name: [row.get(name, np.nan) for row in tried] for name in _TRACED}
+    trace |= {"C": [C for _, C in draws], "gamma": [np.mean(kernel.gamma) for kernel, _ in draws]}
+    summary = {"draws": len(draws), "draws_timed_out": sum(trace["timed_out"]), "C": draws[best][1]}
+    for name in ("fit_seconds", "predict_seconds"):
+        known = [seconds for seconds in trace[name] if not np.isnan(seconds)]
+        summary[f"mean_{name}"] = np.mean(known) if known else np.nan
+    return Outcome([{"predictor": "kernel", **split.sizes(), **final, **summary}], {"draws": trace})
+
+
+def _validation_split(split: Split, share: float) -> Split:
+    held = max(1, round(share * len(split.X)))  # the rows are in random order already
+    return replace(split, X=split.X[held:], y=split.y[held:], X_test=split.X[:held], y_test=split.y[:held])
+
+
+def _draw(spec: Spec, index: int, windows: list[list[int]] | None, features: int) -> tuple[Kernel, float]:
+    """Every method and size gets the same random numbers."""
+    rng, bounds = generator("draw", spec["data"]["name"], spec["seed"], index), spec["shared"]["bounds"]
+    widths = np.array([features] if windows is None else [len(window) for window in windows])
+    if spec["shared"]["protocol"] == "fair":
+        C = np.exp(rng.uniform(*np.log(bounds["fair_C"])))
+        low, high = np.log(bounds["fair_gamma"])
+        gammas = np.exp(rng.uniform(low, high, len(widths))) / widths
+    else:
+        C = rng.uniform(*bounds["C"])
+        low, high = bounds["gamma" if windows is None else "length"]
+        gammas = rng.uniform(low, high, len(widths)) ** (1 if windows is None else -2)
+    return Gaussian(gammas[0]) if windows is None else Anova(windows, gammas.tolist()), float(C)

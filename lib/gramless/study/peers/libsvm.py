@@ -1,0 +1,41 @@
+"""LIBSVM (Chang and Lin), as scikit-learn ships it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from sklearn.svm import SVC
+
+from gramless.arrays import Array
+from gramless.kernels import Gaussian
+from gramless.losses import pair_votes
+from gramless.solvers.base import CONVERGED, Fit, Problem, Run, Solver
+
+
+@dataclass(frozen=True)
+class LibsvmModel:
+    machine: SVC
+
+    def decision(self, X: Array) -> Array:
+        values = self.machine.decision_function(X)
+        return values[:, None] if values.ndim == 1 else -values  # a pair's value favours its first class
+
+
+@dataclass
+class Libsvm(Solver):
+    """Sequential minimal optimisation on the Gaussian kernel, with its own tolerance and one thread."""
+
+    name = "libsvm"
+    losses = ("hinge",)
+
+    cache_mb: int = 2000
+
+    def solve(self, problem: Problem, run: Run) -> Fit:
+        if not isinstance(problem.kernel, Gaussian):
+            raise ValueError("LIBSVM has no ANOVA kernel.")
+        classes = (1 + math.isqrt(1 + 8 * problem.targets.shape[1])) // 2
+        codes = pair_votes(problem.targets, classes)[1].argmax(axis=1)
+        machine = SVC(C=1 / problem.ridge, gamma=problem.kernel.gamma, cache_size=self.cache_mb)
+        machine.set_params(decision_function_shape="ovo").fit(problem.X, codes)
+        steps, notes = machine.n_iter_.tolist(), {"support_vectors": float(len(machine.support_))}
+        return Fit(LibsvmModel(machine), np.full((0, len(steps)), np.nan), steps, [CONVERGED] * len(steps), notes)

@@ -1,0 +1,40 @@
+import time
+
+import numpy as np
+import pytest
+from sklearn.datasets import load_iris
+
+from gramless.kernels import Gaussian
+from gramless.losses import Hinge, one_versus_one
+from gramless.solvers import Mehrotra
+from gramless.solvers.base import Problem
+from gramless.study.deadline import within
+from gramless.study.methods import method_class
+from reference import solve
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*use of fork:DeprecationWarning")
+
+
+@pytest.mark.parametrize("classes", [2, 3])
+def test_libsvm_gives_its_decision_values_in_our_order_and_sign(classes):
+    X, y = (part[-50 * classes :] for part in load_iris(return_X_y=True))
+    problem = Problem(X, one_versus_one(y - y.min(), classes), np.ones(len(y)), Gaussian(0.5), Hinge(), 1, True)
+    theirs, ours = (
+        solve(solver, problem, 1e-7)[0].model.decision(X) for solver in (method_class("libsvm")(), Mehrotra())
+    )
+    np.testing.assert_allclose(theirs, ours, atol=1e-2)
+
+
+def test_a_stage_past_its_limit_keeps_what_came_before():
+    def stages():
+        yield {"fit": 1}
+        time.sleep(600)
+        yield {"predict": 2}
+
+    assert within(1, stages) == ({"fit": 1}, False)
+
+
+def test_stages_finish_or_pass_on_their_error():
+    assert within(60, lambda: iter([{"a": 1}, {"b": 2}])) == ({"a": 1, "b": 2}, True)
+    with pytest.raises(ZeroDivisionError):
+        within(60, lambda: ({"a": 1 / zero} for zero in [0]))
