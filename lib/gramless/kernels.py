@@ -136,5 +136,5 @@ def _median_distance(X: Array) -> float:
     """Over the distinct pairs of a fixed sample, so that repeated rows cannot make it 0."""
     from scipy.spatial.distance import pdist  # slow to import, and seldom needed
 
-    distances = pdist(X[_fixed_sample(len(X), _MEDIAN_SAMPLE)])
+    distances = pdist(X[_fixed_sample(len(X), _MEDIAN_SAMPLE)].astype(np.float64))
     return float(np.median(distances[distances > 0])) if distances.any() else 0.0

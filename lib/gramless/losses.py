@@ -11,6 +11,7 @@ class Loss(Protocol):
     """A convex loss. Each method works entry by entry."""
 
     name: str
+    curvature: float  # a bound on it, or for a loss with a kink its scale
 
     def value(self, f: Array, y: Array) -> Array: ...
 
@@ -28,6 +29,7 @@ class Logistic:
     """log(1 + exp(-y f)) for y = -1 or +1."""
 
     name = "logistic"
+    curvature = 0.25
 
     def value(self, f: Array, y: Array) -> Array:
         # Several times faster than np.logaddexp, which is not vectorised.
@@ -38,10 +40,30 @@ class Logistic:
         return -y * wrong, wrong * (1 - wrong)
 
 
+class Softmax:
+    """log sum_j exp(f_j) - f_class, for rows of `one_versus_all` targets. It stands in the class's own entry."""
+
+    name = "softmax"
+    curvature = 0.25  # of the diagonal
+
+    def value(self, f: Array, y: Array) -> Array:
+        return np.where(y > 0, -log_softmax(f), 0)
+
+    def derivatives(self, f: Array, y: Array) -> tuple[Array, Array]:
+        p = np.exp(log_softmax(f))
+        return p - (y > 0), p * (1 - p)
+
+
+def log_softmax(f: Array) -> Array:
+    shifted = f - f.max(axis=1, keepdims=True)
+    return shifted - np.log(np.exp(shifted).sum(axis=1, keepdims=True))
+
+
 class Squared:
     """(f - y)^2 / 2."""
 
     name = "squared"
+    curvature = 1.0
 
     def value(self, f: Array, y: Array) -> Array:
         return (f - y) ** 2 / 2
@@ -54,6 +76,7 @@ class Hinge:
     """max(0, 1 - y f) for y = -1 or +1, and 0 for y = 0. Its slope is a subgradient, and its curvature 0."""
 
     name = "hinge"
+    curvature = 0.5
 
     def value(self, f: Array, y: Array) -> Array:
         return np.maximum(np.abs(y) - y * f, 0)
@@ -82,7 +105,7 @@ def pair_votes(f: Array, classes: int) -> tuple[Array, Array]:
 
 def one_versus_all(codes: Array, classes: int) -> Array:
     """Targets of -1 and +1 for class codes 0, 1, ...: one column for each class, or one for class 1 of two."""
-    return np.where(codes[:, None] == (np.arange(classes) if classes > 2 else [1]), 1.0, -1.0)
+    return np.where(codes[:, None] == (np.arange(classes) if classes > 2 else [1]), np.int8(1), np.int8(-1))
 
 
 def log_probabilities(f: Array) -> Array:

@@ -1,22 +1,22 @@
 """Kernel logistic regression."""
 
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import ClassifierMixin
 
 from gramless.arrays import Array, positive_number
-from gramless.estimators.base import KernelMachine
+from gramless.estimators.base import KernelClassifier
 from gramless.kernels import Kernel
-from gramless.losses import Logistic, log_probabilities, one_versus_all
+from gramless.losses import Logistic, Loss, Softmax, log_probabilities, log_softmax, one_versus_all
 from gramless.solvers.base import Solver
 
 
-class KernelLogisticRegression(ClassifierMixin, KernelMachine):
+class KernelLogisticRegression(KernelClassifier):
     """Minimises C sum_i log(1 + exp(-y_i (f(x_i) + b))) + |f|^2 / 2 over the kernel's function space.
 
     With more than two classes it fits each class against the rest, and normalises the probabilities.
+    The stochastic solvers fit one softmax instead.
 
     Parameters
     ----------
@@ -30,6 +30,9 @@ class KernelLogisticRegression(ClassifierMixin, KernelMachine):
     solver : str, or an object from `gramless.solvers`
         "exact", "kcg" and "pcg" find the true optimum. "nystrom", "rrls", "scrf" and "ls-rff" find the optimum over a
         limited number of features, and predict with those. "auto" chooses, and `solver_` says what it chose.
+
+        "dsg", "udsg", "cdsg" and "svrg" are stochastic. The first three read a batch at a time, so they can train
+        from a memory-mapped array, and offer `partial_fit` for a stream.
 
         "mcm", "mcm-cg" and "parzen" do not minimise this objective. They put a matrix that does not depend
         on X in place of the kernel matrix, so training reads only the labels, and they predict with the true
@@ -61,6 +64,8 @@ class KernelLogisticRegression(ClassifierMixin, KernelMachine):
     array([1, 0])
     """
 
+    _loss = Logistic()
+
     def __init__(
         self,
         C: float = 1.0,
@@ -84,13 +89,11 @@ class KernelLogisticRegression(ClassifierMixin, KernelMachine):
         self.random_state = random_state
         self.verbose = verbose
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Fit to rows `X` of shape (n, d) with labels `y` of shape (n,)."""
-        ridge = 0.0 if np.inf == self.C else 1 / positive_number(self.C, "C")
-        X, classes, codes = self._labelled(X, y)
-        self._solve(X, one_versus_all(codes, len(classes)), Logistic(), ridge, codes)
-        self.classes_ = classes
-        return self
+    def _ridge(self) -> float:
+        return 0.0 if np.inf == self.C else 1 / positive_number(self.C, "C")
+
+    def _encode(self, codes: Array, classes: int) -> tuple[Array, Loss]:
+        return one_versus_all(codes, classes), Softmax() if _is_joint(self._solver(), classes) else Logistic()
 
     def decision_function(self, X: ArrayLike) -> Array:
         """The log-odds: of shape (n,) for `classes_[1]` of two classes, or else (n, n_classes)."""
@@ -104,8 +107,13 @@ class KernelLogisticRegression(ClassifierMixin, KernelMachine):
 
     def predict_log_proba(self, X: ArrayLike) -> Array:
         """The logarithm of `predict_proba`."""
-        return log_probabilities(self._decision(X))
+        values = self._decision(X)
+        return log_softmax(values) if _is_joint(self.solver_, len(self.classes_)) else log_probabilities(values)
 
     def predict_proba(self, X: ArrayLike) -> Array:
         """Probabilities of shape (n, n_classes), in the order of `classes_`."""
         return np.exp(self.predict_log_proba(X))
+
+
+def _is_joint(solver: Solver, classes: int) -> bool:
+    return classes > 2 and Softmax.name in solver.losses

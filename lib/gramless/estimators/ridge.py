@@ -5,10 +5,11 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import MultiOutputMixin, RegressorMixin
-from sklearn.utils.validation import check_array, validate_data
+from sklearn.utils.validation import check_array
 
 from gramless.arrays import Array, positive_number
-from gramless.estimators.base import POINTS, KernelMachine
+from gramless.estimators.base import KernelMachine
+from gramless.estimators.streaming import if_streaming
 from gramless.kernels import Kernel
 from gramless.losses import Squared
 from gramless.solvers.base import Solver
@@ -26,6 +27,7 @@ class KernelRidge(MultiOutputMixin, RegressorMixin, KernelMachine):
     solver : str, or an object from `gramless.solvers`
         "exact", "kcg" and "pcg" find the true optimum. "nystrom", "rrls", "scrf" and "ls-rff" find the optimum
         over a limited number of features. "auto" chooses, and `solver_` says what it chose.
+        "dsg", "udsg", "cdsg" and "svrg" are stochastic, as in `KernelLogisticRegression`.
     kernel, gamma, fit_intercept, tol, max_iter, random_state, verbose
         As in `KernelLogisticRegression`. `tol` is relative to the size of the targets.
 
@@ -40,6 +42,8 @@ class KernelRidge(MultiOutputMixin, RegressorMixin, KernelMachine):
     >>> KernelRidge(alpha=1e-6).fit(X, np.sin(X[:, 0])).predict([[np.pi / 2]]).round(2)
     array([1.])
     """
+
+    _loss = Squared()
 
     def __init__(
         self,
@@ -64,14 +68,31 @@ class KernelRidge(MultiOutputMixin, RegressorMixin, KernelMachine):
         self.random_state = random_state
         self.verbose = verbose
 
+    def _ridge(self) -> float:
+        return positive_number(self.alpha, "alpha", or_zero=True)
+
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Fit to rows `X` of shape (n, d) with targets `y` of shape (n,) or (n, n_targets)."""
-        ridge = positive_number(self.alpha, "alpha", or_zero=True)
-        X, y = validate_data(self, X, y, multi_output=True, y_numeric=True, copy=True, **POINTS)  # a model may keep X
-        targets = check_array(y, ensure_2d=False, dtype=np.float64, input_name="y")
-        self._solve(X, targets.reshape(len(targets), -1), Squared(), ridge)
+        points, targets = self._numeric(X, y, reset=True)
+        self._solve(points, targets.reshape(len(targets), -1), self._loss)
         self._flat = targets.ndim == 1
         return self
+
+    @if_streaming
+    def partial_fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Learn from more rows, with the solver "dsg", "udsg" or "cdsg"."""
+        points, targets = self._numeric(X, y, reset=self._stream is None)
+        columns = targets.reshape(len(targets), -1)
+        if self._stream is None:
+            self._flat = targets.ndim == 1
+        elif columns.shape[1] != len(self._stream.intercept):
+            raise ValueError(f"y has {columns.shape[1]} targets, and had {len(self._stream.intercept)} before.")
+        self._solve_further(points, columns, self._loss)
+        return self
+
+    def _numeric(self, X: ArrayLike, y: ArrayLike, *, reset: bool) -> tuple[Array, Array]:
+        points, targets = self._checked(X, y, reset=reset, multi_output=True, y_numeric=True)
+        return points, check_array(targets, ensure_2d=False, dtype=np.float64, input_name="y")
 
     def predict(self, X: ArrayLike) -> Array:
         """Of shape (n,) or (n, n_targets), as `y` was."""

@@ -1,19 +1,18 @@
 """The kernel support vector classifier."""
 
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import ClassifierMixin
 
 from gramless.arrays import Array, positive_number
-from gramless.estimators.base import KernelMachine
+from gramless.estimators.base import KernelClassifier
 from gramless.kernels import Kernel
-from gramless.losses import Hinge, one_versus_one, pair_votes
-from gramless.solvers.base import Solver
+from gramless.losses import Hinge, Loss, one_versus_one, pair_votes
+from gramless.solvers.base import Fit, Solver
 
 
-class KernelSVC(ClassifierMixin, KernelMachine):
+class KernelSVC(KernelClassifier):
     """Minimises C sum_i max(0, 1 - y_i (f(x_i) + b)) + |f|^2 / 2 over the kernel's function space.
 
     With more than two classes it fits every pair and takes a vote, as scikit-learn's `SVC` does.
@@ -25,6 +24,7 @@ class KernelSVC(ClassifierMixin, KernelMachine):
     solver : str, or an object from `gramless.solvers`
         "ipm" works with products by the true kernel. "mehrotra" works on a low-rank factor, and is far faster
         where the kernel has one. "auto" chooses, and `solver_` says what it chose.
+        "dsg", "udsg", "cdsg" and "svrg" are stochastic, as in `KernelLogisticRegression`.
     kernel, gamma, fit_intercept, tol, max_iter, random_state, verbose
         As in `KernelLogisticRegression`.
 
@@ -42,6 +42,8 @@ class KernelSVC(ClassifierMixin, KernelMachine):
     >>> KernelSVC().fit(X, y).predict([[0, 0], [1, 0]])
     array([1, 0])
     """
+
+    _loss = Hinge()
 
     def __init__(
         self,
@@ -66,13 +68,15 @@ class KernelSVC(ClassifierMixin, KernelMachine):
         self.random_state = random_state
         self.verbose = verbose
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Fit to rows `X` of shape (n, d) with labels `y` of shape (n,)."""
-        ridge = 1 / positive_number(self.C, "C")
-        X, classes, codes = self._labelled(X, y)
-        fit = self._solve(X, one_versus_one(codes, len(classes)), Hinge(), ridge, codes)
-        self.classes_, self.duality_gap_ = classes, fit.notes.get("duality_gap", np.nan)
-        return self
+    def _ridge(self) -> float:
+        return 1 / positive_number(self.C, "C")
+
+    def _encode(self, codes: Array, classes: int) -> tuple[Array, Loss]:
+        return one_versus_one(codes, classes), Hinge()
+
+    def _keep(self, fit: Fit) -> None:
+        super()._keep(fit)
+        self.duality_gap_ = fit.notes.get("duality_gap", np.nan)
 
     def decision_function(self, X: ArrayLike) -> Array:
         """For two classes, f + b of shape (n,), positive for `classes_[1]`.

@@ -5,7 +5,14 @@ from typing import Protocol
 from gramless.arrays import Array
 
 
-class FeatureMap(Protocol):
+class Combiner(Protocol):
+    """All that a fitted model needs of its features."""
+
+    def apply(self, X: Array, coef: Array) -> Array:
+        """Z coef, without ever holding all of Z."""
+
+
+class FeatureMap(Combiner, Protocol):
     """A map z with k(x, y) ~ z(x) . z(y)."""
 
     @property
@@ -14,6 +21,3 @@ class FeatureMap(Protocol):
 
     def transform(self, X: Array) -> Array:
         """Z, in float64, of shape (len(X), rank)."""
-
-    def apply(self, X: Array, coef: Array) -> Array:
-        """Z coef, without ever holding all of Z."""

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import fft
 
 from gramless.arrays import Array, row_blocks
+from gramless.features.waves import cosines, waves
 from gramless.kernels import Gaussian, Kernel
 from gramless.machine import thread_count
 
@@ -23,15 +24,14 @@ class CosineFeatures:
     def rank(self) -> int:
         return len(self.phases)
 
-    def project(self, X: Array) -> Array:
+    def cosines(self, X: Array) -> Array:
+        """The features before their amplitudes."""
         raise NotImplementedError
 
     def transform(self, X: Array) -> Array:
         Z = np.empty((len(X), self.rank))
         for rows in row_blocks(len(X), max(self.rank, X.shape[1]), entries=1 << 19):
-            block = np.add(self.project(X[rows].astype(np.float64, copy=False)), self.phases, out=Z[rows])
-            np.cos(block, out=block)
-            block *= self.amplitudes
+            np.multiply(self.cosines(X[rows].astype(np.float64, copy=False)), self.amplitudes, out=Z[rows])
         return Z
 
     def apply(self, X: Array, coef: Array) -> Array:
@@ -46,11 +46,12 @@ class RandomFourier(CosineFeatures):
 
     @classmethod
     def draw(cls, features: int, rank: int, kernel: Kernel, rng: np.random.Generator) -> Self:
-        frequencies = rng.normal(size=(features, rank)) * frequency_scales(kernel, rank, features, rng).T
+        frequencies = rng.normal(size=(features, rank)) * frequency_scales(kernel, _spread(rank, rng), features).T
         return cls(*_phases_and_amplitudes(rank, kernel, rng), frequencies)
 
-    def project(self, X: Array) -> Array:
-        return X @ self.frequencies
+    def cosines(self, X: Array) -> Array:
+        turns = np.column_stack([self.frequencies.T, self.phases]) / (2 * np.pi)
+        return waves(np.column_stack([X, np.ones(len(X))]), turns, sines=False)
 
     def resampled(self, X: Array, rank: int, ridge: float, rng: np.random.Generator) -> "RandomFourier":
         """Draw `rank` of these features by ridge leverage score, reweighted to stay unbiased (Li et al., 2021)."""
@@ -80,8 +81,11 @@ class SignedCirculant(CosineFeatures):
     @classmethod
     def draw(cls, features: int, rank: int, kernel: Kernel, rng: np.random.Generator) -> Self:
         columns = rng.normal(size=(-(-rank // features), features))
-        scales = frequency_scales(kernel, len(columns), features, rng)
+        scales = frequency_scales(kernel, _spread(len(columns), rng), features)
         return cls(*_phases_and_amplitudes(rank, kernel, rng), columns, scales, rng.choice([-1.0, 1.0], rank))
+
+    def cosines(self, X: Array) -> Array:
+        return cosines((self.project(X) + self.phases) / (2 * np.pi))
 
     def project(self, X: Array) -> Array:
         spectra = fft.rfft(X[:, None, :] * self.scales, workers=thread_count()) * fft.rfft(self.columns)
@@ -89,18 +93,23 @@ class SignedCirculant(CosineFeatures):
         return blocks.reshape(len(X), -1)[:, : self.rank] * self.signs
 
 
-def frequency_scales(kernel: Kernel, count: int, features: int, rng: np.random.Generator) -> Array:
-    """The standard deviation along each feature of `count` frequencies, to broadcast to (count, features).
+def frequency_scales(kernel: Kernel, places: Array, features: int) -> Array:
+    """The standard deviation along each feature of one frequency for each place, to broadcast to (places, features).
 
-    A frequency of an ANOVA kernel lies in one window. The windows take turns in proportion to their weights.
+    A frequency of an ANOVA kernel lies in one window. The windows share [0, 1) in proportion to their weights,
+    and a place in that interval picks one.
     """
     if isinstance(kernel, Gaussian):
         return np.full((1, 1), math.sqrt(2 * kernel.gamma))
     scales = np.zeros((len(kernel.windows), features))
     for row, (columns, gaussian, _) in zip(scales, kernel.terms(), strict=True):
         row[:] = np.sqrt(2 * gaussian.gamma * np.bincount(columns, minlength=features))
-    turns = (rng.permutation(count) + rng.random()) / count * kernel.diagonal
-    return scales[np.searchsorted(np.cumsum(kernel.weights)[:-1], turns)]
+    return scales[np.searchsorted(np.cumsum(kernel.weights)[:-1], places * kernel.diagonal)]
+
+
+def _spread(count: int, rng: np.random.Generator) -> Array:
+    """Evenly spaced places in [0, 1), each of them uniformly distributed."""
+    return (rng.permutation(count) + rng.random()) / count
 
 
 def _phases_and_amplitudes(rank: int, kernel: Kernel, rng: np.random.Generator) -> tuple[Array, Array]:

@@ -6,8 +6,8 @@ from gramless.arrays import Array
 from gramless.kernels import Anova, Kernel
 from gramless.machine import require_memory, run_tasks, threads_for
 from gramless.operators.base import KernelOperator, rescale
-from gramless.operators.microkernel import Operands, aligned_zeros, four_columns, pack, working_dtype
-from gramless.operators.simd import compiled, store
+from gramless.operators.microkernel import Operands, aligned_zeros, four_columns, pack, store_four, working_dtype
+from gramless.operators.simd import compiled
 
 _STRIP_ROWS = 128
 
@@ -67,14 +67,5 @@ def _fill_rows(operands: Operands, start: int, stop: int, edge: Array, out: Arra
     for panel in range(panels):
         left = panel * lanes
         for row in range(start, stop, 4):
-            a, b, c, d = four_columns(operands, panel, row, stop)
-            inside = row + 4 <= stop and left + lanes <= width
-            target, offset, stride = (out, row * width + left, width) if inside else (edge, 0, lanes)
-            store(target, offset, a)
-            store(target, offset + stride, b)
-            store(target, offset + 2 * stride, c)
-            store(target, offset + 3 * stride, d)
-            if not inside:
-                for i in range(min(4, stop - row)):
-                    for lane in range(min(lanes, width - left)):
-                        out[row + i, left + lane] = edge[i, lane]
+            vectors = four_columns(operands, panel, row, stop)
+            store_four(out, row, min(4, stop - row), left, min(lanes, width - left), edge, vectors)

@@ -63,11 +63,11 @@ def mirroring_pays(features: int, columns: int) -> bool:
     return 3 * columns <= features + 12
 
 
-def panel_weights(weights: Array, lanes: int) -> Array:
-    """The targets' own weights, as `sweep` takes them for each panel."""
-    own = aligned_zeros((-(-len(weights) // lanes), weights.shape[1], lanes), weights.dtype)
-    _fill(own, weights, 0, 1)
-    return own
+def as_panels(rows: Array, lanes: int) -> Array:
+    """Any matrix in the layout of the targets: (panels, columns, lanes)."""
+    panels = aligned_zeros((-(-len(rows) // lanes), rows.shape[1], lanes), rows.dtype)
+    _fill(panels, rows, 0, 1)
+    return panels
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Array:
@@ -103,6 +103,37 @@ def _fill(panels: Array, X: Array, centre: Array | int, factor: int) -> None:
 
 
 @inlined
+def four_products(panels: Array, panel: int, sources: Array, j: int, stop: int) -> tuple[Any, Any, Any, Any]:
+    """The inner products of a panel with the sources j to j + 3. From `stop` on, the last source repeats."""
+    _, features, lanes = panels.shape
+    j1, j2, j3 = min(j + 1, stop - 1), min(j + 2, stop - 1), min(j + 3, stop - 1)
+    a = b = c = d = full(panels, 0)
+    for feature in range(features):
+        x = load(panels, (panel * features + feature) * lanes)
+        a = fma(x, broadcast(sources, j * features + feature), a)
+        b = fma(x, broadcast(sources, j1 * features + feature), b)
+        c = fma(x, broadcast(sources, j2 * features + feature), c)
+        d = fma(x, broadcast(sources, j3 * features + feature), d)
+    return a, b, c, d
+
+
+@inlined
+def store_four(out: Array, row: int, rows: int, left: int, width: int, edge: Array, vectors: Any) -> None:
+    """Write the first `width` lanes of the first `rows` of four vectors to `out`, from (row, left) on."""
+    lanes = edge.shape[1]
+    whole = rows == 4 and width == lanes
+    target, offset, stride = (out, row * out.shape[1] + left, out.shape[1]) if whole else (edge, 0, lanes)
+    store(target, offset, vectors[0])
+    store(target, offset + stride, vectors[1])
+    store(target, offset + 2 * stride, vectors[2])
+    store(target, offset + 3 * stride, vectors[3])
+    if not whole:
+        for i in range(rows):
+            for lane in range(width):
+                out[row + i, left + lane] = edge[i, lane]
+
+
+@inlined
 def four_columns(operands: Operands, panel: int, j: int, stop: int) -> tuple[Any, Any, Any, Any]:
     """The kernel between a panel and the sources j to j + 3. Columns from `stop` on are 0."""
     panels, sources, norms = operands.panels, operands.sources, operands.source_norms
@@ -111,13 +142,7 @@ def four_columns(operands: Operands, panel: int, j: int, stop: int) -> tuple[Any
     first = panel * features * lanes
     zero = full(panels, 0)
     if operands.expanded:
-        a = b = c = d = zero
-        for feature in range(features):
-            x = load(panels, first + feature * lanes)
-            a = fma(x, broadcast(sources, j * features + feature), a)
-            b = fma(x, broadcast(sources, j1 * features + feature), b)
-            c = fma(x, broadcast(sources, j2 * features + feature), c)
-            d = fma(x, broadcast(sources, j3 * features + feature), d)
+        a, b, c, d = four_products(panels, panel, sources, j, stop)
         x = load(operands.panel_norms, panel * lanes)
         a, b = a + x + broadcast(norms, j), b + x + broadcast(norms, j1)
         c, d = c + x + broadcast(norms, j2), d + x + broadcast(norms, j3)

@@ -17,6 +17,7 @@ from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
+from numpy.polynomial import Chebyshev, Polynomial
 
 
 def _has_avx512() -> bool:
@@ -204,6 +205,33 @@ def exp2_pair(typing: Any, first: Any, second: Any, floor: Any) -> Any:
         return context.make_tuple(builder, signature.return_type, results)
 
     return types.UniTuple(first, 2)(first, first, first), emit
+
+
+def _wave(odd: bool) -> Any:
+    """cos(2 pi t), or sin(2 pi t) if `odd`, as a polynomial in t less its nearest integer."""
+
+    @intrinsic
+    def wave(typing: Any, turns: Any) -> Any:
+        degree = {32: 6, 64: 11}[turns.scalar.bitwidth] - odd  # in the square of the reduced angle
+
+        def curve(square: Any) -> Any:
+            return 2 * np.pi * np.sinc(2 * np.sqrt(square)) if odd else np.cos(2 * np.pi * np.sqrt(square))
+
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            floats, series = values[0].type, Chebyshev.interpolate(curve, degree, [0, 0.25])
+            *lower, leading = series.convert(kind=Polynomial).coef.tolist()
+            rest = builder.fsub(values[0], _llvm(builder, "rint", floats, values[0]))
+            square, result = builder.fmul(rest, rest), floats(leading)
+            for coefficient in reversed(lower):
+                result = _llvm(builder, "fmuladd", floats, result, square, floats(coefficient))
+            return builder.fmul(result, rest) if odd else result
+
+        return turns(turns), emit
+
+    return wave
+
+
+cos_turns, sin_turns = _wave(odd=False), _wave(odd=True)
 
 
 def _define(symbol: Callable[..., Any], instruction: str) -> None:

@@ -6,7 +6,7 @@ from gramless.arrays import Array
 from gramless.kernels import Gaussian
 from gramless.machine import run_tasks, threads_for
 from gramless.operators.base import KernelOperator, rescale
-from gramless.operators.microkernel import Operands, aligned_zeros, flush, mirroring_pays, pack, panel_weights, sweep
+from gramless.operators.microkernel import Operands, aligned_zeros, as_panels, flush, mirroring_pays, pack, sweep
 from gramless.operators.simd import compiled
 
 _TILE_SOURCES = 512  # summed in working precision, before the sum moves to float64
@@ -35,7 +35,7 @@ class TiledOperator(KernelOperator):
         panels, features, lanes = operands.panels.shape
         weights, exponents = rescale(weights, operands.panels.dtype)
         mirror = self.X is self.Y and mirroring_pays(features, columns)
-        own = panel_weights(weights if mirror else weights[:1], lanes)
+        own = as_panels(weights if mirror else weights[:1], lanes)
         threads = threads_for(rows * sources * (features + columns + 12))
         outputs = np.zeros((threads if mirror else 1, rows, columns))
         sums = [aligned_zeros((columns, lanes), weights.dtype) for _ in range(threads)]

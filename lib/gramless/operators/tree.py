@@ -17,10 +17,10 @@ from gramless.operators.kdtree import Tree, box_gap, build_tree, near_distances
 from gramless.operators.microkernel import (
     Operands,
     aligned_zeros,
+    as_panels,
     flush,
     mirroring_pays,
     pack,
-    panel_weights,
     sweep,
     working_dtype,
 )
@@ -62,7 +62,7 @@ class TreeOperator(KernelOperator):
         _, features, lanes = operands.panels.shape
         weights, exponents = rescale(weights.take(self._sources.order, axis=0), operands.panels.dtype)
         mirror = self.X is self.Y and mirroring_pays(features, columns)
-        own = panel_weights(weights if mirror else weights[:1], lanes)
+        own = as_panels(weights if mirror else weights[:1], lanes)
         threads = threads_for(self.share * rows * sources * (features + columns + 12))
         outputs = np.zeros((threads if mirror else 1, rows, columns))
         scratch = [(self._stack(), aligned_zeros((columns, lanes), weights.dtype)) for _ in range(threads)]

@@ -2,9 +2,9 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, fields
-from typing import Any, ClassVar, Protocol, Self
+from typing import Any, ClassVar, Protocol, Self, TypeVar
 
 import numpy as np
 
@@ -12,8 +12,11 @@ from gramless.arrays import Array, dot, row_blocks
 from gramless.kernels import Kernel
 from gramless.losses import Loss
 
+T = TypeVar("T")
+
 CONVERGED = "converged"
 OUT_OF_ITERATIONS = "reached max_iter"
+FINISHED = "finished its steps"  # for a method that has no test of convergence
 OUT_OF_RANK = "ran out of rank"
 NO_DESCENT = "found no descent direction"
 
@@ -55,6 +58,8 @@ class Run:
     tol: float | None = None  # None leaves these two to the solver
     max_iter: int | None = None
     observer: Callable[[dict[str, float]], None] | None = None
+    max_seconds: float = math.inf  # heeded by the stochastic solvers, which can stop at any step
+    snapshot: Callable[[], "Model"] | None = None  # they set it, for an observer to see the current model
     history: list[dict[str, float]] = field(default_factory=list)
     _start: float = field(default_factory=time.perf_counter)
 
@@ -65,6 +70,17 @@ class Run:
     def seconds(self) -> float:
         """The time since this run began, less the observer's."""
         return time.perf_counter() - self._start
+
+    def out_of_time(self) -> bool:
+        return self.seconds() >= self.max_seconds
+
+    def untimed(self, items: Iterable[T]) -> Iterator[T]:
+        """The items, with the clock stopped while each is loaded."""
+        before = self.seconds()
+        for item in items:
+            self._start += self.seconds() - before
+            yield item
+            before = self.seconds()
 
     def record(self, **entry: float) -> None:
         entry["seconds"] = self.seconds()
@@ -82,10 +98,11 @@ class Model(Protocol):
 @dataclass(frozen=True)
 class Fit:
     model: Model
-    dual: Array  # (n, columns): alpha, with f = K alpha for whatever matrix the solver put in place of K
+    dual: Array  # (n, columns): alpha, with f = K alpha for whatever matrix the solver put in place of K; or no rows
     iterations: list[int]  # for each column
     stops: list[str]  # for each column, why its iteration ended
     notes: dict[str, float] = field(default_factory=dict)
+    state: Any = None  # for a solver that can go on from here
 
 
 @dataclass
@@ -95,6 +112,7 @@ class Solver:
     name: ClassVar[str]
     losses: ClassVar[tuple[str, ...]] = ("logistic",)
     needs_penalty: ClassVar[bool] = False
+    keeps_rows: ClassVar[bool] = True  # if not, X may have any real type and layout, and is read in batches
 
     def solve(self, problem: Problem, run: Run) -> Fit:
         raise NotImplementedError

@@ -68,7 +68,7 @@ class ConjugateGradient(Solver):
 
     def _iterate(self, problem: Problem, column: int, run: Run) -> Multiplying[_Column]:
         tol, max_iter = run.limits(tol=1e-8, max_iter=1000)
-        y, mass = np.ascontiguousarray(problem.targets[:, column]), float(problem.weights.sum())
+        y, mass = np.ascontiguousarray(problem.targets[:, column], np.float64), float(problem.weights.sum())
         alpha, f, h, Kh, old_ascent = (np.zeros(len(y)) for _ in range(5))
         _, intercept = minimise_along(problem, y, f, Kh, 0.0, 0.0)
         iteration, old_size, restarted = 0, math.inf, True

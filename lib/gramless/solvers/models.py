@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from gramless.arrays import Array
-from gramless.features.base import FeatureMap
+from gramless.features.base import Combiner
 from gramless.kernels import Kernel
 from gramless.operators.choice import make_operator
 
@@ -46,8 +46,8 @@ class KernelExpansion:
 class FeatureModel:
     """f(x) = z(x) . coef + intercept."""
 
-    features: FeatureMap
-    coef: Array  # (rank, columns)
+    features: Combiner
+    coef: Array  # (rank, columns), or (blocks, rank, columns)
     intercept: Array  # (columns,)
 
     def decision(self, X: Array) -> Array:

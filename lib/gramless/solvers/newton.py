@@ -70,7 +70,7 @@ def minimise(system: System, problem: Problem, run: Run, *, tol: float = 1e-8) -
 
 def _descend(system: System, problem: Problem, column: int, run: Run, tol: float) -> tuple[Function, Array, int, str]:
     tol, max_iter = run.limits(tol, max_iter=100)
-    y, mass = np.ascontiguousarray(problem.targets[:, column]), float(problem.weights.sum())
+    y, mass = np.ascontiguousarray(problem.targets[:, column], np.float64), float(problem.weights.sum())
     enough = tol * np.abs(y).max()
     point = Function(np.zeros(system.size), 0.0, np.zeros(len(y)))
     objective, iteration, settled = _objective(system, problem, y, point), 0, False

@@ -1,0 +1,26 @@
+"""Doubly stochastic gradients (Dai, Xie, He, Liang, Raj, Balcan and Song, 2014)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gramless.arrays import Array
+from gramless.solvers.stochastic import DoublyStochastic, Rule
+
+
+@dataclass
+class DSG(DoublyStochastic):
+    """Every step adds a new block of features. `DoublyStochastic` describes the settings."""
+
+    name = "dsg"
+
+    def rule(self, rng: np.random.Generator) -> Rule:
+        return NewBlocks()
+
+
+class NewBlocks:
+    def choose(self, iteration: int, blocks: int, slope: Array, rate: float) -> tuple[int, float]:
+        return blocks, rate
+
+    def moved(self, block: int, slope: Array, length: float, shrink: float) -> None:
+        """It needs no memory."""

@@ -1,0 +1,189 @@
+"""Doubly stochastic gradients (Dai et al.), with the choice of block left open (Li and Poczos).
+
+Each step draws a batch of rows, evaluates f on it with all blocks so far, and moves one block of random
+features along the batch's gradient. The objective is the mean loss plus penalty |f|^2 / 2.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from gramless.arrays import Array, positive_integer, positive_number
+from gramless.features.blocks import SeededBlocks
+from gramless.features.factor import transposed_times, weighted_gram
+from gramless.machine import require_memory, serial_blas
+from gramless.solvers.base import FINISHED, Fit, Problem, Run, Solver
+from gramless.solvers.models import FeatureModel
+
+UPDATES = ("damped", "preconditioned", "plain")
+_DAMPING = 0.1  # of a feature pair's variance: directions weaker than this are mostly the noise of one batch
+_JITTER = 1e-7  # the damping in the code of Dai et al.
+Batch = tuple[Array, Array, Array]  # rows, targets and weights
+
+
+class Rule(Protocol):
+    """Chooses the block for each step, and may remember what it needs to."""
+
+    def choose(self, iteration: int, blocks: int, slope: Array, rate: float) -> tuple[int, float]:
+        """The block to move (`blocks` for a new one) and the step length, where `rate` is the scheduled length."""
+
+    def moved(self, block: int, slope: Array, length: float, shrink: float) -> None:
+        """Hear of the step that was taken, in which all earlier coefficients were multiplied by `shrink`."""
+
+
+@dataclass
+class DoublyStochastic(Solver):
+    """It takes `max_iter` steps, by default 100 or one pass over the rows if that is more, and has no use for `tol`.
+
+    Step t costs O(batch t block d), and the model holds coefficients only. A subclass supplies the rule.
+
+    Parameters
+    ----------
+    batch : int, optional
+        The rows in a step. The default grows with the data, from 2,048 to 32,768.
+    block : int
+        The frequencies in a block. Each gives a cosine and a sine.
+    update : str
+        "plain" is the gradient step of the papers. "preconditioned" multiplies it by the inverse of the block's
+        covariance on the batch, as the code of Dai et al. does; that learns far faster, but in effect drops the
+        penalty. "damped" preconditions the penalty's gradient too, which keeps the optimum where it is.
+    step, decay : float, optional
+        Step t, counted from 0, has length step / (1 + t / decay). That is theta / (t + t0) with t0 = decay.
+        The default step suits the loss and the update.
+    rows : int, optional
+        For `partial_fit`: the length of the whole stream, to which C or alpha refers. The default is the rows so far.
+    """
+
+    losses = ("logistic", "softmax", "squared", "hinge")
+    keeps_rows = False
+
+    batch: int | None = None
+    block: int = 256
+    update: str = "damped"
+    step: float | None = None
+    decay: float = 20.0
+    rows: int | None = None
+
+    def rule(self, rng: np.random.Generator) -> Rule:
+        raise NotImplementedError
+
+    def default_step(self, problem: Problem) -> float:
+        if self.update == "plain":
+            return safe_step(problem)
+        return 1.0 if self.update == "damped" else 0.25 / problem.loss.curvature
+
+    def batch_rows(self, rows: int) -> int:
+        """The rows in a step, for data of this length."""
+        return min(max(rows // 100, 2048), 32768) if self.batch is None else positive_integer(self.batch, "batch")
+
+    def solve(self, problem: Problem, run: Run) -> Fit:
+        n = len(problem.X)
+        size = min(self.batch_rows(n), n)
+        _, steps = run.limits(tol=0, max_iter=max(100, -(-n // size)))
+        descent = Descent(self, problem, run.rng)
+        descent.take(_shuffled_batches(problem, size, steps, run.rng), float(problem.weights.sum()), run)
+        return descent.fit()
+
+
+def safe_step(problem: Problem) -> float:
+    """The inverse of a bound on the curvature of the mean objective."""
+    penalty = problem.ridge / float(problem.weights.sum())
+    return 1 / (problem.loss.curvature * (problem.kernel.diagonal + problem.fit_intercept) + penalty)
+
+
+class Descent:
+    """The state of one fit, which `partial_fit` keeps between calls."""
+
+    def __init__(self, solver: DoublyStochastic, problem: Problem, rng: np.random.Generator) -> None:
+        """Of the problem's rows it reads only a few, to centre the features."""
+        if solver.update not in UPDATES:
+            raise ValueError(f"update must be one of {', '.join(UPDATES)}; not {solver.update!r}.")
+        size, columns, self.update = positive_integer(solver.block, "block"), problem.targets.shape[1], solver.update
+        rows = min(solver.batch_rows(len(problem.X)), len(problem.X))
+        needed = 8 * size * rows + (0 if solver.update == "plain" else 128 * size**2)
+        require_memory(needed, f"A block of {size:,} frequencies on {rows:,} rows", "Lower block or batch.")
+        self.loss, self.ridge, self.fit_intercept = problem.loss, problem.ridge, problem.fit_intercept
+        self.step = solver.default_step(problem) if solver.step is None else positive_number(solver.step, "step")
+        self.decay, self.rule = positive_number(solver.decay, "decay"), solver.rule(rng)
+        self.features = SeededBlocks.around(problem.X, problem.kernel, size, rng)
+        self.coef, self.intercept, self.iteration = np.zeros((0, 2 * size, columns)), np.zeros(columns), 0
+
+    def model(self) -> FeatureModel:
+        return FeatureModel(self.features, self.coef, self.intercept)
+
+    def fit(self) -> Fit:
+        notes: dict[str, float] = {"blocks": len(self.coef), "reused": self.iteration - len(self.coef)}
+        return Fit(self.model(), np.empty((0, len(self.intercept))), [self.iteration], [FINISHED], notes, self)
+
+    @serial_blas()
+    def take(self, batches: Iterable[Batch], mass: float, run: Run) -> None:
+        """One step for each batch, until the run's time is up. `mass` is the weight of the whole data."""
+        run.snapshot, penalty = self.model, self.ridge / mass
+        for X, targets, weights in run.untimed(batches):
+            objective = self._advance(X, targets, weights / weights.mean(), penalty)
+            run.record(column=0, iteration=self.iteration, objective=objective, blocks=len(self.coef))
+            if run.out_of_time():
+                return
+
+    def _advance(self, X: Array, targets: Array, weights: Array, penalty: float) -> float:
+        """Returns the objective on the batch before the step."""
+        centred = self.features.centred(X)
+        if self.iteration == 0 and self.fit_intercept and self.loss.name == "squared":
+            self.intercept = np.average(targets, axis=0, weights=weights)
+        f = self.features.combine(centred, self.coef)
+        with np.errstate(over="ignore", invalid="ignore"):
+            risk = float(weights @ self.loss.value(f + self.intercept, targets).sum(axis=1)) / len(X)
+            objective = risk + penalty * float(np.square(self.coef).sum()) / 2
+        if not math.isfinite(objective):
+            raise FloatingPointError(f"The iteration diverged at step {self.iteration}. Lower the solver's step.")
+        slope = self.loss.derivatives(f + self.intercept, targets)[0] * weights[:, None]
+
+        curvature = self.loss.curvature if self.update == "damped" else 1.0
+        damping = penalty + (_DAMPING * curvature * self.features.amplitude**2 if self.update == "damped" else _JITTER)
+        # The penalty alone would move f by -pull f in a step of length 1.
+        pull = penalty / damping if self.update == "damped" else penalty
+        rate = self.step / (1 + self.iteration / self.decay)
+        block, length = self.rule.choose(self.iteration, len(self.coef), slope, rate)
+        length = min(length, 1 / pull) if pull else length
+        if block == len(self.coef):
+            self.coef = np.concatenate([self.coef, np.zeros((1, *self.coef.shape[1:]))])
+
+        residual = slope - curvature * pull * weights[:, None] * f if self.update == "damped" else slope
+        change, shift = self._direction(self.features.transform(centred, block), residual, weights, curvature, damping)
+        self.coef = self.coef * (1 - length * pull)  # a new array, since earlier models hold the old one
+        self.coef[block] -= length * change
+        self.intercept = self.intercept - length * shift
+        self.rule.moved(block, slope, length, 1 - length * pull)
+        self.iteration += 1
+        return objective
+
+    def _direction(
+        self, Z: Array, residual: Array, weights: Array, curvature: float, damping: float
+    ) -> tuple[Array, Array]:
+        """The block's gradient and the intercept's, preconditioned together unless the update is plain."""
+        n, scale = len(Z), np.abs(residual).max() or 1.0  # any size of target must fit in float32
+        gradient = transposed_times(Z, (residual / scale).astype(Z.dtype)) * (scale / n)
+        pull = residual.mean(axis=0) * self.fit_intercept
+        if self.update == "plain":
+            return gradient, pull
+        mean = np.zeros(Z.shape[1])
+        if self.fit_intercept:  # it is eliminated by centring the features
+            mean = transposed_times(Z, weights.astype(Z.dtype)).astype(np.float64) / n
+            Z -= mean.astype(Z.dtype)
+        covariance = weighted_gram(Z, weights.astype(Z.dtype)).astype(np.float64) * (curvature / n)
+        change = np.linalg.solve(covariance + damping * np.eye(len(covariance)), gradient - np.outer(mean, pull))
+        return change, pull / curvature - mean @ change
+
+
+def _shuffled_batches(problem: Problem, size: int, steps: int, rng: np.random.Generator) -> Iterator[Batch]:
+    """Passes over the rows in random order, in nearly equal batches. Only a batch is ever read from X."""
+    n = len(problem.X)
+    while True:
+        for rows in np.array_split(rng.permutation(n), -(-n // size)):
+            if steps == 0:
+                return
+            rows, steps = np.sort(rows), steps - 1
+            yield problem.X[rows], problem.targets[rows], problem.weights[rows]
