@@ -11,7 +11,7 @@ mirror: null
 publishers: null
 
 # The studies that the default target runs. Each has a file of its own in this folder.
-studies: [mcm, kcg, nfft]
+studies: [mcm, kcg, nfft, dsg]
 
 # A study's file holds the paper's settings, and under `presets` what each preset changes in them.
 presets:

@@ -140,6 +140,7 @@ datasets:
     credit: LeCun, Cortes and Burges; usually cited as CC BY-SA 3.0
     shape: [70000, 784]
     format: {kind: idx}
+    image: [1, 28, 28]
     scaling: {divide: 255}
     split: {train: 60000, test: 10000, given: true}
     files:
@@ -162,6 +163,7 @@ datasets:
     mark: {kind: subset, note: "5,000 of the 70,000 digits"}
     shape: [5000, 784]
     format: {kind: delimited, label: last}
+    image: [1, 28, 28]
     scaling: {divide: 255}
     split: {train: 4000, test: 1000}
     files:
@@ -202,17 +204,28 @@ datasets:
 
   covtype:
     title: Covtype
-    credit: Blackard, Dean and Anderson 1998; UCI, CC BY 4.0
+    credit: &covtype-credit Blackard, Dean and Anderson 1998; UCI, CC BY 4.0
     shape: [581012, 54]
     format: {kind: delimited, label: last}
     scaling: {range: [0, 1]}
     split: {train: 456533, test: 124479}
-    files:
+    files: &covtype-files
       - path: covtype/covtype.data
         sha256: 0a9371cef7c964b5475d6053cc3e0894a5aa6f65ad1ed3ecb01c45aa96217945
         publisher:
           url: https://archive.ics.uci.edu/ml/machine-learning-databases/covtype/covtype.data.gz
           unpack: [gz]
+
+  covtype-elevation:
+    title: Covtype, elevation from the other features
+    credit: *covtype-credit
+    shape: [581012, 54]
+    format: {kind: delimited, label: last}
+    regression: true
+    target: 0
+    scaling: {range: [0, 1]}
+    split: {train: 463715, test: 51630}
+    files: *covtype-files
 
   sensorless:
     title: Sensorless
@@ -415,6 +428,84 @@ datasets:
       - path: susy/SUSY.csv.gz
         sha256: null
         publisher: {url: "https://archive.ics.uci.edu/ml/machine-learning-databases/00279/SUSY.csv.gz"}
+
+  cifar10:
+    title: CIFAR-10
+    credit: &krizhevsky Krizhevsky 2009
+    shape: [60000, 3072]
+    format: {kind: cifar}
+    image: [3, 32, 32]
+    scaling: {divide: 255}
+    split: {train: 50000, test: 10000, given: true}
+    files:
+      - path: cifar10/cifar-10-binary.tar.gz
+        sha256: c4a38c50a1bc5f3a1c5537f2155ab9d68f9f25eb1ed8d9ddda3db29a59bca1dd
+        publisher: {url: "https://www.cs.toronto.edu/~kriz/cifar-10-binary.tar.gz"}
+
+  cifar10-pca:  # only a mirror can supply it
+    title: CIFAR-10, 100 principal components
+    credit: *krizhevsky
+    mark: {kind: other edition, note: "100 principal components of a JPEG copy"}
+    shape: [60000, 100]
+    format: {kind: npz}
+    split: {train: 50000, test: 10000, given: true}
+    files:
+      - {path: cifar10/cifar10_jpeg_pca100.npz, sha256: 0d080ad00130dc19ad8a87ca156f66022819b997b205b4bb1da839d6770fe822}
+
+  epsilon:
+    title: Epsilon
+    credit: The Pascal Large Scale Learning Challenge 2008; LIBSVM edition
+    shape: [500000, 2000]
+    format: {kind: libsvm}
+    positive: [1]
+    split: {train: 400000, test: 100000, given: true}
+    files:
+      - path: epsilon/epsilon_normalized.xz
+        sha256: null
+        publisher: {url: "https://www.csie.ntu.edu.tw/~cjlin/libsvmtools/datasets/binary/epsilon_normalized.xz"}
+      - path: epsilon/epsilon_normalized.t.xz
+        sha256: null
+        publisher: {url: "https://www.csie.ntu.edu.tw/~cjlin/libsvmtools/datasets/binary/epsilon_normalized.t.xz"}
+
+  year:
+    title: YearPredictionMSD
+    credit: Bertin-Mahieux, Ellis, Whitman and Lamere 2011; UCI, CC BY 4.0
+    shape: [515345, 90]
+    format: {kind: delimited, label: first}
+    regression: true
+    scaling: {standardise: true}
+    split: {train: 463715, test: 51630, given: true}
+    files:
+      - path: year/YearPredictionMSD.txt
+        sha256: null
+        publisher:
+          url: https://archive.ics.uci.edu/ml/machine-learning-databases/00203/YearPredictionMSD.txt.zip
+          unpack: ["zip:YearPredictionMSD.txt"]
+
+  mnist8m:
+    title: MNIST-8M
+    credit: Loosli, Canu and Bottou 2007; LIBSVM edition
+    shape: [8110000, 784]
+    format: {kind: libsvm}
+    image: [1, 28, 28]
+    scaling: {divide: 255}
+    split: {train: 8100000, test: 10000, given: true}
+    files:
+      - path: mnist8m/mnist8m.xz
+        sha256: null
+        publisher: {url: "https://www.csie.ntu.edu.tw/~cjlin/libsvmtools/datasets/multiclass/mnist8m.xz"}
+      - path: mnist8m/mnist.t.bz2
+        sha256: null
+        publisher: {url: "https://www.csie.ntu.edu.tw/~cjlin/libsvmtools/datasets/multiclass/mnist.t.bz2"}
+
+  imagenet-features:  # supply the file, and set `shape` to the width of your features
+    title: ImageNet 2012, features of a pre-trained network
+    credit: Russakovsky et al. 2015; features supplied by the user
+    shape: [1331167, 9216]
+    format: {kind: npz}
+    split: {train: 1281167, test: 50000, given: true}
+    files:
+      - {path: imagenet/features.npz, sha256: null}
 
   separable:
     title: Two discs

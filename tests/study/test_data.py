@@ -131,6 +131,8 @@ SPLIT = {
     "boundary": None,
     "one_split": False,
     "regression": False,
+    "target": None,
+    "components": None,
     "balanced": False,
 }
 

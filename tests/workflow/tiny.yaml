@@ -48,3 +48,20 @@ nfft:
         tolerances: {seeds: 1, sweep: {train: [200]}, rows: {loose: {data: waves}}}
         authors: &search {seeds: 1, sweep: {train: [200]}, rows: {higgs: {data: waves}}}
         fair: *search
+dsg:
+  presets:
+    tiny:
+      settings: {pilots: 2, monitored_rows: 200}
+      methods: {udsg: null, cdsg-sample: null}
+      experiments:
+        medium: &clock
+          seeds: 1
+          threads: 1
+          settings: {seconds: 0.1}
+          rows: {cifar10: &three {data: three, parameters: {block: 16}}}
+        medium-plain: null
+        svm: {seeds: 1, rows: {cifar10: *three}}
+        large: {<<: *clock, rows: {mnist8m: *three}}
+        large-svm: null
+        nets: {<<: *clock, settings: {seconds: 0.1, network_seconds: 0.1}}
+        rate: {seeds: 1, train: 100, settings: {steps: 50}, rows: {abalone: {data: waves}}}

@@ -6,7 +6,7 @@ properties:
   preset: {type: string}
   mirror: {type: [string, "null"]}
   publishers: {enum: [true, false, "true", "false", null]}  # the command line gives text
-  studies: {type: array, minItems: 1, uniqueItems: true, items: {enum: [mcm, kcg, nfft]}}
+  studies: {type: array, minItems: 1, uniqueItems: true, items: {enum: [mcm, kcg, nfft, dsg]}}
   presets:
     type: object
     propertyNames: &name
@@ -28,6 +28,7 @@ properties:
       presets: {type: object, additionalProperties: {type: object}}
   kcg: *study
   nfft: *study
+  dsg: *study
 $defs:
   figures:  # by experiment, row, method and metric
     type: object

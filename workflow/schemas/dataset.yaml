@@ -21,7 +21,7 @@ properties:
     if: {properties: {kind: {const: delimited}}}
     then: {required: [label]}
     properties:
-      kind: {enum: [delimited, libsvm, idx, heights]}
+      kind: {enum: [delimited, libsvm, idx, heights, npz, cifar]}
       label: {enum: [first, last]}
       separator: {title: one character or "whitespace", type: string, pattern: ^(.|whitespace)$}
       comment: {type: string, minLength: 1, maxLength: 1}
@@ -32,6 +32,8 @@ properties:
       categories: {type: array, items: {type: string}}
   positive: {type: array, minItems: 1, items: {type: [string, number]}}
   regression: {type: boolean}
+  target: {type: integer, minimum: 0}
+  image: {type: array, minItems: 3, maxItems: 3, items: *count}
   scaling:
     type: object
     additionalProperties: false

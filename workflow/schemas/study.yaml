@@ -42,6 +42,13 @@ properties:
         seeds: &count {type: integer, minimum: 1}
         threads: *count
         balanced: {type: boolean}
+        components: *count
+        paced_by: {type: string}
+        fallback:
+          type: object
+          additionalProperties: false
+          required: [without, settings, mark]
+          properties: {without: {enum: [torch]}, settings: {$ref: "#/$defs/settings"}, mark: {$ref: "#/$defs/mark"}}
         precision: {enum: [float32, float64]}
         train: *count
         test: *count
@@ -53,6 +60,13 @@ properties:
         rows: {type: object, propertyNames: *name, additionalProperties: {$ref: "#/$defs/row"}}
   claims: {type: object, propertyNames: *name, additionalProperties: {$ref: "#/$defs/claim"}}
 $defs:
+  mark:
+    type: object
+    additionalProperties: false
+    required: [kind, note]
+    properties:
+      kind: {enum: [subset, other edition, stand-in]}
+      note: {type: string}
   row:
     type: object
     additionalProperties: false
@@ -67,13 +81,7 @@ $defs:
       parameters: {$ref: "#/$defs/parameters"}
       settings: {$ref: "#/$defs/settings"}
       scaling: {enum: [{standardise: true}]}
-      mark:
-        type: object
-        additionalProperties: false
-        required: [kind, note]
-        properties:
-          kind: {enum: [subset, other edition, stand-in]}
-          note: {type: string}
+      mark: {$ref: "#/$defs/mark"}
       fallback:
         type: object
         additionalProperties: false
@@ -84,6 +92,8 @@ $defs:
           train: *count
           test: *count
           parameters: {$ref: "#/$defs/parameters"}
+          settings: {$ref: "#/$defs/settings"}
+          mark: {$ref: "#/$defs/mark"}
   picked:
     type: object
     additionalProperties: false
@@ -114,5 +124,5 @@ $defs:
         minProperties: 1
         properties: {min: {type: number}, max: {type: number}}
       reason: {type: string}
-      holds: {enum: [always, once]}
+      holds: {enum: [always, mostly, once, for one method]}
       any_data: {type: boolean}

@@ -2,7 +2,8 @@
 
 import math
 import struct
-from collections.abc import Sequence
+import tarfile
+from collections.abc import Iterator, Sequence
 from io import BytesIO
 from typing import IO
 
@@ -13,6 +14,15 @@ from PIL import Image
 from gramless.arrays import Array
 
 
+def line_blocks(stream: IO[bytes], size: int = 1 << 24) -> Iterator[tuple[int, IO[bytes]]]:
+    """Whole lines, about `size` bytes at a time, each block with the number of lines before it."""
+    before = 0
+    while block := stream.read(size) + stream.readline():
+        if block.strip():
+            yield before, BytesIO(block)
+        before += block.count(b"\n")
+
+
 def read_delimited(
     stream: IO[bytes],
     *,
@@ -21,15 +31,17 @@ def read_delimited(
     comment: str | None = None,
     header: bool = False,
     categories: Sequence[str] = (),
+    before: int = 0,
 ) -> tuple[Array, Array]:
     """A text table whose "first" or "last" column is the label.
 
-    A column of text becomes one indicator column for each of `categories`, in its place.
+    A column of text becomes one indicator column for each of `categories`, in its place. For a block of a
+    larger file, `before` is the number of lines before it.
     """
     table = pd.read_csv(
         stream,
         sep=r"\s+" if separator == "whitespace" else separator,
-        header=0 if header else None,
+        header=0 if header and not before else None,
         comment=comment,
         skipinitialspace=True,
         keep_default_na=False,
@@ -38,13 +50,13 @@ def read_delimited(
     )
     if table.isna().any(axis=None):
         row, column = np.argwhere(table.isna().to_numpy())[0]
-        raise ValueError(f"row {row + 1} has no value in column {column + 1}")
+        raise ValueError(f"row {before + row + 1} has no value in column {column + 1}")
     labels = table.pop(table.columns[0 if label == "first" else -1])
-    X = np.hstack([_numbers(column, categories) for _, column in table.items()])
+    X = np.hstack([_numbers(column, categories, before) for _, column in table.items()])
     return X, labels.to_numpy(float if pd.api.types.is_numeric_dtype(labels) else str)
 
 
-def _numbers(column: pd.Series, categories: Sequence[str]) -> Array:
+def _numbers(column: pd.Series, categories: Sequence[str], before: int) -> Array:
     if pd.api.types.is_numeric_dtype(column):
         return column.to_numpy(float)[:, None]
     indicators = column.to_numpy(str)[:, None] == np.array(categories, str)
@@ -52,7 +64,7 @@ def _numbers(column: pd.Series, categories: Sequence[str]) -> Array:
         wrong = ~indicators.any(axis=1)
         words = wrong & pd.to_numeric(column, errors="coerce").isna().to_numpy()
         row = int(np.argmax(words if words.any() else wrong))
-        raise ValueError(f"row {row + 1} holds {column.iloc[row]!r}, which is neither a number nor a category")
+        raise ValueError(f"row {before + row + 1} holds {column.iloc[row]!r}, which is neither a number nor a category")
     return indicators.astype(float)
 
 
@@ -83,6 +95,27 @@ def read_heights(
         raise ValueError(f"a map needs one height for each cell, and this has shape {heights.shape}")
     heights = heights[::stride, ::stride][:size, :size]
     return np.indices(heights.shape, float).reshape(2, -1).T, heights.ravel().astype(float)
+
+
+def read_npz(stream: IO[bytes]) -> Iterator[tuple[Array, Array]]:
+    """The arrays X_train and y_train of a NumPy archive, then X_test and y_test."""
+    with np.load(stream) as archive:
+        for part in ("train", "test"):
+            X = archive[f"X_{part}"]
+            yield X.reshape(len(X), -1), archive[f"y_{part}"].ravel().astype(float)
+
+
+def read_cifar(stream: IO[bytes]) -> Iterator[tuple[Array, Array]]:
+    """The batches in a tar archive of CIFAR-10's binary edition. By name, the training batches come first."""
+    try:
+        with tarfile.open(fileobj=stream, mode="r|") as archive:
+            files = ((member.name, archive.extractfile(member)) for member in archive if member.name.endswith(".bin"))
+            batches = {name: file.read() for name, file in files if file}
+    except tarfile.TarError as error:
+        raise ValueError(f"it is not a whole tar archive ({error})") from error
+    for name in sorted(batches):
+        records = np.frombuffer(batches[name], np.uint8).reshape(-1, 1 + 3 * 32 * 32)
+        yield records[:, 1:], records[:, 0].astype(float)
 
 
 def _idx_array(stream: IO[bytes]) -> Array:

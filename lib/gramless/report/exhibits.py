@@ -1,5 +1,6 @@
 """What a study's exhibit functions return: a table or a figure, with its caption."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import groupby, zip_longest
 
@@ -14,6 +15,11 @@ class Column:
     group: str = ""  # a heading over neighbouring columns
     numeric: bool = True
     published: bool = False
+
+
+def paired_columns(titles: Iterable[str]) -> list[Column]:
+    """Ours and the published figure, side by side under each title."""
+    return [Column(side, title, published=side == "published") for title in titles for side in ("ours", "published")]
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ _LATEX = {
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"},
     **{"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}", "\n": " "},
     **{"σ": r"$\sigma$", "λ": r"$\lambda$", "α": r"$\alpha$", "γ": r"$\gamma$", "κ": r"$\kappa$"},
+    **{"θ": r"$\theta$", "β": r"$\beta$"},
     **{"√": r"$\surd$", "≤": r"$\le$", "≥": r"$\ge$", "−": "$-$", "×": r"$\times$", "–": "--"},
 }
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 BLANK = "–"
 _PERCENTAGES = {"accuracy", "auc", "macro_f1", "mcc", "ties"}
+_PERCENTAGES |= {f"{when}{part}_error" for when in ("", "paced_") for part in ("train", "test")}
 
 
 def number(value: float, metric: str = "") -> str:

@@ -10,6 +10,13 @@ from gramless.study.claims import NOT_TESTED, REPRODUCED, verdict
 
 Section = dict[str, Any]
 
+_HOLDS = {
+    "always": "",
+    "mostly": " in more than half of the cases",
+    "once": " in at least one case",
+    "for one method": " in every case of at least one of the methods",
+}
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -57,7 +64,7 @@ def _test(claim: Section) -> str:
         subject += f", {'divided by' if claim.get('relation') == 'ratio' else 'less'} {other},"
     words = {"min": "at least", "max": "at most"}
     limits = " and ".join(f"{words[side]} {bound:g}" for side, bound in claim["accept"].items())
-    return f"{subject} must be {limits}{' in at least one case' if claim.get('holds') == 'once' else ''}."
+    return f"{subject} must be {limits}{_HOLDS[claim.get('holds', 'always')]}."
 
 
 def _case(study: Section, claim: Section, case: Section) -> dict[str, str]:

@@ -24,6 +24,7 @@ class Row:
     traces: pd.DataFrame
     mark: str
     reason: str  # why nothing ran, or ""
+    absent: dict[str, str]  # for each method that did not run, why
 
     @property
     def mark_kind(self) -> str:
@@ -61,16 +62,9 @@ class View:
             ran = found[found["status"] == "ok"]
             fits, selection = ran[ran["task"] != "select"], ran[ran["task"] == "select"]
             reason = "" if len(fits) else max(found["reason"], default="") or "no method joins this experiment."
-            yield Row(
-                experiment,
-                key,
-                entry["label"],
-                fits,
-                selection,
-                traces,
-                max(found["mark"], default=""),
-                reason,
-            )
+            absent = found[found["status"] != "ok"].groupby("method", sort=False)["reason"].first().to_dict()
+            mark = max(found["mark"], default="")
+            yield Row(experiment, key, entry["label"], fits, selection, traces, mark, reason, absent)
 
     def methods(self, *experiments: str) -> dict[str, str]:
         """The label of each method that joins any of these experiments."""
@@ -95,7 +89,10 @@ class View:
         for row in (row for experiment in experiments for row in self.rows(experiment)):
             if row.reason:
                 notes.append(f"{row.label}, not run: {row.reason}")
-            elif row.mark or sizes:
+                continue
+            labels = self.methods(row.experiment)
+            notes += [f"{row.label}, {labels[key]}, not run: {why}" for key, why in row.absent.items() if key in labels]
+            if row.mark or sizes:
                 size = f"{row.size('train')} training and {row.size('test')} test rows"
                 parts = [row.mark, size if sizes and "test rows" not in row.mark else ""]
                 notes.append(f"{row.label}, {'; '.join(filter(None, parts))}.")

@@ -1,7 +1,7 @@
 """Verdicts on a paper's claims, computed from the results table.
 
-A claim has one case for each row, method and swept value that it picks. It is reproduced if every case
-that counts lies in its interval, and not tested if no case counts.
+A claim has one case for each row, method and swept value that it picks. A case passes if it lies in
+the claim's interval. The claim is not tested if no case counts.
 """
 
 import math
@@ -40,9 +40,18 @@ def judge(claims: Section, results: pd.DataFrame, published: Section) -> pd.Data
 
 
 def verdict(claim: Section, cases: pd.DataFrame) -> str:
-    """A claim that something happens at all (`holds: once`) needs one case to pass, and any other needs all."""
-    deciding = (REPRODUCED, NOT_REPRODUCED) if claim.get("holds") == "once" else (NOT_REPRODUCED, REPRODUCED)
-    return next((word for word in deciding if word in set(cases["verdict"])), NOT_TESTED)
+    """`holds` says which of the cases that count must pass: all, most, one, or all those of one method."""
+    counted = cases[cases["verdict"] != NOT_TESTED]
+    if counted.empty:
+        return NOT_TESTED
+    passed = counted["verdict"] == REPRODUCED
+    holds = {
+        "always": passed.all(),
+        "mostly": passed.mean() > 0.5,
+        "once": passed.any(),
+        "for one method": passed.groupby(counted["method"]).all().any(),
+    }
+    return REPRODUCED if holds[claim.get("holds", "always")] else NOT_REPRODUCED
 
 
 def growth_exponent(rows: pd.DataFrame, metric: str) -> float:

@@ -1,5 +1,6 @@
 """From Snakemake's merged configuration to checked settings, with one preset applied."""
 
+import math
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -87,6 +88,10 @@ def _check_dataset(name: str, entry: Section) -> None:
     kind = entry.get("format", {}).get("kind")
     for key in entry.get("format", {}):
         require_known(key, ["kind", *_FORMAT_KEYS.get(kind, [])], "key", f"datasets.{name}.format of kind {kind}")
+    if "image" in entry and math.prod(entry["image"]) != entry["shape"][1]:
+        raise StudyError(f"datasets.{name}.image does not multiply to its {entry['shape'][1]:,} features.")
+    if entry.get("target", 0) >= entry["shape"][1]:
+        raise StudyError(f"datasets.{name}.target is not among its {entry['shape'][1]:,} features, counted from 0.")
     wanted, rows = entry["split"]["train"] + entry["split"]["test"], entry["shape"][0]
     if wanted > rows:
         raise StudyError(f"datasets.{name}.split asks for {wanted:,} rows, and its shape has {rows:,}.")
@@ -110,6 +115,8 @@ def _checked(base: Section, change: Section, rules: Section, datasets: Section, 
     for name, experiment in study["experiments"].items():
         for swept in experiment.get("sweep", {}):
             require_known(swept, sorted(settings), "key", f"{where}.experiments.{name}.sweep")
+        if "paced_by" in experiment:
+            require_known(experiment["paced_by"], declared["methods"], "method", f"{where}.experiments.{name}.paced_by")
         for key, row in experiment["rows"].items():
             for entry in (row, row.get("fallback", row)):
                 require_known(entry["data"], datasets, "data set", f"{where}.experiments.{name}.rows.{key}")

@@ -10,6 +10,10 @@ class StudyError(Exception):
     """Its message names the cause and, where there is one, the remedy."""
 
 
+class NotRun(Exception):
+    """A method does not apply to a data set. Its cells give this message, and the run goes on."""
+
+
 @contextmanager
 def plain_errors() -> Iterator[None]:
     """End the process with the message alone."""

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from gramless.study.data.manifest import read_manifest
-from gramless.study.errors import plain_errors
+from gramless.study.errors import NotRun, plain_errors
 from gramless.study.results import Outcome, read_result, write_result
 
 
@@ -29,8 +29,11 @@ def run_job(spec: dict[str, Any], output: Path, selection: Path | None = None) -
     gc.enable()
     if selection:
         chosen = read_result(selection)["rows"][0]
-        spec = spec | {"parameters": {name: chosen[name] for name in spec["selected"]}}
-    write_result(output, spec, task.run(spec))
+        spec = spec | {"parameters": spec.get("parameters", {}) | {name: chosen[name] for name in spec["selected"]}}
+    try:
+        write_result(output, spec, task.run(spec))
+    except NotRun as why:
+        write_result(output, spec, Outcome([]), reason=str(why))
 
 
 def main() -> None:

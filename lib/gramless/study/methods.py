@@ -1,9 +1,12 @@
 """The solvers that a study can name: the library's own, and the peers."""
 
+from importlib.util import find_spec
+
 from gramless.solvers.base import Solver
 from gramless.solvers.catalogue import LIBRARY, solver_class, solver_module, solver_names
 
 _PEERS = "gramless.study.peers"
+_EXTRAS = {"torch": ("PyTorch", "nets")}
 
 
 def method_names() -> list[str]:
@@ -16,6 +19,19 @@ def method_module(name: str) -> str:
 
 def method_class(name: str) -> type[Solver]:
     return solver_class(name, _package(name))
+
+
+def why_not_installed(module: str | None) -> str | None:
+    """Why code that needs this optional module cannot run, or None if it can."""
+    if module is None or find_spec(module):
+        return None
+    title, extra = _EXTRAS[module]
+    return f"{title} is not installed. It comes with the extra `{extra}`."
+
+
+def why_method_absent(name: str) -> str | None:
+    """A peer names the optional module that it imports as `needs`."""
+    return why_not_installed(getattr(method_class(name), "needs", None))
 
 
 def _package(name: str) -> str:

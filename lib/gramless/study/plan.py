@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from gramless.study.config import Config, Section, merged
 from gramless.study.data.sources import why_unobtainable
 from gramless.study.digest import code_digest
-from gramless.study.methods import method_module
+from gramless.study.methods import method_module, why_method_absent, why_not_installed
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Job:
     spec: Section
     labels: Section  # its columns in the results table
     threads: int
-    selection: str | None = None  # the path of the result that chooses its parameters
+    selection: str | None = None  # the path of the result that chooses its parameters, or sets its pace
     reason: str | None = None  # why it cannot run, where that is known before the run
 
 
@@ -36,6 +36,8 @@ def _row_jobs(config: Config, name: str, key: str, row_key: str) -> Iterator[Job
     study = config.studies[name]
     experiment = study["experiments"][key]
     row = _obtainable_row(config, experiment["rows"][row_key])
+    if why_not_installed((fallback := experiment.get("fallback", {})).get("without")):
+        row = merged(row, {"settings": fallback["settings"]}) | {"second_mark": fallback["mark"]}
     data, reason = _data_spec(config, experiment, row), _why_not(config, row["data"])
     folder, threads = f"{name}/{key}/{row_key}/{row['data']}", experiment.get("threads", 1)
     labels = {"study": name, "experiment": key, "row": row_key, "data": row["data"]}
@@ -45,11 +47,8 @@ def _row_jobs(config: Config, name: str, key: str, row_key: str) -> Iterator[Job
 
     selection = None
     if row.get("parameters") == "select":
-        solver, settings, selection = (
-            study["selection"]["solver"],
-            study["selection"]["settings"],
-            f"{folder}/selection.json",
-        )
+        solver, settings = study["selection"]["solver"], study["selection"]["settings"]
+        selection = f"{folder}/selection.json"
         spec = _spec(name, "select", solver, **shared, method=solver, settings={}, selection=settings, seed=0)
         yield Job(selection, spec, labels | {"task": "select", "method": solver}, threads, None, reason)
         shared["selected"] = [parameter for parameter, grid in settings.items() if isinstance(grid, list)]
@@ -60,10 +59,13 @@ def _row_jobs(config: Config, name: str, key: str, row_key: str) -> Iterator[Job
     for method, entry in methods.items():
         variants = _variants(experiment.get("sweep", {}), entry.get("settings", {}), data)
         for (value, change), seed in itertools.product(variants, range(experiment["seeds"])):
+            first = selection
+            if (pacer := experiment.get("paced_by")) in methods and method != pacer:
+                first, change = f"{folder}/{pacer}/seed{seed}.json", change | {"selected": ["pace_seconds"]}
             spec = _spec(name, experiment["task"], entry["solver"], **shared | change, method=method, seed=seed)
             path = f"{folder}/{method}/{'' if value is None else f'{value}/'}seed{seed}.json"
             own = {"task": experiment["task"], "method": method, "sweep": value, "seed": seed}
-            yield Job(path, spec, labels | own, threads, selection, reason)
+            yield Job(path, spec, labels | own, threads, first, reason or why_method_absent(entry["solver"]))
 
 
 def _spec(study: str, task: str, solver: str, **entries: object) -> Section:
@@ -110,6 +112,9 @@ def _data_spec(config: Config, experiment: Section, row: Section) -> Section:
         "positive": row.get("positive", dataset.get("positive")),
         "balanced": balanced,
         "regression": dataset.get("regression", False),
+        "target": dataset.get("target"),
+        "image": dataset.get("image"),
+        "components": experiment.get("components"),
         "rows": dataset["shape"][0],
         "scaling": {"standardise": True} if balanced else row.get("scaling", dataset.get("scaling")),
         "precision": experiment.get("precision", "float64"),
@@ -119,7 +124,8 @@ def _data_spec(config: Config, experiment: Section, row: Section) -> Section:
 def _mark(config: Config, experiment: Section, row: Section, data: Section) -> str:
     """How the row's data differ from the paper's, or "" if they do not."""
     dataset = config.datasets[row["data"]]
-    marks = [f"{mark['kind']}: {mark['note']}" for mark in (row.get("mark"), dataset.get("mark")) if mark]
+    given = row.get("mark"), dataset.get("mark"), row.get("second_mark")
+    marks = [f"{mark['kind']}: {mark['note']}" for mark in given if mark]
     split = dataset["split"]
     smaller = data["train"] < split["train"] or data["test"] < split["test"]
     if smaller and not marks and "train" not in experiment.get("sweep", {}):

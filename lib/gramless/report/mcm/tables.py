@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from gramless.report.exhibits import Block, Column, Table
+from gramless.report.exhibits import Block, Column, Table, paired_columns
 from gramless.report.markup import Formula, Text
 from gramless.report.numbers import BLANK, as_published, count, mean_and_spread, number
 from gramless.report.view import Row, View
@@ -140,7 +140,7 @@ def table5(view: View) -> Table:
                 count(published[name]) if published else BLANK,
             ]
         blocks.append(Block([row.title], [cells]))
-    columns = [Column("Data set", numeric=False), *_paired(list(sizes.values()))]
+    columns = [Column("Data set", numeric=False), *paired_columns(sizes.values())]
     caption = f"The data sets of the multi-class experiments. Preset {view.preset}."
     return Table(caption, columns, blocks, view.data_notes("multiclass"))
 
@@ -150,14 +150,10 @@ def table6(view: View) -> Table:
     return _comparison(view, "multiclass", "the multi-class sets, one class against the rest", paired, extra)
 
 
-def _paired(titles: list[str]) -> list[Column]:
-    return [Column(side, title, published=side == "published") for title in titles for side in ("ours", "published")]
-
-
 def _comparison(view: View, experiment: str, subject: str, paired: list[str], extra: list[str]) -> Table:
     columns = [
         *(Column(title, numeric=False) for title in ("Data set", "Method")),
-        *_paired([_TITLES[metric] for metric in paired]),
+        *paired_columns([_TITLES[metric] for metric in paired]),
         *(Column(_TITLES[metric]) for metric in extra),
     ]
     blocks = [_block(view, row, paired, extra) for row in view.rows(experiment)]

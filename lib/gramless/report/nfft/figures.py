@@ -68,9 +68,9 @@ def _bars(view: View, metric: str, axis: str, subject: str, scale: str) -> Plot:
     for index, (panel, row) in enumerate(zip(axes, rows, strict=True)):
         if begin_panel(panel, index, row.label, row):
             panel.set(yscale=scale, ylabel=axis, xlabel="Training rows")
-            _draw_bars(panel, row, methods, metric)
             if index and not rows[0].reason:
                 panel.sharey(axes[0])
+            _draw_bars(panel, row, methods, metric)
     shared_legend(figure, 3)
     caption = (
         f"{subject} Bars are medians over seeds, and whiskers run from the least to the greatest. A Cholesky factor "

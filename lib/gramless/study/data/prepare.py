@@ -1,11 +1,12 @@
 """Prepare one data set: `python -m gramless.study.data.prepare NAME ENTRY [options]`.
 
 It writes X.npy, y.npy and manifest.json. The arrays are neither split nor scaled: scaling depends on the
-training rows, so each job does both.
+training rows, so each job does both. Text is read a block at a time, so memory does not grow with a file.
 """
 
 import argparse
 import json
+import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
@@ -13,10 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from gramless.arrays import Array
+from gramless.arrays import Array, row_blocks
 from gramless.io.archives import DAMAGE, steps_by_suffix, unpacked
-from gramless.io.atomic import write_text
-from gramless.io.formats import read_delimited, read_heights, read_idx, read_libsvm
+from gramless.io.atomic import atomic_path, write_text
+from gramless.io.formats import line_blocks, read_cifar, read_delimited, read_heights, read_idx, read_libsvm, read_npz
 from gramless.study.data.fetch import Source, Unreachable, fetch
 from gramless.study.data.generators import GENERATORS
 from gramless.study.data.manifest import FORMAT, prepared_folder
@@ -36,12 +37,7 @@ def prepare(name: str, entry: dict[str, Any], mirror: Path | None, publishers: b
         write_text(folder / "manifest.json", json.dumps(manifest | {"reason": str(failure), "fetched": fetched}))
         return
 
-    X, y = _arrays(name, entry, sources)
-    folder.mkdir(parents=True, exist_ok=True)
-    with np.errstate(over="ignore"):
-        narrow = X.astype(np.float32)
-    np.save(folder / "X.npy", narrow if np.array_equal(narrow, X) else X)
-    np.save(folder / "y.npy", y)
+    _store(name, entry, sources, folder)
     manifest["files"] = [
         {"path": file["path"], "origin": source.origin, "sha256": source.sha256, "verified": source.verified}
         for file, source in zip(files, sources, strict=True)
@@ -49,33 +45,70 @@ def prepare(name: str, entry: dict[str, Any], mirror: Path | None, publishers: b
     write_text(folder / "manifest.json", json.dumps(manifest, indent=1))
 
 
-def _arrays(name: str, entry: dict[str, Any], sources: list[Source]) -> tuple[Array, Array]:
+def _store(name: str, entry: dict[str, Any], sources: list[Source], folder: Path) -> None:
+    """X gets the narrowest type that loses nothing. That is known only at the end, so blocks wait in a spool."""
+    folder.mkdir(parents=True, exist_ok=True)
+    labels, dtype = [], np.dtype(np.uint8)
+    with tempfile.TemporaryFile(dir=folder) as spool:
+        for X, y in _checked_blocks(name, entry, sources):
+            X = _narrowed(X)
+            dtype = np.promote_types(dtype, X.dtype)
+            np.save(spool, X)
+            labels.append(y)
+        spool.seek(0)
+        with atomic_path(folder / "X.npy") as partial, partial.open("wb") as stream:
+            header = {"descr": dtype.str, "fortran_order": False, "shape": tuple(entry["shape"])}
+            np.lib.format.write_array_header_1_0(stream, header)
+            stream.writelines(np.load(spool).astype(dtype).tobytes() for _ in labels)
+    np.save(folder / "y.npy", np.concatenate(labels))
+
+
+def _narrowed(X: Array) -> Array:
+    with np.errstate(over="ignore", invalid="ignore"):
+        copies = (X.astype(dtype) for dtype in (np.uint8, np.float32))
+        return next((copy for copy in copies if np.array_equal(copy, X)), X.astype(np.float64))
+
+
+def _checked_blocks(name: str, entry: dict[str, Any], sources: list[Source]) -> Iterator[tuple[Array, Array]]:
+    paths, rows, width = ", ".join(str(source.path) for source in sources), 0, entry["shape"][1]
+    parts = _parts(name, entry, sources)
+    while width == entry["shape"][1]:
+        try:
+            X, y = next(parts)
+        except StopIteration:
+            break
+        except DAMAGE as error:
+            raise StudyError(f"the data set {name!r} cannot be read from {paths}: {error}.") from error
+        if len(y) != len(X):
+            raise StudyError(f"the data set {name!r} has {len(y):,} labels for {len(X):,} rows in {paths}.")
+        if not np.isfinite(X).all():
+            raise StudyError(f"the data set {name!r} holds NaN or infinity in {paths}.")
+        rows, width = rows + len(X), X.shape[1]
+        yield from ((X[block], y[block]) for block in row_blocks(*X.shape))
+    if [rows, width] != entry["shape"]:
+        raise StudyError(f"the data set {name!r} has shape {[rows, width]} in {paths}, not {entry['shape']}.")
+
+
+def _parts(name: str, entry: dict[str, Any], sources: list[Source]) -> Iterator[tuple[Array, Array]]:
     if "generator" in entry:
-        return GENERATORS[entry["generator"]](entry["shape"][0], generator("generate", name))
-    paths = ", ".join(str(source.path) for source in sources)
-    try:
-        X, y = (np.concatenate(parts) for parts in zip(*_parts(entry, sources), strict=True))
-    except DAMAGE as error:
-        raise StudyError(f"the data set {name!r} cannot be read from {paths}: {error}.") from error
-    if list(X.shape) != entry["shape"] or len(y) != len(X):
-        raise StudyError(f"the data set {name!r} has shape {list(X.shape)} in {paths}, not {entry['shape']}.")
-    if not np.isfinite(X).all():
-        raise StudyError(f"the data set {name!r} holds NaN or infinity in {paths}.")
-    return X, y
-
-
-def _parts(entry: dict[str, Any], sources: list[Source]) -> Iterator[tuple[Array, Array]]:
+        yield GENERATORS[entry["generator"]](entry["shape"][0], generator("generate", name))
+        return
     options = dict(entry["format"])
     kind = options.pop("kind")
     with ExitStack() as stack:
         streams = [stack.enter_context(unpacked(source.path, steps_by_suffix(source.path))) for source in sources]
         if kind == "idx":
             yield from map(read_idx, streams[::2], streams[1::2])
-        elif kind == "libsvm":
-            yield from (read_libsvm(stream, features=entry["shape"][1]) for stream in streams)
-        else:
-            read = read_heights if kind == "heights" else read_delimited
-            yield from (read(stream, **options) for stream in streams)
+            return
+        for stream in streams:
+            if kind == "delimited":
+                yield from (read_delimited(block, before=before, **options) for before, block in line_blocks(stream))
+            elif kind == "libsvm":
+                yield from (read_libsvm(block, features=entry["shape"][1]) for _, block in line_blocks(stream))
+            elif kind == "heights":
+                yield read_heights(stream, **options)
+            else:
+                yield from (read_npz if kind == "npz" else read_cifar)(stream)
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 """One job's training and test rows. Every method gets the same ones for the same seed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,8 @@ from gramless.arrays import Array, row_blocks
 from gramless.study.data.manifest import prepared_folder
 from gramless.study.errors import StudyError
 from gramless.study.seeds import generator
+
+_PCA_ROWS = 20_000
 
 
 @dataclass(frozen=True)
@@ -31,17 +34,37 @@ class Split:
 def load_split(data: dict[str, Any], seed: int) -> Split:
     folder = prepared_folder(data["name"])
     X, labels = np.load(folder / "X.npy", mmap_mode="r"), np.load(folder / "y.npy")
+    columns = np.arange(X.shape[1])
+    if data["target"] is not None:
+        labels, columns = X[:, data["target"]].astype(float), np.delete(columns, data["target"])
     y, classes = (labels, 0) if data["regression"] else _codes(labels, data)
     train, test = balanced_rows(y, data, seed) if data["balanced"] else split_rows(len(X), data, seed)
     if data["regression"]:
         y = _standardised(y, train, data)
-    X_train, X_test = (_gather(X, rows, data["precision"]) for rows in (train, test))
-    shift, divisor, offset = _scaling(X_train, data["scaling"] or {})
-    for part in (X_train, X_test) if data["scaling"] else ():
-        part -= shift
-        part /= divisor
-        part += offset
+    if data["components"] and data["components"] < len(columns):
+        # Only a sample is ever held at full width.
+        sample = _gather(X, train[:_PCA_ROWS], columns, "float64")
+        scale = _scaler(sample, data["scaling"])
+        project = principal_components(scale(sample), data["components"], data["precision"])
+        parts = ([rows[block] for block in row_blocks(len(rows), len(columns))] for rows in (train, test))
+        X_train, X_test = (
+            np.concatenate([project(scale(_gather(X, rows, columns, data["precision"]))) for rows in part])
+            for part in parts
+        )
+    else:
+        X_train, X_test = (_gather(X, rows, columns, data["precision"]) for rows in (train, test))
+        X_train, X_test = map(_scaler(X_train, data["scaling"]), (X_train, X_test))
     return Split(X_train, y[train], X_test, y[test], classes)
+
+
+def principal_components(X: Array, count: int, dtype: str) -> Callable[[Array], Array]:
+    """The projection on the leading components of the first rows of X, without whitening."""
+    sample = X[:_PCA_ROWS].astype(np.float64)
+    mean = sample.mean(axis=0)
+    sample -= mean
+    basis = np.linalg.eigh(sample.T @ sample)[1][:, : -count - 1 : -1].astype(dtype)
+    offset = (mean @ basis).astype(dtype)
+    return lambda rows: rows @ basis - offset
 
 
 def split_rows(rows: int, data: dict[str, Any], seed: int) -> tuple[Array, Array]:
@@ -82,11 +105,24 @@ def _standardised(targets: Array, train: Array, data: dict[str, Any]) -> Array:
     return (targets - targets[train].mean()) / (targets[train].std() or 1)
 
 
-def _gather(X: Array, rows: Array, dtype: str) -> Array:
-    out = np.empty((len(rows), X.shape[1]), dtype)
+def _gather(X: Array, rows: Array, columns: Array, dtype: str) -> Array:
+    out = np.empty((len(rows), len(columns)), dtype)
     for block in row_blocks(*out.shape):
-        out[block] = X[rows[block]]
+        out[block] = X[rows[block]] if len(columns) == X.shape[1] else X[np.ix_(rows[block], columns)]
     return out
+
+
+def _scaler(train: Array, rule: dict[str, Any] | None) -> Callable[[Array], Array]:
+    shift, divisor, offset = _scaling(train, rule or {})
+
+    def scale_in_place(X: Array) -> Array:
+        if rule:
+            X -= shift
+            X /= divisor
+            X += offset
+        return X
+
+    return scale_in_place
 
 
 def _scaling(X: Array, rule: dict[str, Any]) -> tuple[Any, Any, float]:

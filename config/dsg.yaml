@@ -1,0 +1,267 @@
+# The doubly stochastic gradient study. docs/configuration.md explains the keys.
+# The paper's objective is the mean loss plus lambda |f|^2 / 2, and its bandwidth is the median distance.
+dsg:
+  title: Doubly stochastic gradients that reuse old coordinates
+  paper: "C.-L. Li and B. Póczos, Utilize Old Coordinates: Faster Doubly Stochastic Gradients for Kernel Methods"
+  exhibits: [table1, table2, table3, table4, table5, table6, figure1, figure2]
+
+  settings:
+    loss: smooth            # softmax, logistic or squared, as the labels ask
+    update: preconditioned
+    decay: 100              # t0 in the step theta / (t + t0): nearly constant, as in the code of Dai et al.
+    pilots: 6               # the most short runs by which a method's step is selected
+    pilot_share: 0.25       # of the run's time, for each of those
+    monitored_rows: 50000   # the most training rows on which the loss and the error are measured
+
+  methods:
+    libsvm: {label: LIBSVM, solver: libsvm, experiments: [svm]}
+    dsg: {label: DSG, solver: dsg, experiments: &all [medium, medium-plain, svm, large, large-svm, nets, rate]}
+    udsg: {label: UDSG, solver: udsg, settings: {grow: 1, reuse: 1}, experiments: *all}
+    cdsg: {label: "CDSG, batch means", solver: cdsg, settings: {reading: mean}, experiments: *all}
+    cdsg-sample: {label: "CDSG, per sample", solver: cdsg, settings: {reading: sample}, experiments: *all}
+    svrg: {label: SVRG, solver: svrg, experiments: [medium]}
+    fixed: {label: Fixed, solver: fixed, experiments: [nets]}
+    joint: {label: Joint, solver: joint, experiments: [nets]}
+
+  # Batch, block and lambda are the published ones, except in `rate`. The paper gives no times; ours are budgets.
+  experiments:
+    medium:  # Figure 1, Table 2
+      task: descend
+      seeds: 10
+      components: 100
+      precision: float32
+      settings: {seconds: 300}
+      rows: &medium
+        cifar10: &cifar10 {label: CIFAR-10, data: cifar10, parameters: {batch: 4096, block: 256, lambda: 1.0e-5}}
+        epsilon: &epsilon {label: Epsilon, data: epsilon, parameters: {batch: 10000, block: 512, lambda: 1.0e-5}}
+        year: {label: Year, data: year, parameters: {batch: 10000, block: 512, lambda: 1.0e-5}}
+    medium-plain:  # the same with the step as printed
+      task: descend
+      seeds: 10
+      components: 100
+      precision: float32
+      settings: {seconds: 300, update: plain}
+      rows: *medium
+    svm:  # Table 3. The others get as long as LIBSVM took.
+      task: descend
+      seeds: 10
+      components: 100
+      paced_by: libsvm
+      settings: {loss: hinge, pilot_share: 0.1}
+      rows: {cifar10: *cifar10, epsilon: *epsilon}
+    large:  # Figure 2
+      task: descend
+      seeds: 10
+      threads: 8
+      components: 100
+      precision: float32
+      settings: {seconds: 3600}
+      rows: &large
+        mnist8m: {label: MNIST-8M, data: mnist8m, parameters: {batch: 20000, block: 4096, lambda: 1.0e-6}}
+    large-svm:
+      task: descend
+      seeds: 10
+      threads: 8
+      components: 100
+      precision: float32
+      settings: {seconds: 3600, loss: hinge}
+      rows: *large
+    nets:  # Tables 4 to 6
+      task: descend
+      seeds: 10
+      threads: 8
+      components: 100  # only for images that no network turns into features
+      precision: float32
+      paced_by: cdsg
+      settings: {seconds: 1200, network_seconds: 3600, pretraining_steps: 1000}
+      fallback:
+        without: torch
+        settings: {pretraining_steps: 0}
+        mark: {kind: stand-in, note: principal components for a network's features}
+      rows:
+        cifar10: {label: CIFAR-10, data: cifar10, parameters: {batch: 32768, block: 512, lambda: 5.0e-4}}
+        mnist8m: {label: MNIST-8M, data: mnist8m, parameters: {batch: 16384, block: 512, lambda: 5.0e-4}}
+        imagenet: {label: ImageNet, data: imagenet-features, parameters: {batch: 16384, block: 128, lambda: 5.0e-4}}
+    rate:  # Theorems 3 and 4, on a problem small enough to solve exactly
+      task: rate
+      seeds: 10
+      train: 1000
+      test: 300
+      settings: {update: plain, decay: 30, steps: 1000}
+      rows:
+        abalone: {label: Abalone, data: abalone, parameters: {batch: 16, block: 8, lambda: 0.05}}
+
+  presets:
+    quick:
+      settings: {pilots: 4, monitored_rows: 2000}
+      experiments:
+        medium: &quick-medium
+          seeds: 1
+          train: 15000
+          test: 1000
+          settings: {seconds: 0.8}
+          rows:
+            cifar10: &quick-cifar10
+              parameters: &small {batch: 1024, block: 64}
+              fallback: {data: mnist-5k, mark: &digits {kind: stand-in, note: MNIST}}
+            epsilon: &quick-epsilon {parameters: *small, fallback: {data: magic}}
+            year: {parameters: *small, fallback: {data: abalone-sklego, mark: {kind: stand-in, note: Abalone}}}
+        medium-plain: *quick-medium
+        svm: {seeds: 1, train: 8000, test: 1000, rows: {cifar10: *quick-cifar10, epsilon: *quick-epsilon}}
+        large: &quick-large
+          seeds: 1
+          threads: 1
+          settings: {seconds: 1, deformed_rows: 400000}
+          rows:
+            mnist8m:
+              data: mnist-5k
+              mark: {kind: stand-in, note: "400,000 deformations of MNIST"}
+              parameters: {batch: 2000, block: 128}
+        large-svm: *quick-large
+        nets:
+          seeds: 1
+          threads: 1
+          train: 4000
+          test: 1000
+          settings: {seconds: 1, network_seconds: 3, pretraining_steps: 30}
+          rows:
+            cifar10: {parameters: *small}
+            mnist8m: {data: mnist-5k, mark: *digits, parameters: *small}
+            imagenet: {parameters: *small}
+        rate: {seeds: 1, settings: {steps: 500}, rows: {abalone: {fallback: {data: abalone-sklego}}}}
+    workstation:
+      settings: {pilots: 4, monitored_rows: 10000}
+      experiments:
+        medium: &workstation-medium
+          seeds: 3
+          test: 10000
+          settings: {seconds: 10}
+          rows:
+            cifar10: &workstation-cifar10 {fallback: {data: cifar10-pca}}
+            epsilon: &workstation-epsilon
+              data: covtype
+              positive: [2]
+              mark: {kind: stand-in, note: "Covtype, class 2 against the rest"}
+            year: {data: covtype-elevation, mark: {kind: stand-in, note: Covtype's elevation from its other features}}
+        medium-plain: *workstation-medium
+        svm:
+          seeds: 1
+          train: 15000
+          test: 10000
+          rows: {cifar10: *workstation-cifar10, epsilon: *workstation-epsilon}
+        large: &workstation-large
+          seeds: 1
+          threads: 1
+          settings: {seconds: 25, pilot_share: 0.15, deformed_rows: 8100000}
+          rows:
+            mnist8m:
+              data: mnist
+              mark: {kind: stand-in, note: 8.1 million deformations of MNIST}
+              parameters: {block: 512}
+        large-svm: *workstation-large
+        nets:
+          seeds: 1
+          threads: 1
+          settings: {seconds: 15, network_seconds: 45, pretraining_steps: 200}
+          rows: {mnist8m: {data: mnist, mark: *digits}}
+        rate: {seeds: 3}
+
+  claims:
+    cdsg-ahead:
+      statement: In the same time, CDSG reaches a lower training loss than DSG and UDSG on every medium set.
+      source: Figure 1
+      where: {experiment: medium, method: &readings [cdsg, cdsg-sample]}
+      metric: loss
+      against: {method: [dsg, udsg]}
+      relation: ratio
+      accept: {max: 1}
+      holds: for one method
+      reason: An ordering, with the preconditioned step. Either reading of the paper's check may earn the verdict.
+      any_data: true
+    cdsg-ahead-plain:
+      statement: The same holds with the step as the paper prints it.
+      source: Figure 1
+      where: {experiment: medium-plain, method: *readings}
+      metric: loss
+      against: {method: [dsg, udsg]}
+      relation: ratio
+      accept: {max: 1}
+      holds: for one method
+      reason: An ordering, under either reading.
+      any_data: true
+    udsg-mostly-ahead:
+      statement: UDSG generally reaches a lower training loss than DSG.
+      source: Figure 1
+      where: {experiment: [medium, medium-plain], method: udsg}
+      metric: loss
+      against: {method: dsg}
+      relation: ratio
+      accept: {max: 1}
+      holds: mostly
+      reason: The paper finds it on two sets of three.
+      any_data: true
+    svrg-stalls:
+      statement: SVRG on 4 F fixed features stalls above the loss that DSG reaches.
+      source: Figure 1
+      where: {experiment: medium, method: svrg}
+      metric: loss
+      against: {method: dsg}
+      relation: ratio
+      accept: {min: 1.01}
+      reason: A gap of 1 % would be the least that shows in the paper's figure.
+      any_data: true
+    libsvm-lower:
+      statement: When LIBSVM has converged, its training error is below that of the doubly stochastic methods.
+      source: Table 3
+      where: {experiment: svm, method: [dsg, udsg, cdsg, cdsg-sample]}
+      metric: train_error
+      against: {method: libsvm}
+      accept: {min: 0}
+      reason: An ordering.
+      any_data: true
+    svm-errors:
+      statement: LIBSVM and the doubly stochastic methods reach the published training errors.
+      source: Table 3
+      where: {experiment: svm, method: [libsvm, dsg, udsg, cdsg]}
+      metric: train_error
+      against: published
+      accept: {min: -2, max: 2}
+      reason: The published methods differ by 2 points, and the paper gives neither its steps nor its machine.
+    cdsg-ahead-large:
+      statement: On MNIST-8M, CDSG reaches a lower test error than DSG and UDSG, with either loss.
+      source: Figure 2
+      where: {experiment: [large, large-svm], method: *readings}
+      metric: test_error
+      against: {method: [dsg, udsg]}
+      accept: {max: 0}
+      holds: for one method
+      reason: An ordering, under either reading.
+      any_data: true
+    faster-than-networks:
+      statement: When CDSG has converged, its test error is below that of both networks.
+      source: Table 5
+      where: {experiment: nets, method: *readings}
+      metric: paced_test_error
+      against: {method: [fixed, joint]}
+      accept: {max: 0}
+      holds: for one method
+      reason: An ordering, under either reading.
+      any_data: true
+    as-good-as-networks:
+      statement: On CIFAR-10 and MNIST-8M, CDSG ends with no more test error than either network.
+      source: Table 6
+      where: {experiment: nets, row: [cifar10, mnist8m], method: *readings}
+      metric: test_error
+      against: {method: [fixed, joint]}
+      accept: {max: 0.1}
+      holds: for one method
+      reason: The paper prints one decimal, and counts a tie for CDSG.
+      any_data: true
+    rate:
+      statement: With steps θ / t, the squared distance from the exact solution falls as 1 / t.
+      source: Theorems 3 and 4
+      where: {experiment: rate}
+      metric: rate_exponent
+      accept: {max: -0.75}
+      reason: The slope of a log-log fit. The limit is halfway between the rates 1 / t and 1 / √t.
+      any_data: true

@@ -1,0 +1,73 @@
+"""Figures 1 and 2."""
+
+from matplotlib.axes import Axes
+
+from gramless.report.dsg import CLOCK
+from gramless.report.exhibits import Plot
+from gramless.report.numbers import count, number
+from gramless.report.style import BANDS, begin_panel, curve, panels, shared_legend
+from gramless.report.view import Row, View
+
+_AXES = {"loss": "Training loss", "test_error": "Test error (%)"}
+_TIME = "Loading, monitoring and the selection of steps are left out of the time."
+
+
+def figure1(view: View) -> Plot:
+    kinds = [("medium", "", 0.0), ("medium", ", close up", 0.25), ("medium-plain", ", plain step", 0.0)]
+    cells = [(row, suffix, start) for experiment, suffix, start in kinds for row in view.rows(experiment)]
+    figure, axes = panels(len(cells), max(len(list(view.rows("medium"))), 1), width=3.3, height=2.8)
+    for index, (panel, (row, suffix, start)) in enumerate(zip(axes, cells, strict=True)):
+        if begin_panel(panel, index, row.label + suffix, row):
+            _draw(panel, view, row, "loss", start)
+    shared_legend(figure)
+    caption = (
+        "The mean training loss against time. The first two rows use the preconditioned step, the second without "
+        f"SVRG and the early times. The third uses the step as printed. {_TIME} {CLOCK} {BANDS} "
+        f"{view.conditions('medium', 'medium-plain')}"
+    )
+    steps = _step_notes(view, "medium", "") + _step_notes(view, "medium-plain", ", plain step")
+    return Plot(caption, figure, steps + view.data_notes("medium", sizes=True))
+
+
+def figure2(view: View) -> Plot:
+    kinds = [("large", "loss", "softmax"), ("large", "test_error", "softmax"), ("large-svm", "test_error", "SVM")]
+    cells = [(row, metric, loss) for experiment, metric, loss in kinds for row in view.rows(experiment)]
+    figure, axes = panels(len(cells), 3, width=3.3, height=3)
+    for index, (panel, (row, metric, loss)) in enumerate(zip(axes, cells, strict=True)):
+        if begin_panel(panel, index, f"{row.label}, {loss}", row):
+            _draw(panel, view, row, metric, 0.1)
+    shared_legend(figure)
+    sizes = [
+        f"{row.label}: B = {row.size('batch')} and F = {row.size('block')}."
+        for row in view.rows("large")
+        if not row.reason
+    ]
+    caption = (
+        f"Training loss and test error against time, on at most 100 principal components. {_TIME} {CLOCK} {BANDS} "
+        f"{view.conditions('large', 'large-svm')}"
+    )
+    steps = _step_notes(view, "large", ", softmax") + _step_notes(view, "large-svm", ", SVM")
+    return Plot(caption, figure, sizes + steps + view.data_notes("large", sizes=True))
+
+
+def _draw(axes: Axes, view: View, row: Row, metric: str, start: float) -> None:
+    """From the share `start` of the time on."""
+    for method, label in view.methods(row.experiment).items():
+        trace = row.trace("progress", method)
+        if len(trace) and not (start and method == "svrg"):
+            curve(axes, trace[trace["seconds"] >= start * trace["seconds"].max()], "seconds", metric, method, label)
+    axes.set(xlabel="Time (s)", ylabel=_AXES[metric])
+
+
+def _step_notes(view: View, experiment: str, suffix: str) -> list[str]:
+    notes = []
+    for row in view.rows(experiment):
+        parts = []
+        for method, label in view.methods(experiment).items():
+            runs = row.of(method)
+            if len(runs) and "reused" in runs and runs["reused"].notna().all():
+                reused, steps = (count(runs[name].median()) for name in ("reused", "iterations"))
+                parts.append(f"{label} {reused} of {steps} (first length {number(runs['step'].median())})")
+        if parts:
+            notes.append(f"{row.label}{suffix}, steps that reused a block: {'; '.join(parts)}.")
+    return notes

@@ -1,0 +1,93 @@
+"""A fit against the clock, with its loss and errors along the way. It serves every exhibit of the paper."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gramless.solvers.base import Fit, Model, Problem, Solver
+from gramless.study.dsg.inputs import load_inputs
+from gramless.study.dsg.protocol import Monitor, configured_solver, pose
+from gramless.study.fitting import Spec, start_run, timed_decision
+from gramless.study.meter import Meter
+from gramless.study.results import Outcome
+
+_CHECKPOINTS = 14
+_LADDER = 3.0  # between neighbouring steps
+_CONVERGED = 0.99  # of the fall in the training loss
+
+
+def run(spec: Spec) -> Outcome:
+    rules, solver, pace = spec["shared"], configured_solver(spec), spec["parameters"].get("pace_seconds")
+    split = load_inputs(spec, solver)
+    problem = pose(spec, split)
+    monitor = Monitor(problem, split, rules["monitored_rows"])
+    seconds = rules.get("seconds", pace or math.inf)
+    if "step" in solver.get_params():
+        if math.isinf(seconds):
+            raise ValueError("A method with a step needs `seconds` in its settings, or `paced_by` in its experiment.")
+        _race(spec, solver, _first_rows(problem), [1e-9])  # loads compiled code
+        if solver.get_params()["step"] is None:
+            solver.set_params(step=_select_step(spec, solver, problem, monitor, rules["pilot_share"] * seconds))
+        if "block" not in solver.get_params():
+            seconds = rules.get("network_seconds", seconds)
+        times = sorted({*(seconds * np.linspace(0, 1, _CHECKPOINTS + 1)[1:] ** 1.5).tolist(), pace or seconds})
+        with Meter() as meter:
+            fit, models = _race(spec, solver, problem, times)
+        trace = [{"seconds": time} | monitor.both(model) for time, model in models.items()]
+    else:
+        with Meter() as meter:
+            fit = solver.solve(problem, start_run(spec))
+        seconds, trace = meter.seconds, [{"seconds": meter.seconds} | monitor.both(fit.model)]
+
+    pace = pace or _convergence_time(trace, problem, monitor)
+    by_then = [point for point in trace if point["seconds"] <= pace]
+    row: dict[str, Any] = {**split.sizes(), **spec["parameters"], **fit.notes, **trace[-1], "pace_seconds": pace}
+    row |= {f"paced_{name}": by_then[-1][name] for name in ("train_error", "test_error") if by_then}
+    row |= {"step": solver.get_params().get("step"), "iterations": max(fit.iterations), "peak_mb": meter.peak_mb}
+    row |= {"fit_seconds": row.pop("seconds"), "predict_seconds": timed_decision(fit.model, split.X_test)[1]}
+    return Outcome([row], {"progress": {name: [point[name] for point in trace] for name in trace[0]}})
+
+
+def _race(spec: Spec, solver: Solver, problem: Problem, times: list[float]) -> tuple[Fit, dict[float, Model]]:
+    """The last model that was finished by each of `times`. If none was by the last, the first that came after."""
+    models: dict[float, Model] = {}
+
+    def keep(entry: dict[str, float]) -> None:
+        if log.snapshot:
+            models.update(dict.fromkeys((time for time in times if entry["seconds"] <= time), log.snapshot()))
+
+    log = replace(start_run(spec), tol=0, max_iter=2**62, max_seconds=times[-1], observer=keep)
+    fit = solver.solve(problem, log)
+    return fit, dict(sorted(models.items())) or {log.history[-1]["seconds"]: fit.model}
+
+
+def _select_step(spec: Spec, solver: Any, problem: Problem, monitor: Monitor, seconds: float) -> float:
+    """Climb a ladder of steps from the solver's default, towards the least training loss after a short run."""
+    losses: dict[int, float] = {}
+    first, rung = solver.default_step(problem), 0
+    for _ in range(spec["shared"]["pilots"]):
+        try:
+            models = _race(spec, replace(solver, step=first * _LADDER**rung), problem, [seconds])[1]
+            losses[rung] = np.nan_to_num(monitor.training(*models.values())["loss"], nan=math.inf)
+        except FloatingPointError:
+            losses[rung] = math.inf
+        best = min(sorted(losses), key=losses.__getitem__)
+        if (following := next((r for r in (best + 1, best - 1) if r not in losses), None)) is None:
+            break
+        rung = following
+    return first * _LADDER**best
+
+
+def _convergence_time(trace: list[dict[str, Any]], problem: Problem, monitor: Monitor) -> float:
+    """When the training loss had made 99 % of its fall from that of f = 0."""
+    targets = problem.targets[monitor.rows]
+    start = float(problem.loss.value(np.zeros(targets.shape), targets).sum()) / len(targets)
+    goal = start - _CONVERGED * max(start - trace[-1]["loss"], 0)
+    return next((point["seconds"] for point in trace if point["loss"] <= goal), trace[-1]["seconds"])
+
+
+def _first_rows(problem: Problem) -> Problem:
+    rows = np.arange(min(64, len(problem.X)))
+    return replace(problem, X=problem.X[rows], targets=problem.targets[rows], weights=problem.weights[rows])

@@ -1,0 +1,50 @@
+"""What a method sees of a data set: its rows, a stream of their deformations, or a network's features."""
+
+from dataclasses import replace
+from typing import cast
+
+import numpy as np
+
+from gramless.arrays import Array
+from gramless.solvers.base import Solver
+from gramless.study.data.deformed import DeformedImages
+from gramless.study.data.split import Split, load_split, principal_components
+from gramless.study.errors import NotRun, StudyError
+from gramless.study.fitting import Spec
+from gramless.study.seeds import generator
+
+
+def load_inputs(spec: Spec, solver: Solver) -> Split:
+    """A solver that has a `trunk` is handed the pre-trained layers, and gets images where the others get features."""
+    data, rules = spec["data"], spec["shared"]
+    if "deformed_rows" in rules:
+        return _deformed(spec)
+    if not rules.get("pretraining_steps") or not data["image"]:
+        if hasattr(solver, "trunk"):
+            raise NotRun("it trains on images, and this data set holds features.")
+        return load_split(data if data["image"] or "pretraining_steps" not in rules else _whole(data), spec["seed"])
+
+    from gramless.study import networks  # it imports PyTorch
+
+    split = load_split(_whole(data), spec["seed"])
+    seed = int(generator("pretrain", data["name"], spec["seed"]).integers(2**31))
+    trunk = networks.pretrained_trunk(split.X, split.y, split.classes, data["image"], rules["pretraining_steps"], seed)
+    if hasattr(solver, "trunk"):
+        solver.trunk = trunk
+        return split
+    return replace(split, X=networks.outputs(trunk, split.X), X_test=networks.outputs(trunk, split.X_test))
+
+
+def _whole(data: Spec) -> Spec:
+    return data | {"components": None}
+
+
+def _deformed(spec: Spec) -> Split:
+    data, rows = spec["data"], spec["shared"]["deformed_rows"]
+    if not data["image"]:
+        raise StudyError(f"to be deformed, the data set {data['name']!r} needs the key `image`.")
+    split = load_split(_whole(data), spec["seed"])
+    project = principal_components(split.X, data["components"] or split.X.shape[1], "float32")
+    rng = generator("deform", data["name"], spec["seed"])
+    stream = DeformedImages(split.X.reshape(-1, *data["image"]), rows, project, rng)
+    return Split(cast(Array, stream), np.resize(split.y, rows), project(split.X_test), split.y_test, split.classes)

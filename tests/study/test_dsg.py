@@ -1,0 +1,77 @@
+import io
+import tarfile
+
+import numpy as np
+import pytest
+from scipy.ndimage import gaussian_filter
+from sklearn.decomposition import PCA
+
+from gramless.io.formats import line_blocks, read_cifar, read_delimited, read_npz
+from gramless.study.data.deformed import DeformedImages
+from gramless.study.data.split import principal_components
+
+
+def test_the_stream_starts_with_the_images_and_then_bends_them(rng):
+    images = gaussian_filter(rng.random((5, 1, 28, 28)), (0, 0, 2, 2))
+    images[..., :5, :] = images[..., -5:, :] = images[..., :5] = images[..., -5:] = 0
+    stream, again = (DeformedImages(images, 10**7, lambda X: X, np.random.default_rng(1)) for _ in range(2))
+    assert stream[np.arange(5)] == pytest.approx(images.reshape(5, -1), abs=1e-7)
+    bent = stream[np.array([7, 12, 9_999_997])]
+    assert np.array_equal(bent[::-1], again[np.array([9_999_997, 12, 7])])
+    assert len(np.unique(bent, axis=0)) == 3
+    assert all(0.6 < np.corrcoef(row, images[2].ravel())[0, 1] < 0.999 for row in bent)
+
+
+def test_principal_components_match_scikit_learn(rng):
+    X = rng.normal(size=(300, 6)) * np.arange(1, 7) + 50
+    assert np.abs(principal_components(X, 3, "float64")(X)) == pytest.approx(np.abs(PCA(3).fit_transform(X)))
+
+
+def test_cifar_batches_are_read_in_the_order_of_their_names(rng):
+    records, stream = rng.integers(0, 10, (3, 2, 3073), dtype=np.uint8), io.BytesIO()
+    with tarfile.open(fileobj=stream, mode="w") as archive:
+        for name, batch in zip(["test_batch.bin", "data_batch_2.bin", "data_batch_1.bin"], records, strict=True):
+            member = tarfile.TarInfo(f"cifar-10-batches-bin/{name}")
+            member.size = batch.nbytes
+            archive.addfile(member, io.BytesIO(batch.tobytes()))
+    X, y = map(np.concatenate, zip(*read_cifar(io.BytesIO(stream.getvalue())), strict=True))
+    assert np.array_equal(np.column_stack([y, X]), np.concatenate(records[::-1]))
+
+
+def test_an_archive_of_features_gives_its_training_rows_first():
+    stream = io.BytesIO()
+    np.savez(stream, X_test=[[3.0]], y_test=[1], X_train=[[1.0], [2.0]], y_train=[0, 1])
+    assert [X.tolist() for X, _ in read_npz(io.BytesIO(stream.getvalue()))] == [[[1], [2]], [[3]]]
+
+
+def test_text_in_blocks_keeps_one_header_and_its_row_numbers():
+    def read(text):
+        blocks = line_blocks(io.BytesIO(text), size=8)
+        return [read_delimited(block, label="last", header=True, before=before) for before, block in blocks]
+
+    text = b"a,b\n" + b"".join(b"%d,1\n" % i for i in range(20))
+    assert np.concatenate([X for X, _ in read(text)]).ravel().tolist() == list(range(20))
+    with pytest.raises(ValueError, match="row 22 holds 'x'"):
+        read(text + b"x,1\n")
+
+
+def test_both_networks_learn_and_only_joint_moves_the_trunk(rng):
+    pytest.importorskip("torch")
+    from dataclasses import replace
+
+    from gramless.losses import Softmax, one_versus_all
+    from gramless.study import networks
+    from gramless.study.peers.fixed import Fixed
+    from gramless.study.peers.joint import Joint
+    from reference import logistic_problem, solve
+
+    codes = np.arange(300) % 3
+    X = (rng.normal(size=(300, 16, 16)) + 2 * (np.arange(16) // 6 == codes[:, None])[:, None]).reshape(300, -1)
+    trunk = networks.pretrained_trunk(X, codes, 3, [1, 16, 16], steps=2, seed=0)
+    features = networks.outputs(trunk, X)
+    for solver, rows in ((Fixed(), features), (Joint(trunk=trunk), X)):
+        problem = replace(logistic_problem(rows, codes), targets=one_versus_all(codes, 3), loss=Softmax())
+        model = solve(solver, problem, max_iter=300)[0].model
+        assert np.mean(model.decision(rows).argmax(axis=1) == codes) > 0.9
+    assert np.array_equal(networks.outputs(trunk, X), features)
+    assert not np.allclose(networks.outputs(model.network[0], X), features)
