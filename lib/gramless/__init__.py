@@ -7,9 +7,10 @@ if TYPE_CHECKING:
     from gramless.estimators.logistic import KernelLogisticRegression
     from gramless.estimators.ridge import KernelRidge
     from gramless.estimators.svc import KernelSVC
+    from gramless.io.models import load_model, save_model
     from gramless.operators.choice import kernel_operator
 
-__all__ = ["KernelLogisticRegression", "KernelRidge", "KernelSVC", "kernel_operator"]
+__all__ = ["KernelLogisticRegression", "KernelRidge", "KernelSVC", "kernel_operator", "load_model", "save_model"]
 
 # Imported on first use: a workflow job must not pay for scikit-learn to start.
 _HOMES = {
@@ -17,6 +18,8 @@ _HOMES = {
     "KernelRidge": "gramless.estimators.ridge",
     "KernelSVC": "gramless.estimators.svc",
     "kernel_operator": "gramless.operators.choice",
+    "load_model": "gramless.io.models",
+    "save_model": "gramless.io.models",
 }
 
 

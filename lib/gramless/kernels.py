@@ -1,5 +1,6 @@
 """Kernel formulas, and the rules that choose their parameters."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral
@@ -81,7 +82,13 @@ def _is_window(window: Sequence[int]) -> bool:
 
 
 def resolve_kernel(
-    kernel: str | Kernel, gamma: float | str | None, X: Array, y: Array | None = None, *, classes: bool = False
+    kernel: str | Kernel,
+    gamma: float | str | None,
+    X: Array,
+    y: Array | None = None,
+    *,
+    classes: bool = False,
+    weights: Array | None = None,
 ) -> Kernel:
     """Turn the `kernel` and `gamma` arguments of the public interface into a kernel object."""
     if isinstance(kernel, Anova) and (last := max(map(max, kernel.windows))) >= X.shape[1]:
@@ -89,10 +96,10 @@ def resolve_kernel(
     if isinstance(kernel, Gaussian | Anova):
         return kernel
     if kernel == "gaussian":
-        return Gaussian(resolve_gamma(gamma, X))
+        return Gaussian(resolve_gamma(gamma, X, weights))
     if kernel == "anova":
         windows = informative_windows(X, y, classes=classes)
-        return Anova(windows, [resolve_gamma(gamma, X[:, window]) for window in windows])
+        return Anova(windows, [resolve_gamma(gamma, X[:, window], weights) for window in windows])
     raise ValueError(f"kernel must be 'gaussian', 'anova' or an object from gramless.kernels, not {kernel!r}.")
 
 
@@ -110,16 +117,18 @@ def informative_windows(X: Array, y: Array | None, *, classes: bool) -> list[lis
     return [order[start : start + _WINDOW] for start in range(0, len(order), _WINDOW)]
 
 
-def resolve_gamma(gamma: float | str | None, X: Array) -> float:
+def resolve_gamma(gamma: float | str | None, X: Array, weights: Array | None = None) -> float:
     """A number as it is; "scale" is 1 / (d var X), as in scikit-learn; "median" is 1 / median distance^2."""
     if gamma is not None and not isinstance(gamma, str):
         return positive_number(gamma, "gamma")
     if gamma == "scale":
-        spread = X.shape[1] * _variance(X)
+        spread = X.shape[1] * _variance(X, np.ones(len(X)) if weights is None else weights)
     elif gamma == "median":
         spread = _median_distance(X) ** 2
     else:
         raise ValueError(f"gamma must be a positive number, 'scale' or 'median', not {gamma!r}.")
+    if not math.isfinite(spread) or 0 < spread < 1e-308:
+        raise ValueError("The features are too large or too small for their squares to be held. Scale them.")
     return 1 / spread if spread > 0 else 1.0
 
 
@@ -127,9 +136,11 @@ def _fixed_sample(rows: int, most: int) -> Array:
     return np.random.default_rng(0).choice(rows, min(rows, most), replace=False)
 
 
-def _variance(X: Array) -> float:
-    mean = X.mean(dtype=np.float64)
-    return sum(float(np.square(X[rows] - mean).sum()) for rows in row_blocks(*X.shape)) / X.size
+def _variance(X: Array, weights: Array) -> float:
+    blocks, mass = row_blocks(len(X), X.shape[1], entries=1 << 17), float(weights.sum()) * X.shape[1]
+    mean = np.float64(sum(np.einsum("i,ij->", weights[rows], X[rows]) for rows in blocks) / mass)
+    with np.errstate(over="ignore"):
+        return float(sum(np.einsum("i,ij->", weights[rows], np.square(X[rows] - mean)) for rows in blocks)) / mass
 
 
 def _median_distance(X: Array) -> float:

@@ -108,8 +108,10 @@ def one_versus_all(codes: Array, classes: int) -> Array:
     return np.where(codes[:, None] == (np.arange(classes) if classes > 2 else [1]), np.int8(1), np.int8(-1))
 
 
-def log_probabilities(f: Array) -> Array:
-    """One column for each class, from the decision values of `one_versus_all` targets."""
+def log_probabilities(f: Array, loss: str = "logistic") -> Array:
+    """One column for each class, from the decision values of `one_versus_all` targets and the loss that they had."""
+    if loss == Softmax.name:
+        return log_softmax(f)
     if f.shape[1] == 1:
         return -np.logaddexp(0, np.hstack([f, -f]))
     separate = -np.logaddexp(0, -f)

@@ -3,51 +3,78 @@
 import os
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
 from functools import cache
+from pathlib import Path
 
 import psutil
 from threadpoolctl import ThreadpoolController
 
+_task = threading.local()  # `stop` is set while a thread works beside others
+
 
 def thread_count() -> int:
-    """The cores that this process may run on, capped by OMP_NUM_THREADS (which Snakemake and joblib set)."""
+    """The cores that this process may run on, capped by OMP_NUM_THREADS (which Snakemake and joblib set).
+
+    Within a task that runs beside others, it is 1.
+    """
+    if getattr(_task, "stop", None):
+        return 1
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     cap = os.environ.get("OMP_NUM_THREADS", "").split(",")[0].strip()
     return min(cores, int(cap)) if cap.isdigit() and int(cap) > 0 else cores
 
 
 def threads_for(operations: float) -> int:
-    """The threads worth starting for so many vectorised operations: one costs about 0.1 ms to start."""
-    return max(1, min(thread_count(), int(operations / 1e7)))
+    """The threads worth starting for so many vectorised operations: one takes about 0.1 ms to wake."""
+    return max(1, min(thread_count(), int(operations / 5e6)))
 
 
-def run_tasks(task: Callable[[int, int], None], count: int, threads: int) -> None:
+def run_tasks(task: Callable[[int, int], None], count: int, threads: int, *, any_thread: bool = False) -> None:
     """Call `task(index, thread)` for each index below `count`. A task must release the GIL to gain.
 
-    Tasks are dealt out in turn and not taken from a queue, so that a thread's partial sums, and with
-    them the rounding, are the same in every run. Ctrl-C takes effect when the running tasks end.
+    Tasks are dealt out in turn, so that a thread's partial sums, and with them the rounding, are the same in
+    every run. With `any_thread` they are taken from a queue, which loses nothing to a thread that starts late.
+    Ctrl-C takes effect when the innermost tasks end.
     """
-    stop = threading.Event()
+    outer = getattr(_task, "stop", None)
+    stop, queue = outer or threading.Event(), iter(range(count))
 
     def work(thread: int) -> None:
-        for index in range(thread, count, threads):
-            if stop.is_set():
-                return
-            task(index, thread)
-
-    if threads == 1:
-        work(0)
-        return
-    with ThreadPoolExecutor(threads - 1) as pool:
+        _task.stop = stop if threads > 1 else outer
         try:
-            others = [pool.submit(work, thread) for thread in range(1, threads)]
-            work(0)
-            for other in others:
-                other.result()
+            for index in queue if any_thread else range(thread, count, threads):
+                if stop.is_set():
+                    raise InterruptedError("Another thread has failed, or was interrupted.")
+                task(index, thread)
         finally:
-            stop.set()
+            _task.stop = outer
+
+    others = [_pool(os.getpid()).submit(work, thread) for thread in range(1, threads)]
+    try:
+        work(0)
+        for thread, other in enumerate(others, 1):
+            work(thread) if other.cancel() else other.result()
+    except BaseException:
+        stop.set()
+        wait([other for other in others if not other.cancel()])
+        raise
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One for each process: a pool's threads do not survive a fork."""
+    return ThreadPoolExecutor(os.cpu_count(), "gramless")
+
+
+def run_strips(task: Callable[[slice], None], count: int, operations: float) -> None:
+    """Call `task` on slices that cover `count` items of so many `operations` each. None runs for long."""
+    threads = threads_for(count * operations)
+    strips = max(3 * threads - 2, min(int(count * operations / 2e8), count // 128))
+    step = max(1, -(-count // strips))
+    slices = [slice(start, min(start + step, count)) for start in range(0, count, step)]
+    run_tasks(lambda index, _: task(slices[index]), len(slices), threads, any_thread=True)
 
 
 @contextmanager
@@ -64,8 +91,17 @@ def _blas() -> ThreadpoolController:
     return ThreadpoolController().select(user_api="blas")
 
 
+def available_memory() -> int:
+    """The bytes that this process can still take, within its control group's limit if it has one."""
+    available = psutil.virtual_memory().available
+    with suppress(OSError, ValueError):
+        group = Path("/sys/fs/cgroup" + Path("/proc/self/cgroup").read_text().rpartition("0::")[2].strip())
+        held = dict(line.split() for line in (group / "memory.stat").read_text().splitlines()).get("anon", 0)
+        available = min(available, int((group / "memory.max").read_text()) - int(held))
+    return available
+
+
 def require_memory(size: float, purpose: str, advice: str) -> None:
     """Refuse an allocation of `size` bytes that would not fit, before the system kills the process."""
-    available = psutil.virtual_memory().available
-    if size > available:
+    if size > 1e7 and size > (available := available_memory()):
         raise MemoryError(f"{purpose} needs {size / 1e9:,.1f} GB and {available / 1e9:,.1f} GB are free. {advice}")

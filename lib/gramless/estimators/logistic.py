@@ -8,15 +8,16 @@ from numpy.typing import ArrayLike
 from gramless.arrays import Array, positive_number
 from gramless.estimators.base import KernelClassifier
 from gramless.kernels import Kernel
-from gramless.losses import Logistic, Loss, Softmax, log_probabilities, log_softmax, one_versus_all
+from gramless.losses import Logistic, Loss, Softmax, log_probabilities, one_versus_all
+from gramless.machine import require_memory
 from gramless.solvers.base import Solver
 
 
 class KernelLogisticRegression(KernelClassifier):
     """Minimises C sum_i log(1 + exp(-y_i (f(x_i) + b))) + |f|^2 / 2 over the kernel's function space.
 
-    With more than two classes it fits each class against the rest, and normalises the probabilities.
-    The stochastic solvers fit one softmax instead.
+    "nystrom" and the stochastic solvers fit one softmax to more than two classes. The others fit each class
+    against the rest, and normalise the probabilities.
 
     Parameters
     ----------
@@ -28,8 +29,8 @@ class KernelLogisticRegression(KernelClassifier):
     gamma : float, "scale" or "median"
         "scale" is 1 / (n_features X.var()), and "median" is 1 / (median distance between rows)^2.
     solver : str, or an object from `gramless.solvers`
-        "exact", "kcg" and "pcg" find the true optimum. "nystrom", "rrls", "scrf" and "ls-rff" find the optimum over a
-        limited number of features, and predict with those. "auto" chooses, and `solver_` says what it chose.
+        "auto" chooses, and `solver_` says what it chose. "exact", "fourier", "kcg" and "pcg" find the true optimum.
+        "nystrom" adds centres until more no longer help. "rrls", "scrf" and "ls-rff" use a fixed number of features.
 
         "dsg", "udsg", "cdsg" and "svrg" are stochastic. The first three read a batch at a time, so they can train
         from a memory-mapped array, and offer `partial_fit` for a stream.
@@ -39,6 +40,8 @@ class KernelLogisticRegression(KernelClassifier):
         kernel on all training rows. For gamma of 4 or more "mcm" is in effect a Parzen window.
     fit_intercept : bool
         Whether to fit b, which is not penalised.
+    class_weight : dict or "balanced", optional
+        Multiplies the loss of each class's rows. "balanced" makes the classes weigh the same in all.
     tol : float, optional
         The accuracy at which to stop. Each solver has its own measure and its own default.
     max_iter : int, optional
@@ -74,6 +77,7 @@ class KernelLogisticRegression(KernelClassifier):
         gamma: float | str = "scale",
         solver: str | Solver = "auto",
         fit_intercept: bool = True,
+        class_weight: dict[Any, float] | str | None = None,
         tol: float | None = None,
         max_iter: int | None = None,
         random_state: Any = None,
@@ -84,6 +88,7 @@ class KernelLogisticRegression(KernelClassifier):
         self.gamma = gamma
         self.solver = solver
         self.fit_intercept = fit_intercept
+        self.class_weight = class_weight
         self.tol = tol
         self.max_iter = max_iter
         self.random_state = random_state
@@ -93,6 +98,7 @@ class KernelLogisticRegression(KernelClassifier):
         return 0.0 if np.inf == self.C else 1 / positive_number(self.C, "C")
 
     def _encode(self, codes: Array, classes: int) -> tuple[Array, Loss]:
+        require_memory(48 * len(codes) * classes * (classes > 2), f"A fit of {classes:,} classes", "Is y continuous?")
         return one_versus_all(codes, classes), Softmax() if _is_joint(self._solver(), classes) else Logistic()
 
     def decision_function(self, X: ArrayLike) -> Array:
@@ -108,7 +114,7 @@ class KernelLogisticRegression(KernelClassifier):
     def predict_log_proba(self, X: ArrayLike) -> Array:
         """The logarithm of `predict_proba`."""
         values = self._decision(X)
-        return log_softmax(values) if _is_joint(self.solver_, len(self.classes_)) else log_probabilities(values)
+        return log_probabilities(values, "softmax" if _is_joint(self.solver_, len(self.classes_)) else "logistic")
 
     def predict_proba(self, X: ArrayLike) -> Array:
         """Probabilities of shape (n, n_classes), in the order of `classes_`."""

@@ -18,7 +18,8 @@ def progress_bar(name: str, columns: int, *, shown: bool) -> Iterator[Callable[[
         task = progress.add_task(f"{name}: setting up", total=columns if columns > 1 else None)
 
         def observe(entry: dict[str, float]) -> None:
-            text = f"{name}: step {entry['iteration']}, objective {entry['objective']:.6g}"
+            measure = "objective" if "objective" in entry else "violation"
+            text = f"{name}: step {entry['iteration']}, {measure} {entry[measure]:.6g}"
             progress.update(task, description=text, completed=entry["column"])
 
         yield observe

@@ -10,6 +10,7 @@ from sklearn.utils.validation import check_array
 from gramless.arrays import Array, positive_number
 from gramless.estimators.base import KernelMachine
 from gramless.estimators.streaming import if_streaming
+from gramless.estimators.weights import row_weights, without_weightless
 from gramless.kernels import Kernel
 from gramless.losses import Squared
 from gramless.solvers.base import Solver
@@ -25,11 +26,9 @@ class KernelRidge(MultiOutputMixin, RegressorMixin, KernelMachine):
     alpha : float
         The strength of the penalty. 0 interpolates.
     solver : str, or an object from `gramless.solvers`
-        "exact", "kcg" and "pcg" find the true optimum. "nystrom", "rrls", "scrf" and "ls-rff" find the optimum
-        over a limited number of features. "auto" chooses, and `solver_` says what it chose.
-        "dsg", "udsg", "cdsg" and "svrg" are stochastic, as in `KernelLogisticRegression`.
+        As in `KernelLogisticRegression`, less "mcm", "mcm-cg" and "parzen".
     kernel, gamma, fit_intercept, tol, max_iter, random_state, verbose
-        As in `KernelLogisticRegression`. `tol` is relative to the size of the targets.
+        As in `KernelLogisticRegression`.
 
     Attributes
     ----------
@@ -71,28 +70,29 @@ class KernelRidge(MultiOutputMixin, RegressorMixin, KernelMachine):
     def _ridge(self) -> float:
         return positive_number(self.alpha, "alpha", or_zero=True)
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+    def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         """Fit to rows `X` of shape (n, d) with targets `y` of shape (n,) or (n, n_targets)."""
-        points, targets = self._numeric(X, y, reset=True)
-        self._solve(points, targets.reshape(len(targets), -1), self._loss)
-        self._flat = targets.ndim == 1
+        self._solve(*self._numeric(X, y, sample_weight, reset=True), self._loss)
         return self
 
     @if_streaming
-    def partial_fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+    def partial_fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         """Learn from more rows, with the solver "dsg", "udsg" or "cdsg"."""
-        points, targets = self._numeric(X, y, reset=self._stream is None)
-        columns = targets.reshape(len(targets), -1)
-        if self._stream is None:
-            self._flat = targets.ndim == 1
-        elif columns.shape[1] != len(self._stream.intercept):
-            raise ValueError(f"y has {columns.shape[1]} targets, and had {len(self._stream.intercept)} before.")
-        self._solve_further(points, columns, self._loss)
+        points, targets, weights = self._numeric(X, y, sample_weight, reset=self._starts_stream())
+        if self._stream and targets.shape[1] != len(self._stream.intercept):
+            raise ValueError(f"y has {targets.shape[1]} targets, and had {len(self._stream.intercept)} before.")
+        self._solve_further(points, targets, weights, self._loss)
         return self
 
-    def _numeric(self, X: ArrayLike, y: ArrayLike, *, reset: bool) -> tuple[Array, Array]:
+    def _numeric(
+        self, X: ArrayLike, y: ArrayLike, weights: ArrayLike | None, *, reset: bool
+    ) -> tuple[Array, Array, Array]:
         points, targets = self._checked(X, y, reset=reset, multi_output=True, y_numeric=True)
-        return points, check_array(targets, ensure_2d=False, dtype=np.float64, input_name="y")
+        targets = check_array(targets, ensure_2d=False, dtype=np.float64, input_name="y")
+        if reset:
+            self._flat = targets.ndim == 1
+        kept, points, targets = without_weightless(row_weights(weights, len(targets)), points, targets)
+        return points, targets.reshape(len(targets), -1), kept
 
     def predict(self, X: ArrayLike) -> Array:
         """Of shape (n,) or (n, n_targets), as `y` was."""

@@ -9,6 +9,7 @@ from gramless.arrays import Array, positive_number
 from gramless.estimators.base import KernelClassifier
 from gramless.kernels import Kernel
 from gramless.losses import Hinge, Loss, one_versus_one, pair_votes
+from gramless.machine import require_memory
 from gramless.solvers.base import Fit, Solver
 
 
@@ -22,10 +23,10 @@ class KernelSVC(KernelClassifier):
     C : float
         The inverse strength of the penalty, as in `SVC`.
     solver : str, or an object from `gramless.solvers`
-        "ipm" works with products by the true kernel. "mehrotra" works on a low-rank factor, and is far faster
-        where the kernel has one. "auto" chooses, and `solver_` says what it chose.
+        "auto" chooses, and `solver_` says what it chose. "smo" and "ipm" work with the true kernel. "mehrotra"
+        works on a low-rank factor.
         "dsg", "udsg", "cdsg" and "svrg" are stochastic, as in `KernelLogisticRegression`.
-    kernel, gamma, fit_intercept, tol, max_iter, random_state, verbose
+    kernel, gamma, fit_intercept, class_weight, tol, max_iter, random_state, verbose
         As in `KernelLogisticRegression`.
 
     Attributes
@@ -53,6 +54,7 @@ class KernelSVC(KernelClassifier):
         gamma: float | str = "scale",
         solver: str | Solver = "auto",
         fit_intercept: bool = True,
+        class_weight: dict[Any, float] | str | None = None,
         tol: float | None = None,
         max_iter: int | None = None,
         random_state: Any = None,
@@ -63,6 +65,7 @@ class KernelSVC(KernelClassifier):
         self.gamma = gamma
         self.solver = solver
         self.fit_intercept = fit_intercept
+        self.class_weight = class_weight
         self.tol = tol
         self.max_iter = max_iter
         self.random_state = random_state
@@ -72,6 +75,8 @@ class KernelSVC(KernelClassifier):
         return 1 / positive_number(self.C, "C")
 
     def _encode(self, codes: Array, classes: int) -> tuple[Array, Loss]:
+        pairs = classes * (classes - 1) // 2
+        require_memory(10 * pairs * (len(codes) + classes), f"A fit of {pairs:,} pairs of classes", "Is y continuous?")
         return one_versus_one(codes, classes), Hinge()
 
     def _keep(self, fit: Fit) -> None:

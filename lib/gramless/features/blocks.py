@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from gramless.arrays import Array, row_blocks
-from gramless.features.fourier import frequency_scales
+from gramless.features.fourier import frequency_scales, require_resolution
 from gramless.features.waves import WaveSum, waves
 from gramless.kernels import Kernel
 
@@ -42,8 +42,9 @@ class SeededBlocks:
     @classmethod
     def around(cls, X: Array, kernel: Kernel, size: int, rng: np.random.Generator) -> Self:
         """New blocks, centred on a few of the rows of X."""
-        centre = X[np.arange(0, len(X), -(-len(X) // 1000))].astype(np.float64).mean(axis=0)
-        return cls(kernel, centre, size, int(rng.integers(2**63)))
+        sample = X[np.arange(0, len(X), -(-len(X) // 1000))].astype(np.float64)
+        require_resolution(kernel, sample - sample.mean(axis=0), np.float32)
+        return cls(kernel, sample.mean(axis=0), size, int(rng.integers(2**63)))
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"_kept": {}}

@@ -107,6 +107,13 @@ def frequency_scales(kernel: Kernel, places: Array, features: int) -> Array:
     return scales[np.searchsorted(np.cumsum(kernel.weights)[:-1], places * kernel.diagonal)]
 
 
+def require_resolution(kernel: Kernel, X: Array, dtype: type) -> None:
+    """An angle of very many turns has no digits left for its phase."""
+    extent = max(float(X.max()), -float(X.min()), 1e-20)
+    if math.sqrt(np.max(kernel.gamma)) * extent * float(np.finfo(dtype).eps) > 0.01:
+        raise ValueError("The kernel is too narrow for random features across these data. Lower gamma, or use 'auto'.")
+
+
 def _spread(count: int, rng: np.random.Generator) -> Array:
     """Evenly spaced places in [0, 1), each of them uniformly distributed."""
     return (rng.permutation(count) + rng.random()) / count

@@ -8,7 +8,8 @@ import numpy as np
 from gramless.arrays import Array
 from gramless.machine import run_tasks, threads_for
 from gramless.operators.base import rescale
-from gramless.operators.microkernel import aligned_zeros, as_panels, flush, four_products, store_four
+from gramless.operators.layout import aligned_zeros, as_panels
+from gramless.operators.microkernel import flush, four_products, store_four
 from gramless.operators.simd import broadcast, compiled, cos_turns, fma, lane_count, load, sin_turns, store
 
 _STRIP_ROWS = 128

@@ -4,9 +4,10 @@ import numpy as np
 
 from gramless.arrays import Array
 from gramless.kernels import Anova, Kernel
-from gramless.machine import require_memory, run_tasks, threads_for
+from gramless.machine import require_memory, run_strips
 from gramless.operators.base import KernelOperator, rescale
-from gramless.operators.microkernel import Operands, aligned_zeros, four_columns, pack, store_four, working_dtype
+from gramless.operators.layout import Operands, aligned_zeros, pack, working_dtype
+from gramless.operators.microkernel import four_columns, store_four
 from gramless.operators.simd import compiled
 
 _STRIP_ROWS = 128
@@ -25,14 +26,16 @@ def kernel_matrix(X: Array, Y: Array, kernel: Kernel, *, factorable: bool = Fals
     require_memory(size, f"A {len(X):,} x {len(Y):,} kernel matrix", "The method 'tiled' stores none of it.")
     # Lanes run along a row of the result, so Y makes the panels.
     operands = pack(Y, X, kernel.gamma, floor=np.finfo(dtype).minexp / 4 if factorable else None)
-    out = np.empty((len(X), len(Y)), dtype)
-    threads = threads_for(out.size * (X.shape[1] + 40))
-    edges = [aligned_zeros((4, operands.panels.shape[2]), dtype) for _ in range(threads)]
+    return fill_matrix(operands, np.empty((len(X), len(Y)), dtype))
 
-    def strip(index: int, thread: int) -> None:
-        _fill_rows(operands, index * _STRIP_ROWS, min((index + 1) * _STRIP_ROWS, len(X)), edges[thread], out)
 
-    run_tasks(strip, -(-len(X) // _STRIP_ROWS), threads)
+def fill_matrix(operands: Operands, out: Array) -> Array:
+    """Write K to `out`, with a row for each source and a column for each target."""
+
+    def strip(rows: slice) -> None:
+        _fill_rows(operands, rows.start, rows.stop, aligned_zeros((4, operands.panels.shape[2]), out.dtype), out)
+
+    run_strips(strip, len(out), out.shape[1] * (operands.work + 28))
     return out
 
 
@@ -64,8 +67,9 @@ class DenseOperator(KernelOperator):
 def _fill_rows(operands: Operands, start: int, stop: int, edge: Array, out: Array) -> None:
     panels, _, lanes = operands.panels.shape
     width = out.shape[1]
-    for panel in range(panels):
-        left = panel * lanes
-        for row in range(start, stop, 4):
-            vectors = four_columns(operands, panel, row, stop)
-            store_four(out, row, min(4, stop - row), left, min(lanes, width - left), edge, vectors)
+    for top in range(start, stop, _STRIP_ROWS):
+        for panel in range(panels):
+            left = panel * lanes
+            for row in range(top, min(top + _STRIP_ROWS, stop), 4):
+                vectors = four_columns(operands, panel, row, stop)
+                store_four(out, row, min(4, stop - row), left, min(lanes, width - left), edge, vectors)

@@ -5,101 +5,18 @@ time are broadcast against it. Distances, exponentials and the product stay in r
 written to memory.
 """
 
-import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from gramless.arrays import Array, row_blocks
-from gramless.operators.simd import broadcast, exp2_pair, fma, full, inlined, lane_count, load, store, total
-
-# |x|^2 + |y|^2 - 2 x.y takes half the instructions of (x - y)^2, but its error in the exponent is about
-# eps gamma |x|^2. Past these values of gamma |x|^2 the differences are formed, and they do not cancel.
-_EXPANSION_LIMIT = {4: 4.0, 8: 256.0}
-# With fewer features the exponential dominates, and the expansion gains nothing.
-_EXPANSION_FEATURES = 5
-
-
-class Operands(NamedTuple):
-    """Targets and sources, laid out for the microkernel."""
-
-    panels: Array  # (panels, features, lanes): x, or -2 (x - centre) when expanded
-    panel_norms: Array  # (panels, lanes): |x - centre|^2, when expanded
-    sources: Array  # (sources, features): y, or y - centre when expanded
-    source_norms: Array  # (sources,): |y - centre|^2, when expanded
-    expanded: bool
-    scale: float  # -gamma log2(e)
-    floor: float  # log2 of the least kernel value that is not flushed to 0
-
-
-def working_dtype(X: Array, Y: Array, gamma: float) -> np.dtype:
-    """float32 if both sets are, unless gamma or the squared distances it calls for would leave its range."""
-    return np.result_type(X, Y) if 1e-30 < gamma < 1e30 else np.dtype(np.float64)
-
-
-def pack(X: Array, Y: Array, gamma: float, *, floor: float | None = None) -> Operands:
-    """Lay out targets `X` and sources `Y`. The last panel is filled up with zeros."""
-    dtype = working_dtype(X, Y, gamma)
-    lanes = lane_count(dtype)
-    count = -(-len(X) // lanes)
-    panels, panel_norms = aligned_zeros((count, X.shape[1], lanes), dtype), np.zeros((count, lanes), dtype)
-    scale = -min(gamma * math.log2(math.e), np.finfo(np.float64).max)
-    floor = float(np.finfo(dtype).minexp + 1) if floor is None else floor
-
-    if X.shape[1] >= _EXPANSION_FEATURES:
-        centre = Y.mean(axis=0, dtype=np.float64).astype(dtype)
-        source_norms = _squared_norms(Y, centre)
-        norms = source_norms if X is Y else _squared_norms(X, centre)
-        if gamma * max(float(norms.max()), float(source_norms.max())) <= _EXPANSION_LIMIT[dtype.itemsize]:
-            _fill(panels, X, centre, -2)
-            panel_norms.reshape(-1)[: len(X)] = norms
-            return Operands(panels, panel_norms, Y - centre, source_norms, True, scale, floor)
-    _fill(panels, X, 0, 1)
-    return Operands(panels, panel_norms, _writable(Y, dtype), np.zeros(1, dtype), False, scale, floor)
+from gramless.arrays import Array
+from gramless.operators.layout import DIFFERENCES, SPARSE, Operands
+from gramless.operators.simd import broadcast, exp2_pair, fma, full, inlined, load, store, total
 
 
 def mirroring_pays(features: int, columns: int) -> bool:
     """Mirroring halves the kernel evaluations, but its sums across lanes cost more for each column."""
     return 3 * columns <= features + 12
-
-
-def as_panels(rows: Array, lanes: int) -> Array:
-    """Any matrix in the layout of the targets: (panels, columns, lanes)."""
-    panels = aligned_zeros((-(-len(rows) // lanes), rows.shape[1], lanes), rows.dtype)
-    _fill(panels, rows, 0, 1)
-    return panels
-
-
-def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Array:
-    """Zeros that start on a cache line: a vector load across two lines costs twice as much."""
-    size = math.prod(shape) * np.dtype(dtype).itemsize
-    raw = np.zeros(size + 64, np.uint8)
-    start = -raw.ctypes.data % 64
-    return raw[start : start + size].view(dtype).reshape(shape)
-
-
-def _writable(Y: Array, dtype: np.dtype) -> Array:
-    """numba would compile everything a second time for read-only arrays."""
-    return np.require(Y, dtype, ["C", "W", "E"])
-
-
-def _squared_norms(X: Array, centre: Array) -> Array:
-    norms = np.empty(len(X), centre.dtype)
-    with np.errstate(over="ignore"):  # an infinite norm rules out the expansion, as it should
-        for rows in row_blocks(len(X), X.shape[1], entries=1 << 17):
-            centred = X[rows] - centre
-            norms[rows] = np.einsum("ij,ij->i", centred, centred)
-    return norms
-
-
-def _fill(panels: Array, X: Array, centre: Array | int, factor: int) -> None:
-    count, features, lanes = panels.shape
-    for block in row_blocks(count, features * lanes, entries=1 << 17):
-        rows = factor * (X[block.start * lanes : block.stop * lanes] - centre)
-        whole = len(rows) // lanes
-        panels[block][:whole] = rows[: whole * lanes].reshape(whole, lanes, features).transpose(0, 2, 1)
-        if len(rows) > whole * lanes:
-            panels[-1, :, : len(rows) - whole * lanes] = rows[whole * lanes :].T
 
 
 @inlined
@@ -114,6 +31,19 @@ def four_products(panels: Array, panel: int, sources: Array, j: int, stop: int) 
         b = fma(x, broadcast(sources, j1 * features + feature), b)
         c = fma(x, broadcast(sources, j2 * features + feature), c)
         d = fma(x, broadcast(sources, j3 * features + feature), d)
+    return a, b, c, d
+
+
+@inlined
+def _four_sparse_products(operands: Operands, panel: int, j: int, j1: int, j2: int, j3: int) -> tuple[Any, ...]:
+    panels, values, places, counts = operands.panels, operands.sources, operands.places, operands.counts
+    first, width = panel * panels.shape[1] * panels.shape[2], values.shape[1]
+    a = b = c = d = full(panels, 0)
+    for k in range(np.uintp(max(counts[j], counts[j1], counts[j2], counts[j3]))):
+        a = fma(load(panels, first + places[np.uintp(j), k]), broadcast(values, j * width + np.intp(k)), a)
+        b = fma(load(panels, first + places[np.uintp(j1), k]), broadcast(values, j1 * width + np.intp(k)), b)
+        c = fma(load(panels, first + places[np.uintp(j2), k]), broadcast(values, j2 * width + np.intp(k)), c)
+        d = fma(load(panels, first + places[np.uintp(j3), k]), broadcast(values, j3 * width + np.intp(k)), d)
     return a, b, c, d
 
 
@@ -141,8 +71,11 @@ def four_columns(operands: Operands, panel: int, j: int, stop: int) -> tuple[Any
     j1, j2, j3 = min(j + 1, stop - 1), min(j + 2, stop - 1), min(j + 3, stop - 1)
     first = panel * features * lanes
     zero = full(panels, 0)
-    if operands.expanded:
-        a, b, c, d = four_products(panels, panel, sources, j, stop)
+    if operands.form != DIFFERENCES:
+        if operands.form == SPARSE:
+            a, b, c, d = _four_sparse_products(operands, panel, j, j1, j2, j3)
+        else:
+            a, b, c, d = four_products(panels, panel, sources, j, stop)
         x = load(operands.panel_norms, panel * lanes)
         a, b = a + x + broadcast(norms, j), b + x + broadcast(norms, j1)
         c, d = c + x + broadcast(norms, j2), d + x + broadcast(norms, j3)

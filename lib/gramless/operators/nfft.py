@@ -5,13 +5,14 @@ transform of v at the sources, a multiplication by those coefficients, and a typ
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
 import numpy as np
 
-from gramless.arrays import Array
+from gramless.arrays import Array, row_blocks
 from gramless.kernels import Gaussian
 from gramless.machine import run_tasks, thread_count
 from gramless.operators.base import KernelOperator
@@ -78,12 +79,12 @@ class NFFTOperator(KernelOperator):
     def __init__(self, X: Array, Y: Array, kernel: Gaussian, tol: float, grid: Grid) -> None:
         super().__init__(X, Y, kernel)
         self.tol, self.grid = tol, grid
-        spectra = [_coefficients(*axis, kernel.gamma) for axis in zip(grid.modes, grid.periods, strict=True)]
+        spectra = [gaussian_coefficients(*axis, kernel.gamma) for axis in zip(grid.modes, grid.periods, strict=True)]
         self._spectrum = reduce(np.multiply.outer, spectra)
         # Targets outside the period are out of reach of every source in the box.
-        targets = np.flatnonzero((np.abs(X - grid.centre) <= grid.periods / 2).all(axis=1))
-        self._spreads = self._plans(1, Y, np.delete(np.arange(len(Y)), grid.outliers))
-        self._gathers = self._plans(2, X, targets)
+        self._targets = np.flatnonzero((np.abs(X - grid.centre) <= grid.periods / 2).all(axis=1))
+        self._sources = np.delete(np.arange(len(Y)), grid.outliers)
+        self._spread, self._gather = self._transform(1, Y[self._sources]), self._transform(2, X[self._targets])
         self._outliers = TiledOperator(X, Y[grid.outliers], kernel) if len(grid.outliers) else None
 
     def swapped(self) -> KernelOperator:
@@ -111,36 +112,51 @@ class NFFTOperator(KernelOperator):
         return result
 
     def _convolve(self, weights: Array) -> Array:
-        spectra, values = np.empty((len(self._spreads), *self.grid.modes), complex), np.zeros(self.shape[0], complex)
-
-        def spread(index: int, thread: int) -> None:
-            rows, plan = self._spreads[index]
-            plan.execute(weights[rows], out=spectra[index])
-
-        def gather(index: int, thread: int) -> None:
-            rows, plan = self._gathers[index]
-            values[rows] = plan.execute(spectrum)
-
-        run_tasks(spread, len(self._spreads), len(self._spreads))
-        spectrum = spectra.sum(axis=0) * self._spectrum
-        run_tasks(gather, len(self._gathers), max(len(self._gathers), 1))
+        values = np.zeros(self.shape[0], complex)
+        values[self._targets] = self._gather.gather(self._spread.spread(weights[self._sources]) * self._spectrum)
         return values
 
-    def _plans(self, kind: int, points: Array, rows: Array) -> list[tuple[Array, Any]]:
-        """One single-threaded plan for each share of the rows. FINUFFT's own threads would spin against BLAS's."""
+    def _transform(self, kind: int, points: Array) -> "Transform":
+        angles = (points - self.grid.centre) * (2 * np.pi / self.grid.periods)
+        return Transform(kind, self.grid.modes, angles, min(self.tol, 0.1) / 10)
+
+
+class Transform:
+    """A non-uniform FFT at fixed points: of type 1, which spreads, or of type 2, which gathers.
+
+    It has one single-threaded plan for each share of the points. FINUFFT's own threads would spin against BLAS's.
+    """
+
+    def __init__(self, kind: int, modes: tuple[int, ...], angles: Array, tol: float) -> None:
         import finufft  # loads a library that most fits never need
 
-        worth = len(rows) // max(4000, 2 * math.prod(self.grid.modes))  # each share repeats the FFT
-        plans = []
-        for share in np.array_split(rows, max(1, min(thread_count(), worth))) if len(rows) else ():
-            angles = (points[share] - self.grid.centre) * (2 * np.pi / self.grid.periods)
-            plan = finufft.Plan(kind, self.grid.modes, eps=min(self.tol, 0.1) / 10, isign=2 * kind - 3, nthreads=1)
-            plan.setpts(*np.ascontiguousarray(angles.T))
-            plans.append((share, plan))
-        return plans
+        worth = len(angles) // max(4000, 2 * math.prod(modes))  # each share repeats the FFT
+        self.shares = row_blocks(len(angles), 1, entries=-(-len(angles) // max(1, min(thread_count(), worth))))
+        self.modes, self.points = modes, len(angles)
+        fine = {"upsampfac": 2.0} if worth > 4 else {}  # with many points, a finer grid and a narrower window pay
+        self.plans = [finufft.Plan(kind, modes, eps=tol, isign=2 * kind - 3, nthreads=1, **fine) for _ in self.shares]
+        self._run(lambda index, rows: self.plans[index].setpts(*np.ascontiguousarray(angles[rows].T)))
+
+    def spread(self, weights: Array) -> Array:
+        """sum_j weights_j exp(-i k . angles_j), for each mode k."""
+        spectra = np.empty((len(self.plans), *self.modes), complex)
+        self._run(lambda index, rows: self.plans[index].execute(weights[rows], out=spectra[index]))
+        return spectra.sum(axis=0)
+
+    def gather(self, spectrum: Array) -> Array:
+        """sum_k spectrum_k exp(i k . angles_j), for each point j."""
+        values, spectrum = np.empty(self.points, complex), np.ascontiguousarray(spectrum)
+        self._run(lambda index, rows: self.plans[index].execute(spectrum, out=values[rows]))
+        return values
+
+    def _run(self, work: Callable[[int, slice], object]) -> None:
+        def task(index: int, thread: int) -> None:
+            work(index, self.shares[index])
+
+        run_tasks(task, len(self.shares), max(len(self.shares), 1))
 
 
-def _coefficients(modes: int, period: float, gamma: float) -> Array:
+def gaussian_coefficients(modes: int, period: float, gamma: float) -> Array:
     """The Fourier coefficients of exp(-gamma r^2) made periodic."""
     width = math.pi / (period * math.sqrt(gamma))
     return width / math.sqrt(math.pi) * np.exp(-((width * (np.arange(modes) - modes // 2)) ** 2))

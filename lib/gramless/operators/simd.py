@@ -5,10 +5,9 @@ intrinsics emit LLVM vector instructions, which LLVM then splits to fit the CPU:
 Offsets count entries from the start of a C-ordered array, and nothing checks them.
 """
 
-import hashlib
 import operator
 from collections.abc import Callable
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 import numba
@@ -18,6 +17,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 from numpy.polynomial import Chebyshev, Polynomial
+
+from gramless.operators.code_cache import cached
 
 
 def _has_avx512() -> bool:
@@ -42,21 +43,11 @@ def lane_count(dtype: Any) -> int:
     return VECTOR_BYTES // np.dtype(dtype).itemsize
 
 
-def _inlined_sources() -> str:
-    folder = Path(__file__).parent
-    text = b"".join((folder / name).read_bytes() for name in ("simd.py", "microkernel.py", "kdtree.py"))
-    return hashlib.sha256(text).hexdigest()[:8]
-
-
-def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+def compiled(function: Callable[..., Any] | None = None, **options: Any) -> Callable[..., Any]:
     """Compile `function` on first use, keep the code on disk, and release the GIL while it runs."""
-    # numba drops cached code when the function's own file changes, but not when code that it inlines
-    # from another file does. The cache is filed under the name, so the name carries a digest of those.
-    function.__qualname__ += f"_{_inlined_sources()}"
-    try:
-        _COMPILED.append(numba.njit(function, nogil=True, cache=True, **_OPTIONS))
-    except RuntimeError:  # no folder for the cache is writable
-        _COMPILED.append(numba.njit(function, nogil=True, **_OPTIONS))
+    if function is None:
+        return partial(compiled, **options)
+    _COMPILED.append(cached(numba.njit(function, nogil=True, **_OPTIONS, **options)))
     return _COMPILED[-1]
 
 

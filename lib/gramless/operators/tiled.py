@@ -6,11 +6,13 @@ from gramless.arrays import Array
 from gramless.kernels import Gaussian
 from gramless.machine import run_tasks, threads_for
 from gramless.operators.base import KernelOperator, rescale
-from gramless.operators.microkernel import Operands, aligned_zeros, as_panels, flush, mirroring_pays, pack, sweep
+from gramless.operators.layout import Operands, aligned_zeros, as_panels, pack
+from gramless.operators.microkernel import flush, mirroring_pays, sweep
 from gramless.operators.simd import compiled
 
 _TILE_SOURCES = 512  # summed in working precision, before the sum moves to float64
 _TILE_TARGETS = 256  # share a tile's sources while those are in cache
+_STRIP_PAIRS = 1 << 22
 _TILE_COLUMNS = 64  # their sums stay in the first-level cache
 
 
@@ -25,28 +27,34 @@ class TiledOperator(KernelOperator):
         self._operands = pack(X, Y, kernel.gamma)
 
     def product(self, weights: Array) -> Array:
-        # Each group of columns recomputes K, so groups grow with the cost of an entry.
-        width = max(_TILE_COLUMNS, 4 * self.X.shape[1])
-        starts = range(0, weights.shape[1], width)
-        return np.hstack([self._narrow_product(weights[:, start : start + width]) for start in starts])
+        return tiled_product(self._operands, self.shape[0], weights, symmetric=self.X is self.Y)
 
-    def _narrow_product(self, weights: Array) -> Array:
-        operands, (rows, sources), columns = self._operands, self.shape, weights.shape[1]
-        panels, features, lanes = operands.panels.shape
-        weights, exponents = rescale(weights, operands.panels.dtype)
-        mirror = self.X is self.Y and mirroring_pays(features, columns)
-        own = as_panels(weights if mirror else weights[:1], lanes)
-        threads = threads_for(rows * sources * (features + columns + 12))
-        outputs = np.zeros((threads if mirror else 1, rows, columns))
-        sums = [aligned_zeros((columns, lanes), weights.dtype) for _ in range(threads)]
-        step = max(1, min(_TILE_TARGETS // lanes, panels // (4 * threads)))
 
-        def strip(index: int, thread: int) -> None:
-            first, out = index * step, outputs[thread if mirror else 0]
-            _strip(operands, first, min(first + step, panels), weights, own, mirror, sums[thread], out)
+def tiled_product(operands: Operands, rows: int, weights: Array, *, symmetric: bool = False) -> Array:
+    """K weights in float64, for the first `rows` targets."""
+    # Each group of columns recomputes K, so groups grow with the cost of an entry.
+    width = max(_TILE_COLUMNS, 4 * operands.panels.shape[1])
+    groups = (weights[:, start : start + width] for start in range(0, weights.shape[1], width))
+    return np.hstack([_narrow_product(operands, rows, group, symmetric) for group in groups])
 
-        run_tasks(strip, -(-panels // step), threads)
-        return np.ldexp(outputs.sum(axis=0), exponents)
+
+def _narrow_product(operands: Operands, rows: int, weights: Array, symmetric: bool) -> Array:
+    (panels, features, lanes), (sources, columns) = operands.panels.shape, weights.shape
+    weights, exponents = rescale(weights, operands.panels.dtype)
+    mirror = symmetric and mirroring_pays(features, columns)
+    own = as_panels(weights, lanes) if mirror else np.zeros((1, columns, lanes), weights.dtype)
+    threads = threads_for(rows * sources * (operands.work + columns))
+    outputs = np.zeros((threads if mirror else 1, rows, columns))
+    sums = [aligned_zeros((columns, lanes), weights.dtype) for _ in range(threads)]
+    # With few sources a strip is long, so that the calls from Python cost little beside it.
+    step = max(1, min(max(_TILE_TARGETS, _STRIP_PAIRS // sources) // lanes, panels // (4 * threads)))
+
+    def strip(index: int, thread: int) -> None:
+        first, out = index * step, outputs[thread if mirror else 0]
+        _strip(operands, first, min(first + step, panels), weights, own, mirror, sums[thread], out)
+
+    run_tasks(strip, -(-panels // step), threads, any_thread=not mirror)
+    return np.ldexp(outputs.sum(axis=0) if len(outputs) > 1 else outputs[0], exponents)
 
 
 @compiled

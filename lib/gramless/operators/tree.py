@@ -14,16 +14,8 @@ from gramless.kernels import Gaussian
 from gramless.machine import run_tasks, threads_for
 from gramless.operators.base import KernelOperator, rescale
 from gramless.operators.kdtree import Tree, box_gap, build_tree, near_distances
-from gramless.operators.microkernel import (
-    Operands,
-    aligned_zeros,
-    as_panels,
-    flush,
-    mirroring_pays,
-    pack,
-    sweep,
-    working_dtype,
-)
+from gramless.operators.layout import Operands, aligned_zeros, as_panels, pack, working_dtype
+from gramless.operators.microkernel import flush, mirroring_pays, sweep
 from gramless.operators.simd import compiled, inlined, lane_count
 
 _LEAST_LEAF = 32

@@ -3,14 +3,14 @@
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, ClassVar, Protocol, Self, TypeVar
 
 import numpy as np
 
 from gramless.arrays import Array, dot, row_blocks
 from gramless.kernels import Kernel
-from gramless.losses import Loss
+from gramless.losses import Loss, Softmax
 
 T = TypeVar("T")
 
@@ -19,6 +19,8 @@ OUT_OF_ITERATIONS = "reached max_iter"
 FINISHED = "finished its steps"  # for a method that has no test of convergence
 OUT_OF_RANK = "ran out of rank"
 NO_DESCENT = "found no descent direction"
+
+TINY = 100  # rows. To solve so few to rounding costs nothing, so solvers with a loose default tolerance do that.
 
 
 @dataclass(frozen=True)
@@ -34,20 +36,30 @@ class Problem:
     fit_intercept: bool
 
     def risk(self, f: Array, y: Array) -> float:
-        """The weighted sum of the losses."""
-        return math.fsum(dot(self.weights[rows], self.loss.value(f[rows], y[rows])) for rows in self._blocks())
+        """The weighted sum of the losses, for one column of the targets or for all."""
+        return math.fsum(dot(self.weights[rows], _by_row(self.loss.value(f[rows], y[rows]))) for rows in _blocks(f))
+
+    def losses(self, f: Array) -> Array:
+        """Each row's weighted loss, over all columns."""
+        return self.weights * np.concatenate([_by_row(self.loss.value(f[b], self.targets[b])) for b in _blocks(f)])
 
     def derivatives(self, f: Array, y: Array) -> tuple[Array, Array]:
-        """The weighted slope and curvature of the loss at each row."""
-        slope, curvature = np.empty(len(f)), np.empty(len(f))
-        for rows in self._blocks():
+        """The weighted slope and curvature of the loss, in the shape of f."""
+        slope, curvature = np.empty(f.shape), np.empty(f.shape)
+        weights = self.weights if f.ndim == 1 else self.weights[:, None]
+        for rows in _blocks(f):
             for out, values in zip((slope, curvature), self.loss.derivatives(f[rows], y[rows]), strict=True):
-                np.multiply(values, self.weights[rows], out=out[rows])
+                np.multiply(values, weights[rows], out=out[rows])
         return slope, curvature
 
-    def _blocks(self) -> list[slice]:
-        """Small enough for a formula's temporaries to stay in cache."""
-        return row_blocks(len(self.weights), 1, entries=8192)
+
+def _blocks(f: Array) -> list[slice]:
+    """Small enough for a formula's temporaries to stay in cache."""
+    return row_blocks(len(f), f[:1].size, entries=8192)
+
+
+def _by_row(losses: Array) -> Array:
+    return losses.reshape(-1) if losses.size == len(losses) else np.einsum("ij->i", losses)
 
 
 @dataclass
@@ -132,3 +144,10 @@ class Solver:
                 raise ValueError(f"The solver {self.name!r} has no setting {name!r}. It has: {known}.")
             setattr(self, name, value)
         return self
+
+
+def settle(solver: Solver, problem: Problem) -> tuple[Solver, Problem]:
+    """The solver that will do the work, and its problem: several classes share one softmax if it can fit that."""
+    chosen = solver.choose(problem)
+    joint = problem.loss.name == "logistic" and problem.targets.shape[1] > 1 and Softmax.name in chosen.losses
+    return chosen, replace(problem, loss=Softmax()) if joint else problem

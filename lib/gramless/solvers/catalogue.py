@@ -37,6 +37,6 @@ def resolve_solver(solver: str | Solver, loss: str) -> Solver:
     if not isinstance(solver, Solver):
         raise ValueError(f"solver must be a name or an object from gramless.solvers, not {solver!r}.")
     if loss not in solver.losses:
-        suitable = ", ".join(name for name, other in solver_classes().items() if loss in other.losses)
+        suitable = ", ".join(name for name, other in solver_classes().items() if loss in other().losses)
         raise ValueError(f"The solver {solver.name!r} does not fit the {loss} loss. These do: {suitable}.")
     return solver

@@ -10,6 +10,7 @@ import numpy as np
 
 from gramless.arrays import Array, positive_integer, row_blocks
 from gramless.features.base import FeatureMap
+from gramless.features.nystrom import NystromFeatures
 from gramless.machine import require_memory
 from gramless.solvers.base import Fit, Problem, Run, Solver
 from gramless.solvers.models import FeatureModel
@@ -39,6 +40,20 @@ class LowRankSolver(Solver):
         # The fixed point of equation (9), which has none without a penalty.
         alpha = -solution.slope / (problem.ridge or np.nan)
         return Fit(model, alpha, solution.iterations, solution.stops, {"rank": features.rank})
+
+
+@dataclass
+class UniformCentres(LowRankSolver):
+    """Nystrom features on rows drawn uniformly: O(n rank^2) a step and 8 n rank bytes."""
+
+    def most_features(self, problem: Problem) -> int:
+        return min(super().most_features(problem), len(problem.X))
+
+    def centres(self, problem: Problem, rng: np.random.Generator) -> Array:
+        return rng.choice(len(problem.X), self.most_features(problem), replace=False)
+
+    def features(self, problem: Problem, rng: np.random.Generator) -> FeatureMap:
+        return NystromFeatures.on(problem.X[self.centres(problem, rng)], problem.kernel)
 
 
 class FactorSystem:

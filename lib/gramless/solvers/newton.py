@@ -1,7 +1,9 @@
 """Newton's method with an Armijo line search, for any stand-in for the kernel matrix."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -87,7 +89,7 @@ def _descend(system: System, problem: Problem, column: int, run: Run, tol: float
 
         step = system.direction(point, slope, curvature)
         rate = dot(slope, step.values) + problem.ridge * system.inner(point, step)
-        found = _line_search(system, problem, y, point, step, objective, rate)
+        found = armijo_search(partial(_objective, system, problem, y), point, step, objective, rate)
         if found is None:
             return point, slope, iteration, NO_DESCENT
         # Once the promised gain is lost in the objective's rounding, no `tol` can ask for more.
@@ -99,22 +101,36 @@ def _objective(system: System, problem: Problem, y: Array, point: Function) -> f
     return problem.risk(point.values, y) + problem.ridge * system.inner(point, point) / 2
 
 
-def _line_search(
-    system: System, problem: Problem, y: Array, point: Function, step: Function, objective: float, rate: float
+def armijo_search(
+    objective_at: Callable[[Function], float],
+    point: Function,
+    step: Function,
+    objective: float,
+    rate: float,
+    *,
+    longer: bool = False,
 ) -> tuple[Function, float] | None:
     """The first of the lengths 1, 1/2, 1/4, ... that passes Armijo's test; None if the step leads uphill.
 
     An indefinite matrix can give an uphill step, and the test as usually printed would then accept a rise.
+    With `longer`, a full step that gains more than the quadratic model promised is extended while that pays.
     """
     noise = _ROUNDING * abs(objective)
     if not rate <= noise:
         return None
     if -rate <= 64 * noise:  # the objective can no longer judge the step, and the quadratic model is exact
         trial = point.moved(step, 1.0)
-        return trial, _objective(system, problem, y, trial)
+        return trial, objective_at(trial)
     for length in _SHRINK ** np.arange(_MOST_TRIALS):
         trial = point.moved(step, length)
-        value = _objective(system, problem, y, trial)
+        value = objective_at(trial)
         if value <= objective + _SUFFICIENT_DECREASE * length * rate:
-            return trial, value
-    return None
+            break
+    else:
+        return None
+    for length in (1.5, 2.25, 3.5, 5, 8) if longer and value < objective + 0.55 * rate else ():
+        further = point.moved(step, length)
+        if (lower := objective_at(further)) >= value:
+            break
+        trial, value = further, lower
+    return trial, value

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import LinAlgError, blas, cho_factor, cho_solve
+from scipy.linalg import LinAlgError, blas, cho_factor, cho_solve, cholesky
 
 from gramless.arrays import Array
 from gramless.machine import require_memory
@@ -51,9 +51,26 @@ class DenseSystem(DualSystem):
             self._factor *= root[:, None]
             self._factor[np.diag_indices(self.size)] += self.ridge + damping * root**2
             try:
-                cho_factor(self._factor, lower=True, overwrite_a=True, check_finite=False)
+                _cholesky_in_place(self._factor)
             except LinAlgError:
                 continue
             self._root = root
             return
         raise LinAlgError("The kernel matrix is not positive semidefinite.")
+
+
+def _cholesky_in_place(A: Array, whole: int = 5000, step: int = 1024) -> None:
+    """The lower factor. A large matrix goes block by block, since Ctrl-C must wait for a call to LAPACK."""
+    if len(A) <= whole:
+        cho_factor(A, lower=True, overwrite_a=True, check_finite=False)
+        return
+    for left in range(0, len(A), step):
+        own = slice(left, left + step)
+        known = np.asfortranarray(A[own, :left])
+        A[own, own] = diagonal = cholesky(
+            A[own, own] - blas.dsyrk(1.0, known, lower=True) if left else A[own, own], lower=True, check_finite=False
+        )
+        for top in range(left + step, len(A), 2 * step):
+            rows = slice(top, top + 2 * step)
+            block = blas.dgemm(-1.0, A[rows, :left], known, 1.0, A[rows, own], trans_b=True) if left else A[rows, own]
+            A[rows, own] = blas.dtrsm(1.0, diagonal, block, side=True, lower=True, trans_a=True)

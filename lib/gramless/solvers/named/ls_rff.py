@@ -6,7 +6,7 @@ import numpy as np
 
 from gramless.arrays import positive_integer
 from gramless.features.base import FeatureMap
-from gramless.features.fourier import RandomFourier
+from gramless.features.fourier import RandomFourier, require_resolution
 from gramless.machine import require_memory
 from gramless.solvers.base import Problem
 from gramless.solvers.low_rank import LowRankSolver
@@ -21,6 +21,7 @@ class LSRFF(LowRankSolver):
     oversampling: int = 2
 
     def features(self, problem: Problem, rng: np.random.Generator) -> FeatureMap:
+        require_resolution(problem.kernel, problem.X, np.float64)
         size = self.rank * positive_integer(self.oversampling, "oversampling")
         require_memory(40 * size**2, f"A pool of {size:,} features", "Lower the rank or the oversampling.")
         pool = RandomFourier.draw(problem.X.shape[1], size, problem.kernel, rng)

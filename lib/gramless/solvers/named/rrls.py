@@ -7,12 +7,12 @@ import numpy as np
 from gramless.arrays import Array
 from gramless.features.leverage import leverage_sample
 from gramless.solvers.base import Problem
-from gramless.solvers.named.nystrom import Nystrom
+from gramless.solvers.low_rank import UniformCentres
 
 
 @dataclass
-class RRLS(Nystrom):
-    """Like `Nystrom`, with more of the centres where the data are sparse."""
+class RRLS(UniformCentres):
+    """Like `Nystrom(as_printed=True)`, with more of the centres where the data are sparse."""
 
     name = "rrls"
 

@@ -38,7 +38,7 @@ class SVRG(Solver):
     step: float | None = None
 
     def default_step(self, problem: Problem) -> float:
-        return safe_step(problem)
+        return safe_step(problem) * float(problem.weights.mean() / problem.weights.max())
 
     @serial_blas()
     def solve(self, problem: Problem, run: Run) -> Fit:

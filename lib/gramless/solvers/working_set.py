@@ -1,0 +1,108 @@
+"""Sequential minimal optimisation on a small stored block of K, with second-order pairs (Fan, Chen and Lin, 2005).
+
+The variables are a = y alpha, between `low` and `high`, and g = y - K a is the gradient of the dual.
+"""
+
+import numpy as np
+
+from gramless.arrays import Array
+from gramless.operators.simd import compiled, inlined
+
+MOST_ROWS = 2048  # a power of 2
+_BARRED = -1e30
+
+
+def optimise_block(K: Array, a: Array, g: Array, low: Array, high: Array, goal: float, steps: int, paired: bool) -> int:
+    """Improve `a` in place until no violation exceeds `goal`, and return the steps. `paired` keeps its sum fixed.
+
+    `g` should be centred on the intercept, since only the leading bits of its entries decide a choice.
+    """
+    rising, falling = (np.where(free, 0, _BARRED).astype(K.dtype) for free in (a < high, a > low))
+    state = a, g.astype(K.dtype), low, high, rising, falling
+    return (_move_pairs if paired else _move_singles)(K, *state, goal, steps)
+
+
+@inlined
+def _key(score: float, index: int) -> np.int32:
+    """An integer that is ordered as `score` is, with `index` in its low bits: an integer maximum vectorises."""
+    bits = np.float32(score).view(np.int32)
+    return np.int32((bits ^ ((bits >> 31) & 0x7FFFFFFF)) & -MOST_ROWS | index)
+
+
+@inlined
+def _larger(a: np.int32, b: np.int32) -> np.int32:
+    return np.int32(a if a > b else b)
+
+
+@inlined
+def _set(index: int, value: float, a: Array, low: Array, high: Array, rising: Array, falling: Array) -> None:
+    a[index] = value
+    rising[index], falling[index] = 0 if value < high[index] else _BARRED, 0 if value > low[index] else _BARRED
+
+
+@compiled(fastmath={"contract", "arcp", "nnan", "nsz"})
+def _move_pairs(
+    K: Array, a: Array, g: Array, low: Array, high: Array, rising: Array, falling: Array, goal: float, steps: int
+) -> int:
+    real, least = K.dtype.type, np.int32(-(2**31))
+    diagonal, flat = K[0, 0], real(K[0, 0] * (1e-7 if K.itemsize == 4 else 1e-15))
+    first, second, move = K[0], K[0], real(0)
+    for step in range(steps):
+        best = least
+        for k in range(len(g)):
+            g[k] -= move * (first[k] - second[k])
+            best = _larger(best, _key(g[k] + rising[k], k))
+        i = best & (MOST_ROWS - 1)
+        first, top, best, widest = K[i], g[i] + rising[i], least, least
+        for k in range(len(g)):
+            gap = max(top - g[k] + falling[k], real(0))
+            widest = _larger(widest, np.float32(gap).view(np.int32))
+            best = _larger(best, _key(gap * gap / max(diagonal - first[k], flat), k))
+        if np.int32(widest).view(np.float32) <= goal:
+            return step
+        j = best & (MOST_ROWS - 1)
+        second, up, down = K[j], high[i] - a[i], a[j] - low[j]
+        length = min((top - g[j]) / (2.0 * max(diagonal - first[j], flat)), up, down)
+        _set(i, high[i] if length == up else a[i] + length, a, low, high, rising, falling)
+        _set(j, low[j] if length == down else a[j] - length, a, low, high, rising, falling)
+        move = real(length)
+    return steps
+
+
+@compiled(fastmath={"contract", "nnan", "nsz"})
+def _move_singles(
+    K: Array, a: Array, g: Array, low: Array, high: Array, rising: Array, falling: Array, goal: float, steps: int
+) -> int:
+    real = K.dtype.type
+    column, move = K[0], real(0)
+    for step in range(steps):
+        best = np.int32(-(2**31))
+        for k in range(len(g)):
+            g[k] -= move * column[k]
+            best = _larger(best, _key(max(g[k] + rising[k], falling[k] - g[k]), k))
+        i = best & (MOST_ROWS - 1)
+        if 2 * max(g[i] + rising[i], falling[i] - g[i]) <= goal:
+            return step
+        value = min(max(a[i] + g[i] / K[i, i], low[i]), high[i])
+        column, move = K[i], real(value - a[i])
+        _set(i, value, a, low, high, rising, falling)
+    return steps
+
+
+@compiled(fastmath={"reassoc", "nsz"})
+def survey(a: Array, g: Array, low: Array, high: Array, rising: Array, falling: Array) -> tuple[float, int]:
+    """Write g where a may rise and -g where it may fall, or else -inf. Returns the sum and count of the free g."""
+    total, count = 0.0, 0
+    for k in range(len(a)):
+        value, up, down = g[k], a[k] < high[k], a[k] > low[k]
+        rising[k], falling[k] = value if up else -np.inf, -value if down else -np.inf
+        total, count = total + (value if up & down else 0.0), count + (up & down)
+    return total, count
+
+
+def largest(values: Array, count: int) -> Array:
+    """The places of up to `count` of the largest values that are not -inf. A sample sets a bar first."""
+    sample = values[:: max(1, count // 24)]
+    bar = np.sort(sample)[-min(len(sample), 48)] if count >= 48 else -np.inf
+    places = np.flatnonzero(values >= max(bar, -np.finfo(float).max))
+    return places if len(places) <= count else places[np.argpartition(values[places], -count)[-count:]]
