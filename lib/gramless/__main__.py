@@ -1,0 +1,3 @@
+from gramless.cli.main import main
+
+main()

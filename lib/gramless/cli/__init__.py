@@ -1,0 +1,1 @@
+"""The command `gramless`. Each subcommand is a module with a function `run`."""

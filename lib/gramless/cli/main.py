@@ -1,0 +1,178 @@
+"""The arguments of all subcommands. It imports nothing heavy, so that help comes at once."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+_FORMATS = "CSV, TSV, xlsx, Parquet, npy, npz or LIBSVM text; plain, or in gz, bz2, xz or zip"
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    parser = _parser()
+    options, rest = parser.parse_known_args(arguments)
+    if rest and options.command != "reproduce":
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    options.rest = [argument for argument in rest if argument != "--"]
+    from gramless.study.errors import StudyError
+
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
+            import_module(f"gramless.cli.{options.command}").run(options)
+    except KeyboardInterrupt:
+        say("gramless: interrupted.")
+        sys.exit(130)
+    except BrokenPipeError:  # the reader, such as `head`, has all that it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        sys.exit(f"gramless: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}.")
+    except (ValueError, ArithmeticError, MemoryError, StudyError) as error:
+        sys.exit(f"gramless: {error or 'there is not enough memory.'}")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="gramless", description="Kernel machines that never need the Gram matrix.")
+    parser.add_argument("--version", action="version", version=f"gramless {version('gramless')}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, more: str) -> argparse.ArgumentParser:
+        return commands.add_parser(
+            name, help=summary, description=f"{summary.capitalize()}. {more}", allow_abbrev=False
+        )
+
+    fit = command(
+        "fit",
+        "fit a model to a table",
+        "It scales numbers, encodes categories, fills missing cells, scores on held-out rows, then fits all rows.",
+    )
+    fit.add_argument("data", type=Path, metavar="TRAIN", help=_FORMATS)
+    fit.add_argument("-o", "--output", type=Path, required=True, metavar="MODEL", help="the model file to write")
+    _training_options(fit)
+    fit.add_argument("--solver", default="auto", help="a solver's name (default: auto)")
+    fit.add_argument("--kernel", choices=["gaussian", "anova"], default="gaussian", help="(default: gaussian)")
+    fit.add_argument("--balanced", action="store_true", help="make the classes weigh the same")
+    fit.add_argument(
+        "--holdout",
+        type=_share,
+        default=0.2,
+        metavar="SHARE",
+        help="of the rows, for the score; 0 skips it (default: 0.2)",
+    )
+    _file_options(fit)
+
+    predict = command(
+        "predict",
+        "apply a model to a table",
+        "Columns are matched by name, and others are ignored. It writes CSV, whose first column is 'prediction'.",
+    )
+    predict.add_argument("model", type=Path, metavar="MODEL", help="a file from `gramless fit` or `save_model`")
+    predict.add_argument("data", type=Path, metavar="DATA", help=_FORMATS)
+    predict.add_argument("--proba", action="store_true", help="add each class's probability")
+    predict.add_argument("-o", "--output", type=Path, metavar="OUT.csv", help="(default: standard output)")
+    _file_options(predict)
+
+    compare = command("compare", "race the solvers and their peers on a table", "It writes DIR/index.html.")
+    compare.add_argument("data", type=Path, metavar="DATA", help=_FORMATS)
+    compare.add_argument("-o", "--output", type=Path, required=True, metavar="DIR", help="the folder to work in")
+    _training_options(compare)
+    compare.add_argument(
+        "--time-limit", type=_positive, default=120, metavar="SECONDS", help="for each fit (default: 120)"
+    )
+    compare.add_argument("--cores", type=_count, help="(default: all)")
+    _file_options(compare)
+
+    reproduce = command(
+        "reproduce",
+        "reproduce the papers in the current folder",
+        "It writes reports/PRESET/index.html. Other options go to Snakemake.",
+    )
+    reproduce.add_argument("--cores", type=_count, help="(default: all)")
+    reproduce.add_argument("--slurm", action="store_true", help="submit the jobs to a Slurm cluster")
+    plan = command("plan", "say what a preset would download and cost", "It fetches nothing and runs nothing.")
+    for each in (reproduce, plan):
+        each.add_argument("--preset", help="quick (the default), workstation or paper")
+        each.add_argument(
+            "--study", action="append", default=[], help="mcm, kcg, nfft, dsg or peers; may be repeated (default: all)"
+        )
+        each.add_argument(
+            "--mirror", type=Path, metavar="DIR", help="a folder of data files to use before any download"
+        )
+        each.add_argument("--configfile", type=Path, metavar="FILE", help="changes to the configuration, in YAML")
+    return parser
+
+
+def _training_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--target", metavar="COLUMN", help="its name, or its position from 1 (default: the last)")
+    parser.add_argument(
+        "--model",
+        choices=["klr", "svc", "ridge"],
+        help="logistic regression, an SVM or ridge regression (default: klr for classes, else ridge)",
+    )
+    parser.add_argument(
+        "--gamma", type=_gamma, default="scale", help="in exp(-gamma r^2): a number, scale or median (default: scale)"
+    )
+    parser.add_argument(
+        "-C",
+        "--C",
+        type=_positive,
+        default=1.0,
+        help="the inverse strength of the penalty; 1 / alpha for ridge (default: 1)",
+    )
+    parser.add_argument(
+        "--tune", action="store_true", help="select gamma and C by cross-validation, starting from those"
+    )
+    parser.add_argument("--seed", type=_seed, default=0, help="for the held-out rows and the solver (default: 0)")
+    parser.add_argument("--no-scale", action="store_true", help="leave numbers as they are, as pixels should be")
+    for name, text in (("categorical", "holds categories though they look like numbers"), ("ignore", "is no feature")):
+        parser.add_argument(
+            f"--{name}", action="append", default=[], metavar="COLUMN", help=f"it {text}; may be repeated"
+        )
+
+
+def _file_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group(
+        "reading the file", "Each of these is found out from the file unless it is given."
+    )
+    group.add_argument("--header", action=argparse.BooleanOptionalAction, help="whether the first row holds names")
+    group.add_argument("--delimiter", type=_delimiter, help="one character, tab or space")
+    group.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+    group.add_argument("--encoding", help="such as cp1250")
+    group.add_argument("--sheet", help="of a workbook")
+    parser.add_argument("-q", "--quiet", action="store_true", help="show no progress and no notes")
+
+
+def _checked(kind: type, accept: Any, wanted: str) -> Any:
+    def parse(text: str) -> Any:
+        try:
+            if accept(value := kind(text)):
+                return value
+        except ValueError:
+            pass
+        raise argparse.ArgumentTypeError(f"{text!r} is not {wanted}")
+
+    return parse
+
+
+_positive = _checked(float, lambda value: 0 < value < float("inf"), "a number above 0")
+_share = _checked(float, lambda value: 0 <= value < 1, "a share from 0 up to 1")
+_count = _checked(int, lambda value: value > 0, "a whole number above 0")
+_seed = _checked(int, lambda value: 0 <= value < 2**32, "a whole number from 0 up to 2^32")
+_character = _checked(str, lambda value: len(value) == 1 and value not in '"\r\n', "one character, tab or space")
+
+
+def _gamma(text: str) -> float | str:
+    return text if text in ("scale", "median") else _positive(text)
+
+
+def _delimiter(text: str) -> str:
+    return _character({"tab": "\t", "\\t": "\t", "space": " "}.get(text, text))
