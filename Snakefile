@@ -26,6 +26,7 @@ rule all:
         f"{PLAN.reports}/results.csv.gz",
 
 
+include: "workflow/rules/resources.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/fit.smk"
 include: "workflow/rules/aggregate.smk"

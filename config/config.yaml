@@ -10,8 +10,22 @@ mirror: null
 # Whether to download from the data sets' publishers. null leaves it to the preset.
 publishers: null
 
+# Seconds after which any one fit job is stopped, and marked in the report. null is no limit.
+job_time_limit: null
+
+# For `--workflow-profile slurm`. docs/cluster.md explains it.
+cluster:
+  partition: null         # null takes the cluster's default
+  account: null
+  most_minutes: 1440      # what one job may ask for
+  most_memory_mb: 128000
+  short_seconds: 60       # jobs that should take less go in batches
+
 # The studies that the default target runs. Each has a file of its own in this folder.
-studies: [mcm, kcg, nfft, dsg]
+studies: [mcm, kcg, nfft, dsg, peers]
+
+# Your own tables, each as a row in some experiments. docs/own-data.md has an example.
+own_data: {}
 
 # A study's file holds the paper's settings, and under `presets` what each preset changes in them.
 presets:

@@ -215,6 +215,7 @@ datasets:
         publisher:
           url: https://archive.ics.uci.edu/ml/machine-learning-databases/covtype/covtype.data.gz
           unpack: [gz]
+          megabytes: 11
 
   covtype-elevation:
     title: Covtype, elevation from the other features
@@ -375,7 +376,17 @@ datasets:
     format: {kind: libsvm}
     positive: [1]
     scaling: {standardise: true}
-    split: {train: 110000, test: 110000}
+    split: {train: 250000, test: 81152}
+    files: [*cod-rna-train, *cod-rna-test]
+
+  cod-rna-given:
+    title: cod-rna, its own training and test files
+    credit: *cod-rna-credit
+    shape: [331152, 8]
+    format: {kind: libsvm}
+    positive: [1]
+    scaling: {standardise: true}
+    split: {train: 59535, test: 271617, given: true}
     files: [*cod-rna-train, *cod-rna-test]
 
   higgs:
@@ -389,7 +400,7 @@ datasets:
     files:
       - path: higgs/HIGGS.csv.gz
         sha256: ea302c18164d4e3d916a1e2e83a9a8d07069fa6ebc7771e4c0540d54e593b698
-        publisher: {url: "https://archive.ics.uci.edu/ml/machine-learning-databases/00280/HIGGS.csv.gz"}
+        publisher: {url: "https://archive.ics.uci.edu/ml/machine-learning-databases/00280/HIGGS.csv.gz", megabytes: 2816}
 
   higgs-part:  # only a mirror can supply this one and the next
     title: HIGGS, 25,970 rows
@@ -399,7 +410,7 @@ datasets:
     format: {kind: delimited, label: first}
     positive: [1]
     scaling: {standardise: true}
-    split: {train: 12000, test: 12000}
+    split: {train: 12985, test: 12985}
     files:
       - {path: higgs/higgs_subset.csv, sha256: f3c3457c0bed0fef954a44e4d0f644433460e724d2e05a2761da9f6c49ffea29}
 
@@ -427,7 +438,7 @@ datasets:
     files:
       - path: susy/SUSY.csv.gz
         sha256: null
-        publisher: {url: "https://archive.ics.uci.edu/ml/machine-learning-databases/00279/SUSY.csv.gz"}
+        publisher: {url: "https://archive.ics.uci.edu/ml/machine-learning-databases/00279/SUSY.csv.gz", megabytes: 922}
 
   cifar10:
     title: CIFAR-10
@@ -440,7 +451,7 @@ datasets:
     files:
       - path: cifar10/cifar-10-binary.tar.gz
         sha256: c4a38c50a1bc5f3a1c5537f2155ab9d68f9f25eb1ed8d9ddda3db29a59bca1dd
-        publisher: {url: "https://www.cs.toronto.edu/~kriz/cifar-10-binary.tar.gz"}
+        publisher: {url: "https://www.cs.toronto.edu/~kriz/cifar-10-binary.tar.gz", megabytes: 170}
 
   cifar10-pca:  # only a mirror can supply it
     title: CIFAR-10, 100 principal components
@@ -481,6 +492,7 @@ datasets:
         publisher:
           url: https://archive.ics.uci.edu/ml/machine-learning-databases/00203/YearPredictionMSD.txt.zip
           unpack: ["zip:YearPredictionMSD.txt"]
+          megabytes: 211
 
   mnist8m:
     title: MNIST-8M
@@ -493,7 +505,7 @@ datasets:
     files:
       - path: mnist8m/mnist8m.xz
         sha256: null
-        publisher: {url: "https://www.csie.ntu.edu.tw/~cjlin/libsvmtools/datasets/multiclass/mnist8m.xz"}
+        publisher: {url: "https://www.csie.ntu.edu.tw/~cjlin/libsvmtools/datasets/multiclass/mnist8m.xz", megabytes: 2355}
       - path: mnist8m/mnist.t.bz2
         sha256: null
         publisher: {url: "https://www.csie.ntu.edu.tw/~cjlin/libsvmtools/datasets/multiclass/mnist.t.bz2"}
@@ -522,6 +534,13 @@ datasets:
     generator: checkerboard
     positive: [1]
     split: {train: 1000000, test: 600000}
+
+  normal:
+    title: Normal points
+    credit: Generated
+    shape: [20481, 101]
+    generator: normal
+    split: {train: 20480, test: 1}
 
   waves:
     title: Waves

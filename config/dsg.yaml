@@ -13,6 +13,8 @@ dsg:
     pilot_share: 0.25       # of the run's time, for each of those
     monitored_rows: 50000   # the most training rows on which the loss and the error are measured
 
+  own_parameters: {batch: 4096, block: 256, lambda: 1.0e-5}  # for a user's table that names none
+
   methods:
     libsvm: {label: LIBSVM, solver: libsvm, experiments: [svm]}
     dsg: {label: DSG, solver: dsg, experiments: &all [medium, medium-plain, svm, large, large-svm, nets, rate]}
@@ -20,8 +22,8 @@ dsg:
     cdsg: {label: "CDSG, batch means", solver: cdsg, settings: {reading: mean}, experiments: *all}
     cdsg-sample: {label: "CDSG, per sample", solver: cdsg, settings: {reading: sample}, experiments: *all}
     svrg: {label: SVRG, solver: svrg, experiments: [medium]}
-    fixed: {label: Fixed, solver: fixed, experiments: [nets]}
-    joint: {label: Joint, solver: joint, experiments: [nets]}
+    fixed: {label: Fixed, solver: fixed, needs: torch, experiments: [nets]}
+    joint: {label: Joint, solver: joint, needs: torch, experiments: [nets]}
 
   # Batch, block and lambda are the published ones, except in `rate`. The paper gives no times; ours are budgets.
   experiments:
@@ -130,10 +132,11 @@ dsg:
             imagenet: {parameters: *small}
         rate: {seeds: 1, settings: {steps: 500}, rows: {abalone: {fallback: {data: abalone-sklego}}}}
     workstation:
-      settings: {pilots: 4, monitored_rows: 10000}
+      settings: {pilots: 5, pilot_share: 0.2, monitored_rows: 10000}
       experiments:
         medium: &workstation-medium
           seeds: 3
+          train: 100000  # SVRG must have time to make its features, and to converge
           test: 10000
           settings: {seconds: 10}
           rows:
@@ -258,10 +261,19 @@ dsg:
       reason: The paper prints one decimal, and counts a tie for CDSG.
       any_data: true
     rate:
-      statement: With steps θ / t, the squared distance from the exact solution falls as 1 / t.
+      statement: With steps θ / t, the squared distance from the exact solution falls as 1 / t for DSG and UDSG.
       source: Theorems 3 and 4
-      where: {experiment: rate}
+      where: {experiment: rate, method: [dsg, udsg]}
       metric: rate_exponent
       accept: {max: -0.75}
       reason: The slope of a log-log fit. The limit is halfway between the rates 1 / t and 1 / √t.
+      any_data: true
+    cdsg-rate:
+      statement: CDSG has the same rate.
+      source: Section 4.2
+      where: {experiment: rate, method: *readings}
+      metric: rate_exponent
+      accept: {max: -0.75}
+      holds: for one method
+      reason: The same limit, under either reading.
       any_data: true

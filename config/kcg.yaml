@@ -12,6 +12,8 @@ kcg:
     target: 1.0e-3  # count iterations until the risk is within this share of the optimum (of the first risk, if lambda is 0)
     checkpoint: 10  # the iteration at which the risks are compared
 
+  own_parameters: {sigma: 3, lambda: 0.1}  # for a user's table that names none
+
   methods:
     kcg:
       label: KCG

@@ -7,8 +7,12 @@ mcm:
     with log-linear complexity
   exhibits: [table1, table2, table3, table4, table5, table6, figure1, figure2, figure3, figure4]
 
-  # Given to every job. These two are the paper's.
-  settings: {tol: 1.0e-5, max_iter: 30}
+  settings:
+    tol: 1.0e-5  # these two are the paper's
+    max_iter: 30
+    tuning: {folds: 3, most_rows: 100000, trials: 20}  # for a method whose task is `tuned`
+
+  own_parameters: select  # for a user's table that names none
 
   # A method is a solver, its settings, and the experiments that it joins.
   # A rank is a number, "sqrt n", or a multiple of the feature count such as "2 d".
@@ -20,7 +24,7 @@ mcm:
     nystrom:
       label: Nys
       solver: nystrom
-      settings: {rank: sqrt n}
+      settings: {rank: sqrt n, as_printed: true}
       experiments: [small, large, checkerboard, multiclass, growth]
     rrls:
       label: RRLS-Nys
@@ -49,6 +53,11 @@ mcm:
       label: Parzen
       solver: parzen
       experiments: [small, large, checkerboard, multiclass]
+    auto:
+      label: auto
+      solver: auto
+      task: tuned
+      experiments: [small, large, multiclass]
 
   # Chooses the parameters of each row that says `parameters: select`, on the paper's grid.
   selection:
@@ -138,6 +147,7 @@ mcm:
 
   presets:
     quick:
+      settings: {tuning: {folds: 2, most_rows: 600, trials: 8}}
       selection:
         settings: {validation_rows: 1000, log2_sigma: [-3, -1, 1, 3, 5, 7, 9, 11, 13], log10_lambda: [-6, -3, 0]}
       experiments:
@@ -167,6 +177,7 @@ mcm:
         growth: {seeds: 1, threads: 1, sweep: {train: [10000, 30000, 100000]}}
         growth-exact: {seeds: 1, threads: 1, sweep: {train: [750, 1500, 3000]}}
     workstation:
+      settings: {tuning: {folds: 3, most_rows: 9000, trials: 12}}
       selection: {settings: {most_rows: 150000}}
       experiments:
         large: {seeds: 2}
@@ -253,6 +264,15 @@ mcm:
       relation: ratio
       accept: {max: 1.1}
       reason: A tenth more log-loss is well beyond the spread between splits.
+    true-model-is-better:
+      statement: True kernel logistic regression (our solver `auto`) is more accurate than the published figures.
+      source: ours, on Tables 4 and 6
+      where: {experiment: [large, multiclass], row: [adult, mnist, connect-4], method: auto}
+      metric: accuracy
+      against: published
+      published_as: mcm
+      accept: {min: 0}
+      reason: An ordering, on the sets with many features. The tables have the others.
     faster-than-nystrom:
       statement: On the large sets the circulant method trains faster than both Nystrom methods.
       source: Tables 4 and 6

@@ -30,6 +30,8 @@ nfft:
       fair_gamma: [0.05, 2]  # over the number of features that the kernel or the window sees
       fair_C: [0.1, 3]
 
+  own_parameters: {length: 4, C: 0.4}  # for a user's table that names none
+
   methods:
     ipm:
       label: NFFT IPM
@@ -127,7 +129,7 @@ nfft:
           rows: {loose: &higgs {data: higgs-part}, tight-gmres: *higgs, tight-ipm: *higgs, tight: *higgs}
         authors: &workstation-search
           seeds: 1
-          rows: {higgs: *higgs, susy: *susy, cod-rna: {data: cod-rna-part, settings: {draws: 2}}}
+          rows: {higgs: *higgs, susy: *susy, cod-rna: {data: cod-rna-part, train: 100000, settings: {draws: 2}}}
         fair: *workstation-search
 
   # The paper prints no numbers, so its claims are orderings and break-even sizes.

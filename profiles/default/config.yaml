@@ -2,3 +2,5 @@
 scheduler: greedy  # the default scheduler takes longer to start a job than most jobs take to run
 show-failed-logs: true
 quiet: [reason]  # an aggregation would list thousands of files
+rerun-incomplete: true  # after a run was killed
+keep-going: true  # one data set's trouble does not hold up the others

@@ -61,8 +61,8 @@ def test_both_networks_learn_and_only_joint_moves_the_trunk(rng):
 
     from gramless.losses import Softmax, one_versus_all
     from gramless.study import networks
-    from gramless.study.peers.fixed import Fixed
-    from gramless.study.peers.joint import Joint
+    from gramless.study.outside.fixed import Fixed
+    from gramless.study.outside.joint import Joint
     from reference import logistic_problem, solve
 
     codes = np.arange(300) % 3

@@ -13,6 +13,7 @@ datasets:
 mcm:
   presets:
     tiny:
+      settings: {tuning: {folds: 2, most_rows: 100, trials: 2}}
       methods:
         rrls: null
         scrf: null
@@ -65,3 +66,12 @@ dsg:
         large-svm: null
         nets: {<<: *clock, settings: {seconds: 0.1, network_seconds: 0.1}}
         rate: {seeds: 1, train: 100, settings: {steps: 50}, rows: {abalone: {data: waves}}}
+peers:
+  presets:
+    tiny:
+      settings: {repeat_short: false, repeats: 1}
+      methods: {nystrom: null, intelex: null, nystroem: null, nystroem-cg: null, keops: null, sgemm: null}
+      experiments:
+        tasks: {seeds: 1, threads: 1, rows: {checkerboard: {train: 2000, test: 500}}}
+        growth: {seeds: 1, threads: 1, sweep: {train: [300]}}
+        product: {threads: 1, train: 300, rows: {d3: null, d100: null}}

@@ -10,6 +10,8 @@ rule aggregate:
         traces=f"{PLAN.reports}/{{study}}/traces.csv.gz",
     log:
         f"logs/{PLAN.config.preset}/{{study}}/aggregate.log",
+    resources:
+        **REPORTING,
     params:
         jobs=lambda wildcards: PLAN.study_index(wildcards.study),
         folder=PLAN.results,
@@ -27,6 +29,7 @@ rule join:
         f"{PLAN.reports}/results.csv.gz",
     log:
         f"logs/{PLAN.config.preset}/join.log",
+    localrule: True
     message:
         "Joining the studies' results"
     script:

@@ -15,6 +15,8 @@ for study in PLAN.config.studies:
             claims=f"{PLAN.reports}/{study}/claims.csv",
         log:
             f"logs/{PLAN.config.preset}/{study}/report.log",
+        resources:
+            **REPORTING,
         params:
             study=study,
             presentation=PLAN.presentation(study),
@@ -32,6 +34,7 @@ rule index:
         f"{PLAN.reports}/index.html",
     log:
         f"logs/{PLAN.config.preset}/index.log",
+    localrule: True
     params:
         presentation=PLAN.presentation(*PLAN.config.default_studies),
         digest=REPORT_DIGEST,

@@ -1,12 +1,23 @@
 # The top level of the configuration. Data sets and studies have schemas of their own.
 type: object
 additionalProperties: false
-required: [preset, mirror, publishers, studies, presets, datasets, published]
+required: [preset, mirror, publishers, job_time_limit, cluster, studies, presets, own_data, datasets, published]
 properties:
   preset: {type: string}
   mirror: {type: [string, "null"]}
   publishers: {enum: [true, false, "true", "false", null]}  # the command line gives text
-  studies: {type: array, minItems: 1, uniqueItems: true, items: {enum: [mcm, kcg, nfft, dsg]}}
+  job_time_limit: {type: [number, "null"], exclusiveMinimum: 0}
+  cluster:
+    type: object
+    additionalProperties: false
+    required: [partition, account, most_minutes, most_memory_mb, short_seconds]
+    properties:
+      partition: {type: [string, "null"]}
+      account: {type: [string, "null"]}
+      most_minutes: &count {type: integer, minimum: 1}
+      most_memory_mb: *count
+      short_seconds: {type: number, minimum: 0}
+  studies: {type: array, minItems: 1, uniqueItems: true, items: {enum: [mcm, kcg, nfft, dsg, peers]}}
   presets:
     type: object
     propertyNames: &name
@@ -21,6 +32,28 @@ properties:
         description: {type: string}
         publishers: {type: boolean}
   datasets: {type: object, propertyNames: *name}
+  own_data:
+    type: object
+    propertyNames: *name
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [file, joins]
+      properties:
+        file: &text {type: string}
+        joins: {type: object, minProperties: 1}
+        title: *text
+        credit: *text
+        target: *text
+        positive: {type: array, minItems: 1, items: {type: [string, number]}}
+        regression: {type: boolean}
+        categorical: &columns {type: array, items: *text}
+        ignore: *columns
+        header: {type: boolean}
+        delimiter: {type: string, minLength: 1, maxLength: 1}
+        decimal: {enum: [".", ","]}
+        encoding: *text
+        sheet: *text
   published: {type: object, additionalProperties: {$ref: "#/$defs/figures"}}
   mcm: &study
     type: object
@@ -29,6 +62,7 @@ properties:
   kcg: *study
   nfft: *study
   dsg: *study
+  peers: *study
 $defs:
   figures:  # by experiment, row, method and metric
     type: object

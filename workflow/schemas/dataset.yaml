@@ -13,7 +13,7 @@ properties:
       kind: {enum: [subset, other edition, stand-in]}
       note: {type: string}
   shape: {type: array, minItems: 2, maxItems: 2, items: &count {type: integer, minimum: 1}}
-  generator: {enum: [checkerboard, separable, waves]}
+  generator: {enum: [checkerboard, normal, separable, waves]}
   format:
     type: object
     additionalProperties: false
@@ -65,8 +65,10 @@ properties:
             url: {title: an http or https address, type: string, pattern: "^https?://"}
             unpack: &unpack
               type: array
+              minItems: 1
               items: {title: "gz, bz2, xz, Z or zip:MEMBER", type: string, pattern: "^(gz|bz2|xz|Z|zip:.+)$"}
             verified: {type: boolean}
+            megabytes: {type: number, exclusiveMinimum: 0}
         wheel:
           type: object
           additionalProperties: false

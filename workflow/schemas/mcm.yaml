@@ -1,12 +1,17 @@
 # The definitions that study.yaml leaves to the circulant Newton study.
 exhibit: {enum: [table1, table2, table3, table4, table5, table6, figure1, figure2, figure3, figure4]}
-task: {enum: [fit, boundary, shuffled]}
+task: {enum: [fit, boundary, shuffled, tuned]}
 settings:
   type: object
   additionalProperties: false
   properties:
     tol: {type: number, minimum: 0}
     max_iter: &count {type: integer, minimum: 1}
+    tuning:
+      type: object
+      additionalProperties: false
+      required: [folds, most_rows, trials]
+      properties: {folds: {type: integer, minimum: 2}, most_rows: *count, trials: *count}
 method_settings:  # their names are checked against the solver
   type: object
   properties:

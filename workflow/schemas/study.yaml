@@ -2,12 +2,13 @@
 # exhibit, task, settings, method_settings, parameters, selection and metric.
 type: object
 additionalProperties: false
-required: [title, paper, exhibits, settings, methods, experiments, claims]
+required: [title, exhibits, settings, own_parameters, methods, experiments, claims]
 properties:
   title: {type: string}
   paper: {type: string}
   exhibits: {type: array, uniqueItems: true, items: {$ref: "#/$defs/exhibit"}}
   settings: {$ref: "#/$defs/settings"}
+  own_parameters: {$ref: "#/$defs/parameters"}
   methods:
     type: object
     propertyNames: &name
@@ -17,10 +18,13 @@ properties:
     additionalProperties:
       type: object
       additionalProperties: false
-      required: [label, solver, experiments]
+      required: [label, experiments]
+      anyOf: [{required: [solver]}, {required: [task]}]
       properties:
         label: {type: string}
         solver: {type: string}
+        task: {$ref: "#/$defs/task"}
+        needs: {enum: [torch, sklearnex, pykeops]}
         settings: {$ref: "#/$defs/method_settings"}
         experiments: &names {type: array, uniqueItems: true, items: {type: string}}
   selection:
@@ -53,7 +57,7 @@ properties:
         train: *count
         test: *count
         settings: {$ref: "#/$defs/settings"}
-        sweep:
+        sweep: &sweep
           type: object
           maxProperties: 1
           additionalProperties: {type: array, minItems: 1, uniqueItems: true, items: {type: number, exclusiveMinimum: 0}}
@@ -76,6 +80,8 @@ $defs:
       data: {type: string}
       positive: &positive {type: array, minItems: 1, items: {type: [string, number]}}
       reshuffle: {type: boolean}
+      sweep: *sweep
+      skip: {type: object, additionalProperties: {type: string, minLength: 1}}
       train: *count
       test: *count
       parameters: {$ref: "#/$defs/parameters"}
@@ -117,6 +123,7 @@ $defs:
         if: {type: object}
         then: {$ref: "#/$defs/picked"}
         else: {const: published}
+      published_as: {type: string}
       relation: {enum: [difference, ratio]}
       accept:
         type: object

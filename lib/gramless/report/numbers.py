@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 BLANK = "–"
-_PERCENTAGES = {"accuracy", "auc", "macro_f1", "mcc", "ties"}
+_PERCENTAGES = {"accuracy", "auc", "macro_f1", "mcc", "ties", "r2"}
 _PERCENTAGES |= {f"{when}{part}_error" for when in ("", "paced_") for part in ("train", "test")}
 
 

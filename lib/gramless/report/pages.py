@@ -18,9 +18,14 @@ from gramless.study.claims import judge
 
 
 def write_study(name: str, presentation: dict[str, Any], folder: Path) -> None:
-    """The exhibit "table3" is the function of that name in the study's module `tables`; likewise figures."""
+    """The exhibit "table3" is the function of that name in the study's module `tables`; likewise figures.
+
+    A study's package may define `derive`, to add columns that compare jobs with each other.
+    """
     study, published = presentation["studies"][name], presentation["published"][name]
     results, traces = read_table(folder / "results.csv.gz"), read_table(folder / "traces.csv.gz")
+    if derive := getattr(import_module(f"gramless.report.{name}"), "derive", None):
+        results = derive(results, study)
     view = View(presentation["preset"], study, presentation["datasets"], published, results, traces)
     exhibits = []
     with matplotlib.rc_context(RC):

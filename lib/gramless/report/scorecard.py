@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from gramless.report.numbers import BLANK, number, plural
-from gramless.study.claims import NOT_TESTED, REPRODUCED, verdict
+from gramless.study.claims import MIXED_CPUS, NOT_TESTED, REPRODUCED, verdict
 
 Section = dict[str, Any]
 
@@ -43,6 +43,8 @@ def _finding(study: Section, key: str, claim: Section, cases: pd.DataFrame) -> F
         tally[0] += f" ({', '.join(sorted({mark.partition(':')[0] for mark in counted['mark'] if mark}))})"
     if len(counted) < len(cases):
         tally.append(f"{len(cases) - len(counted)} untested")
+    if (cases["reason"] == MIXED_CPUS).any():
+        tally.append(MIXED_CPUS)
     lines = [_case(study, claim, case) for case in cases.to_dict("records")]
     return Finding(
         key,

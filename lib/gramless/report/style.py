@@ -50,6 +50,11 @@ _LOOKS = {
     "columns": ("#DDCC77", "^"),
     "fourier": ("#117733", "v"),
     "no-preconditioner": ("#BBBBBB", "x"),
+    "auto": ("#D55E00", "*"),
+    "auto-svm": ("#AA3377", "P"),
+    "intelex": ("#009E73", "D"),
+    "nystroem": ("#888888", "o"),
+    "nystroem-cg": ("#B8A030", "v"),
     "dsg": ("#000000", "o"),
     "udsg": ("#0072B2", "s"),
     "cdsg": ("#D55E00", "^"),
@@ -79,7 +84,7 @@ def panels(count: int, columns: int, *, width: float = 3.1, height: float = 2.6)
 
 def begin_panel(axes: Axes, index: int, title: str, row: Row) -> bool:
     """Letter and title a panel, with the row's mark. If the row did not run, say why and return False."""
-    mark = "" if row.reason else textwrap.fill(row.mark, 52)
+    mark = "" if row.reason else textwrap.fill(row.mark, 46)
     axes.set_title(plain(f"({chr(ord('a') + index % 26)}) {title}"), pad=6 + 9 * len(mark.splitlines()))
     above: dict[str, Any] = {"xycoords": "axes fraction", "xytext": (0, 3), "textcoords": "offset points"}
     axes.annotate(plain(mark), (0.5, 1), ha="center", va="bottom", color="0.35", fontsize=7.5, **above)

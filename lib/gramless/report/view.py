@@ -7,7 +7,9 @@ from typing import Any
 import pandas as pd
 
 from gramless.report.numbers import count, plural
-from gramless.study.claims import published_value
+from gramless.study.aggregate import complete
+from gramless.study.claims import MIXED_CPUS, mixed_cpus, published_value
+from gramless.study.results import FAILED, OK
 
 Section = dict[str, Any]
 
@@ -24,7 +26,7 @@ class Row:
     traces: pd.DataFrame
     mark: str
     reason: str  # why nothing ran, or ""
-    absent: dict[str, str]  # for each method that did not run, why
+    absent: dict[str, str]  # for each method that did not run or failed: which of the two, a colon, and why
 
     @property
     def mark_kind(self) -> str:
@@ -36,6 +38,10 @@ class Row:
 
     def size(self, name: str) -> str:
         return count(self.results[name].max())
+
+    def status(self, method: str) -> str:
+        """What stands in the cell of a method that has no results."""
+        return self.absent.get(method, "not run").partition(":")[0]
 
     def of(self, method: str, predictor: str | None = None) -> pd.DataFrame:
         results = self.results[self.results["method"] == method]
@@ -55,14 +61,17 @@ class View:
     traces: pd.DataFrame
 
     def rows(self, experiment: str) -> Iterator[Row]:
+        """A cell in which any seed failed has no results and no traces, only its reason."""
         for key, entry in self.study["experiments"].get(experiment, {}).get("rows", {}).items():
             found, traces = (
                 t[(t["experiment"] == experiment) & (t["row"] == key)] for t in (self.results, self.traces)
             )
-            ran = found[found["status"] == "ok"]
+            ran, lost = found[complete(found)], found[found["status"] != OK]
             fits, selection = ran[ran["task"] != "select"], ran[ran["task"] == "select"]
+            if (lost["status"] == FAILED).any():
+                traces = traces.merge(ran[["method", "sweep"]].drop_duplicates())
             reason = "" if len(fits) else max(found["reason"], default="") or "no method joins this experiment."
-            absent = found[found["status"] != "ok"].groupby("method", sort=False)["reason"].first().to_dict()
+            absent = {method: _absence(jobs, found) for method, jobs in lost.groupby("method", sort=False)}
             mark = max(found["mark"], default="")
             yield Row(experiment, key, entry["label"], fits, selection, traces, mark, reason, absent)
 
@@ -81,7 +90,8 @@ class View:
             return f"Preset {self.preset}."
         threads = plural(int(ran["threads"].max()), "thread")
         seeds = plural(ran["seed"].nunique(), "seed")
-        return f"Preset {self.preset}: {seeds}, {threads}, {', '.join(ran['cpu'].unique())}."
+        warning = f" Warning: {MIXED_CPUS}, and do not compare." if mixed_cpus(ran) else ""
+        return f"Preset {self.preset}: {seeds}, {threads}, {', '.join(ran['cpu'].unique())}.{warning}"
 
     def data_notes(self, *experiments: str, sizes: bool = False) -> list[str]:
         """A note for each row that is marked or did not run; with `sizes`, for the others too."""
@@ -91,9 +101,17 @@ class View:
                 notes.append(f"{row.label}, not run: {row.reason}")
                 continue
             labels = self.methods(row.experiment)
-            notes += [f"{row.label}, {labels[key]}, not run: {why}" for key, why in row.absent.items() if key in labels]
+            notes += [f"{row.label}, {labels[key]}, {why}" for key, why in row.absent.items() if key in labels]
             if row.mark or sizes:
                 size = f"{row.size('train')} training and {row.size('test')} test rows"
                 parts = [row.mark, size if sizes and "test rows" not in row.mark else ""]
                 notes.append(f"{row.label}, {'; '.join(filter(None, parts))}.")
         return list(dict.fromkeys(notes))
+
+
+def _absence(lost: pd.DataFrame, found: pd.DataFrame) -> str:
+    first = lost.iloc[0]
+    if first["status"] != FAILED:
+        return f"{first['status']}: {first['reason']}"
+    jobs = len(found[found["method"] == first["method"]].drop_duplicates(["sweep", "seed"]))
+    return f"{FAILED}: in {len(lost)} of {plural(jobs, 'job')}, {first['reason']}"

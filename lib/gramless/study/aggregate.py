@@ -8,7 +8,7 @@ import pandas as pd
 
 from gramless.io.atomic import atomic_path
 from gramless.study.errors import StudyError
-from gramless.study.results import read_result
+from gramless.study.results import NOT_RUN, OK, read_result
 
 FORMAT = 1
 KEYS = ["study", "experiment", "row", "task", "method", "sweep", "seed"]
@@ -23,29 +23,36 @@ _TEXT = [
     "status",
     "reason",
     "predictor",
+    "chose",
     "trace",
 ]
 _FIRST = ["format", *KEYS, "data", "mark", "status", "reason", "predictor"]
 
 
 def collect(jobs: Iterable[dict[str, Any]], folder: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Read the result of every planned job. One that was never to run gets a row that says why."""
+    """Read the result of every planned job. One that did not run, or failed, gets a row that says why."""
     rows, traces = [], []
     for job in jobs:
         labels = {"format": FORMAT} | job["labels"]
-        result = {"reason": job["reason"]} if job["reason"] else read_result(folder / job["path"])
+        result = {"status": NOT_RUN, "reason": job["reason"]} if job["reason"] else read_result(folder / job["path"])
         if result["reason"]:
-            rows.append(labels | {"status": "not run", "reason": result["reason"]})
+            rows.append(labels | {"status": result["status"], "reason": result["reason"]})
             continue
         origin = {
             "solver": result["spec"]["solver"],
             "digest": result["spec"]["digest"],
             **result["provenance"],
         }
-        rows += [labels | {"status": "ok"} | row | origin for row in result["rows"]]
+        rows += [labels | {"status": OK} | row | origin for row in result["rows"]]
         keys = {key: labels.get(key) for key in ("format", *KEYS)}
         traces += [pd.DataFrame(keys | {"trace": name} | table) for name, table in result["traces"].items() if table]
     return _ordered(pd.DataFrame(rows), _FIRST), _ordered(_stacked(traces), ["format", *KEYS, "trace"])
+
+
+def complete(results: pd.DataFrame) -> pd.Series:
+    """Which rows belong to a cell whose seeds all ran. A mean over the others would silently be a smaller one."""
+    cells = [results[key] for key in KEYS if key != "seed"]
+    return (results["status"] == OK).groupby(cells, dropna=False).transform("all")
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:

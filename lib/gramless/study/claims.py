@@ -11,8 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gramless.study.aggregate import complete
+
 REPRODUCED, NOT_REPRODUCED, NOT_TESTED = "reproduced", "not reproduced", "not tested"
 FORMAT = 1
+MIXED_CPUS = "these times come from different CPUs"
 _COLUMNS = [
     "claim",
     "experiment",
@@ -33,6 +36,7 @@ Section = dict[str, Any]
 def judge(claims: Section, results: pd.DataFrame, published: Section) -> pd.DataFrame:
     """One row for each case of each claim."""
     results = results[results["task"] != "select"]
+    results = results.assign(complete=complete(results))
     cases = [{"claim": name} | case for name, claim in claims.items() for case in _cases(claim, results, published)]
     table = pd.DataFrame(cases, columns=[*_COLUMNS, "reason"])
     table.insert(0, "format", FORMAT)
@@ -52,6 +56,14 @@ def verdict(claim: Section, cases: pd.DataFrame) -> str:
         "for one method": passed.groupby(counted["method"]).all().any(),
     }
     return REPRODUCED if holds[claim.get("holds", "always")] else NOT_REPRODUCED
+
+
+def is_timed(metric: str) -> bool:
+    return metric.endswith(("seconds", "per_ns")) or metric.startswith(("ratio", "paced_"))
+
+
+def mixed_cpus(*parts: pd.DataFrame) -> bool:
+    return len({cpu for part in parts for cpu in part.get("cpu", pd.Series()).dropna()}) > 1
 
 
 def growth_exponent(rows: pd.DataFrame, metric: str) -> float:
@@ -75,8 +87,9 @@ def _cases(claim: Section, results: pd.DataFrame, published: Section) -> Iterato
             yield case | {"reason": rows["reason"].max()}
             continue
         ours = _statistic(claim, rows)
-        for against, reference in _references(claim, case, results, published):
-            yield _judged(claim, case | {"against": against, "ours": ours, "reference": reference})
+        for against, reference, others in _references(claim, case, results, published):
+            judged = _judged(claim, case | {"against": against, "ours": ours, "reference": reference})
+            yield judged | ({"reason": MIXED_CPUS} if is_timed(claim["metric"]) and mixed_cpus(rows, others) else {})
 
 
 def _judged(claim: Section, case: Section) -> Section:
@@ -94,19 +107,24 @@ def _judged(claim: Section, case: Section) -> Section:
     return case | {"verdict": REPRODUCED if inside else NOT_REPRODUCED}
 
 
-def _references(claim: Section, case: Section, results: pd.DataFrame, published: Section) -> list[tuple[str, float]]:
+def _references(
+    claim: Section, case: Section, results: pd.DataFrame, published: Section
+) -> list[tuple[str, float, pd.DataFrame]]:
+    """The name of each, its figure, and the results behind that."""
+    none = results.iloc[:0]
     against = claim.get("against")
     if against is None:
-        return [("", math.nan)]
+        return [("", math.nan, none)]
     if against == "published":
-        figure = published_value(published, case["experiment"], case["row"], case["method"], claim["metric"])
-        return [("published", figure[0] if figure else math.nan)]
+        method = claim.get("published_as") or case["method"]
+        figure = published_value(published, case["experiment"], case["row"], method, claim["metric"])
+        return [("published", figure[0] if figure else math.nan, none)]
     same = {key: case[key] for key in ("experiment", "row", "method")}
-    others = _picked(results[results["status"] == "ok"], same | against)
+    others = _picked(results[results["complete"]], same | against)
     if "sweep" in case and "sweep" not in against:
         others = others[others["sweep"].isna() | (others["sweep"] == case["sweep"])]
-    found = [(method, _statistic(claim, rows)) for method, rows in others.groupby("method", sort=False)]
-    return found or [("nothing", math.nan)]
+    found = [(method, _statistic(claim, rows), rows) for method, rows in others.groupby("method", sort=False)]
+    return found or [("nothing", math.nan, none)]
 
 
 def _picked(results: pd.DataFrame, where: Section) -> pd.DataFrame:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from gramless.study.data.own import own_dataset
 from gramless.study.errors import StudyError
 from gramless.study.methods import method_class, method_names
 from gramless.study.schema import load_schema, require_known, validate
@@ -28,6 +29,8 @@ class Config:
     studies: dict[str, Section]  # every study, with the preset's changes
     default_studies: list[str]
     published: dict[str, Section]
+    cluster: Section
+    job_time_limit: float | None
 
 
 def load_config(raw: Section, schemas: Path) -> Config:
@@ -40,6 +43,9 @@ def load_config(raw: Section, schemas: Path) -> Config:
         validate(entry, dataset, f"datasets.{name}")
         _check_dataset(name, entry)
 
+    own = {name: own_dataset(name, entry) for name, entry in raw["own_data"].items()}
+    if taken := own.keys() & raw["datasets"].keys():
+        raise StudyError(f"own_data.{min(taken)} has the name of a data set in the registry. Choose another.")
     studies = {}
     for name in top["properties"]["studies"]["items"]["enum"]:
         rules = {**study, "$defs": study["$defs"] | load_schema(schemas / f"{name}.yaml")}
@@ -52,11 +58,14 @@ def load_config(raw: Section, schemas: Path) -> Config:
             if other == preset:
                 studies[name] = changed
 
+    for name, entry in raw["own_data"].items():
+        _join(name, entry, own[name], studies, schemas)
+
     chosen = raw["presets"][preset]
     publishers = chosen["publishers"] if raw["publishers"] is None else raw["publishers"] in (True, "true")
     return Config(
-        preset, chosen["description"], _mirror(raw), publishers, raw["datasets"], studies, raw["studies"],
-        raw["published"],
+        preset, chosen["description"], _mirror(raw), publishers, raw["datasets"] | own, studies, raw["studies"],
+        raw["published"], raw["cluster"], raw["job_time_limit"],
     )  # fmt: skip
 
 
@@ -70,6 +79,22 @@ def merged(base: Section, change: Section) -> Section:
         elif value is not None:
             result[key] = value
     return result
+
+
+def _join(name: str, entry: Section, dataset: Section, studies: dict[str, Section], schemas: Path) -> None:
+    """Give a user's data set a row in each experiment that it names."""
+    known = [f"{study}.{experiment}" for study, content in studies.items() for experiment in content["experiments"]]
+    for place, parameters in entry["joins"].items():
+        require_known(place, known, "experiment", f"own_data.{name}.joins")
+        study, experiment = place.split(".")
+        parameters = parameters or studies[study]["own_parameters"]
+        validate(parameters, load_schema(schemas / f"{study}.yaml")["parameters"], f"own_data.{name}.joins.{place}")
+        if study == "mcm" and dataset["regression"]:
+            raise StudyError(f"own_data.{name} is a regression, and the study 'mcm' needs classes.")
+        row = {"label": dataset["title"], "data": name, "parameters": parameters}
+        if studies[study]["experiments"][experiment].get("balanced"):
+            row["train"] = dataset["balanced_rows"]
+        studies[study]["experiments"][experiment]["rows"][name] = row
 
 
 def _mirror(raw: Section) -> Path | None:
@@ -104,8 +129,9 @@ def _checked(base: Section, change: Section, rules: Section, datasets: Section, 
     declared = {part: base[part] | study[part] for part in ("methods", "experiments")}
     for name, method in study["methods"].items():
         here = f"{where}.methods.{name}"
-        require_known(method["solver"], method_names(), "solver", here)
-        for setting in method.get("settings", {}):
+        if "solver" in method:
+            require_known(method["solver"], method_names(), "solver", here)
+        for setting in method.get("settings", {}) if "solver" in method else ():
             require_known(setting, method_class(method["solver"])().get_params(), "key", f"{here}.settings")
         for experiment in method["experiments"]:
             require_known(experiment, declared["experiments"], "experiment", here)
@@ -118,6 +144,8 @@ def _checked(base: Section, change: Section, rules: Section, datasets: Section, 
         if "paced_by" in experiment:
             require_known(experiment["paced_by"], declared["methods"], "method", f"{where}.experiments.{name}.paced_by")
         for key, row in experiment["rows"].items():
+            for method in row.get("skip", {}):
+                require_known(method, declared["methods"], "method", f"{where}.experiments.{name}.rows.{key}.skip")
             for entry in (row, row.get("fallback", row)):
                 require_known(entry["data"], datasets, "data set", f"{where}.experiments.{name}.rows.{key}")
     for name, claim in study["claims"].items():

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator
 from multiprocessing.connection import Connection
 from typing import Any
 
+from gramless.study.supervise import die_with_parent
+
 Stages = Callable[[], Iterator[dict[str, Any]]]
 
 
@@ -28,6 +30,8 @@ def within(seconds: float, stages: Stages) -> tuple[dict[str, Any], bool]:
             pass
         finally:
             child.join()
+    if child.exitcode == -signal.SIGKILL:
+        raise MemoryError("the fit's process was killed")
     if child.exitcode not in (0, -signal.SIGALRM):
         raise RuntimeError(f"The fit's process ended with status {child.exitcode}.")
     return found, child.exitcode == 0
@@ -35,6 +39,7 @@ def within(seconds: float, stages: Stages) -> tuple[dict[str, Any], bool]:
 
 def _work(seconds: float, stages: Stages, writer: Connection) -> None:
     # The alarm ends the child by itself, so it cannot run on if its parent is killed.
+    die_with_parent()
     signal.signal(signal.SIGALRM, signal.SIG_DFL)
     signal.setitimer(signal.ITIMER_REAL, seconds)
     try:

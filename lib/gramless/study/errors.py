@@ -1,5 +1,6 @@
 """Mistakes that a user can mend, and that are reported without a traceback."""
 
+import errno
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,6 +22,12 @@ def plain_errors() -> Iterator[None]:
         yield
     except StudyError as error:
         sys.exit(f"gramless: {error}")
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        sys.exit(
+            f"gramless: the disk is full ({error.strerror}). Free some space and run again: finished jobs are kept."
+        )
 
 
 @contextmanager

@@ -8,7 +8,7 @@ import numpy as np
 
 from gramless.arrays import Array
 from gramless.operators.simd import compiled_versions
-from gramless.solvers.base import CONVERGED, Fit, Model, Problem, Run, Solver
+from gramless.solvers.base import CONVERGED, Fit, Model, Problem, Run, Solver, settle
 from gramless.study.data.split import Split
 from gramless.study.errors import StudyError
 from gramless.study.meter import Meter
@@ -17,12 +17,15 @@ from gramless.study.seeds import generator
 
 Spec = dict[str, Any]
 
+_LONG_FIT = 60  # seconds, beside which loading code is nothing
+
 
 @dataclass(frozen=True)
 class TimedFit:
     fit: Fit
     facts: dict[str, Any]  # columns for the results table
     history: dict[str, list[float]]  # by column
+    loss: str  # the one that was minimised
 
 
 def make_solver(spec: Spec, X: Array) -> Solver:
@@ -40,12 +43,18 @@ def start_run(spec: Spec) -> Run:
 def timed_fit(spec: Spec, problem: Problem) -> TimedFit:
     solver = make_solver(spec, problem.X)
     warm_up(spec, problem)
-    with Meter() as meter:
-        run = start_run(spec)
-        fit = solver.solve(problem, run)
+    for _ in range(2):
+        loaded = compiled_versions()
+        with Meter() as meter:
+            run = start_run(spec)
+            chosen, posed = settle(solver, problem) if solver.name == "auto" else (solver, problem)
+            fit = chosen.solve(posed, run)
+        if compiled_versions() == loaded or meter.seconds > _LONG_FIT:  # many rows can take a path that few do not
+            break
     setup = run.history[0]["seconds"] if run.history else meter.seconds
     facts = {
         **fit.notes,
+        **({} if chosen is solver else {"chose": chosen.name}),
         "fit_seconds": meter.seconds,
         "setup_seconds": setup,
         "step_seconds": (meter.seconds - setup) / max(sum(fit.iterations), 1),
@@ -54,7 +63,7 @@ def timed_fit(spec: Spec, problem: Problem) -> TimedFit:
         "stop": next((stop for stop in fit.stops if stop != CONVERGED), CONVERGED),
     }
     history = {key: [entry[key] for entry in run.history] for key in (run.history[0] if run.history else ())}
-    return TimedFit(fit, facts, history)
+    return TimedFit(fit, facts, history, posed.loss.name)
 
 
 def timed_decision(model: Model, X: Array) -> tuple[Array, float]:
@@ -83,6 +92,6 @@ def warm_up(spec: Spec, problem: Problem) -> None:
     rows = np.unique([*range(min(24, len(problem.X))), problem.targets[:, 0].argmin(), problem.targets[:, 0].argmax()])
     few = replace(problem, X=problem.X[rows], targets=problem.targets[rows, :1], weights=problem.weights[rows])
     solver = make_solver(spec, few.X)
-    if "rank" in solver.get_params():
+    if solver.get_params().get("rank"):
         solver.set_params(rank=4)
     solver.solve(few, replace(start_run(spec), max_iter=2))

@@ -1,4 +1,4 @@
-"""Run one job: `python -m gramless.study.job SPEC OUTPUT [--selection RESULT]`.
+"""Run one job: `python -m gramless.study.job SPEC OUTPUT [options]`.
 
 Thousands of these start in one run, so nothing heavy is imported until the job needs it.
 """
@@ -6,7 +6,6 @@ Thousands of these start in one run, so nothing heavy is imported until the job 
 import argparse
 import gc
 import json
-import os
 import sys
 from importlib import import_module
 from pathlib import Path
@@ -14,26 +13,33 @@ from typing import Any
 
 from gramless.study.data.manifest import read_manifest
 from gramless.study.errors import NotRun, plain_errors
-from gramless.study.results import Outcome, read_result, write_result
+from gramless.study.results import FAILED, NOT_RUN, Outcome, read_result, write_result
+from gramless.study.supervise import supervised
 
 
 def run_job(spec: dict[str, Any], output: Path, selection: Path | None = None) -> None:
-    reason = read_manifest(spec["data"]["name"]).get("reason")
-    if reason:
-        write_result(output, spec, Outcome([]), reason=reason)
+    if reason := read_manifest(spec["data"]["name"]).get("reason"):
+        write_result(output, spec, Outcome([]), NOT_RUN, reason)
         return
+    if selection:
+        first = read_result(selection)
+        if first["reason"]:
+            write_result(
+                output, spec, Outcome([]), first["status"], f"the job that it follows has no result: {first['reason']}"
+            )
+            return
+        spec = spec | {
+            "parameters": spec.get("parameters", {}) | {name: first["rows"][0][name] for name in spec["selected"]}
+        }
     # The collector would walk the libraries' objects again and again as they load: a fifth of a small job.
     gc.disable()
     task = import_module(spec["task"])
     gc.freeze()
     gc.enable()
-    if selection:
-        chosen = read_result(selection)["rows"][0]
-        spec = spec | {"parameters": spec.get("parameters", {}) | {name: chosen[name] for name in spec["selected"]}}
     try:
         write_result(output, spec, task.run(spec))
     except NotRun as why:
-        write_result(output, spec, Outcome([]), reason=str(why))
+        write_result(output, spec, Outcome([]), NOT_RUN, str(why))
 
 
 def main() -> None:
@@ -41,11 +47,22 @@ def main() -> None:
     parser.add_argument("spec", type=json.loads, help="the job's slice of the config, as JSON")
     parser.add_argument("output", type=Path, help="the result file to write")
     parser.add_argument("--selection", type=Path, nargs="?", help="the result that chose the parameters")
-    arguments = parser.parse_args()
-    with plain_errors():
-        run_job(arguments.spec, arguments.output, arguments.selection)
-    sys.stdout.flush()
-    os._exit(0)  # the result is on disk, and to unload the compiler takes another 0.1 s
+    parser.add_argument("--log", default="", help="where standard error goes, to name it with a failure")
+    parser.add_argument("--seconds", type=float, default=0, help="a limit, or 0 for none")
+    parser.add_argument("--megabytes", type=float, default=0, help="a limit, or 0 for none")
+    parser.add_argument("--last-try", type=int, default=1, help="0 if a job that wants more will be given more")
+    options = parser.parse_args()
+    failure = supervised(
+        lambda: run_job(options.spec, options.output, options.selection), options.seconds, options.megabytes
+    )
+    if failure and failure.wants_more and not options.last_try:
+        sys.exit(f"gramless: {failure.reason}. It will be tried again with more.")
+    if failure:
+        print(f"gramless: {failure.reason}.", file=sys.stderr)
+        with plain_errors():
+            write_result(
+                options.output, options.spec, Outcome([]), FAILED, f"{failure.reason}. See {options.log or 'its log'}."
+            )
 
 
 if __name__ == "__main__":

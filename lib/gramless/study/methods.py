@@ -5,8 +5,8 @@ from importlib.util import find_spec
 from gramless.solvers.base import Solver
 from gramless.solvers.catalogue import LIBRARY, solver_class, solver_module, solver_names
 
-_PEERS = "gramless.study.peers"
-_EXTRAS = {"torch": ("PyTorch", "nets")}
+_PEERS = "gramless.study.outside"
+_EXTRAS = {"torch": ("PyTorch", "nets"), "sklearnex": ("scikit-learn-intelex", "peers"), "pykeops": ("KeOps", "peers")}
 
 
 def method_names() -> list[str]:
@@ -27,11 +27,6 @@ def why_not_installed(module: str | None) -> str | None:
         return None
     title, extra = _EXTRAS[module]
     return f"{title} is not installed. It comes with the extra `{extra}`."
-
-
-def why_method_absent(name: str) -> str | None:
-    """A peer names the optional module that it imports as `needs`."""
-    return why_not_installed(getattr(method_class(name), "needs", None))
 
 
 def _package(name: str) -> str:

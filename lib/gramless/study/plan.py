@@ -3,11 +3,13 @@
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 from gramless.study.config import Config, Section, merged
+from gramless.study.costs import Cost, job_cost
 from gramless.study.data.sources import why_unobtainable
 from gramless.study.digest import code_digest
-from gramless.study.methods import method_module, why_method_absent, why_not_installed
+from gramless.study.methods import method_module, why_not_installed
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,7 @@ class Job:
     spec: Section
     labels: Section  # its columns in the results table
     threads: int
+    cost: Cost
     selection: str | None = None  # the path of the result that chooses its parameters, or sets its pace
     reason: str | None = None  # why it cannot run, where that is known before the run
 
@@ -44,33 +47,45 @@ def _row_jobs(config: Config, name: str, key: str, row_key: str) -> Iterator[Job
     labels["mark"] = _mark(config, experiment, row, data)
     settings = merged(merged(study["settings"], experiment.get("settings", {})), row.get("settings", {}))
     shared: Section = {"data": data, "shared": settings}
+    dataset = config.datasets[row["data"]]
+    classes = 2 if data["positive"] or data["regression"] else 10  # their number is not known before the data are
+    cost = partial(job_cost, features=dataset["shape"][1], classes=classes, threads=threads)
 
     selection = None
     if row.get("parameters") == "select":
         solver, settings = study["selection"]["solver"], study["selection"]["settings"]
         selection = f"{folder}/selection.json"
         spec = _spec(name, "select", solver, **shared, method=solver, settings={}, selection=settings, seed=0)
-        yield Job(selection, spec, labels | {"task": "select", "method": solver}, threads, None, reason)
+        yield Job(selection, spec, labels | {"task": "select", "method": solver}, threads, cost(spec), None, reason)
         shared["selected"] = [parameter for parameter, grid in settings.items() if isinstance(grid, list)]
     else:
         shared["parameters"] = row.get("parameters", {})
 
     methods = {method: entry for method, entry in study["methods"].items() if key in entry["experiments"]}
     for method, entry in methods.items():
-        variants = _variants(experiment.get("sweep", {}), entry.get("settings", {}), data)
+        variants = _variants(row.get("sweep", experiment.get("sweep", {})), entry.get("settings", {}), data)
+        task = entry.get("task", experiment["task"])
         for (value, change), seed in itertools.product(variants, range(experiment["seeds"])):
             first = selection
             if (pacer := experiment.get("paced_by")) in methods and method != pacer:
                 first, change = f"{folder}/{pacer}/seed{seed}.json", change | {"selected": ["pace_seconds"]}
-            spec = _spec(name, experiment["task"], entry["solver"], **shared | change, method=method, seed=seed)
+            spec = _spec(name, task, entry.get("solver"), **shared | change, method=method, seed=seed)
             path = f"{folder}/{method}/{'' if value is None else f'{value}/'}seed{seed}.json"
-            own = {"task": experiment["task"], "method": method, "sweep": value, "seed": seed}
-            yield Job(path, spec, labels | own, threads, first, reason or why_method_absent(entry["solver"]))
+            own = {"task": task, "method": method, "sweep": value, "seed": seed}
+            yield Job(
+                path,
+                spec,
+                labels | own,
+                threads,
+                cost(spec),
+                first,
+                reason or why_not_installed(entry.get("needs")) or row.get("skip", {}).get(method),
+            )
 
 
-def _spec(study: str, task: str, solver: str, **entries: object) -> Section:
+def _spec(study: str, task: str, solver: str | None, **entries: object) -> Section:
     module = f"gramless.study.{study}.{task}"
-    digest = code_digest("gramless.study.job", module, method_module(solver))
+    digest = code_digest("gramless.study.job", module, *([method_module(solver)] if solver else []))
     return {"task": module, "solver": solver, **entries, "digest": digest}
 
 

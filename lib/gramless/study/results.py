@@ -14,6 +14,7 @@ from gramless.machine import thread_count
 from gramless.study.errors import StudyError
 
 FORMAT = 1
+OK, NOT_RUN, FAILED = "ok", "not run", "failed"
 
 
 @dataclass(frozen=True)
@@ -24,10 +25,12 @@ class Outcome:
     traces: dict[str, dict[str, Any]] = field(default_factory=dict)
 
 
-def write_result(path: Path, spec: dict[str, Any], outcome: Outcome, *, reason: str | None = None) -> None:
+def write_result(
+    path: Path, spec: dict[str, Any], outcome: Outcome, status: str = OK, reason: str | None = None
+) -> None:
     result = {
         "format": FORMAT,
-        "status": "not run" if reason else "ok",
+        "status": status,
         "reason": reason,
         "spec": spec,
         "rows": outcome.rows,
@@ -38,11 +41,17 @@ def write_result(path: Path, spec: dict[str, Any], outcome: Outcome, *, reason: 
 
 
 def read_result(path: Path) -> dict[str, Any]:
+    """A damaged file reads as a failure, so that it costs one cell and not the report."""
     try:
         result = json.loads(path.read_bytes())
         version = int(result["format"])
-    except (ValueError, KeyError, TypeError) as error:
-        raise StudyError(f"{path} is not a whole result file. Delete it, and its job will run again.") from error
+        if version <= FORMAT and not result.keys() >= {"status", "reason", "spec", "rows", "traces", "provenance"}:
+            raise KeyError(path)
+    except (ValueError, KeyError, TypeError):
+        return {
+            "status": FAILED,
+            "reason": f"{path} is not a whole result file. Delete it, and its job will run again.",
+        }
     if version > FORMAT:
         raise StudyError(f"{path} has format {version}, and this gramless reads up to {FORMAT}. Upgrade gramless.")
     return result

@@ -2,15 +2,18 @@
 
 import json
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
 from gramless.study.config import Config, Section, load_config
+from gramless.study.costs import Cost, preparation_cost
 from gramless.study.data.manifest import prepared_folder
 from gramless.study.data.sources import attempt_key
 from gramless.study.digest import code_digest
 from gramless.study.errors import plain_errors
 from gramless.study.plan import Job, plan_study
+from gramless.study.resources import Resources
 
 _SUFFIXES = {"table": ("tex", "html"), "figure": ("pdf", "png")}
 
@@ -40,6 +43,12 @@ class Plan:
         entry = self.config.datasets[name]
         return _json({key: entry[key] for key in ("shape", "format", "files", "generator") if key in entry})
 
+    def data_files(self, name: str) -> str:
+        return _json(self.config.datasets[name].get("files", []))
+
+    def data_cost(self, name: str) -> Cost:
+        return preparation_cost(self.config.datasets[name])
+
     def data_attempt(self, name: str) -> str:
         return attempt_key(name, self.config.datasets[name], self.config.mirror, self.config.publishers)
 
@@ -52,6 +61,15 @@ class Plan:
     def job_selection(self, path: str) -> list[str]:
         selection = self.jobs[path].selection
         return [f"{self.results}/{selection}"] if selection else []
+
+    def job_batch(self, path: str, resources: Resources) -> str | None:
+        """A job that others wait for goes alone: in a batch it would hold them all in that batch."""
+        job = self.jobs[path]
+        return None if path in self._awaited else resources.batch(job.cost, job.threads)
+
+    @cached_property
+    def _awaited(self) -> set[str | None]:
+        return {job.selection for job in self.jobs.values()}
 
     def job_spec(self, path: str) -> str:
         return _json(self.jobs[path].spec)

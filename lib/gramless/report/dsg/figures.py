@@ -13,7 +13,7 @@ _TIME = "Loading, monitoring and the selection of steps are left out of the time
 
 
 def figure1(view: View) -> Plot:
-    kinds = [("medium", "", 0.0), ("medium", ", close up", 0.25), ("medium-plain", ", plain step", 0.0)]
+    kinds = [("medium", "", 0.0), ("medium", ", close up", 0.25), ("medium-plain", ", plain step", 0.12)]
     cells = [(row, suffix, start) for experiment, suffix, start in kinds for row in view.rows(experiment)]
     figure, axes = panels(len(cells), max(len(list(view.rows("medium"))), 1), width=3.3, height=2.8)
     for index, (panel, (row, suffix, start)) in enumerate(zip(axes, cells, strict=True)):
@@ -22,7 +22,8 @@ def figure1(view: View) -> Plot:
     shared_legend(figure)
     caption = (
         "The mean training loss against time. The first two rows use the preconditioned step, the second without "
-        f"SVRG and the early times. The third uses the step as printed. {_TIME} {CLOCK} {BANDS} "
+        f"SVRG and the early times. The third uses the step as printed, also without the first times. "
+        f"{_TIME} {CLOCK} {BANDS} "
         f"{view.conditions('medium', 'medium-plain')}"
     )
     steps = _step_notes(view, "medium", "") + _step_notes(view, "medium-plain", ", plain step")

@@ -55,7 +55,7 @@ def _parameters(view: View, experiment: str, subject: str) -> Table:
         published = view.figures.get("parameters", {}).get(experiment, {}).get(row.key, {})
         blocks.append(Block([row.title], [[shown(side.get(name)) for name in titles for side in (ours, published)]]))
     caption = f"The parameters of the doubly stochastic methods {subject}. Preset {view.preset}."
-    notes = [note for note in view.data_notes(experiment) if "not run" not in note]
+    notes = [note for note in view.data_notes(experiment) if "not run" not in note and "failed" not in note]
     return Table(caption, [_DATA_SET, *paired_columns(titles.values())], blocks, notes)
 
 
@@ -95,4 +95,4 @@ def _errors(view: View, experiment: str, metric: str, subject: str, time: str | 
 
 def _cell(row: Row, method: str, metric: str) -> str:
     runs = row.of(method)
-    return "not run" if runs.empty else mean_and_spread(runs[metric], metric) if metric in runs else BLANK
+    return row.status(method) if runs.empty else mean_and_spread(runs[metric], metric) if metric in runs else BLANK

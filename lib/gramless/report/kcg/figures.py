@@ -50,7 +50,8 @@ def _draw_risks(axes: Axes, view: View, row: Row) -> None:
 
 
 def _iterations(row: Row, method: str) -> str:
-    runs = row.of(method)
+    if (runs := row.of(method)).empty:
+        return row.status(method)
     return ("" if runs["reached_target"].all() else "more than ") + count(runs["iterations_to_target"].mean())
 
 

@@ -1,5 +1,6 @@
 """Figures 1 to 4."""
 
+from dataclasses import replace
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -21,7 +22,7 @@ def figure1(view: View) -> Plot:
     notes = []
     for index, (panel, (row, method, label)) in enumerate(zip(axes, cells, strict=True)):
         title = f"{label}, {_EQUATIONS[method]}" if method in _EQUATIONS else label
-        if begin_panel(panel, index, title, row):
+        if begin_panel(panel, index, title, replace(row, reason=row.reason or row.absent.get(method, ""))):
             _draw_boundary(panel, row, method)
             runs = row.of(method, "kernel")
             ours = [number(runs[metric].mean(), metric) for metric in ("accuracy", "fit_seconds")]
@@ -66,7 +67,7 @@ def _convergence(view: View, experiment: str) -> Plot:
         if not begin_panel(panel, index, row.label if row.reason else f"{row.label}, n = {row.size('train')}", row):
             continue
         for method, label in view.methods(experiment).items():
-            if view.study["methods"][method]["solver"] != "parzen":
+            if view.study["methods"][method].get("solver") != "parzen" and len(row.trace("history", method)):
                 curve(panel, row.trace("history", method), "iteration", "gradient_norm", method, label)
         panel.axhline(view.study["settings"]["tol"], color="0.5", linestyle=":", linewidth=1, label="tolerance")
         panel.set(xlabel="Iteration", ylabel="Norm of the gradient", yscale="log")
@@ -102,6 +103,8 @@ def figure4(view: View) -> Plot:
 
 def _draw_sweep(axes: Axes, row: Row, method: str, label: str, metric: str) -> None:
     runs = row.of(method, "kernel")
+    if runs.empty:
+        return
     if runs["sweep"].isna().all():
         dashes = ":" if method == "parzen" else "-"
         axes.axhline(runs[metric].median(), color=look(method)["color"], linestyle=dashes, label=plain(label))

@@ -31,7 +31,9 @@ _OF_THE_FIT = ("fit_seconds", "peak_mb")
 _SCORING = (
     "MCM is the paper's own method. A plain row predicts with the true kernel on all training rows. A row marked "
     '"own features" scores the same fit through its approximation. Parzen has no training. Memory is what the '
-    "fit adds at its peak. Ties are test rows that the decision rule cannot separate."
+    "fit adds at its peak. Ties are test rows that the decision rule cannot separate. The row auto is true "
+    "kernel logistic regression with an intercept. Each of its seeds selects parameters within its training rows, "
+    "and that is not counted as training time."
 )
 
 
@@ -43,7 +45,7 @@ def table1(view: View) -> Table:
         for method, label in view.methods(row.experiment).items():
             runs = row.of(method, "kernel")
             if runs.empty:
-                blocks.append(Block([label], absent=row.reason))
+                blocks.append(Block([label], absent=row.reason or row.absent[method]))
                 continue
             orders = _COMPLEXITY.get(view.study["methods"][method]["solver"])
             published: list[Text] = [*map(Formula, orders)] if orders else [BLANK, BLANK]
@@ -84,9 +86,9 @@ def table2(view: View) -> Table:
     caption = (
         "Parameters of the kernel exp(−σ r²) and of the penalty. Where the paper's values are lost or belong to "
         "other data, they are selected by cross-validation within the training rows, and every seed of that row "
-        f"then uses one split. All methods share them. Preset {view.preset}."
+        f"then uses one split. All the paper's methods share them. Preset {view.preset}."
     )
-    notes = [note for note in view.data_notes(*tasks) if ", not run: " not in note]
+    notes = [note for note in view.data_notes(*tasks) if ", not run: " not in note and ", failed: " not in note]
     return Table(caption, columns, blocks, [_grid_note(view), *notes])
 
 
@@ -97,9 +99,10 @@ def _parameters(view: View, row: Row) -> list[Text]:
         accuracy = number(values["accuracy"], "accuracy")
         source = f"selected ({accuracy} % in {values['folds']:g} folds of {count(values['train'])} rows)"
     elif given == "select":
-        return [BLANK, BLANK, "not run: the data could not be had"]
+        return [BLANK, BLANK, "not run"]
     else:
-        values = given if row.results.empty else row.results.iloc[0]
+        shared = row.results[row.results["task"] != "tuned"]
+        values = given if shared.empty else shared.iloc[0]
         published = view.figures.get("parameters", {}).get(row.experiment, {}).get(row.key, {})
         source = (
             "published"
@@ -171,6 +174,8 @@ def _block(view: View, row: Row, paired: list[str], extra: list[str]) -> Block:
     for predictor in ("kernel", "features"):
         for method, label in view.methods(row.experiment).items():
             if (runs := row.of(method, predictor)).empty:
+                if predictor == "kernel" and method in row.absent:
+                    lines.append([label, row.status(method), *[BLANK] * (2 * len(paired) + len(extra) - 1)])
                 continue
             cells: list[Text] = [label if predictor == "kernel" else f"{label}, own features"]
             for metric in paired:

@@ -89,7 +89,8 @@ def _draw_bars(axes: Axes, row: Row, methods: dict[str, str], metric: str) -> No
         axes.bar(x, middle, width, color=look(method)["color"], label=plain(label), **whiskers)  # type: ignore[arg-type]
         for position, stop in zip(x[middle.isna()], runs["stop"].first().reindex(sizes)[middle.isna()], strict=True):
             where = axes.get_xaxis_transform()
-            axes.text(position, 0.02, stop.partition(":")[0], rotation=90, ha="center", fontsize=6, transform=where)
+            word = stop.partition(":")[0] if isinstance(stop, str) else row.status(method)
+            axes.text(position, 0.02, word, rotation=90, ha="center", fontsize=6, transform=where)
     axes.set_xticks(range(len(sizes)), list(map(count, sizes)))
     axes.set_xlim(-0.55, len(sizes) - 0.45)
     axes.grid(False, axis="x")

@@ -1,27 +1,30 @@
-"""Get one source file, from the mirror, the publisher or a wheel, and check it."""
+"""Get a data set's files and check them: `python -m gramless.study.data.fetch NAME FILES [options]`.
 
+This is the only step that uses the network, so on a cluster it runs on the login node.
+"""
+
+import argparse
+import fcntl
 import hashlib
+import json
 import shutil
 import subprocess
 import sys
 import tempfile
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-import requests
-import urllib3
-
 from gramless.io.archives import DAMAGE, unpacked
-from gramless.io.atomic import atomic_path
-from gramless.study.data.sources import RAW, local_copy
-from gramless.study.errors import StudyError
+from gramless.io.atomic import atomic_path, write_text
+from gramless.study.data.download import Unreachable, download
+from gramless.study.data.manifest import FORMAT, sources_record
+from gramless.study.data.sources import RAW, by_hand, local_copy
+from gramless.study.errors import StudyError, plain_errors
 
 WHEELS = Path("data", "wheels")
-
-
-class Unreachable(Exception):
-    """No source answered. The run goes on without the data set."""
 
 
 @dataclass(frozen=True)
@@ -49,25 +52,21 @@ def fetch(file: dict[str, Any], mirror: Path | None, publishers: bool) -> Source
             except Unreachable as failure:
                 failures.append(str(failure))
     tried = "; ".join(failures) or "no source is open"
-    raise Unreachable(f"{file['path']} could not be had ({tried}). Put it in the mirror or under {RAW.as_posix()}.")
+    raise Unreachable(f"{file['path']} could not be had ({tried}). {by_hand(file)}")
 
 
 def _from_publisher(file: dict[str, Any]) -> Source:
-    source = file["publisher"]
-    RAW.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=RAW, prefix=".partial-") as folder:
-        download = Path(folder, "download")
-        try:
-            # A server that calls a .gz file "gzip-encoded" must not have it unpacked on the way.
-            with requests.get(source["url"], stream=True, timeout=30, headers={"Accept-Encoding": "identity"}) as reply:
-                reply.raise_for_status()
-                with download.open("wb") as stream:
-                    stream.writelines(reply.raw.stream(1 << 20, decode_content=False))
-        except requests.HTTPError as error:
-            raise Unreachable(f"the publisher answered {error.response.status_code}") from error
-        except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
-            raise Unreachable("the publisher could not be reached, or broke off") from error
-        return _keep(file, download, source.get("unpack", []), source["url"], strict=source.get("verified", True))
+    source, target = file["publisher"], RAW / file["path"]
+    archive = target.with_name(f".download-{target.name}")
+    if not archive.is_file():
+        download(source["url"], archive)
+    try:
+        found = _keep(file, archive, source.get("unpack", []), source["url"], strict=source.get("verified", True))
+    except StudyError:
+        archive.unlink()
+        raise
+    archive.unlink(missing_ok=True)
+    return found
 
 
 def _from_wheel(file: dict[str, Any]) -> Source:
@@ -77,14 +76,7 @@ def _from_wheel(file: dict[str, Any]) -> Source:
         WHEELS.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=WHEELS, prefix=".partial-") as folder:
             # Wheels only: to download a source distribution, pip would run its code.
-            options = [
-                "--no-deps",
-                "--only-binary=:all:",
-                "--ignore-requires-python",
-                "--quiet",
-                "--dest",
-                folder,
-            ]
+            options = ["--no-deps", "--only-binary=:all:", "--ignore-requires-python", "--quiet", "--dest", folder]
             command = [sys.executable, "-m", "pip", "download", *options, package]
             done = subprocess.run(command, capture_output=True, text=True, check=False)
             if done.returncode:
@@ -97,8 +89,12 @@ def _from_wheel(file: dict[str, Any]) -> Source:
 def _keep(file: dict[str, Any], archive: Path, steps: list[str], origin: str, *, strict: bool) -> Source:
     sha256 = _checked_hash(archive, steps, file["sha256"] if strict else None, f"{file['path']} from {origin}")
     path = RAW / file["path"]
-    with atomic_path(path) as partial, unpacked(archive, steps) as stream, partial.open("wb") as copy:
-        shutil.copyfileobj(stream, copy)
+    if steps:
+        with atomic_path(path) as partial, unpacked(archive, steps) as stream, partial.open("wb") as copy:
+            shutil.copyfileobj(stream, copy)
+    else:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        archive.replace(path)
     return Source(path, origin, sha256, sha256 == file["sha256"])
 
 
@@ -114,3 +110,48 @@ def _checked_hash(path: Path, steps: list[str], expected: str | None, name: str)
     if expected not in (None, digest.hexdigest()):
         raise StudyError(f"wrong checksum for {name}: its SHA-256 is {digest.hexdigest()}, not {expected}. {remedy}")
     return digest.hexdigest()
+
+
+def fetch_all(name: str, files: list[dict[str, Any]], mirror: Path | None, publishers: bool, attempt: str = "") -> None:
+    """Record where each file lies, or why one could not be had."""
+    record: dict[str, Any] = {"format": FORMAT, "attempt": attempt}
+    try:
+        sources = []
+        for file in files:
+            with _alone(file):
+                sources.append(fetch(file, mirror, publishers))
+        record["files"] = [
+            asdict(source) | {"path": str(source.path), "name": file["path"]}
+            for file, source in zip(files, sources, strict=True)
+        ]
+    except Unreachable as failure:
+        fetched = [file["path"] for file in files if (RAW / file["path"]).is_file() and file["path"] not in attempt]
+        record |= {"reason": str(failure), "fetched": fetched}
+        print(f"gramless: {failure}", file=sys.stderr)
+    write_text(sources_record(name), json.dumps(record, indent=1))
+
+
+@contextmanager
+def _alone(file: dict[str, Any]) -> Iterator[None]:
+    """Two data sets may share a file, and must not write to one partial download."""
+    lock = Path("data", "locks", file["path"].replace("/", "-"))
+    lock.parent.mkdir(parents=True, exist_ok=True)
+    with lock.open("w") as stream:
+        with suppress(OSError):  # some shared file systems have no locks
+            fcntl.flock(stream, fcntl.LOCK_EX)
+        yield
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Get the files of one data set.")
+    parser.add_argument("name")
+    parser.add_argument("files", type=json.loads, help="those of its entry in the registry, as JSON")
+    parser.add_argument("--attempt", default="", help="recorded with the outcome")
+    parser.add_argument("--mirror", type=Path, nargs="?")
+    parser.add_argument("--publishers", type=lambda word: word == "True", default=False, help="True or False")
+    with plain_errors():
+        fetch_all(**vars(parser.parse_args()))
+
+
+if __name__ == "__main__":
+    main()

@@ -24,4 +24,10 @@ def separable(rows: int, rng: np.random.Generator) -> tuple[Array, Array]:
     return X + np.outer(2 * y - 1, [1.1, 0.6]), y.astype(float)
 
 
-GENERATORS = {"checkerboard": checkerboard, "separable": separable, "waves": waves}
+def normal(rows: int, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Standard normal points in 101 dimensions, labelled by the sign of the first."""
+    X = rng.standard_normal((rows, 101), np.float32)
+    return X, (X[:, 0] > 0).astype(float)
+
+
+GENERATORS = {"checkerboard": checkerboard, "normal": normal, "separable": separable, "waves": waves}

@@ -1,4 +1,4 @@
-"""Prepare one data set: `python -m gramless.study.data.prepare NAME ENTRY [options]`.
+"""Prepare one data set: `python -m gramless.study.data.prepare NAME ENTRY`.
 
 It writes X.npy, y.npy and manifest.json. The arrays are neither split nor scaled: scaling depends on the
 training rows, so each job does both. Text is read a block at a time, so memory does not grow with a file.
@@ -18,34 +18,21 @@ from gramless.arrays import Array, row_blocks
 from gramless.io.archives import DAMAGE, steps_by_suffix, unpacked
 from gramless.io.atomic import atomic_path, write_text
 from gramless.io.formats import line_blocks, read_cifar, read_delimited, read_heights, read_idx, read_libsvm, read_npz
-from gramless.study.data.fetch import Source, Unreachable, fetch
 from gramless.study.data.generators import GENERATORS
-from gramless.study.data.manifest import FORMAT, prepared_folder
-from gramless.study.data.sources import RAW
+from gramless.study.data.manifest import prepared_folder, sources_record
+from gramless.study.data.own import read_own
 from gramless.study.errors import StudyError, plain_errors
 from gramless.study.seeds import generator
 
 
-def prepare(name: str, entry: dict[str, Any], mirror: Path | None, publishers: bool, attempt: str = "") -> None:
-    folder, files = prepared_folder(name), entry.get("files", [])
-    manifest: dict[str, Any] = {"format": FORMAT, "attempt": attempt}
-    sources: list[Source] = []
-    try:
-        sources.extend(fetch(file, mirror, publishers) for file in files)
-    except Unreachable as failure:
-        fetched = [file["path"] for file in files if (RAW / file["path"]).is_file() and file["path"] not in attempt]
-        write_text(folder / "manifest.json", json.dumps(manifest | {"reason": str(failure), "fetched": fetched}))
-        return
-
-    _store(name, entry, sources, folder)
-    manifest["files"] = [
-        {"path": file["path"], "origin": source.origin, "sha256": source.sha256, "verified": source.verified}
-        for file, source in zip(files, sources, strict=True)
-    ]
-    write_text(folder / "manifest.json", json.dumps(manifest, indent=1))
+def prepare(name: str, entry: dict[str, Any]) -> None:
+    record, folder = json.loads(sources_record(name).read_bytes()), prepared_folder(name)
+    if "reason" not in record:
+        _store(name, entry, [Path(file["path"]) for file in record["files"]], folder)
+    write_text(folder / "manifest.json", json.dumps(record, indent=1))
 
 
-def _store(name: str, entry: dict[str, Any], sources: list[Source], folder: Path) -> None:
+def _store(name: str, entry: dict[str, Any], sources: list[Path], folder: Path) -> None:
     """X gets the narrowest type that loses nothing. That is known only at the end, so blocks wait in a spool."""
     folder.mkdir(parents=True, exist_ok=True)
     labels, dtype = [], np.dtype(np.uint8)
@@ -69,8 +56,8 @@ def _narrowed(X: Array) -> Array:
         return next((copy for copy in copies if np.array_equal(copy, X)), X.astype(np.float64))
 
 
-def _checked_blocks(name: str, entry: dict[str, Any], sources: list[Source]) -> Iterator[tuple[Array, Array]]:
-    paths, rows, width = ", ".join(str(source.path) for source in sources), 0, entry["shape"][1]
+def _checked_blocks(name: str, entry: dict[str, Any], sources: list[Path]) -> Iterator[tuple[Array, Array]]:
+    paths, rows, width = ", ".join(str(source) for source in sources), 0, entry["shape"][1]
     parts = _parts(name, entry, sources)
     while width == entry["shape"][1]:
         try:
@@ -81,7 +68,7 @@ def _checked_blocks(name: str, entry: dict[str, Any], sources: list[Source]) -> 
             raise StudyError(f"the data set {name!r} cannot be read from {paths}: {error}.") from error
         if len(y) != len(X):
             raise StudyError(f"the data set {name!r} has {len(y):,} labels for {len(X):,} rows in {paths}.")
-        if not np.isfinite(X).all():
+        if not np.isfinite(X).all() and entry["format"]["kind"] != "table":
             raise StudyError(f"the data set {name!r} holds NaN or infinity in {paths}.")
         rows, width = rows + len(X), X.shape[1]
         yield from ((X[block], y[block]) for block in row_blocks(*X.shape))
@@ -89,14 +76,17 @@ def _checked_blocks(name: str, entry: dict[str, Any], sources: list[Source]) -> 
         raise StudyError(f"the data set {name!r} has shape {[rows, width]} in {paths}, not {entry['shape']}.")
 
 
-def _parts(name: str, entry: dict[str, Any], sources: list[Source]) -> Iterator[tuple[Array, Array]]:
+def _parts(name: str, entry: dict[str, Any], sources: list[Path]) -> Iterator[tuple[Array, Array]]:
     if "generator" in entry:
         yield GENERATORS[entry["generator"]](entry["shape"][0], generator("generate", name))
         return
     options = dict(entry["format"])
     kind = options.pop("kind")
+    if kind == "table":
+        yield read_own(Path(options["file"]), options)[:2]
+        return
     with ExitStack() as stack:
-        streams = [stack.enter_context(unpacked(source.path, steps_by_suffix(source.path))) for source in sources]
+        streams = [stack.enter_context(unpacked(source, steps_by_suffix(source))) for source in sources]
         if kind == "idx":
             yield from map(read_idx, streams[::2], streams[1::2])
             return
@@ -115,9 +105,6 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="Prepare one data set.")
     parser.add_argument("name")
     parser.add_argument("entry", type=json.loads, help="its entry in the registry, as JSON")
-    parser.add_argument("--attempt", default="", help="recorded in the manifest")
-    parser.add_argument("--mirror", type=Path, nargs="?")
-    parser.add_argument("--publishers", type=lambda word: word == "True", default=False, help="True or False")
     with plain_errors():
         prepare(**vars(parser.parse_args()))
 

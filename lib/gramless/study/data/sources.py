@@ -1,9 +1,10 @@
 """Which sources are open for a data set. This looks at the disk and never at the network."""
 
+import json
 from pathlib import Path
 from typing import Any
 
-from gramless.study.data.manifest import read_manifest
+from gramless.study.data.manifest import prepared_folder, sources_record
 
 RAW = Path("data", "raw")
 
@@ -12,6 +13,14 @@ def local_copy(file: dict[str, Any], mirror: Path | None) -> Path | None:
     """The file in the mirror, or else among the downloads; plain or as .xz."""
     places = (folder / f"{file['path']}{suffix}" for folder in (mirror, RAW) if folder for suffix in ("", ".xz"))
     return next((place for place in places if place.is_file()), None)
+
+
+def by_hand(file: dict[str, Any]) -> str:
+    """How a user can supply a file that could not be fetched."""
+    place, source = (RAW / file["path"]).as_posix(), file.get("publisher")
+    if not source:
+        return f"Put it in the mirror, or at {place}."
+    return f"Download {source['url']} by hand, {'unpack it, ' if source.get('unpack') else ''}and save it as {place}."
 
 
 def why_unobtainable(dataset: dict[str, Any], mirror: Path | None, publishers: bool) -> str | None:
@@ -24,17 +33,19 @@ def why_unobtainable(dataset: dict[str, Any], mirror: Path | None, publishers: b
 
 
 def attempt_key(name: str, dataset: dict[str, Any], mirror: Path | None, publishers: bool) -> str:
-    """A text that changes when another attempt at preparation is worth making.
+    """A text that changes when another attempt at fetching is worth making.
 
     After a success it stays as it was, so that to move or drop the mirror refits nothing.
     """
     try:
-        manifest = read_manifest(name)
-        if "reason" not in manifest:
+        manifest = json.loads(sources_record(name).read_bytes())
+        if "reason" not in manifest and (
+            prepared_folder(name).is_dir() or all(Path(f["path"]).is_file() for f in manifest["files"])
+        ):
             return manifest["attempt"]
     except (OSError, ValueError):
         manifest = {}
     # A file that an earlier attempt fetched is no news.
     files = [file for file in dataset.get("files", []) if local_copy(file, mirror)]
     news = [file["path"] for file in files if file["path"] not in manifest.get("fetched", [])]
-    return f"publishers={publishers} local={','.join(news)}"
+    return f"publishers={publishers} mirror={mirror if news else ''} local={','.join(news)}"

@@ -113,9 +113,16 @@ def _gather(X: Array, rows: Array, columns: Array, dtype: str) -> Array:
 
 
 def _scaler(train: Array, rule: dict[str, Any] | None) -> Callable[[Array], Array]:
+    """A user's table may lack numbers. It is standardised, and they become the training rows' mean."""
+    means = None
+    if rule and "standardise" in rule:
+        means = np.nansum(train, axis=0, dtype=float) / np.maximum(len(train) - np.isnan(train).sum(axis=0), 1)
+        np.copyto(train, means, where=np.isnan(train), casting="same_kind")
     shift, divisor, offset = _scaling(train, rule or {})
 
     def scale_in_place(X: Array) -> Array:
+        if means is not None:
+            np.copyto(X, means, where=np.isnan(X), casting="same_kind")
         if rule:
             X -= shift
             X /= divisor

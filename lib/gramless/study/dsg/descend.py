@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gramless.solvers.base import Fit, Model, Problem, Solver
+from gramless.solvers.search import LINE, Point, climb
 from gramless.study.dsg.inputs import load_inputs
 from gramless.study.dsg.protocol import Monitor, configured_solver, pose
 from gramless.study.fitting import Spec, start_run, timed_decision
@@ -65,19 +66,16 @@ def _race(spec: Spec, solver: Solver, problem: Problem, times: list[float]) -> t
 
 def _select_step(spec: Spec, solver: Any, problem: Problem, monitor: Monitor, seconds: float) -> float:
     """Climb a ladder of steps from the solver's default, towards the least training loss after a short run."""
-    losses: dict[int, float] = {}
-    first, rung = solver.default_step(problem), 0
-    for _ in range(spec["shared"]["pilots"]):
+    first = solver.default_step(problem)
+
+    def loss(rung: Point) -> float:
         try:
-            models = _race(spec, replace(solver, step=first * _LADDER**rung), problem, [seconds])[1]
-            losses[rung] = np.nan_to_num(monitor.training(*models.values())["loss"], nan=math.inf)
+            fit = _race(spec, replace(solver, step=first * _LADDER ** rung[0]), problem, [seconds])[0]
         except FloatingPointError:
-            losses[rung] = math.inf
-        best = min(sorted(losses), key=losses.__getitem__)
-        if (following := next((r for r in (best + 1, best - 1) if r not in losses), None)) is None:
-            break
-        rung = following
-    return first * _LADDER**best
+            return math.inf
+        return monitor.training(fit.model)["loss"]
+
+    return first * _LADDER ** climb(loss, LINE, spec["shared"]["pilots"])[0][0]
 
 
 def _convergence_time(trace: list[dict[str, Any]], problem: Problem, monitor: Monitor) -> float:

@@ -23,13 +23,13 @@ def true_kernel_model(problem: Problem, fit: Fit) -> KernelExpansion:
     return KernelExpansion(problem.kernel, problem.X, fit.dual, np.zeros(problem.targets.shape[1]))
 
 
-def score(f: Array, truth: Array, classes: int) -> dict[str, Any]:
+def score(f: Array, truth: Array, classes: int, loss: str = "logistic") -> dict[str, Any]:
     """Two classes are told apart by p > 0.5 in float64, and more by the largest f.
 
     Far from every training row |f| falls below 1e-16, p is exactly 0.5, and the row goes to class 0.
     `ties` is the percentage of rows that the rule cannot decide.
     """
-    scores: dict[str, Any] = {"log_loss": -log_probabilities(f)[np.arange(len(f)), truth].mean()}
+    scores: dict[str, Any] = {"log_loss": -log_probabilities(f, loss)[np.arange(len(f)), truth].mean()}
     if classes == 2:
         p = sigmoid(f[:, 0])
         predicted, tied = (p > 0.5).astype(int), p == 0.5

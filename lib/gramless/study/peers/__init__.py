@@ -1,1 +1,1 @@
-"""Outside implementations, as solvers that a study can name. One module for each."""
+"""The library against its peers. Each task is a module with a function `run`."""

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from sklearn.svm import SVC
@@ -30,12 +31,15 @@ class Libsvm(Solver):
 
     cache_mb: int = 2000
 
+    def machine(self) -> Any:
+        return SVC
+
     def solve(self, problem: Problem, run: Run) -> Fit:
         if not isinstance(problem.kernel, Gaussian):
             raise ValueError("LIBSVM has no ANOVA kernel.")
         classes = (1 + math.isqrt(1 + 8 * problem.targets.shape[1])) // 2
         codes = pair_votes(problem.targets, classes)[1].argmax(axis=1)
-        machine = SVC(C=1 / problem.ridge, gamma=problem.kernel.gamma, cache_size=self.cache_mb)
+        machine = self.machine()(C=1 / problem.ridge, gamma=problem.kernel.gamma, cache_size=self.cache_mb)
         machine.set_params(decision_function_shape="ovo").fit(problem.X, codes)
-        steps, notes = machine.n_iter_.tolist(), {"support_vectors": float(len(machine.support_))}
+        steps, notes = np.ravel(machine.n_iter_).tolist(), {"support_vectors": float(len(machine.support_))}
         return Fit(LibsvmModel(machine), np.full((0, len(steps)), np.nan), steps, [CONVERGED] * len(steps), notes)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from gramless.study.peers.fixed import Fixed
+from gramless.study.outside.fixed import Fixed
 
 
 @dataclass

@@ -11,7 +11,6 @@ class Fixed(Solver):
 
     name = "fixed"
     losses = ("logistic", "softmax")
-    needs = "torch"
 
     hidden: int = 256
     step: float | None = None

@@ -1,0 +1,180 @@
+# The library against its peers. docs/configuration.md explains the keys.
+# `lambda` is the penalty on the mean loss of the logistic models, and `C` that of the SVMs.
+peers:
+  title: The library against its peers
+  exhibits: [table1, table2, table3, figure1, figure2, figure3]
+
+  settings:
+    time_limit: 3600     # seconds, for one fit and again for one prediction
+    repeat_short: true   # time a fit of under 2 s three times, and keep the least
+    repeats: 3           # of a product
+    peers: [libsvm, intelex, nystroem]
+    slack: 0.1           # a ratio compares fits within this many points of the best peer's accuracy
+
+  own_parameters: {gamma: scale, C: 10}  # for a user's table that names none
+
+  methods:
+    auto: {label: "auto, logistic", solver: auto, experiments: [tasks, growth]}
+    auto-svm: {label: "auto, SVM", solver: auto, task: svm, experiments: [tasks, growth]}
+    nystrom: {label: "nystrom, capped rank", solver: nystrom, settings: {rank: 500}, experiments: [tasks]}
+    libsvm: {label: LIBSVM, solver: libsvm, task: svm, settings: {cache_mb: 8000}, experiments: [tasks, growth]}
+    intelex: {label: scikit-learn-intelex, solver: intelex, task: svm, needs: sklearnex, experiments: [tasks, growth]}
+    nystroem:
+      label: Nystroem + LR, Cholesky
+      solver: nystroem
+      settings: {rank: 400, optimiser: newton-cholesky}
+      experiments: [tasks, growth]
+    nystroem-cg:
+      label: Nystroem + LR, CG
+      solver: nystroem
+      settings: {rank: 400, optimiser: newton-cg}
+      experiments: [tasks]
+    product: {label: gramless, task: product, settings: {product: ours}, experiments: [product]}
+    chunked: {label: scikit-learn in chunks, task: product, settings: {product: chunked}, experiments: [product]}
+    keops: {label: KeOps, task: product, needs: pykeops, settings: {product: keops}, experiments: [product]}
+    sgemm: {label: SGEMM bound, task: product, settings: {product: sgemm}, experiments: [product]}
+
+  experiments:
+    tasks:
+      task: smooth
+      seeds: 10
+      threads: 2
+      precision: float32
+      test: 50000
+      rows:
+        checkerboard:
+          label: Checkerboard
+          data: checkerboard
+          parameters: &checkerboard {gamma: 128, lambda: 1.0e-7, C: 10}
+          sweep: {rank: [200, 300, 400]}
+        adult:
+          label: Adult
+          data: adult
+          parameters: {gamma: 0.02, lambda: 1.0e-5, C: 1}
+          sweep: {rank: [100, 200, 500, 1000]}
+        cod-rna:
+          label: cod-rna
+          data: cod-rna-given
+          parameters: {gamma: 0.05, lambda: 1.0e-7, C: 10}
+          sweep: {rank: [50, 100, 200, 400]}
+        cod-rna-svm:
+          label: cod-rna, SVMs
+          data: cod-rna-part
+          parameters: {gamma: 0.1, C: 0.7}
+          skip: {auto: &svm this task compares SVMs., nystrom: *svm, nystroem: *svm, nystroem-cg: *svm}
+        higgs:
+          label: HIGGS
+          data: higgs-part
+          parameters: {gamma: 0.02, lambda: 1.0e-5, C: 3}
+          sweep: {rank: [500, 1000, 2000]}
+        covtype:
+          label: Covtype, class 2
+          data: covtype
+          positive: [2]
+          train: 100000
+          parameters: {gamma: 4, lambda: 1.0e-8, C: 30}
+          sweep: {rank: [500, 2000]}
+        mnist-8:
+          label: MNIST, 8 against the rest
+          data: mnist
+          positive: [8]
+          parameters: &mnist {gamma: 0.02, lambda: 1.0e-7, C: 10}
+          sweep: {rank: [500, 2000]}
+        mnist:
+          label: MNIST, 10 classes
+          data: mnist
+          parameters: *mnist
+          sweep: {rank: [500, 2000]}
+          skip: &hessian {nystroem: its Hessian has ten times the rank.}
+    growth:
+      task: smooth
+      seeds: 10
+      threads: 2
+      precision: float32
+      test: 10000
+      sweep: {train: [3000, 10000, 30000, 100000]}
+      rows:
+        checkerboard: {label: Checkerboard, data: checkerboard, parameters: *checkerboard}
+    product:
+      task: product
+      seeds: 1
+      threads: 2
+      precision: float32
+      rows:
+        d3: {label: d = 3, data: normal, parameters: {features: 3}}
+        d18: {label: d = 18, data: normal, parameters: {features: 18}}
+        d100: {label: d = 100, data: normal, parameters: {features: 100}}
+
+  presets:
+    quick:
+      settings: {time_limit: 60, repeat_short: false, repeats: 1}
+      experiments:
+        tasks:
+          seeds: 1
+          threads: 1
+          test: 4000
+          rows:
+            checkerboard: null
+            adult: null
+            cod-rna: null
+            cod-rna-svm: null
+            higgs: null
+            covtype: null
+            mnist-8: null
+            mnist: null
+            magic: {label: MAGIC, data: magic, parameters: {gamma: 1, lambda: 3.0e-6, C: 10}, sweep: {rank: [100, 500]}}
+            digits: {label: MNIST, data: mnist-5k, parameters: {gamma: 0.02, C: 10}, sweep: {rank: [200, 800]}, skip: *hessian}
+        growth: {seeds: 1, threads: 1, test: 2000, sweep: {train: [5000, 20000]}}
+        product: {threads: 1, train: 8192, rows: {d3: null}}
+    workstation:
+      settings: {time_limit: 240}
+      experiments:
+        tasks:
+          seeds: 1
+          rows:
+            checkerboard: {skip: {libsvm: &slow it would take most of the preset's budget., nystroem-cg: *slow}}
+            cod-rna-svm: {skip: {libsvm: *slow}}
+            covtype: {skip: {libsvm: *slow}}
+            mnist-8: {skip: {libsvm: *slow}}
+            mnist: {skip: {libsvm: *slow}}
+        growth: {seeds: 1}
+
+  # These are the project's own aims. A ratio is defined under Table 1.
+  claims:
+    faster-everywhere:
+      statement: On every task, `auto` reaches the best peer's accuracy sooner than any peer.
+      source: Table 1
+      where: {experiment: tasks, method: auto-svm}
+      metric: ratio
+      accept: {min: 1}
+      reason: An ordering.
+      any_data: true
+    checkerboard:
+      statement: On a million rows of the checkerboard it is 50 times faster.
+      where: {experiment: tasks, row: checkerboard, method: auto-svm}
+      accept: {min: 50}
+      <<: &aim {source: Table 1, metric: ratio, reason: The aim was set before the solvers were written., any_data: true}
+    tabular:
+      statement: On Adult and cod-rna it is 10 times faster.
+      where: {experiment: tasks, row: [adult, cod-rna], method: auto-svm}
+      accept: {min: 10}
+      <<: *aim
+    large:
+      statement: On 250,000 rows of cod-rna and 100,000 of Covtype it is 5 times faster.
+      where: {experiment: tasks, row: [cod-rna-svm, covtype], method: auto-svm}
+      accept: {min: 5}
+      <<: *aim
+    higgs:
+      statement: On the HIGGS subset it is twice as fast.
+      where: {experiment: tasks, row: higgs, method: auto-svm}
+      accept: {min: 2}
+      <<: *aim
+    product:
+      statement: At d = 18 the kernel product is 30 times as fast as scikit-learn's in chunks.
+      source: Table 3
+      where: {experiment: product, row: d18, method: product}
+      metric: pairs_per_ns
+      against: {method: chunked}
+      relation: ratio
+      accept: {min: 30}
+      reason: The aim is for 20,480 points.

@@ -1,0 +1,71 @@
+"""Quality against time, and growth with the rows."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import NullFormatter
+
+from gramless.report.exhibits import Plot
+from gramless.report.peers.tables import score_of
+from gramless.report.style import BANDS, begin_panel, curve, look, panels, plain, shared_legend
+from gramless.report.view import Row, View
+
+_GROWTH = {"fit_seconds": "Fit time (s)", "predict_seconds": "Predict time (s)", "peak_mb": "Memory (MB)"}
+
+
+def figure1(view: View) -> Plot:
+    return _frontiers(view, *score_of(view), "Higher and further left is better.")
+
+
+def figure2(view: View) -> Plot:
+    return _frontiers(view, "log_loss", "Log-loss", "Lower and further left is better. An SVM has no probabilities.")
+
+
+def _frontiers(view: View, metric: str, axis: str, advice: str) -> Plot:
+    rows = list(view.rows("tasks"))
+    rows = [row for row in rows if row.reason or row.results.reindex(columns=[metric])[metric].notna().any()]
+    figure, axes = panels(len(rows), min(max(len(rows), 2), 4), width=3.2, height=3)
+    for index, (panel, row) in enumerate(zip(axes, rows, strict=True)):
+        if begin_panel(panel, index, row.label, row):
+            _draw_frontier(panel, view, row, metric)
+            panel.set(xlabel="Fit time (s)", ylabel=axis, xscale="log")
+            panel.ticklabel_format(axis="y", useOffset=False)
+            low, high = panel.get_xlim()
+            panel.set_xlim(min(low, high / 12), high)
+            panel.xaxis.set_minor_formatter(NullFormatter())
+    shared_legend(figure, 3)
+    caption = (
+        f"{axis.partition(' (')[0]} on the test rows against fit time. {advice} A line joins one method's ranks. "
+        f"Points are medians over seeds. {view.conditions('tasks')}"
+    )
+    return Plot(caption, figure, view.data_notes("tasks"))
+
+
+def _draw_frontier(axes: Axes, view: View, row: Row, metric: str) -> None:
+    for method, label in view.methods("tasks").items():
+        points = row.of(method).groupby("sweep", dropna=False)[["fit_seconds", metric]].median().dropna()
+        if len(points):
+            style: dict[str, Any] = look(method) | (
+                {"mfc": look(method)["color"], "ms": 9} if method.startswith("auto") else {}
+            )
+            axes.plot(
+                points["fit_seconds"], points[metric], "-" if len(points) > 1 else " ", label=plain(label), **style
+            )
+
+
+def figure3(view: View) -> Plot:
+    cells = [(row, metric) for row in view.rows("growth") for metric in _GROWTH]
+    figure, axes = panels(len(cells), 3, width=3.3, height=3)
+    for index, (panel, (row, metric)) in enumerate(zip(axes, cells, strict=True)):
+        if not begin_panel(panel, index, row.label, row):
+            continue
+        for method, label in view.methods("growth").items():
+            if len(runs := row.of(method).query("timed_out == 0")):
+                curve(panel, runs, "train", metric, method, label)
+        panel.set(xlabel="Training rows", ylabel=_GROWTH[metric], xscale="log", yscale="log")
+        sizes = sorted(row.results["train"].unique())
+        panel.set_xticks(sizes, [f"{size / 1000:g}k" for size in sizes])
+        panel.xaxis.set_minor_formatter(NullFormatter())
+    shared_legend(figure, 3)
+    caption = f"Growth with the rows. A fit that passed the time limit is left out. {BANDS} {view.conditions('growth')}"
+    return Plot(caption, figure, view.data_notes("growth"))

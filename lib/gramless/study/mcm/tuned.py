@@ -1,0 +1,51 @@
+"""A method that is not in the paper, with an intercept and parameters of its own.
+
+Each job selects them by cross-validation within its own training rows. The time of that search is reported apart.
+"""
+
+import math
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from gramless.kernels import resolve_gamma
+from gramless.solvers.base import Problem, settle
+from gramless.solvers.search import C_FACTOR, GAMMA_FACTOR, PLANE, Point, climb
+from gramless.study.data.split import Split, load_split
+from gramless.study.fitting import Spec, make_solver, start_run, timed_decision, timed_fit
+from gramless.study.mcm.protocol import pose, score
+from gramless.study.results import Outcome
+
+
+def run(spec: Spec) -> Outcome:
+    spec = spec | {"shared": {"tuning": spec["shared"]["tuning"]}}  # the paper's tolerance belongs to its own methods
+    split, start = load_split(spec["data"], spec["seed"]), time.perf_counter()
+    rules, gamma = spec["shared"]["tuning"], resolve_gamma("median", split.X)
+    rows = np.arange(min(len(split.X), rules["most_rows"]))  # they are in random order already
+    folds = np.array_split(rows, rules["folds"])
+
+    def parameters(point: Point, n: int) -> dict[str, float]:
+        C = C_FACTOR ** (1 + point[1])
+        return {"log2_sigma": math.log2(gamma * GAMMA_FACTOR ** point[0]), "log10_lambda": -math.log10(n * C)}
+
+    def log_loss(point: Point) -> float:
+        losses = []
+        for fold in folds:
+            rest = np.setdiff1d(rows, fold)
+            problem = _pose(split, rest, parameters(point, len(rest)))
+            solver, problem = settle(make_solver(spec, problem.X), problem)
+            f = solver.solve(problem, start_run(spec)).model.decision(split.X[fold])
+            losses.append(score(f, split.y[fold], split.classes, problem.loss.name)["log_loss"])
+        return float(np.mean(losses))
+
+    chosen = parameters(climb(log_loss, PLANE, rules["trials"])[0], len(split.X))
+    facts = {"selection_seconds": time.perf_counter() - start, **split.sizes(), **chosen}
+    timed = timed_fit(spec, _pose(split, slice(None), chosen))
+    f, seconds = timed_decision(timed.fit.model, split.X_test)
+    scores = score(f, split.y_test, split.classes, timed.loss)
+    return Outcome([{"predictor": "kernel", **scores, "predict_seconds": seconds, **facts, **timed.facts}])
+
+
+def _pose(split: Split, rows: np.ndarray | slice, parameters: dict[str, float]) -> Problem:
+    return replace(pose(split.X[rows], split.y[rows], split.classes, parameters), fit_intercept=True)

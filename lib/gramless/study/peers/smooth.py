@@ -1,0 +1,9 @@
+"""A fit with the logistic loss, or for a regression the squared loss."""
+
+from gramless.study.fitting import Spec
+from gramless.study.peers.protocol import fit_and_score
+from gramless.study.results import Outcome
+
+
+def run(spec: Spec) -> Outcome:
+    return fit_and_score(spec, hinge=False)

@@ -1,0 +1,9 @@
+"""A fit with the hinge loss."""
+
+from gramless.study.fitting import Spec
+from gramless.study.peers.protocol import fit_and_score
+from gramless.study.results import Outcome
+
+
+def run(spec: Spec) -> Outcome:
+    return fit_and_score(spec, hinge=True)

@@ -1,0 +1,41 @@
+"""The workflow's own files, in a checkout or an installed package, and its configuration outside Snakemake."""
+
+from pathlib import Path
+
+import yaml
+
+from gramless.study.config import Config, Section, load_config
+from gramless.study.errors import StudyError
+
+
+def project_root() -> Path:
+    """The folder with the Snakefile."""
+    packages = Path(__file__).parents[2]
+    return (
+        packages.parent
+        if packages.name == "lib" and (packages.parent / "Snakefile").is_file()
+        else packages / "gramless_workflow"
+    )
+
+
+def load_project(configfile: Path | None, changes: Section) -> Config:
+    """Merged as Snakemake does it: the project's files, then the user's, then the command line."""
+    raw: Section = {}
+    root = project_root()
+    for file in [*sorted(root.glob("config/**/*.yaml")), *filter(None, [configfile])]:
+        try:
+            content = yaml.safe_load(file.read_text(encoding="utf-8")) or {}
+        except yaml.YAMLError as error:
+            raise StudyError(f"{file} is not valid YAML: {error}") from error
+        if not isinstance(content, dict):
+            raise StudyError(f"{file} must hold keys and their values.")
+        raw = _overlaid(raw, content)
+    return load_config(_overlaid(raw, changes), root / "workflow" / "schemas")
+
+
+def _overlaid(base: Section, change: Section) -> Section:
+    """Unlike `merged`, it keeps a null, which is to remove its key when a preset is applied."""
+    nested = {
+        k: _overlaid(base[k], v) for k, v in change.items() if isinstance(v, dict) and isinstance(base.get(k), dict)
+    }
+    return base | change | nested

@@ -1,0 +1,29 @@
+# The definitions that study.yaml leaves to the comparison with peers.
+exhibit: {enum: [table1, table2, table3, figure1, figure2, figure3]}
+task: {enum: [smooth, svm, product]}
+settings:
+  type: object
+  additionalProperties: false
+  properties:
+    time_limit: &positive {type: number, exclusiveMinimum: 0}
+    repeat_short: {type: boolean}
+    repeats: &count {type: integer, minimum: 1}
+    slack: {type: number, minimum: 0}
+    peers: {type: array, items: {type: string}}
+method_settings:  # their names are checked against the solver
+  type: object
+  properties:
+    rank: *count
+    product: {enum: [ours, chunked, keops, sgemm]}
+parameters:
+  type: object
+  additionalProperties: false
+  if: {required: [features]}
+  else: {required: [gamma, C]}
+  properties:
+    gamma: {anyOf: [*positive, {enum: [scale, median]}]}
+    C: *positive
+    lambda: *positive
+    features: {type: integer, minimum: 1, maximum: 100}
+selection: false
+metric: {enum: [ratio, accuracy, r2, log_loss, fit_seconds, predict_seconds, peak_mb, pairs_per_ns]}
