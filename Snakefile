@@ -24,6 +24,10 @@ rule all:
     input:
         f"{PLAN.reports}/index.html",
         f"{PLAN.reports}/results.csv.gz",
+        # Snakemake would not miss a deleted result while the report is newer than the rest.
+        [PLAN.study_results(study) for study in PLAN.config.default_studies],
+    message:
+        f"The report is {PLAN.reports}/index.html"
 
 
 include: "workflow/rules/resources.smk"

@@ -1,4 +1,5 @@
 import threading
+import zlib
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
@@ -27,23 +28,38 @@ def workdir(tmp_path, monkeypatch):
 
 @pytest.fixture
 def server(monkeypatch):
-    """A publisher on loopback. It serves `server.files`, and answers 404 to anything else."""
+    """A publisher on loopback. It serves `server.files`, and answers 404 to anything else.
+
+    Each request first takes one of `server.faults`: a status, or "drop" to hang up after 5 bytes.
+    `server.pauses` are the waits that the client asked for, and did not get.
+    """
     monkeypatch.setenv("no_proxy", "127.0.0.1")
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             httpd.requests.append(self.path)
-            body = httpd.files.get(self.path)
-            self.send_response(404 if body is None else 200)
-            self.send_header("Content-Length", str(len(body or b"") + httpd.missing_bytes))
+            whole, fault = httpd.files.get(self.path), httpd.faults.pop(0) if httpd.faults else None
+            if whole is None or isinstance(fault, int):
+                self.send_response(fault or 404)
+                self.send_header("Retry-After", "30" if fault == 429 else "0")
+                self.end_headers()
+                return
+            start, tag = int(self.headers.get("Range", "=0-").partition("=")[2][:-1]), f'"{zlib.crc32(whole)}"'
+            start *= httpd.resumes and self.headers.get("If-Range", tag) == tag
+            httpd.starts.append(start)
+            self.send_response(206 if start else 200)
+            self.send_header("ETag", tag)
+            self.send_header("Content-Range", f"bytes {start}-{len(whole) - 1}/{len(whole)}")
+            self.send_header("Content-Length", str(len(whole) - start))
             self.end_headers()
-            self.wfile.write(body or b"")
+            self.wfile.write(whole[start : start + 5 if fault else None])
 
         def log_message(self, *_):
             pass
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as httpd:
-        httpd.files, httpd.requests, httpd.missing_bytes = {}, [], 0
+        httpd.files, httpd.requests, httpd.faults, httpd.starts, httpd.pauses, httpd.resumes = {}, [], [], [], [], True
+        monkeypatch.setattr("gramless.study.data.download.sleep", httpd.pauses.append)
         httpd.url = f"http://127.0.0.1:{httpd.server_port}"
         threading.Thread(target=httpd.serve_forever, args=(0.01,), daemon=True).start()
         yield httpd

@@ -1,6 +1,9 @@
 """Plain dense versions of what the library does fast, and the project's own configuration."""
 
 import itertools
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -68,3 +71,16 @@ def raw_config(*changes):
 def anova_gram(X, Y, kernel):
     terms = zip(kernel.windows, kernel.gamma, kernel.weights, strict=True)
     return sum(weight * gram(X[:, window], Y[:, window], gamma) for window, gamma, weight in terms)
+
+
+def run_snakemake(folder, *arguments, under=(), **environment):
+    """Its status and all that it printed. `under` is a command that it is given to."""
+    done = subprocess.run(
+        [*under, sys.executable, "-m", "snakemake", *arguments],
+        cwd=folder,
+        env=os.environ | {name: str(value) for name, value in environment.items()},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    )
+    return done.returncode, done.stdout

@@ -8,7 +8,7 @@ from gramless.solvers import KCG
 from gramless.solvers.catalogue import solver_classes
 from reference import blobs, gram
 
-SOLVERS = [name for name, solver in solver_classes().items() if "squared" in solver.losses]
+SOLVERS = [name for name, solver in solver_classes().items() if "squared" in solver().losses]
 X = blobs(120)[0]
 Y = np.column_stack([np.sin(X[:, 0]) + 5, X[:, 1] * X[:, 2]])
 
@@ -22,7 +22,8 @@ def test_scikit_learn_conventions(estimator, check):
 @pytest.mark.parametrize("solver", ["exact", "kcg", KCG("tree"), "nystrom"], ids=str)
 def test_it_matches_scikit_learn(solver):
     expected = kernel_ridge.KernelRidge(alpha=0.1, kernel="rbf", gamma=0.7).fit(X, Y).predict(X + 0.2)
-    ours = KernelRidge(alpha=0.1, gamma=0.7, solver=solver, fit_intercept=False).fit(X, Y)
+    ours = KernelRidge(alpha=0.1, gamma=0.7, solver=solver, fit_intercept=False)
+    ours.set_params(tol=1e-12 if solver == "nystrom" else None).fit(X, Y)
     np.testing.assert_allclose(ours.predict(X + 0.2), expected, atol=1e-6)
 
 

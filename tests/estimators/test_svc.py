@@ -125,7 +125,7 @@ def test_several_classes_vote_as_in_scikit_learn(solver):
 
 
 def test_a_factor_that_is_too_small_is_reported():
-    with pytest.warns(ConvergenceWarning, match="misses .*% of the kernel"):
+    with pytest.warns(ConvergenceWarning, match="3 centres were too few"):
         KernelSVC(solver=Mehrotra(rank=3)).fit(*unbalanced(100, 0.5))
 
 

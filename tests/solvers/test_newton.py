@@ -37,7 +37,9 @@ def test_the_true_optimum_matches_scikit_learn(solver, intercept):
     np.testing.assert_allclose(fit.model.decision(X)[:, 0], expected, atol=1e-7)
 
 
-@pytest.mark.parametrize("solver", [Nystrom(rank=12), RRLS(rank=12), SCRF(rank=12), LSRFF(rank=12)], ids=repr)
+@pytest.mark.parametrize(
+    "solver", [Nystrom(12, as_printed=True), RRLS(rank=12), SCRF(rank=12), LSRFF(rank=12)], ids=repr
+)
 def test_a_factor_gives_the_alpha_of_equation_9_and_the_optimum_of_its_features(solver):
     X, y = blobs(100)
     fit, _ = solve(solver, logistic_problem(X, y))

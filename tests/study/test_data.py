@@ -7,8 +7,9 @@ import zipfile
 import numpy as np
 import pytest
 
+from gramless.study.data import prepare as preparation
+from gramless.study.data.fetch import fetch_all
 from gramless.study.data.manifest import read_manifest
-from gramless.study.data.prepare import prepare
 from gramless.study.data.sources import attempt_key
 from gramless.study.data.split import balanced_rows, load_split, split_rows
 from gramless.study.errors import StudyError
@@ -21,6 +22,11 @@ TEXT = b"1,2,a\n3,4,b\n5,60,a\n"
 def entry(**sources):
     file = {"path": "toy/toy.csv", "sha256": hashlib.sha256(TEXT).hexdigest(), **sources}
     return {"shape": [3, 2], "format": {"kind": "delimited", "label": "last"}, "files": [file]}
+
+
+def prepare(name, dataset, mirror, publishers, attempt=""):
+    fetch_all(name, dataset["files"], mirror, publishers, attempt)
+    preparation.prepare(name, dataset)
 
 
 def origin():
@@ -76,10 +82,10 @@ def test_a_wrong_checksum_stops_and_keeps_the_users_file(mirror):
 
 @pytest.mark.parametrize(("unpack", "message"), [([], "wrong checksum"), (["gz"], "cannot be unpacked")])
 def test_a_wrong_download_is_not_kept(unpack, message, server, workdir):
-    server.files["/toy"] = b"<html>Sign in</html>"
+    server.files["/toy"] = b"other bytes"
     with pytest.raises(StudyError, match=message):
         prepare("toy", entry(publisher={"url": f"{server.url}/toy", "unpack": unpack}), None, True)
-    assert not [path for path in (workdir / "data").rglob("*") if path.is_file()]
+    assert not [path for path in (workdir / "data/raw").rglob("*") if path.is_file()]
 
 
 def test_an_unverified_address_is_checked_by_shape(server):
@@ -91,10 +97,41 @@ def test_an_unverified_address_is_checked_by_shape(server):
         prepare("toy", toy | {"shape": [4, 2]}, None, True)
 
 
-def test_a_download_that_breaks_off_is_a_reason_and_no_error(server):
-    server.files["/toy"], server.missing_bytes = TEXT[:5], 10
+@pytest.mark.parametrize(("resumes", "starts"), [(True, [0, 5, 10]), (False, [0, 0, 0])])
+def test_a_download_outlasts_drops_and_a_busy_server(resumes, starts, server):
+    server.files["/toy"], server.faults, server.resumes = TEXT, [500, 503, 429, "drop", "drop"], resumes
     prepare("toy", entry(publisher={"url": f"{server.url}/toy"}), None, True)
-    assert "broke off" in read_manifest("toy")["reason"]
+    assert (origin(), server.starts) == (f"{server.url}/toy", starts)
+    assert server.pauses[:4] == [1, 2, 30, 1]
+
+
+@pytest.mark.parametrize(
+    ("content", "faults", "reason", "requests"),
+    [
+        (None, [], "answered 404", 1),
+        (TEXT, [500] * 9, "answered 500, 6 times", 6),
+        (TEXT, [429] * 9, "answered 429, 6 times", 6),
+        (TEXT, ["drop"] * 9, "broke off", 6),
+        (b"\n<!DOCTYPE html><p>Sign in", [], "a web page in place of the data", 1),
+    ],
+)
+def test_a_failed_download_is_a_reason_and_says_what_to_do(content, faults, reason, requests, server, workdir):
+    server.files["/toy"], server.faults, server.resumes = content, faults, False
+    prepare("toy", entry(publisher={"url": f"{server.url}/toy"}), None, True)
+    assert reason in read_manifest("toy")["reason"]
+    assert f"Download {server.url}/toy by hand, and save it as data/raw/toy/toy.csv" in read_manifest("toy")["reason"]
+    assert len(server.requests) == requests
+    assert not (workdir / "data/raw/toy/toy.csv").exists()
+
+
+@pytest.mark.parametrize(("first", "start"), [(TEXT, 5), (b"another edition", 0)])
+def test_a_later_run_resumes_unless_the_file_has_changed(first, start, server):
+    toy = entry(publisher={"url": f"{server.url}/toy"})
+    server.files["/toy"], server.faults = first, ["drop", 404]
+    prepare("toy", toy, None, True)
+    server.files["/toy"] = TEXT
+    prepare("toy", toy, None, True)
+    assert (origin(), server.starts) == (f"{server.url}/toy", [0, start])
 
 
 def test_preparation_is_tried_again_only_when_a_file_turns_up(mirror, server):

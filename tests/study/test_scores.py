@@ -45,6 +45,7 @@ def test_the_meter_sees_a_peak_that_has_passed():
 def results(*rows):
     base = {
         "experiment": "e",
+        "study": "s",
         "row": "r",
         "task": "fit",
         "method": "a",
@@ -102,12 +103,15 @@ def test_text_survives_the_table_and_newer_formats_are_refused(tmp_path):
         read_table(path)
 
 
-@pytest.mark.parametrize(
-    ("text", "message"), [('{"format": 1, "ro', "not a whole"), (json.dumps({"format": 2}), "format 2")]
-)
-def test_unreadable_results_are_refused(text, message, tmp_path):
+@pytest.mark.parametrize("text", ['{"format": 1, "ro', '{"format": 1}', "[]", "", "\0" * 9])
+def test_a_damaged_result_is_a_failure(text, tmp_path):
     (tmp_path / "result.json").write_text(text)
-    with pytest.raises(StudyError, match=message):
+    assert "not a whole result file" in read_result(tmp_path / "result.json")["reason"]
+
+
+def test_a_newer_result_is_refused(tmp_path):
+    (tmp_path / "result.json").write_text(json.dumps({"format": 2}))
+    with pytest.raises(StudyError, match="format 2"):
         read_result(tmp_path / "result.json")
 
 
@@ -116,3 +120,10 @@ def test_a_claim_that_holds_once_and_one_at_the_largest_size():
     assert outcome(table, accept={"min": 5}) == "not reproduced"
     assert outcome(table, accept={"min": 5}, holds="once") == "reproduced"
     assert outcome(table, accept={"max": 5}, holds="once", where={"sweep": "largest"}) == "not reproduced"
+
+
+def test_times_from_different_cpus_are_flagged():
+    table = results({"fit_seconds": 1.0, "cpu": "one"}, {"fit_seconds": 2.0, "cpu": "two", "method": "b"})
+    claim = {"where": {"method": "a"}, "metric": "fit_seconds", "against": {"method": "b"}, "accept": {"max": 0}}
+    assert judge({"c": claim}, table, {})["reason"].tolist() == ["these times come from different CPUs"]
+    assert judge({"c": claim}, table.assign(cpu="one"), {})["reason"].isna().all()

@@ -1,31 +1,23 @@
 """The workflow as a user meets it: a copy of the project, in a folder whose name has a space."""
 
-import os
 import re
 import shutil
 import subprocess
-import sys
 from contextlib import contextmanager
 
 import numpy as np
 import pytest
 
 from gramless.study.aggregate import read_table
-from reference import ROOT, raw_config
+from reference import ROOT, raw_config, run_snakemake
 
 
 def snakemake(project, *arguments, change="{}"):
     (project / "change.yaml").write_text(change)
     options = ["--cores", "2", "--configfile", ROOT / "tests/workflow/tiny.yaml", "change.yaml"]
-    environment = os.environ | {
-        "PYTHONPATH": str(project / "lib"),
-        "GRAMLESS_MIRROR": str(project / "my mirror"),
-    }
-    command = [sys.executable, "-m", "snakemake", *arguments, *options]
-    done = subprocess.run(
-        command, cwd=project, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    return run_snakemake(
+        project, *arguments, *options, PYTHONPATH=project / "lib", GRAMLESS_MIRROR=project / "my mirror"
     )
-    return done.returncode, done.stdout
 
 
 def planned_fits(project, **change):
@@ -113,10 +105,10 @@ def test_a_new_method_runs_only_its_own_jobs(project):
 
 
 def test_editing_a_solver_reruns_what_imports_it(project):
-    with edited(project / "lib/gramless/solvers/low_rank.py", "\nEDITED = True\n"):
+    with edited(project / "lib/gramless/solvers/named/mcm_cg.py", "\nEDITED = True\n"):
         fits, _ = planned_fits(project)
     done = project / "results/tiny"
-    assert set(fits) == {path.relative_to(done).as_posix() for path in done.glob("mcm/**/nystrom/**/*.json")} != set()
+    assert set(fits) == {path.relative_to(done).as_posix() for path in done.glob("mcm/**/mcm-cg/**/*.json")} != set()
 
 
 def test_editing_a_comment_or_a_docstring_reruns_nothing(project):

@@ -9,8 +9,8 @@ rule fetch:
         "data/sources/{name}.json",
     log:
         "logs/fetch/{name}.log",
-    localrule: True
     retries: 0
+    localrule: True
     params:
         files=lambda wildcards: PLAN.data_files(wildcards.name),
         attempt=lambda wildcards: PLAN.data_attempt(wildcards.name),

@@ -16,7 +16,7 @@ rule fit:
     threads: lambda wildcards: job_of(wildcards).threads
     resources:
         **asking(lambda wildcards: job_of(wildcards).cost),
-        own_seconds=lambda wildcards, attempt: ASK.seconds_allowed(job_of(wildcards).cost, attempt),
+        own_seconds=lambda wildcards, attempt: str(ASK.seconds_allowed(job_of(wildcards).cost, attempt)),
         own_mb=lambda wildcards, attempt: ON_CLUSTER * ASK.memory_mb(job_of(wildcards).cost, attempt, MOST_MB),
         last_try=lambda wildcards, attempt: ASK.is_last_try(attempt),
         turn=1,

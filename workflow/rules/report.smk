@@ -1,11 +1,20 @@
 REPORT_DIGEST = folder_digest("gramless.report")
 
-# One rule for each study, under the study's name, which makes `snakemake mcm` a target.
 for study in PLAN.config.studies:
 
+    # It makes `snakemake mcm` a target.
     rule:
         name:
             study
+        input:
+            f"{PLAN.reports}/{study}/index.html",
+            PLAN.study_results(study),
+        message:
+            "The report is {input[0]}"
+
+    rule:
+        name:
+            f"draw_{study}"
         input:
             f"{PLAN.reports}/{study}/results.csv.gz",
             f"{PLAN.reports}/{study}/traces.csv.gz",

@@ -1,9 +1,9 @@
 from gramless.study.costs import Cost
-from gramless.study.resources import Resources
+from gramless.study.resources import Requests
 
 # Only the Slurm profile limits `turn`, and the jobs that it submits inherit that.
 ON_CLUSTER = "turn" in workflow.global_resources
-ASK = Resources(PLAN.config.cluster, ON_CLUSTER * 3, PLAN.config.job_time_limit)
+ASK = Requests(PLAN.config.cluster, ON_CLUSTER * 3, PLAN.config.job_time_limit)
 
 # Without --resources mem_mb=..., a local run keeps within the memory that is free when it starts.
 if not ON_CLUSTER and "mem_mb" not in workflow.global_resources:

@@ -13,14 +13,12 @@ from gramless.study.project import load_project, project_root
 
 def run(options: Namespace) -> None:
     changes = config_changes(options)
-    config = load_project(options.configfile, changes)  # a mistake ends here, with one message
+    load_project(options.configfile, changes)  # a mistake ends here, with one message
     arguments = ["--config", *(f"{key}={json.dumps(value)}" for key, value in changes.items())] if changes else []
     arguments += ["--configfile", str(options.configfile.resolve())] if options.configfile else []
     cores = [] if options.slurm and not options.cores else ["--cores", str(options.cores or thread_count())]
     if status := snakemake([*options.rest, *cores, *arguments], Path.cwd(), "slurm" if options.slurm else "default"):
         sys.exit(status)
-    if (page := Path("reports", config.preset, "index.html")).is_file():
-        say(f"The report is {page}.")
 
 
 def config_changes(options: Namespace) -> dict[str, object]:

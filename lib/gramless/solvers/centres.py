@@ -9,7 +9,7 @@ from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import blas, cho_solve, get_blas_funcs, get_lapack_funcs, lapack
+from scipy.linalg import blas, cho_solve, get_blas_funcs, get_lapack_funcs, lapack, solve_triangular
 
 from gramless.arrays import Array, row_blocks
 from gramless.machine import run_tasks, serial_blas, threads_for
@@ -19,6 +19,7 @@ from gramless.solvers.base import Problem
 from gramless.solvers.primal import Derivatives, conjugate_gradients
 
 _MOST_DRAWN = 2048  # beside the centres, which at a high rank are a good sample themselves
+_PROBES, _OVERSAMPLING = 8, 4  # of the sketch of the leverages, and of the rows that are drawn by them
 _FORCING = 0.5  # of the conjugate gradients
 _SAMPLE_PASSES = 16  # over rank, the share of the rows in a preconditioner: it then costs about one product
 _REDUNDANT = {4: 3e-6, 8: 1e-11}  # by item size: a centre that the others explain to this share adds only rounding
@@ -36,6 +37,7 @@ class CentreBasis:
         self.centres, self.lower = np.empty(0, int), np.empty((0, 0), order="F")
         self._design: CentreDesign | None = None
         self.factor: Array | None = None  # the preconditioner, which serves any rows
+        self.unit = 1.0  # the Hessian is about unit^2 factor factor'
         self.credit = 0.0  # the products that are left before a new one pays
         self.unexplained = 1.0  # the share of the last candidates' variance that the centres before them missed
 
@@ -161,10 +163,14 @@ class CentreDesign:
         run_tasks(task, len(self.tiles), min(len(self.tiles), threads_for(10 * len(self.rows) * self.basis.size)))
 
     def _precondition(self, curvature: Array) -> None:
-        """Factor the Hessian of rows drawn by their curvature, and of the centres, which nothing else may be near."""
-        basis, size, self.basis.factor = self.basis, self.basis.size, None
+        """Factor the Hessian of rows drawn by curvature or leverage, and of the centres, which may stand alone."""
+        basis, size = self.basis, self.basis.size
         wanted = max(min(size, _MOST_DRAWN), _SAMPLE_PASSES * len(self.rows) / size)
-        chances = np.minimum(wanted * curvature / max(curvature.sum(), 1e-300), 1)
+        chances = wanted * curvature / max(curvature.sum(), 1e-300)
+        if basis.factor is not None and len(self.rows) > wanted:
+            leverage = self._leverages(basis.factor, curvature)
+            chances = np.maximum(chances, _OVERSAMPLING * leverage / max(leverage.sum() / (1.5 * size), 1))
+        chances, basis.factor = np.minimum(chances, 1), None
         chances[np.isin(self.rows, basis.centres, kind="table") | (len(self.rows) <= wanted)] = 1
         picked = np.flatnonzero(basis.rng.random(len(chances)) < chances)
         trsm, syrk = get_blas_funcs(("trsm", "syrk"), dtype=self.dtype)
@@ -180,7 +186,14 @@ class CentreDesign:
             self.basis.factor = _bordered_factor(
                 gram, border * basis.problem.fit_intercept, roots, basis.problem.ridge / unit**2
             )
-        self.basis.credit = 5 + 2 * (len(picked) + size / 6) * size / (64 * len(self.rows))
+        self.basis.unit = unit
+        self.basis.credit = 3 + 2 * (len(picked) + size / 6) * size / (64 * len(self.rows))
+
+    def _leverages(self, factor: Array, curvature: Array) -> Array:
+        """Each row's leverage as the last preconditioner sees it, from a sketch. It is large where that was blind."""
+        probes = self.basis.rng.standard_normal((len(factor), _PROBES)).astype(self.dtype)
+        values = self.values(solve_triangular(factor, probes, trans=1, lower=True, check_finite=False).astype(float))
+        return np.minimum(curvature / self.basis.unit**2 * np.einsum("ij,ij->i", values, values) / _PROBES, 1)
 
     def _sampled(self, picked: Array, roots: Array) -> Iterator[tuple[Array, Array]]:
         for part in row_blocks(len(picked), 1, entries=2048):

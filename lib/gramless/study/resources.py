@@ -14,7 +14,7 @@ _GROWTH = {"time": 4, "memory": 2}  # with each further try
 
 
 @dataclass(frozen=True)
-class Resources:
+class Requests:
     """`cluster` is the config's section of that name, and `tries` is 0 unless jobs go to a cluster."""
 
     cluster: dict[str, Any]
@@ -32,10 +32,10 @@ class Resources:
         seconds = (_START_SECONDS + _MARGIN * cost.seconds) * _GROWTH["time"] ** (attempt - 1)
         return min(math.ceil(seconds / 60), self.cluster["most_minutes"])
 
-    def seconds_allowed(self, cost: Cost, attempt: int) -> int:
+    def seconds_allowed(self, cost: Cost, attempt: int) -> float:
         """The limit that a job keeps to by itself, or 0 for none."""
         limits = [self.time_limit, max(60 * self.minutes(cost, attempt) - _STOP_SECONDS, 15) if self.tries else None]
-        return math.ceil(min((limit for limit in limits if limit), default=0))
+        return min((limit for limit in limits if limit), default=0)
 
     def is_last_try(self, attempt: int) -> int:
         return int(attempt >= self.tries)

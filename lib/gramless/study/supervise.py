@@ -34,7 +34,7 @@ def supervised(work: Callable[[], None], seconds: float | None, megabytes: float
     try:
         while not failure and not select.select([reader], [], [], 0.2)[0]:
             if seconds and time.monotonic() > start + seconds:
-                failure = Failure(f"it timed out after {seconds:,.0f} s", wants_more=True)
+                failure = Failure(f"it timed out after {seconds:,g} s", wants_more=True)
             elif megabytes and _megabytes(child) > megabytes:
                 failure = Failure(f"it ran out of its {megabytes:,.0f} MB of memory", wants_more=True)
     except BaseException:

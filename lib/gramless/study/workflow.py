@@ -13,7 +13,7 @@ from gramless.study.data.sources import attempt_key
 from gramless.study.digest import code_digest
 from gramless.study.errors import plain_errors
 from gramless.study.plan import Job, plan_study
-from gramless.study.resources import Resources
+from gramless.study.resources import Requests
 
 _SUFFIXES = {"table": ("tex", "html"), "figure": ("pdf", "png")}
 
@@ -62,10 +62,10 @@ class Plan:
         selection = self.jobs[path].selection
         return [f"{self.results}/{selection}"] if selection else []
 
-    def job_batch(self, path: str, resources: Resources) -> str | None:
+    def job_batch(self, path: str, requests: Requests) -> str | None:
         """A job that others wait for goes alone: in a batch it would hold them all in that batch."""
         job = self.jobs[path]
-        return None if path in self._awaited else resources.batch(job.cost, job.threads)
+        return None if path in self._awaited else requests.batch(job.cost, job.threads)
 
     @cached_property
     def _awaited(self) -> set[str | None]:

@@ -1,6 +1,7 @@
 """Parquet files, and NumPy's npy and npz."""
 
 import math
+import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from typing import IO, Any
 
@@ -56,7 +57,7 @@ def npy_source(stream: IO[bytes]) -> Source:
 
 
 def npz_source(stream: IO[bytes]) -> Source:
-    archive = np.load(stream).zip
+    archive = zipfile.ZipFile(stream)
     members = {name.removesuffix(".npy").casefold(): name for name in archive.namelist()}
     pairs = [pair for pair in _PAIRS if pair[0] in members]
     if not pairs and len(members) != 1:

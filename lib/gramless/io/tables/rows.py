@@ -6,6 +6,7 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from datetime import date
 from typing import IO
 
@@ -49,10 +50,9 @@ def _split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
 def _fitness(head: list[str], delimiter: str) -> tuple[float, float]:
     """The share of rows with the commonest width above 1, then the share of their cells that are whole numbers."""
     rows = []
-    try:
-        rows += [cells for _, cells in itertools.islice(_split((x for x in head if x[:1] != "#"), delimiter), 100)]
-    except TableError:
-        return -1, 0
+    with suppress(TableError):  # the rows above a fault still count, and the fault is reported when it is read
+        for _, cells in itertools.islice(_split((line for line in head if line[:1] != "#"), delimiter), 100):
+            rows.append(cells)
     widths = Counter(len(cells) for cells in rows if len(cells) > 1)
     if not widths:
         return 0, 0

@@ -1,8 +1,8 @@
 """One download: it shows progress, retries, resumes, and never leaves a part under the final name."""
 
 import sys
-import time
 from pathlib import Path
+from time import monotonic, sleep
 
 import requests
 import urllib3
@@ -39,7 +39,7 @@ def download(url: str, path: Path) -> None:
                 raise Unreachable(f"{fault}, {failures} times") from fault
             pause = min(max(_FIRST_PAUSE * 2 ** (failures - 1), fault.pause), _LONGEST_PAUSE)
             print(f"{url}: {fault}. Trying again in {pause:g} s.", file=sys.stderr, flush=True)
-            time.sleep(pause)
+            sleep(pause)
     version.unlink(missing_ok=True)
     with partial.open("rb") as stream:
         is_page = stream.read(512).lstrip(b"\xef\xbb\xbf \t\r\n").lower().startswith((b"<!doctype", b"<html", b"<?xml"))
@@ -81,9 +81,9 @@ def _receive(reply: requests.Response, partial: Path, have: int) -> None:
     with partial.open("ab" if have else "wb") as stream:
         for block in reply.raw.stream(1 << 16, decode_content=False):
             have += stream.write(block)
-            if time.monotonic() > told + 10:
+            if monotonic() > told + 10:
                 print(f"{reply.url}: {have / 1e6:,.1f}{whole} MB", file=sys.stderr, flush=True)
-                told = time.monotonic()
+                told = monotonic()
 
 
 def _size(path: Path) -> int:
