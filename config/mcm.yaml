@@ -265,7 +265,7 @@ mcm:
       accept: {max: 1.1}
       reason: A tenth more log-loss is well beyond the spread between splits.
     true-model-is-better:
-      statement: True kernel logistic regression (our solver `auto`) is more accurate than the published figures.
+      statement: True kernel logistic regression (our default solver) is more accurate than the published figures.
       source: ours, on Tables 4 and 6
       where: {experiment: [large, multiclass], row: [adult, mnist, connect-4], method: auto}
       metric: accuracy

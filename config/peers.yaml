@@ -142,7 +142,7 @@ peers:
   # These are the project's own aims. A ratio is defined under Table 1.
   claims:
     faster-everywhere:
-      statement: On every task, `auto` reaches the best peer's accuracy sooner than any peer.
+      statement: On every task, the default solver reaches the best peer's accuracy sooner than any peer.
       source: Table 1
       where: {experiment: tasks, method: auto-svm}
       metric: ratio

@@ -26,7 +26,7 @@ def table1(view: View) -> Table:
 
     for row in view.rows("tasks"):
         if not (found := {} if row.reason else race(row.results, rules["peers"], rules["slack"])):
-            blocks.append(Block([row.label], absent=row.reason or "no peer finished, or `auto` did not."))
+            blocks.append(Block([row.label], absent=row.reason or "no peer finished, or auto did not."))
             continue
         ratio = number(found["ratio"]) if found["ratio"] else "below the bar"
         cells = [
@@ -45,7 +45,7 @@ def table1(view: View) -> Table:
     columns = [Column("Task", numeric=False), Column("Rows"), Column("Best peer (%)"), *sides, Column("Ratio")]
     caption = (
         f"The fastest peer's time over ours, where both come within {rules['slack']:g} point of the best peer's test "
-        "score. A peer may take any of its ranks. Ours is the faster of the two estimators, with `auto` at its "
+        "score. A peer may take any of its ranks. Ours is the faster of the two estimators, with auto at its "
         f"defaults. {view.conditions('tasks')}"
     )
     return Table(caption, columns, blocks, view.data_notes("tasks"))
@@ -102,7 +102,7 @@ def table3(view: View) -> Table:
         blocks.append(Block([row.title], [["not run" if pd.isna(rate) else number(rate) for rate in rates]]))
     caption = (
         "The product K(X, X) v in float32, in billions of entries of K a second. The bound is the rate at which "
-        "BLAS could form the inner products alone. Using the symmetry, as ours does, can reach twice that. "
+        "BLAS could form all the inner products. Ours uses the symmetry and its own vector code, so it can pass that. "
         f"{view.conditions('product')}"
     )
     columns = [Column("Features", numeric=False), *map(Column, methods.values())]
