@@ -1,7 +1,6 @@
 """The memory of one pass over deformed MNIST digits: python benchmarks/stream.py FOLDER/OF/MNIST ROWS"""
 
 import gzip
-import resource
 import sys
 import time
 from pathlib import Path
@@ -14,7 +13,7 @@ from gramless.io.formats import read_idx
 from gramless.solvers.named.dsg import DSG
 from gramless.study.data.deformed import DeformedImages
 from gramless.study.data.split import principal_components
-from timing import print_header, print_row
+from timing import peak_mb, print_header, print_row
 
 
 def digits(folder: Path, part: str) -> tuple[Array, Array]:
@@ -37,4 +36,4 @@ if __name__ == "__main__":
         model.partial_fit(stream[chosen], y[chosen % len(y)], classes=range(10))
     seconds, error = time.perf_counter() - start, 100 - 100 * model.score(project(X_test), y_test)
     print_header("rows", "seconds", "test error (%)", "peak of the process (MB)")
-    print_row(f"{rows:,}", f"{seconds:.0f}", f"{error:.2f}", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1000)
+    print_row(f"{rows:,}", f"{seconds:.0f}", f"{error:.2f}", peak_mb())

@@ -1,5 +1,6 @@
 """Timing shared by the benchmarks. Run them on an otherwise idle machine."""
 
+import resource
 import time
 from collections.abc import Callable
 
@@ -15,6 +16,11 @@ def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def peak_mb() -> int:
+    """Of the whole process so far, on Linux."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 // 10**6
 
 
 def print_header(*columns: str) -> None:
