@@ -182,7 +182,7 @@ mcm:
       experiments:
         large: {seeds: 2}
         checkerboard: {seeds: 1, sweep: {rank: [100, 500, 900]}}
-        multiclass: {seeds: 2}
+        multiclass: {seeds: 2, rows: {covtype: {skip: {auto: it would take most of the preset's budget.}}}}
         shuffled: {seeds: 3}
         growth: {seeds: 2, sweep: {train: [30000, 100000, 300000]}}
         growth-exact: {seeds: 2}

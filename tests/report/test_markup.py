@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from gramless.report.exhibits import Block, Column, Table
-from gramless.report.markup import Formula, render
+from gramless.report.markup import Formula, from_markdown, markdown_text, render
 from gramless.report.numbers import mean_and_spread, number
 
 TEXT = r"<b>&_50%$\input{x}"
@@ -42,3 +42,11 @@ def test_numbers(value, metric, text):
 def test_one_seed_shows_no_deviation():
     assert mean_and_spread(pd.Series([90.0, 92.0]), "accuracy") == "91.00 (1.41)"
     assert mean_and_spread(pd.Series([90.0]), "accuracy") == "90.00"
+
+
+def test_text_stays_text_in_markdown():
+    text = "a|b <i>*c*</i> [d](e)\n&amp; `f`"
+    page = from_markdown(f"# Title\n## Part\n| x |\n|---|\n| {markdown_text(text)} |\n\n[a link](gone.md) <b>")
+    assert "<td>a|b &lt;i&gt;*c*&lt;/i&gt; [d](e) &amp;amp; `f`</td>" in page
+    assert "<p>a link &lt;b&gt;</p>" in page
+    assert page.startswith("<h3>Part</h3>")

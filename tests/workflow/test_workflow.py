@@ -3,12 +3,13 @@
 import re
 import shutil
 import subprocess
+import zipfile
 from contextlib import contextmanager
 
 import numpy as np
 import pytest
 
-from gramless.study.aggregate import read_table
+from gramless.study.aggregate import read_table, write_table
 from reference import ROOT, raw_config, run_snakemake
 
 
@@ -39,7 +40,7 @@ def edited(path, text):
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
     folder = tmp_path_factory.mktemp("a project")
-    for name in ("lib", "config", "workflow", "profiles"):
+    for name in ("lib", "config", "docs", "workflow", "profiles"):
         shutil.copytree(ROOT / name, folder / name)
     shutil.copy(ROOT / "Snakefile", folder)
     (folder / "my mirror").mkdir()
@@ -80,18 +81,43 @@ def test_the_results_are_real_and_missing_data_keep_their_row(project):
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs TeX")
-def test_the_tables_compile(project, tmp_path):
-    tables = "".join(path.read_text() for path in sorted((project / "reports/tiny").glob("*/*.tex")))
-    preamble = r"\documentclass{article}\usepackage{booktabs,graphicx,xcolor}\begin{document}"
-    (tmp_path / "all.tex").write_text(f"{preamble}\n{tables}\n\\end{{document}}")
-    done = subprocess.run(
-        ["pdflatex", "-halt-on-error", "all"],
-        cwd=tmp_path,
-        capture_output=True,
-        text=True,
-        stdin=subprocess.DEVNULL,
+def test_the_document_compiles(project):
+    assert (project / "reports/tiny/report.pdf").is_file(), (project / "logs/tiny/index.log").read_text()
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+def test_the_pages_open_in_a_browser_on_a_narrow_screen(project, tmp_path):
+    pages = [page.as_uri() for page in sorted((project / "reports/tiny").rglob("index.html"))]
+    (tmp_path / "frames.html").write_text(
+        "".join(f'<iframe width="380" src="{page}"></iframe>' for page in pages)
+        + """<script>onload = () => document.write([...document.querySelectorAll("iframe")].map(frame => {
+            const page = frame.contentDocument, broken = [...page.images].filter(image => !image.naturalWidth);
+            return `[${page.title != ""} ${broken.length} ${page.documentElement.scrollWidth <= 380}]`;
+        }).join(""))</script>"""
     )
-    assert done.returncode == 0, done.stdout
+    options = ["--headless", "--no-sandbox", "--allow-file-access-from-files", "--enable-logging=stderr", "--dump-dom"]
+    options += ["--host-resolver-rules=MAP * ~NOTFOUND", "--no-proxy-server", f"--user-data-dir={tmp_path}"]
+    command = ["chromium", *options, (tmp_path / "frames.html").as_uri()]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert re.findall(r"\[\w+ \d+ \w+\]", done.stdout) == ["[true 0 true]"] * len(pages)
+    assert "CONSOLE" not in done.stderr
+
+
+def test_snakemakes_own_report_holds_the_exhibits(project):
+    code, output = snakemake(project, "--report", "own.zip")
+    assert code == 0, output
+    with zipfile.ZipFile(project / "own.zip") as archive:
+        assert sum(name.endswith("figure1.png") for name in archive.namelist()) >= 5
+
+
+def test_a_run_is_held_against_the_committed_one(project):
+    shutil.copytree(project / "reports/tiny", project / "reports/workstation")
+    results = read_table(path := project / "reports/workstation/mcm/results.csv.gz")
+    write_table(results.assign(accuracy=results["accuracy"] + 1.25 * (results["method"] == "exact")), path)
+    code, output = snakemake(project, "versus")
+    assert code == 0, output
+    page = (project / "reports/tiny/versus.html").read_text()
+    assert page.count(">−1.25<") == page.count(">Original, kernel<") > 0
 
 
 def test_a_second_run_does_nothing(project):

@@ -8,6 +8,7 @@ rule aggregate:
     output:
         results=f"{PLAN.reports}/{{study}}/results.csv.gz",
         traces=f"{PLAN.reports}/{{study}}/traces.csv.gz",
+        provenance=f"{PLAN.reports}/{{study}}/provenance.json",
     log:
         f"logs/{PLAN.config.preset}/{{study}}/aggregate.log",
     resources:
@@ -15,7 +16,8 @@ rule aggregate:
     params:
         jobs=lambda wildcards: PLAN.study_index(wildcards.study),
         folder=PLAN.results,
-        digest=code_digest("gramless.study.aggregate"),
+        project=str(HERE),
+        digest=code_digest("gramless.study.aggregate", "gramless.study.provenance"),
     message:
         "Collecting the results of {wildcards.study}"
     script:

@@ -1,4 +1,12 @@
+from gramless.study.workflow import presentation
+
 REPORT_DIGEST = folder_digest("gramless.report")
+
+
+def in_snakemakes_report(file, study):
+    shown = file.endswith((".png", ".html"))
+    return report(file, category=study, labels={"exhibit": Path(file).stem}) if shown else file
+
 
 for study in PLAN.config.studies:
 
@@ -16,10 +24,9 @@ for study in PLAN.config.studies:
         name:
             f"draw_{study}"
         input:
-            f"{PLAN.reports}/{study}/results.csv.gz",
-            f"{PLAN.reports}/{study}/traces.csv.gz",
+            multiext(f"{PLAN.reports}/{study}/", "results.csv.gz", "traces.csv.gz", "provenance.json"),
         output:
-            PLAN.exhibits(study),
+            [in_snakemakes_report(file, study) for file in PLAN.exhibits(study)],
             page=f"{PLAN.reports}/{study}/index.html",
             claims=f"{PLAN.reports}/{study}/claims.csv",
         log:
@@ -28,7 +35,7 @@ for study in PLAN.config.studies:
             **REPORTING,
         params:
             study=study,
-            presentation=PLAN.presentation(study),
+            presentation=presentation(PLAN.config, HERE, study),
             digest=REPORT_DIGEST,
         message:
             "Drawing the exhibits of {params.study}"
@@ -36,16 +43,17 @@ for study in PLAN.config.studies:
             "../scripts/exhibits.py"
 
 
+# report.pdf is no output, since it needs TeX.
 rule index:
     input:
         expand(f"{PLAN.reports}/{{study}}/claims.csv", study=PLAN.config.default_studies),
     output:
-        f"{PLAN.reports}/index.html",
+        multiext(f"{PLAN.reports}/", "index.html", "README.md", "report.tex"),
     log:
         f"logs/{PLAN.config.preset}/index.log",
     localrule: True
     params:
-        presentation=PLAN.presentation(*PLAN.config.default_studies),
+        presentation=presentation(PLAN.config, HERE, *PLAN.config.default_studies),
         digest=REPORT_DIGEST,
     message:
         "Writing {output}"

@@ -131,5 +131,6 @@ $defs:
         minProperties: 1
         properties: {min: {type: number}, max: {type: number}}
       reason: {type: string}
+      cause: {type: string}
       holds: {enum: [always, mostly, once, for one method]}
       any_data: {type: boolean}

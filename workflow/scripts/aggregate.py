@@ -3,8 +3,11 @@ from pathlib import Path
 
 from gramless.study.aggregate import collect, write_table
 from gramless.study.errors import logged_errors
+from gramless.study.provenance import write_provenance
 
 with logged_errors(snakemake.log[0]):
     results, traces = collect(json.loads(snakemake.params.jobs), Path(snakemake.params.folder))
     write_table(results, Path(snakemake.output.results))
     write_table(traces, Path(snakemake.output.traces))
+    used = results.query("status == 'ok'")["data"].unique()
+    write_provenance(Path(snakemake.output.provenance), Path(snakemake.params.project), used)

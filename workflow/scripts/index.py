@@ -1,7 +1,7 @@
 import json
 from pathlib import Path
 
-from gramless.report.pages import write_index
+from gramless.report.overview import write_index
 from gramless.study.errors import logged_errors
 
 with logged_errors(snakemake.log[0]):

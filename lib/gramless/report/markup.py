@@ -1,10 +1,12 @@
-"""The two template languages. All text is escaped unless it is a `Formula`."""
+"""The template languages. All text is escaped unless it is a `Formula`."""
 
 import re
 from dataclasses import dataclass
 from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markdown_it import MarkdownIt
+from markupsafe import Markup
 
 _LATEX = {
     **{character: f"\\{character}" for character in "#$%&_{}"},
@@ -36,20 +38,32 @@ def latex_text(value: object) -> str:
     return "".join(_LATEX.get(character, character) for character in str(value))
 
 
+def markdown_text(value: object) -> str:
+    return re.sub(r"[\\`*_<>\[\]|&#$~!]", r"\\\g<0>", " ".join(str(value).split()))
+
+
+def from_markdown(page: str) -> Markup:
+    """The sections of a page of the docs, one level down and without its links, which would lead nowhere."""
+    sections = re.sub(r"^#", "##", "".join(page.partition("\n## ")[1:]), flags=re.MULTILINE)
+    html = MarkdownIt("js-default").render(sections)  # this preset escapes HTML, and has tables
+    html = html.replace("<table>", '<div class="scroll"><table class="prose">').replace("</table>", "</table></div>")
+    return Markup(re.sub(r"</?a\b[^>]*>", "", html))
+
+
 def render(template: str, **context: object) -> str:
-    return _environment(template.endswith(".tex")).get_template(template).render(context)
+    return _environment(template.rpartition(".")[2]).get_template(template).render(context)
 
 
 @cache
-def _environment(latex: bool) -> Environment:
+def _environment(language: str) -> Environment:
     environment = Environment(
         loader=PackageLoader("gramless.report"),
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
-        autoescape=not latex,
+        autoescape=language == "html",
     )
-    if not latex:
-        return environment
+    if language != "tex":
+        return environment if language == "html" else environment.overlay(finalize=markdown_text)
     return environment.overlay("<%", "%>", "<<", ">>", "<#", "#>", finalize=latex_text)

@@ -1,15 +1,17 @@
-"""Write a study's exhibits and page, and the index of all studies."""
+"""Write a study's exhibits and page."""
 
+import json
 import re
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import matplotlib
+import pandas as pd
 
 from gramless.io.atomic import atomic_path, write_text
 from gramless.report.exhibits import Plot, Table
-from gramless.report.markup import render
+from gramless.report.markup import from_markdown, render
 from gramless.report.scorecard import findings
 from gramless.report.style import RC
 from gramless.report.view import View
@@ -38,20 +40,19 @@ def write_study(name: str, presentation: dict[str, Any], folder: Path) -> None:
     cases = judge(study["claims"], results, published)
     write_table(cases, folder / "claims.csv")
     ran = results[results["status"] == "ok"]
-    machines = ran.reindex(columns=["cpu", "blas", "versions"]).drop_duplicates().to_dict("records")
-    credits = [presentation["datasets"][data] for data in ran["data"].unique()]
+    machines = ran.reindex(columns=["cpu", "blas", "versions"])
     context = {
         "findings": findings(study, read_table(folder / "claims.csv")),
-        "machines": machines,
-        "credits": credits,
+        "machines": {key: _distinct(machines[key]) for key in machines},
+        "seeds": ran.groupby("experiment", sort=False)["seed"].nunique().to_dict(),
+        "provenance": json.loads((folder / "provenance.json").read_bytes()),
+        "departures": from_markdown(presentation["readings"].get(name, "")),
     }
     write_text(folder / "index.html", render("study.html", **presentation, **context, study=study, exhibits=exhibits))
 
 
-def write_index(presentation: dict[str, Any], folder: Path) -> None:
-    studies = presentation["studies"].items()
-    cards = {name: findings(study, read_table(folder / name / "claims.csv")) for name, study in studies}
-    write_text(folder / "index.html", render("index.html", **presentation, cards=cards))
+def _distinct(lists: pd.Series) -> str:
+    return ", ".join(dict.fromkeys(item for text in lists.dropna().unique() for item in text.split(", ")))
 
 
 def _write_exhibit(exhibit: Table | Plot, stem: Path, context: dict[str, Any]) -> None:
@@ -59,6 +60,7 @@ def _write_exhibit(exhibit: Table | Plot, stem: Path, context: dict[str, Any]) -
         for suffix in (".tex", ".html"):
             write_text(stem.with_suffix(suffix), render(f"table{suffix}", **context))
         return
+    write_text(stem.with_suffix(".tex"), render("figure.tex", **context))
     for suffix, metadata in ((".pdf", {"CreationDate": None}), (".png", {})):
         with atomic_path(stem.with_suffix(suffix)) as partial:
             exhibit.figure.savefig(partial, metadata=metadata)

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from gramless.report.numbers import BLANK, number, plural
-from gramless.study.claims import MIXED_CPUS, NOT_TESTED, REPRODUCED, verdict
+from gramless.study.claims import MIXED_CPUS, NOT_REPRODUCED, NOT_TESTED, REPRODUCED, verdict
 
 Section = dict[str, Any]
 
@@ -27,6 +27,9 @@ class Finding:
     reason: str
     verdict: str
     tally: str
+    expected: str  # the published figures, or else what passes
+    ours: str
+    cause: str  # of a claim that is not reproduced, where it has been looked into
     cases: list[dict[str, str]]
 
 
@@ -54,8 +57,27 @@ def _finding(study: Section, key: str, claim: Section, cases: pd.DataFrame) -> F
         claim["reason"],
         verdict(claim, cases),
         "; ".join(tally) or "no run at these sizes",
+        *_figures(claim, counted),
+        claim.get("cause", "") * (verdict(claim, cases) == NOT_REPRODUCED),
         lines,
     )
+
+
+def _figures(claim: Section, counted: pd.DataFrame) -> tuple[str, str]:
+    """What was expected and what was found, each from the least to the greatest of the cases that count."""
+    plain = claim.get("statistic") == "exponent" or claim.get("relation") == "ratio"
+
+    def span(column: str) -> str:
+        ends = (
+            number(end, "" if plain else claim["metric"]) for end in counted[column].astype(float).agg(["min", "max"])
+        )
+        return " to ".join(dict.fromkeys(ends))
+
+    if claim.get("against") == "published":
+        return span("reference"), span("ours")
+    kind = claim.get("relation", "difference") if "against" in claim else claim.get("statistic", "mean")
+    limits = ", ".join(f"{'≥' if side == 'min' else '≤'} {bound:,g}" for side, bound in claim["accept"].items())
+    return f"{kind} {limits.replace(' -', ' −')}", span("value")
 
 
 def _test(claim: Section) -> str:

@@ -15,7 +15,7 @@ from gramless.study.errors import plain_errors
 from gramless.study.plan import Job, plan_study
 from gramless.study.resources import Requests
 
-_SUFFIXES = {"table": ("tex", "html"), "figure": ("pdf", "png")}
+_SUFFIXES = {"table": ("tex", "html"), "figure": ("tex", "pdf", "png")}
 
 
 @dataclass(frozen=True)
@@ -86,21 +86,21 @@ class Plan:
         files = [f"{name}.{suffix}" for name in names for suffix in _SUFFIXES[name.rstrip("0123456789")]]
         return [f"{self.reports}/{study}/{file}" for file in files]
 
-    def presentation(self, *studies: str) -> str:
-        """All that the report may know beside the results. The order of the keys is the order of the rows."""
-        config = self.config
-        used = {job.labels["data"] for study in studies for job in self._jobs_of(study)}
-        shown = {name: {key: config.datasets[name][key] for key in ("title", "credit")} for name in sorted(used)}
-        return json.dumps({
-            "preset": config.preset,
-            "description": config.description,
-            "datasets": shown,
-            "studies": {study: config.studies[study] for study in studies},
-            "published": {study: config.published.get(study, {}) for study in studies},
-        })  # fmt: skip
-
     def _jobs_of(self, study: str) -> list[Job]:
         return [job for job in self.jobs.values() if job.labels["study"] == study]
+
+
+def presentation(config: Config, project: Path, *studies: str) -> str:
+    """All that the report may know beside the results. The order of the keys is the order of the rows."""
+    pages = {study: project / "docs" / f"{study}.md" for study in studies}
+    return json.dumps({
+        "preset": config.preset,
+        "description": config.description,
+        "datasets": {name: {key: entry[key] for key in ("title", "credit")} for name, entry in config.datasets.items()},
+        "studies": {study: config.studies[study] for study in studies},
+        "published": {study: config.published.get(study, {}) for study in studies},
+        "readings": {study: page.read_text(encoding="utf-8") for study, page in pages.items() if page.is_file()},
+    })  # fmt: skip
 
 
 def _json(value: Any) -> str:
