@@ -133,3 +133,13 @@ def test_compare_writes_a_report_of_a_regression(workdir, gramless, rng):
     assert "<i>" not in page
     assert set(results["status"]) == {"ok"}
     assert results.set_index("method")["r2"][["auto", "exact"]].min() > 90
+
+
+def test_an_accent_matches_in_either_form_and_a_new_category_is_noted(workdir, gramless, capsys):
+    Path("train.csv").write_text("town,y\n" + "K\xf6ln,a\nBonn,b\n" * 9, encoding="utf-8")
+    Path("test.csv").write_text("town,id\nKo\u0308ln,1\nK\xf6ln,2\nUlm,3\n", encoding="utf-8")
+    gramless("fit train.csv -o model")
+    main(["predict", "model", "test.csv", "--proba"])
+    printed = capsys.readouterr()
+    assert csv(printed.out)["p(a)"][0] == csv(printed.out)["p(a)"][1] > 0.7
+    assert "holds 'Ulm', which training never saw" in printed.err

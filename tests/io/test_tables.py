@@ -158,5 +158,8 @@ def test_a_number_survives_grouping_and_either_mark(value, group):
 
 
 def test_other_spellings_of_numbers():
-    cells = ["12.5%", "$1,200", "(3.5)", "\u22122", "1970-01-03", "1_000", "12,34"]
-    assert [as_number(cell, ".") for cell in cells] == [0.125, 1200, -3.5, -2, 2, None, None]
+    cells = ["12.5%", "$1,200", "(3.5)", "\u22122", "1970-01-03", "1_000", "12,34", "\uff12\uff0e5"]
+    assert [as_number(cell, ".") for cell in cells] == [0.125, 1200, -3.5, -2, 25571, None, None, 2.5]
+    dates = ["2024-01-05", "2024/1/5", "05.01.2024", "5 Jan 2024", "January 5, 2024", "45296"]
+    assert {as_number(cell, mark) for cell in dates for mark in ".,"} == {45296}
+    assert as_number("05/01/2024", ".") is None

@@ -41,7 +41,7 @@ def run(options: Namespace) -> None:
         _output(options) as stream,
     ):
         writer = csv.writer(stream, lineterminator="\n")
-        for frame in frames_for(preparation, source):
+        for frame in frames_for(preparation, source, tell):
             X = preparation.transform(frame) if isinstance(model, Pipeline) and model[0] is preparation else frame
             if X is frame and not hasattr(estimator, "feature_names_in_"):
                 X = frame.to_numpy()

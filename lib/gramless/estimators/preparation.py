@@ -1,5 +1,6 @@
 """From a table's columns to a matrix for a kernel: scaled numbers, and indicators of categories."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from typing import Any, Self
@@ -18,7 +19,7 @@ MISSING = frozenset({"", "?", "-", "--", ".", "na", "n/a", "#n/a", "<na>", "nan"
 
 def name_key(name: object) -> str:
     """Names and categories are compared without their letter case and stray spaces. One letter keeps its case."""
-    text = " ".join(str(name).split())
+    text = " ".join(unicodedata.normalize("NFC", str(name)).split())
     return text if len(text) == 1 else text.casefold()
 
 

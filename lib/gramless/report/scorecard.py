@@ -75,7 +75,7 @@ def _figures(claim: Section, counted: pd.DataFrame) -> tuple[str, str]:
 
     if claim.get("against") == "published":
         return span("reference"), span("ours")
-    kind = claim.get("relation", "difference") if "against" in claim else claim.get("statistic", "mean")
+    kind = claim.get("relation", "difference") if "against" in claim else claim.get("statistic", claim["metric"])
     limits = ", ".join(f"{'≥' if side == 'min' else '≤'} {bound:,g}" for side, bound in claim["accept"].items())
     return f"{kind} {limits.replace(' -', ' −')}", span("value")
 

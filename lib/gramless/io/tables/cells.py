@@ -19,19 +19,32 @@ _FORMS = {
     )
     for mark, group in (".,", ",.")
 }
-_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d.*)?")
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d.*)?")
+_OTHER_DATE = re.compile(r"\d{4}/\d\d?/\d\d?|(\d\d?\.\d\d?\.|\d\d?[ -][A-Za-z]{3,9}[ -]|[A-Za-z]{3,9} \d\d?, )\d{4}")
+_DATE_FORMS = ["%Y/%m/%d", "%d.%m.%Y", "%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%b %d, %Y", "%B %d, %Y"]
+_DAY_ZERO = datetime(1899, 12, 30, tzinfo=UTC)  # a spreadsheet's, so that a date which lost its format reads the same
+
+
+def as_date(text: str) -> datetime | None:
+    """Only the forms that leave no doubt about day and month."""
+    if _ISO_DATE.fullmatch(text):
+        with suppress(ValueError):
+            return datetime.fromisoformat(text)
+    for form in _DATE_FORMS if _OTHER_DATE.fullmatch(text) else ():
+        with suppress(ValueError):
+            return datetime.strptime(text, form)
+    return None
 
 
 def as_number(cell: str, decimal: str) -> float | None:
-    """NaN for a missing cell, and None for text. An ISO date is its days since 1970."""
+    """NaN for a missing cell, and None for text. A date is a count of days."""
     text = cell.strip()
     if text.casefold() in MISSING:
         return math.nan
-    if _DATE.fullmatch(text):
-        with suppress(ValueError):
-            moment = datetime.fromisoformat(text)
-            return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() / 86400
-    text = text.translate(_SIGNS).strip().removeprefix("'")
+    if moment := as_date(text):
+        return (moment.replace(tzinfo=moment.tzinfo or UTC) - _DAY_ZERO).total_seconds() / 86400
+    text = text.translate(_FULL_WIDTH).translate(_SIGNS).strip().removeprefix("'")
     if text[:1] + text[-1:] == "()":  # an accountant's minus
         text = f"-{text[1:-1].strip()}"
     if text.casefold().lstrip("+-") in ("inf", "infinity"):

@@ -1,12 +1,12 @@
 """One column of a block, as numbers or as text, and blocks as the data frames that a fitted model takes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 from gramless.arrays import Array
-from gramless.estimators.preparation import TablePreparation, find_columns
+from gramless.estimators.preparation import MOST_CATEGORIES, TablePreparation, category_key, find_columns
 from gramless.io.tables.cells import as_numbers
 from gramless.io.tables.options import TableError
 from gramless.io.tables.source import Source, positions
@@ -42,16 +42,22 @@ def as_text(cells: Cells) -> Array:
     return np.array([cell.strip() for cell in distinct], object)[codes]
 
 
-def frames_for(preparation: TablePreparation, source: Source) -> Iterator[pd.DataFrame]:
+def frames_for(preparation: TablePreparation, source: Source, note: Callable[[str], None]) -> Iterator[pd.DataFrame]:
     """The model's columns, block by block. Any others, the target among them, are ignored."""
     places = _places(preparation, source)
+    watched = {name: set(known) for name, known in preparation.categories_.items() if len(known) < MOST_CATEGORIES}
     for block in source.blocks:
-        yield pd.DataFrame({
+        frame = pd.DataFrame({
             name: as_text(block.columns[place])
             if name in preparation.categories_
             else checked_numbers(name, block.columns[place], block.lines, source.decimal)
             for name, place in zip(preparation.names_, places, strict=True)
         })  # fmt: skip
+        for name, known in list(watched.items()):
+            if new := [cell for cell in frame[name].unique() if category_key(cell) not in known]:
+                note(f"The column {name!r} holds {new[0]!r}, which training never saw. Such cells get no category.")
+                del watched[name]
+        yield frame
 
 
 def _places(preparation: TablePreparation, source: Source) -> list[int]:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from gramless.arrays import Array
 from gramless.estimators.preparation import MOST_CATEGORIES, category_key, find_columns, name_key
+from gramless.io.tables.cells import as_date
 from gramless.io.tables.columns import as_text, checked_numbers, numbers_and_text
 from gramless.io.tables.formats import open_table
 from gramless.io.tables.options import Options, TableError
@@ -19,6 +20,7 @@ from gramless.machine import require_memory
 
 _MOSTLY = 0.8  # a column with this share of numbers, and many different ones, holds numbers and a mistake
 _MANY = 10
+_SLASHED_DATE = re.compile(r"\d\d?/\d\d?/\d\d")
 _MOST_INTEGER_CLASSES = 30
 
 
@@ -54,6 +56,10 @@ def read_training(
         for name in [name for name, cells in columns.items() if cells.dtype == object]:
             if name not in text:
                 _require_categories(name, columns[name], lines, source.decimal)
+                if _SLASHED_DATE.match(cell := next(filter(None, columns[name]), "")):
+                    options.note(
+                        f"The column {name!r} is text: {cell!r} may start with a day or a month. Write 2024-01-31."
+                    )
             if _is_identifier(columns[name]) and name not in text:
                 options.note(f"The column {name!r} is left out: nearly every row has its own text.")
                 del columns[name]
@@ -136,7 +142,7 @@ def _target(
         checked_numbers(name, distinct.tolist(), first_lines, decimal)
     # "007" is a code, and 7 a number.
     numeric = regression or not (
-        words.any() or any(re.fullmatch(r"0\d+|\d{4}-\d\d-\d\d.*|\d{16,}", cell) for cell in distinct)
+        words.any() or any(re.fullmatch(r"0\d+|\d{16,}", cell) or as_date(cell) for cell in distinct)
     )
     labels = values if numeric else _spellings(distinct, np.bincount(codes), options)
     present = (~np.isnan(values) if numeric else np.array([cell not in ("", "?") for cell in distinct]))[codes]

@@ -3,7 +3,7 @@
 from typing import Any
 
 from matplotlib.axes import Axes
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from gramless.report.exhibits import Plot
 from gramless.report.peers.tables import score_of
@@ -32,7 +32,12 @@ def _frontiers(view: View, metric: str, axis: str, advice: str) -> Plot:
             panel.ticklabel_format(axis="y", useOffset=False)
             low, high = panel.get_xlim()
             panel.set_xlim(min(low, high / 12), high)
+            panel.xaxis.set_major_locator(LogLocator(subs=(1, 3) if high < 300 * low else (1,)))
+            panel.xaxis.set_major_formatter("{x:g}")
             panel.xaxis.set_minor_formatter(NullFormatter())
+            if metric != "log_loss":  # less than the slack is no difference
+                low, high = panel.get_ylim()
+                panel.set_ylim(min(low, high - 2 * view.study["settings"]["slack"]), high + 0.01)
     shared_legend(figure, 3)
     caption = (
         f"{axis.partition(' (')[0]} on the test rows against fit time. {advice} A line joins one method's ranks. "
