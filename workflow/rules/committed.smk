@@ -21,7 +21,7 @@ rule versus:
         f"logs/{PLAN.config.preset}/versus.log",
     localrule: True
     params:
-        presentation=presentation(PLAN.config, HERE, *PLAN.config.default_studies),
+        presentation=shown(*PLAN.config.default_studies),
         project=str(HERE),
         digest=REPORT_DIGEST,
     message:

@@ -3,9 +3,14 @@ from gramless.study.workflow import presentation
 REPORT_DIGEST = folder_digest("gramless.report")
 
 
+def shown(*studies):
+    """As a function, since Snakemake would take braces in a text for wildcards."""
+    return lambda wildcards: presentation(PLAN.config, HERE, *studies)
+
+
 def in_snakemakes_report(file, study):
-    shown = file.endswith((".png", ".html"))
-    return report(file, category=study, labels={"exhibit": Path(file).stem}) if shown else file
+    viewable = file.endswith((".png", ".html"))
+    return report(file, category=study, labels={"exhibit": Path(file).stem}) if viewable else file
 
 
 for study in PLAN.config.studies:
@@ -35,7 +40,7 @@ for study in PLAN.config.studies:
             **REPORTING,
         params:
             study=study,
-            presentation=presentation(PLAN.config, HERE, study),
+            presentation=shown(study),
             digest=REPORT_DIGEST,
         message:
             "Drawing the exhibits of {params.study}"
@@ -53,7 +58,7 @@ rule index:
         f"logs/{PLAN.config.preset}/index.log",
     localrule: True
     params:
-        presentation=presentation(PLAN.config, HERE, *PLAN.config.default_studies),
+        presentation=shown(*PLAN.config.default_studies),
         digest=REPORT_DIGEST,
     message:
         "Writing {output}"

@@ -1,8 +1,8 @@
 from gramless.study.costs import Cost
 from gramless.study.resources import Requests
 
-# Only the Slurm profile limits `turn`, and the jobs that it submits inherit that.
-ON_CLUSTER = "turn" in workflow.global_resources
+# Only the Slurm profile limits `turn`. A job that it submits reads this file again, without the profile.
+ON_CLUSTER = workflow.remote_exec or "turn" in workflow.global_resources
 ASK = Requests(PLAN.config.cluster, ON_CLUSTER * 3, PLAN.config.job_time_limit)
 
 # Without --resources mem_mb=..., a local run keeps within the memory that is free when it starts.
