@@ -16,7 +16,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 ONLY_WINE = """
 mcm:
   exhibits: [table3]
-  methods: {rrls: null, scrf: null, ls-rff: null, nystrom: null}
+  methods: {rrls: null, scrf: null, ls-rff: null}
   presets:
     quick:
       experiments:
@@ -53,6 +53,8 @@ def test_the_page_on_own_data_from_a_file_to_a_study(workdir):
     run_examples(ROOT / "docs/own-data.md")
     compared = read_table(workdir / "comparison/results.csv.gz").query("status == 'ok'")
     assert compared.set_index("method")["accuracy"][["auto", "auto-svm", "libsvm"]].min() > 90
+    full = compared.query("sweep == 133").set_index("method")["log_loss"]
+    assert full["nystrom"] == pytest.approx(full["nystroem-cg"], rel=0.02)  # one softmax on all rows, both
     Path("mine.yaml").write_text(Path("mine.yaml").read_text() + ONLY_WINE)
     main(["reproduce", "--study", "mcm", "--configfile", "mine.yaml"])
     results = read_table(workdir / "reports/quick/results.csv.gz").query("row == 'wine' and task != 'select'")

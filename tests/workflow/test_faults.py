@@ -55,7 +55,9 @@ def test_slurm_gives_the_local_metrics(clean, tmp_path):
     options = ["--workflow-profile", ROOT / "profiles/slurm", "--printshellcmds", "--slurm-keep-successful-logs"]
     finish(tmp_path, *options, *OPTIONS, under=cluster)
     logs = "".join(path.read_text() for path in tmp_path.glob(".snakemake/slurm_logs/**/*.log"))
-    assert set(re.findall(r"--seconds [1-9]\d* --megabytes [1-9]\d* --last-try (\d)", logs)) == {"0"}  # it may try again
+    assert set(re.findall(r"--seconds [1-9]\d* --megabytes [1-9]\d* --last-try (\d)", logs)) == {
+        "0"
+    }  # it may try again
     pd.testing.assert_frame_equal(metrics(tmp_path), metrics(clean), check_exact=True)
     states = re.findall(r"JobState=(\w+) Partition=test", (tmp_path / "slurm/jobs.log").read_text())
     assert set(states) == {"COMPLETED"}

@@ -55,7 +55,7 @@ _LOOKS = {
     "intelex": ("#009E73", "D"),
     "nystroem": ("#888888", "o"),
     "nystroem-cg": ("#B8A030", "v"),
-    "dsg": ("#000000", "o"),
+    "dsg": ("#444444", "X"),
     "udsg": ("#0072B2", "s"),
     "cdsg": ("#D55E00", "^"),
     "cdsg-sample": ("#E69F00", "v"),

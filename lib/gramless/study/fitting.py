@@ -40,14 +40,15 @@ def start_run(spec: Spec) -> Run:
     return Run(rng, spec["shared"].get("tol"), spec["shared"].get("max_iter"))
 
 
-def timed_fit(spec: Spec, problem: Problem) -> TimedFit:
+def timed_fit(spec: Spec, problem: Problem, *, settled: bool = False) -> TimedFit:
+    """With `settled` it runs as in an estimator: "auto" chooses, and classes share a softmax where they can."""
     solver = make_solver(spec, problem.X)
     warm_up(spec, problem)
     for _ in range(2):
         loaded = compiled_versions()
         with Meter() as meter:
             run = start_run(spec)
-            chosen, posed = settle(solver, problem) if solver.name == "auto" else (solver, problem)
+            chosen, posed = settle(solver, problem) if settled else (solver, problem)
             fit = chosen.solve(posed, run)
         if compiled_versions() == loaded or meter.seconds > _LONG_FIT:  # many rows can take a path that few do not
             break

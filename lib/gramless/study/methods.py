@@ -26,7 +26,7 @@ def why_not_installed(module: str | None) -> str | None:
     if module is None or find_spec(module):
         return None
     title, extra = _EXTRAS[module]
-    return f"{title} is not installed. It comes with the extra `{extra}`."
+    return f"{title} is not installed. It comes with the extra {extra!r}."
 
 
 def _package(name: str) -> str:

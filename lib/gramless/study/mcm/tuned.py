@@ -41,7 +41,7 @@ def run(spec: Spec) -> Outcome:
 
     chosen = parameters(climb(log_loss, PLANE, rules["trials"])[0], len(split.X))
     facts = {"selection_seconds": time.perf_counter() - start, **split.sizes(), **chosen}
-    timed = timed_fit(spec, _pose(split, slice(None), chosen))
+    timed = timed_fit(spec, _pose(split, slice(None), chosen), settled=True)
     f, seconds = timed_decision(timed.fit.model, split.X_test)
     scores = score(f, split.y_test, split.classes, timed.loss)
     return Outcome([{"predictor": "kernel", **scores, "predict_seconds": seconds, **facts, **timed.facts}])

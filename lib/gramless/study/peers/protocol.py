@@ -41,9 +41,10 @@ def fit_and_score(spec: Spec, *, hinge: bool) -> Outcome:
     def stages() -> Iterator[dict[str, Any]]:
         warm_up(spec, problem)  # in the child: the threads of a peer would not survive the fork
         yield {}
-        timed = timed_fit(spec, problem)
+        timed = timed_fit(spec, problem, settled=True)
         for _ in range(2 if timed.facts["fit_seconds"] < _SHORT_FIT and spec["shared"]["repeat_short"] else 0):
-            timed.facts["fit_seconds"] = min(timed.facts["fit_seconds"], timed_fit(spec, problem).facts["fit_seconds"])
+            again = timed_fit(spec, problem, settled=True).facts["fit_seconds"]
+            timed.facts["fit_seconds"] = min(timed.facts["fit_seconds"], again)
         yield timed.facts
         f, seconds = timed_decision(timed.fit.model, split.X_test)
         if not split.classes:
@@ -52,8 +53,7 @@ def fit_and_score(spec: Spec, *, hinge: bool) -> Outcome:
                 "predict_seconds": seconds,
             }
             return
-        joint = spec["solver"] == "nystroem" and split.classes > 2
-        scores = pair_votes(f, split.classes)[0] if hinge else log_probabilities(f, "softmax" if joint else timed.loss)
+        scores = pair_votes(f, split.classes)[0] if hinge else log_probabilities(f, timed.loss)
         found = {"accuracy": 100 * np.mean(scores.argmax(axis=1) == split.y_test), "predict_seconds": seconds}
         yield found | ({} if hinge else {"log_loss": -scores[np.arange(len(f)), split.y_test].mean()})
 
