@@ -6,6 +6,7 @@ from snakemake.utils import min_version
 min_version("9.0")
 
 from gramless.study.digest import code_digest, folder_digest
+from gramless.study.project import plain_interpreter
 from gramless.study.workflow import Plan
 
 HERE = Path(workflow.basedir)
@@ -16,7 +17,7 @@ for file in sorted(HERE.glob("config/**/*.yaml")):
 
 
 PLAN = Plan.make(config, HERE / "workflow" / "schemas")
-PYTHON = sys.executable
+PYTHON, sys.executable = sys.executable, plain_interpreter()
 
 
 rule all:

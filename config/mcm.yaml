@@ -246,6 +246,7 @@ mcm:
       reason: >-
         Permuting the feature rows against the labels gives an unrelated problem, so alpha should move by
         far more than 1 % of its norm. The exact method is the control.
+      cause: The paper. Its Algorithm 1 builds the circulant from n and σ alone, so no feature enters training.
       any_data: true
     better-than-parzen:
       statement: Training on the circulant gives better labels than a Parzen window, which needs no training.

@@ -153,11 +153,13 @@ peers:
       statement: On a million rows of the checkerboard it is 50 times faster.
       where: {experiment: tasks, row: checkerboard, method: auto-svm}
       accept: {min: 50}
+      cause: Our solver's time is spread over non-uniform FFTs and dense solves, and no one part can halve it.
       <<: &aim {source: Table 1, metric: ratio, reason: The aim was set before the solvers were written., any_data: true}
     tabular:
       statement: On Adult and cod-rna it is 10 times faster.
       where: {experiment: tasks, row: [adult, cod-rna], method: auto-svm}
       accept: {min: 10}
+      cause: On Adult a few hundred centres are enough, and the peer is quick at that rank too.
       <<: *aim
     large:
       statement: On 250,000 rows of cod-rna and 100,000 of Covtype it is 5 times faster.

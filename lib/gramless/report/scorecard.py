@@ -16,6 +16,7 @@ _HOLDS = {
     "once": " in at least one case",
     "for one method": " in every case of at least one of the methods",
 }
+_ENOUGH = {"mostly": "most must pass", "once": "one must pass", "for one method": "all of one method must pass"}
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,8 @@ def _finding(study: Section, key: str, claim: Section, cases: pd.DataFrame) -> F
     )
     if (counted["mark"] != "").any():
         tally[0] += f" ({', '.join(sorted({mark.partition(':')[0] for mark in counted['mark'] if mark}))})"
+    if len(counted) and (rule := _ENOUGH.get(claim.get("holds", "always"))):
+        tally.append(rule)
     if len(counted) < len(cases):
         tally.append(f"{len(cases) - len(counted)} untested")
     if (cases["reason"] == MIXED_CPUS).any():

@@ -1,9 +1,12 @@
 """The workflow's own files, in a checkout or an installed package, and its configuration outside Snakemake."""
 
+import shlex
+import sys
 from pathlib import Path
 
 import yaml
 
+from gramless.io.atomic import atomic_path
 from gramless.study.config import Config, Section, load_config
 from gramless.study.errors import StudyError
 
@@ -16,6 +19,17 @@ def project_root() -> Path:
         if packages.name == "lib" and (packages.parent / "Snakefile").is_file()
         else packages / "gramless_workflow"
     )
+
+
+def plain_interpreter() -> str:
+    """A name for this Python that needs no quotes. Snakemake gives it none when it starts a script."""
+    if shlex.quote(sys.executable) == sys.executable:
+        return sys.executable
+    wrapper = Path(".snakemake", "python")
+    with atomic_path(wrapper) as partial:
+        partial.write_text(f'#!/bin/sh\nexec {shlex.quote(sys.executable)} "$@"\n', encoding="utf-8")
+        partial.chmod(0o755)
+    return str(wrapper)
 
 
 def load_project(configfile: Path | None, changes: Section) -> Config:
