@@ -53,6 +53,7 @@ def copy(clean, tmp_path):
 def test_slurm_gives_the_local_metrics(clean, tmp_path):
     cluster = ["timeout", "-k", "10", "400", ROOT / "tests/workflow/slurm.sh", tmp_path / "slurm"]
     options = ["--workflow-profile", ROOT / "profiles/slurm", "--printshellcmds", "--slurm-keep-successful-logs"]
+    options += ["--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "2"]
     finish(tmp_path, *options, *OPTIONS, under=cluster)
     logs = "".join(path.read_text() for path in tmp_path.glob(".snakemake/slurm_logs/**/*.log"))
     assert set(re.findall(r"--seconds [1-9]\d* --megabytes [1-9]\d* --last-try (\d)", logs)) == {
