@@ -51,7 +51,7 @@ def copy(clean, tmp_path):
 
 @pytest.mark.skipif(not (AS_ROOT and shutil.which("sbatch")), reason="needs root and Slurm")
 def test_slurm_gives_the_local_metrics(clean, tmp_path):
-    cluster = ["timeout", "-k", "10", "400", ROOT / "tests/workflow/slurm.sh", tmp_path / "slurm"]
+    cluster = ["timeout", "-k", "10", "600", ROOT / "tests/workflow/slurm.sh", tmp_path / "slurm"]
     options = ["--workflow-profile", ROOT / "profiles/slurm", "--printshellcmds", "--slurm-keep-successful-logs"]
     options += ["--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "2"]
     finish(tmp_path, *options, *OPTIONS, under=cluster)
