@@ -17,7 +17,7 @@ for file in sorted(HERE.glob("config/**/*.yaml")):
 
 
 PLAN = Plan.make(config, HERE / "workflow" / "schemas")
-PYTHON, sys.executable = sys.executable, plain_interpreter()
+PYTHON, sys.executable = sys.executable, plain_interpreter()  # Snakemake starts scripts with the second
 
 
 rule all:

@@ -39,7 +39,7 @@ def findings(study: Section, cases: pd.DataFrame) -> list[Finding]:
 
 
 def _finding(study: Section, key: str, claim: Section, cases: pd.DataFrame) -> Finding:
-    counted = cases[cases["verdict"] != NOT_TESTED]
+    counted, outcome = cases[cases["verdict"] != NOT_TESTED], verdict(claim, cases)
     tally = (
         [f"{(counted['verdict'] == REPRODUCED).sum()} of {plural(len(counted), 'case')} passed"] if len(counted) else []
     )
@@ -58,10 +58,10 @@ def _finding(study: Section, key: str, claim: Section, cases: pd.DataFrame) -> F
         claim["source"],
         _test(claim),
         claim["reason"],
-        verdict(claim, cases),
+        outcome,
         "; ".join(tally) or "no run at these sizes",
         *_figures(claim, counted),
-        claim.get("cause", "") * (verdict(claim, cases) == NOT_REPRODUCED),
+        claim.get("cause", "") if outcome == NOT_REPRODUCED else "",
         lines,
     )
 
