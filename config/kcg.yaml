@@ -100,12 +100,6 @@ kcg:
           threads: 1
           sweep: {train: [1000, 3000, 10000, 30000]}
           rows: {puget: {fallback: {data: jacksboro}}}
-    workstation:
-      experiments:
-        logistic: {seeds: 3}  # USPS has one split, so a seed changes only the order of the rows
-        squares: {seeds: 3}
-        conditioning: {seeds: 3}
-        scaling: {seeds: 3}
 
   # The paper prints no numbers, so its claims are orderings.
   claims:
