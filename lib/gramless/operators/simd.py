@@ -35,7 +35,6 @@ VECTOR_BYTES = 256 if _has_avx512() else 64
 # Compiled code here allocates nothing, so it can do without numba's reference counts. Each of those is a
 # call, and a call spills every vector register.
 _OPTIONS = {"error_model": "numpy", "_nrt": False}
-_COMPILED: list[Any] = []
 
 
 def lane_count(dtype: Any) -> int:
@@ -47,13 +46,7 @@ def compiled(function: Callable[..., Any] | None = None, **options: Any) -> Call
     """Compile `function` on first use, keep the code on disk, and release the GIL while it runs."""
     if function is None:
         return partial(compiled, **options)
-    _COMPILED.append(cached(numba.njit(function, nogil=True, **_OPTIONS, **options)))
-    return _COMPILED[-1]
-
-
-def compiled_versions() -> int:
-    """How many versions of compiled functions are loaded. If it rises during a timing, that included loading."""
-    return sum(len(function.signatures) for function in _COMPILED)
+    return cached(numba.njit(function, nogil=True, **_OPTIONS, **options))
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -1,13 +1,14 @@
 """A timed fit, as the tasks of every study make it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
+from numba.core.event import TimingListener, install_listener
 
 from gramless.arrays import Array
-from gramless.operators.simd import compiled_versions
 from gramless.solvers.base import CONVERGED, Fit, Model, Problem, Run, Solver, settle
 from gramless.study.data.split import Split
 from gramless.study.errors import StudyError
@@ -16,8 +17,9 @@ from gramless.study.methods import method_class
 from gramless.study.seeds import generator
 
 Spec = dict[str, Any]
+T = TypeVar("T")
 
-_LONG_FIT = 60  # seconds, beside which loading code is nothing
+_LOADING_SHARE = 0.03
 
 
 @dataclass(frozen=True)
@@ -44,14 +46,13 @@ def timed_fit(spec: Spec, problem: Problem, *, settled: bool = False) -> TimedFi
     """With `settled` it runs as in an estimator: "auto" chooses, and classes share a softmax where they can."""
     solver = make_solver(spec, problem.X)
     warm_up(spec, problem)
-    for _ in range(2):
-        loaded = compiled_versions()
-        with Meter() as meter:
-            run = start_run(spec)
-            chosen, posed = settle(solver, problem) if settled else (solver, problem)
-            fit = chosen.solve(posed, run)
-        if compiled_versions() == loaded or meter.seconds > _LONG_FIT:  # many rows can take a path that few do not
-            break
+
+    def work() -> tuple[Run, Solver, Problem, Fit]:
+        run = start_run(spec)
+        chosen, posed = settle(solver, problem) if settled else (solver, problem)
+        return run, chosen, posed, chosen.solve(posed, run)
+
+    (run, chosen, posed, fit), meter = _metered(work)
     setup = run.history[0]["seconds"] if run.history else meter.seconds
     facts = {
         **fit.notes,
@@ -70,13 +71,18 @@ def timed_fit(spec: Spec, problem: Problem, *, settled: bool = False) -> TimedFi
 def timed_decision(model: Model, X: Array) -> tuple[Array, float]:
     """The decision values, and the seconds that they took."""
     model.decision(X[:1])  # loads compiled code
-    for _ in range(2):
-        loaded = compiled_versions()
-        with Meter() as meter:
-            f = model.decision(X)
-        if compiled_versions() == loaded:  # a large batch can take a path that one row does not
-            break
+    f, meter = _metered(lambda: model.decision(X))
     return f, meter.seconds
+
+
+def _metered(work: Callable[[], T]) -> tuple[T, Meter]:
+    """Many rows can take a path that a warm-up does not. If loading its code showed in the time, work again."""
+    for _ in range(2):
+        with install_listener("numba:compiler_lock", TimingListener()) as loading, Meter() as meter:
+            result = work()
+        if not loading.done or loading.duration < _LOADING_SHARE * meter.seconds:
+            break
+    return result, meter
 
 
 def plane_grid(spec: Spec, split: Split, margin: float = 0.0) -> Array:
