@@ -1,3 +1,5 @@
+from collections import Counter
+
 import pytest
 
 from gramless.study.config import load_config
@@ -36,6 +38,7 @@ def plan(*changes):
         ("mcm: {methods: {mcm: {solver: mmc}}}", "unknown solver 'mmc'"),
         ("mcm: {methods: {mcm: {experiments: [smal]}}}", "unknown experiment 'smal'"),
         ("mcm: {experiments: {growth: {sweep: {train: null, trian: [5]}}}}", "unknown key 'trian'"),
+        ("mcm: {experiments: {small: {rows: {usps: {seeds: {exakt: 1}}}}}}", "unknown method 'exakt'"),
         ("mcm: {settings: {tol: 1e-5}}", "only with its point"),
         ("mcm: {claims: {checkerboard: {against: {method: mmc}}}}", "unknown method 'mmc'"),
     ],
@@ -84,3 +87,17 @@ def test_a_job_depends_on_its_own_solver_and_on_no_report():
     found = dependencies("gramless.study.job", "gramless.study.mcm.fit", "gramless.solvers.named.rrls")
     assert {"gramless.features.leverage", "gramless.operators.simd", "gramless.study.data.split"} <= found
     assert not [name for name in found if "report" in name or "circulant" in name or "fetch" in name]
+
+
+def test_a_row_may_have_fewer_seeds_for_all_methods_or_for_some():
+    change = "mcm: {experiments: {small: {rows: {banana: {seeds: {exact: 2, mcm: 99}}, titanic: {seeds: 3}}}}}"
+    seeds = Counter((job.labels["row"], job.labels["method"]) for job in plan(change) if "/small/" in job.path)
+    assert [seeds["banana", method] for method in ("exact", "mcm", "parzen")] == [2, 10, 10]
+    assert {count for (row, _), count in seeds.items() if row == "titanic"} == {3}
+
+
+def test_a_paced_method_has_no_more_seeds_than_its_pacer():
+    raw = raw_config("preset: paper", "dsg: {experiments: {svm: {rows: {cifar10: {seeds: {libsvm: 2}}}}}}")
+    jobs = plan_study(load_config(raw, SCHEMAS), "dsg")
+    assert {job.selection for job in jobs} <= {None, *(job.path for job in jobs)}
+    assert sum(job.path.startswith("dsg/svm/cifar10/cifar10/udsg/") for job in jobs) == 2

@@ -81,6 +81,7 @@ $defs:
       positive: &positive {type: array, minItems: 1, items: {type: [string, number]}}
       reshuffle: {type: boolean}
       sweep: *sweep
+      seeds: {anyOf: [*count, {type: object, additionalProperties: *count}]}
       skip: {type: object, additionalProperties: {type: string, minLength: 1}}
       train: *count
       test: *count

@@ -2,16 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
 from gramless.report.numbers import count, plural
 from gramless.study.aggregate import complete
 from gramless.study.claims import MIXED_CPUS, mixed_cpus, published_value
+from gramless.study.config import Section
 from gramless.study.results import FAILED, OK
-
-Section = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -38,6 +36,10 @@ class Row:
 
     def size(self, name: str) -> str:
         return count(self.results[name].max())
+
+    def sizes(self) -> list[str]:
+        """Training rows, test rows and features, as lines of a heading."""
+        return [f"{symbol} = {self.size(name)}" for symbol, name in (("n", "train"), ("m", "test"), ("d", "features"))]
 
     def status(self, method: str) -> str:
         """What stands in the cell of a method that has no results."""
@@ -89,24 +91,35 @@ class View:
         if ran.empty:
             return f"Preset {self.preset}."
         threads = plural(int(ran["threads"].max()), "thread")
-        seeds = plural(ran["seed"].nunique(), "seed")
+        counts = ran[ran["task"] != "select"].groupby(["experiment", "row", "method"])["seed"].nunique()
+        seeds = plural(ran["seed"].nunique(), "seed") + (" unless noted" if counts.nunique() > 1 else "")
         warning = f" Warning: {MIXED_CPUS}, and do not compare." if mixed_cpus(ran) else ""
         return f"Preset {self.preset}: {seeds}, {threads}, {', '.join(ran['cpu'].unique())}.{warning}"
 
     def data_notes(self, *experiments: str, sizes: bool = False) -> list[str]:
-        """A note for each row that is marked or did not run; with `sizes`, for the others too."""
-        notes = []
-        for row in (row for experiment in experiments for row in self.rows(experiment)):
+        """A note for each row that is marked, did not run or has fewer seeds; with `sizes`, for the others too."""
+        notes, rows = [], [row for experiment in experiments for row in self.rows(experiment)]
+        most = max((row.results["seed"].nunique() for row in rows), default=0)
+        for row in rows:
             if row.reason:
                 notes.append(f"{row.label}, not run: {row.reason}")
                 continue
             labels = self.methods(row.experiment)
             notes += [f"{row.label}, {labels[key]}, {why}" for key, why in row.absent.items() if key in labels]
+            notes += _fewer_seeds(row, labels, most)
             if row.mark or sizes:
                 size = f"{row.size('train')} training and {row.size('test')} test rows"
                 parts = [row.mark, size if sizes and "test rows" not in row.mark else ""]
                 notes.append(f"{row.label}, {'; '.join(filter(None, parts))}.")
         return list(dict.fromkeys(notes))
+
+
+def _fewer_seeds(row: Row, labels: dict[str, str], most: int) -> list[str]:
+    counts, notes = row.results.groupby("method", sort=False)["seed"].nunique(), []
+    for seeds, methods in counts[counts < most].groupby(counts):
+        who = "" if len(methods) == len(counts) else f" for {'; '.join(labels[key] for key in methods.index)}"
+        notes.append(f"{row.label}, {plural(seeds, 'seed')}{who}.")
+    return notes
 
 
 def _absence(lost: pd.DataFrame, found: pd.DataFrame) -> str:

@@ -144,10 +144,12 @@ def _checked(base: Section, change: Section, rules: Section, datasets: Section, 
         if "paced_by" in experiment:
             require_known(experiment["paced_by"], declared["methods"], "method", f"{where}.experiments.{name}.paced_by")
         for key, row in experiment["rows"].items():
-            for method in row.get("skip", {}):
-                require_known(method, declared["methods"], "method", f"{where}.experiments.{name}.rows.{key}.skip")
+            here = f"{where}.experiments.{name}.rows.{key}"
+            for part in ("skip", "seeds"):
+                for method in row[part] if isinstance(row.get(part), dict) else ():
+                    require_known(method, declared["methods"], "method", f"{here}.{part}")
             for entry in (row, row.get("fallback", row)):
-                require_known(entry["data"], datasets, "data set", f"{where}.experiments.{name}.rows.{key}")
+                require_known(entry["data"], datasets, "data set", here)
     for name, claim in study["claims"].items():
         _check_claim(claim, declared, f"{where}.claims.{name}")
     return study

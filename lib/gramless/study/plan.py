@@ -65,8 +65,8 @@ def _row_jobs(config: Config, name: str, key: str, row_key: str) -> Iterator[Job
     for method, entry in methods.items():
         variants = _variants(row.get("sweep", experiment.get("sweep", {})), entry.get("settings", {}), data)
         task = entry.get("task", experiment["task"])
-        for (value, change), seed in itertools.product(variants, range(experiment["seeds"])):
-            first = selection
+        for (value, change), seed in itertools.product(variants, range(_seeds(experiment, row, method))):
+            first = None if task == "tuned" else selection  # that task selects for itself
             if (pacer := experiment.get("paced_by")) in methods and method != pacer:
                 first, change = f"{folder}/{pacer}/seed{seed}.json", change | {"selected": ["pace_seconds"]}
             spec = _spec(name, task, entry.get("solver"), **shared | change, method=method, seed=seed)
@@ -81,6 +81,14 @@ def _row_jobs(config: Config, name: str, key: str, row_key: str) -> Iterator[Job
                 first,
                 reason or why_not_installed(entry.get("needs")) or row.get("skip", {}).get(method),
             )
+
+
+def _seeds(experiment: Section, row: Section, method: str) -> int:
+    """A row may lower the number, for all its methods or for some. A method never has more than its pacer."""
+    most, limits = experiment["seeds"], row.get("seeds", {})
+    if isinstance(limits, int):
+        return min(most, limits)
+    return min(most, limits.get(method, most), limits.get(experiment.get("paced_by"), most))
 
 
 def _spec(study: str, task: str, solver: str | None, **entries: object) -> Section:
