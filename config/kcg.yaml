@@ -100,6 +100,8 @@ kcg:
           threads: 1
           sweep: {train: [1000, 3000, 10000, 30000]}
           rows: {puget: {fallback: {data: jacksboro}}}
+    workstation:
+      experiments: {logistic: &one {threads: 1}, squares: *one, soil-timing: *one, scaling: *one}
 
   # The paper prints no numbers, so its claims are orderings.
   claims:

@@ -180,12 +180,11 @@ mcm:
       settings: {tuning: {folds: 3, most_rows: 9000, trials: 12}}
       selection: {settings: {most_rows: 150000}}
       experiments:
-        large: {seeds: 2}
-        checkerboard: {seeds: 1, sweep: {rank: [100, 500, 900]}}
-        multiclass: {seeds: 2, rows: {covtype: {skip: {auto: it would take most of the preset's budget.}}}}
-        shuffled: {seeds: 3}
-        growth: {seeds: 2, sweep: {train: [30000, 100000, 300000]}}
-        growth-exact: {seeds: 2}
+        large: {threads: 1}
+        checkerboard: {threads: 1, sweep: {rank: [100, 500, 900]}}
+        multiclass: {threads: 1}
+        growth: {threads: 1, sweep: {train: [30000, 100000, 300000]}}
+        growth-exact: {threads: 1}
 
   # A claim compares a metric of the results picked by `where` with an interval. docs/configuration.md has the rules.
   claims:
