@@ -1,5 +1,7 @@
 import json
+from types import SimpleNamespace
 
+import numba
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,9 +12,10 @@ from sklearn import metrics
 from gramless.study.aggregate import read_table, write_table
 from gramless.study.claims import judge, verdict
 from gramless.study.errors import StudyError
+from gramless.study.fitting import timed_decision
 from gramless.study.mcm.protocol import score
 from gramless.study.meter import Meter
-from gramless.study.metrics import area_under_roc, label_scores
+from gramless.study.metrics import accuracy, area_under_roc, label_scores
 from gramless.study.results import read_result
 
 
@@ -30,6 +33,13 @@ def test_scores_equal_scikit_learns(pairs):
         assert area_under_roc(truth > 1, predicted) == pytest.approx(100 * metrics.roc_auc_score(truth > 1, predicted))
 
 
+def test_accuracy_reads_each_kind_of_decision_value():
+    f, truth = np.array([[1.0, 2.0, -3.0], [-1.0, -2.0, 3.0]]), np.array([1, 0])
+    assert accuracy(f, truth, 3, "hinge") == 100  # the pairs (0, 1), (0, 2) and (1, 2)
+    assert accuracy(f, truth, 3, "softmax") == 50
+    assert accuracy(f[:, :1], truth, 2, "logistic") == accuracy(f[:, :1], truth, 2, "hinge") == 100
+
+
 def test_a_probability_of_exactly_a_half_goes_to_class_0():
     scores = score(np.array([[1e-20], [1e-3], [-1e-20], [-2.0]]), np.array([1, 1, 0, 0]), 2)
     assert (scores["accuracy"], scores["ties"]) == (75, 50)
@@ -40,6 +50,14 @@ def test_the_meter_sees_a_peak_that_has_passed():
     with Meter() as meter:
         np.ones(10_000_000).sum()
     assert 70 < meter.peak_mb < 100
+
+
+def test_a_timing_is_repeated_only_if_code_was_compiled_in_it():
+    sizes, double = [], numba.njit(lambda x: 2 * x)
+    model = SimpleNamespace(decision=lambda X: sizes.append(len(X)) or (len(X) > 1 and double(1.0)))
+    for _ in range(2):
+        timed_decision(model, np.zeros((5, 1)))
+    assert sizes == [1, 5, 5, 1, 5]
 
 
 def results(*rows):

@@ -3,7 +3,6 @@
 import json
 import tempfile
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -15,12 +14,11 @@ from gramless.report.overview import write_index
 from gramless.report.pages import write_study
 from gramless.study.aggregate import complete, join_tables, read_table
 from gramless.study.claims import verdict
+from gramless.study.config import Section
 from gramless.study.errors import StudyError
 from gramless.study.project import load_project, project_root
 from gramless.study.provenance import git
 from gramless.study.workflow import presentation
-
-Section = dict[str, Any]
 
 _PRESET = "workstation"
 _FOLDER = Path("reports", _PRESET)

@@ -1,14 +1,12 @@
 """Claims and their cases, worded for a page."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
 from gramless.report.numbers import BLANK, number, plural
 from gramless.study.claims import MIXED_CPUS, NOT_REPRODUCED, NOT_TESTED, REPRODUCED, verdict
-
-Section = dict[str, Any]
+from gramless.study.config import Section
 
 _HOLDS = {
     "always": "",

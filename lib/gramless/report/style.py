@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
 
 from gramless.report.view import Row
 
@@ -102,6 +103,13 @@ def curve(axes: Axes, table: pd.DataFrame, x: str, y: str, method: str | int, la
     summary = summary[2 * summary["count"] >= summary["count"].max()]
     axes.plot(summary.index, summary["median"], label=plain(label), **look(method) | options)
     axes.fill_between(summary.index, summary["min"], summary["max"], color=look(method)["color"], alpha=0.13, lw=0)
+
+
+def size_ticks(axes: Axes, row: Row) -> None:
+    """Mark the row's training sizes, and no others, on a logarithmic x axis."""
+    sizes = sorted(row.results["train"].unique())
+    axes.set_xticks(sizes, [f"{size / 1000:g}k" for size in sizes])
+    axes.xaxis.set_minor_formatter(NullFormatter())
 
 
 def shared_legend(figure: Figure, columns: int = 7) -> None:

@@ -6,12 +6,12 @@ the claim's interval. The claim is not tested if no case counts.
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gramless.study.aggregate import complete
+from gramless.study.config import Section
 
 REPRODUCED, NOT_REPRODUCED, NOT_TESTED = "reproduced", "not reproduced", "not tested"
 FORMAT = 1
@@ -29,8 +29,6 @@ _COLUMNS = [
     "verdict",
     "mark",
 ]
-
-Section = dict[str, Any]
 
 
 def judge(claims: Section, results: pd.DataFrame, published: Section) -> pd.DataFrame:

@@ -11,6 +11,12 @@ from gramless.study.supervise import die_with_parent
 Stages = Callable[[], Iterator[dict[str, Any]]]
 
 
+def limited_fit(seconds: float, stages: Stages) -> dict[str, Any]:
+    """A row of results from a fit's stages. A fit that passes the limit has the limit as its time."""
+    found, finished = within(seconds, stages)
+    return {"fit_seconds": seconds, "stop": "timed out"} | found | {"timed_out": int(not finished)}
+
+
 def within(seconds: float, stages: Stages) -> tuple[dict[str, Any], bool]:
     """Give each step of the generator `seconds`. Returns all that it yielded, merged, and whether it finished."""
     context = multiprocessing.get_context("fork")  # the child shares the data and the loaded code

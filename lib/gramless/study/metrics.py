@@ -1,4 +1,4 @@
-"""Scores of a classifier, as percentages.
+"""Scores of a classifier. All but the log-loss are percentages.
 
 They equal scikit-learn's, whose import would take longer than most jobs do.
 """
@@ -6,6 +6,18 @@ They equal scikit-learn's, whose import would take longer than most jobs do.
 import numpy as np
 
 from gramless.arrays import Array
+from gramless.losses import log_probabilities, pair_votes
+
+
+def accuracy(f: Array, truth: Array, classes: int, loss: str) -> float:
+    """From the decision values of a fit with this loss. An SVM has a column for each pair of classes."""
+    if loss == "hinge":
+        f = pair_votes(f, classes)[0]
+    return 100 * float(np.mean((f.argmax(axis=1) if f.shape[1] > 1 else f[:, 0] > 0) == truth))
+
+
+def log_loss(f: Array, truth: Array, loss: str) -> float:
+    return -float(log_probabilities(f, loss)[np.arange(len(f)), truth].mean())
 
 
 def label_scores(truth: Array, predicted: Array, classes: int) -> dict[str, float]:

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import yaml
+from snakemake.utils import update_config
 
 from gramless.io.atomic import atomic_path
 from gramless.study.config import Config, Section, load_config
@@ -43,13 +44,6 @@ def load_project(configfile: Path | None, changes: Section) -> Config:
             raise StudyError(f"{file} is not valid YAML: {error}") from error
         if not isinstance(content, dict):
             raise StudyError(f"{file} must hold keys and their values.")
-        raw = _overlaid(raw, content)
-    return load_config(_overlaid(raw, changes), root / "workflow" / "schemas")
-
-
-def _overlaid(base: Section, change: Section) -> Section:
-    """Unlike `merged`, it keeps a null, which is to remove its key when a preset is applied."""
-    nested = {
-        k: _overlaid(base[k], v) for k, v in change.items() if isinstance(v, dict) and isinstance(base.get(k), dict)
-    }
-    return base | change | nested
+        update_config(raw, content)
+    update_config(raw, changes)
+    return load_config(raw, root / "workflow" / "schemas")

@@ -182,8 +182,7 @@ def _block(view: View, row: Row, paired: list[str], extra: list[str]) -> Block:
                 published = view.published(row, method, metric) if predictor == "kernel" else []
                 cells += [_cell(runs, metric, predictor), as_published(published)]
             lines.append([*cells, *(_cell(runs, metric, predictor) for metric in extra)])
-    sizes = [f"{symbol} = {row.size(name)}" for symbol, name in (("n", "train"), ("m", "test"), ("d", "features"))]
-    return Block([row.label, *([f"({row.mark_kind})"] if row.mark else []), *sizes], lines)
+    return Block([row.label, *([f"({row.mark_kind})"] if row.mark else []), *row.sizes()], lines)
 
 
 def _cell(runs: pd.DataFrame, metric: str, predictor: str) -> str:

@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import NullFormatter
 
 from gramless.report.exhibits import Plot
 from gramless.report.numbers import count, number
-from gramless.report.style import BANDS, begin_panel, curve, look, panels, plain, shared_legend
+from gramless.report.style import BANDS, begin_panel, curve, look, panels, plain, shared_legend, size_ticks
 from gramless.report.view import Row, View
 
 _SIZE = "Training rows (as many test rows)"
@@ -162,6 +161,4 @@ def _draw_by_size(axes: Axes, runs: pd.DataFrame, metric: str, method: str | int
 
 def _label_sizes(axes: Axes, row: Row, axis: str, metric: str) -> None:
     axes.set(xlabel=_SIZE, ylabel=axis, xscale="log", yscale="linear" if metric == "accuracy" else "log")
-    sizes = sorted(row.results["train"].unique())
-    axes.set_xticks(sizes, [f"{size / 1000:g}k" for size in sizes])
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    size_ticks(axes, row)

@@ -7,7 +7,7 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 from gramless.report.exhibits import Plot
 from gramless.report.peers.tables import score_of
-from gramless.report.style import BANDS, begin_panel, curve, look, panels, plain, shared_legend
+from gramless.report.style import BANDS, begin_panel, curve, look, panels, plain, shared_legend, size_ticks
 from gramless.report.view import Row, View
 
 _GROWTH = {"fit_seconds": "Fit time (s)", "predict_seconds": "Predict time (s)", "peak_mb": "Memory (MB)"}
@@ -68,9 +68,7 @@ def figure3(view: View) -> Plot:
             if len(runs := row.of(method).query("timed_out == 0")):
                 curve(panel, runs, "train", metric, method, label)
         panel.set(xlabel="Training rows", ylabel=_GROWTH[metric], xscale="log", yscale="log")
-        sizes = sorted(row.results["train"].unique())
-        panel.set_xticks(sizes, [f"{size / 1000:g}k" for size in sizes])
-        panel.xaxis.set_minor_formatter(NullFormatter())
+        size_ticks(panel, row)
     shared_legend(figure, 3)
     caption = f"Growth with the rows. A fit that passed the time limit is left out. {BANDS} {view.conditions('growth')}"
     return Plot(caption, figure, view.data_notes("growth"))

@@ -87,8 +87,7 @@ def _fits(view: View, row: Row, metrics: list[str]) -> Block:
             remarks = [f"chose {name}" for name in runs.get("chose", pd.Series()).unique() if name]
             remarks += [stop for stop in runs["stop"].unique() if stop != "converged"]
             lines.append([_named(label, rank), *cells, "; ".join(remarks)])
-    sizes = [f"{symbol} = {row.size(name)}" for symbol, name in (("n", "train"), ("m", "test"), ("d", "features"))]
-    return Block([row.title, *sizes], lines)
+    return Block([row.title, *row.sizes()], lines)
 
 
 def _named(label: str, rank: float) -> str:

@@ -6,12 +6,13 @@ import numpy as np
 
 from gramless.arrays import Array
 from gramless.kernels import Gaussian, resolve_gamma
-from gramless.losses import Hinge, Logistic, Loss, Softmax, Squared, one_versus_all, one_versus_one, pair_votes
+from gramless.losses import Hinge, Logistic, Loss, Softmax, Squared, one_versus_all, one_versus_one
 from gramless.solvers.base import Model, Problem, Solver
 from gramless.study.data.split import Split
 from gramless.study.errors import StudyError
 from gramless.study.fitting import Spec
 from gramless.study.methods import method_class
+from gramless.study.metrics import accuracy
 
 
 def pose(spec: Spec, split: Split) -> Problem:
@@ -64,6 +65,4 @@ class Monitor:
         """A percentage; for a regression, the squared error as one of the training targets' variance."""
         if not self.split.classes:
             return 100 * float(np.mean((f[:, 0] - y) ** 2))
-        if self.problem.loss.name == "hinge":
-            f = pair_votes(f, self.split.classes)[0]
-        return 100 * float(np.mean((f.argmax(axis=1) if f.shape[1] > 1 else f[:, 0] > 0) != y))
+        return 100 - accuracy(f, y, self.split.classes, self.problem.loss.name)

@@ -13,6 +13,7 @@ from gramless.solvers.base import Problem
 from gramless.study.data.split import Split
 from gramless.study.errors import StudyError
 from gramless.study.fitting import Spec, timed_decision, timed_fit
+from gramless.study.metrics import accuracy
 
 
 def pose(spec: Spec, split: Split) -> Problem:
@@ -35,7 +36,7 @@ def fit_and_score(spec: Spec, split: Split, problem: Problem) -> tuple[dict[str,
     timed = timed_fit(spec, problem)
     f, seconds = timed_decision(timed.fit.model, split.X_test)
     if split.classes:
-        score = {"accuracy": 100 * np.mean((f[:, 0] > 0) == split.y_test)}
+        score = {"accuracy": accuracy(f, split.y_test, split.classes, timed.loss)}
     else:
         score = {"rmse": np.sqrt(np.mean((f[:, 0] - split.y_test) ** 2))}
     trace = {key: np.array(timed.history[key]) for key in ("iteration", "seconds")}

@@ -6,10 +6,10 @@ import numpy as np
 
 from gramless.arrays import Array
 from gramless.kernels import Gaussian
-from gramless.losses import Logistic, log_probabilities, one_versus_all, sigmoid
+from gramless.losses import Logistic, one_versus_all, sigmoid
 from gramless.solvers.base import Fit, Problem
 from gramless.solvers.models import KernelExpansion
-from gramless.study.metrics import area_under_roc, label_scores
+from gramless.study.metrics import area_under_roc, label_scores, log_loss
 
 
 def pose(X: Array, y: Array, classes: int, parameters: dict[str, float]) -> Problem:
@@ -29,7 +29,7 @@ def score(f: Array, truth: Array, classes: int, loss: str = "logistic") -> dict[
     Far from every training row |f| falls below 1e-16, p is exactly 0.5, and the row goes to class 0.
     `ties` is the percentage of rows that the rule cannot decide.
     """
-    scores: dict[str, Any] = {"log_loss": -log_probabilities(f, loss)[np.arange(len(f)), truth].mean()}
+    scores: dict[str, Any] = {"log_loss": log_loss(f, truth, loss)}
     if classes == 2:
         p = sigmoid(f[:, 0])
         predicted, tied = (p > 0.5).astype(int), p == 0.5

@@ -1,10 +1,9 @@
 """A fit to points in the plane, with their alpha and a grid of decision values for Figure 1."""
 
-import numpy as np
-
 from gramless.kernels import Gaussian
 from gramless.study.data.split import load_split
 from gramless.study.fitting import Spec, plane_grid, timed_fit
+from gramless.study.metrics import accuracy
 from gramless.study.nfft.protocol import pose, with_table1
 from gramless.study.results import Outcome
 
@@ -16,11 +15,9 @@ def run(spec: Spec) -> Outcome:
         with_table1(spec), pose(split.X, split.y, Gaussian(parameters["length"] ** -2.0), parameters["C"])
     )
     model = timed.fit.model
-    accuracy = 100 * np.mean((model.decision(split.X_test)[:, 0] > 0) == split.y_test)
+    score = accuracy(model.decision(split.X_test), split.y_test, split.classes, timed.loss)
     traces = {
         "surface": {"x": grid[:, 0], "y": grid[:, 1], "f": model.decision(grid)[:, 0].round(4)},
         "points": {"x": split.X[:, 0], "y": split.X[:, 1], "f": timed.fit.dual[:, 0]},
     }
-    return Outcome(
-        [{"predictor": "kernel", "accuracy": accuracy, **split.sizes(), **parameters, **timed.facts}], traces
-    )
+    return Outcome([{"predictor": "kernel", "accuracy": score, **split.sizes(), **parameters, **timed.facts}], traces)

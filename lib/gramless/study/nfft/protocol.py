@@ -12,9 +12,10 @@ from gramless.losses import Hinge, one_versus_one
 from gramless.solvers.base import Problem
 from gramless.solvers.models import KernelExpansion
 from gramless.study.data.split import Split
-from gramless.study.deadline import within
+from gramless.study.deadline import limited_fit
 from gramless.study.errors import StudyError
 from gramless.study.fitting import Spec, timed_decision, timed_fit, warm_up
+from gramless.study.metrics import accuracy
 
 
 def with_table1(spec: Spec) -> Spec:
@@ -43,8 +44,7 @@ def fit_and_score(spec: Spec, split: Split, kernel: Kernel, C: float) -> dict[st
         if not spec["shared"]["bias"] and isinstance(model, KernelExpansion):
             model = replace(model, intercept=np.zeros(1))
         f, seconds = timed_decision(model, split.X_test)
-        yield {"accuracy": 100 * np.mean((f[:, 0] > 0) == split.y_test), "predict_seconds": seconds}
+        yield {"accuracy": accuracy(f, split.y_test, split.classes, timed.loss), "predict_seconds": seconds}
 
     warm_up(spec, problem)  # here, so that no child compiles within its limit
-    found, finished = within(limit, stages)
-    return {"fit_seconds": limit, "stop": "timed out", "accuracy": np.nan} | found | {"timed_out": int(not finished)}
+    return {"accuracy": np.nan} | limited_fit(limit, stages)

@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from gramless.arrays import Array
 from gramless.kernels import Gaussian, resolve_gamma
-from gramless.losses import Hinge, Logistic, Squared, log_probabilities, one_versus_all, one_versus_one, pair_votes
+from gramless.losses import Hinge, Logistic, Squared, one_versus_all, one_versus_one
 from gramless.solvers.base import Problem
 from gramless.study.data.split import Split, load_split
-from gramless.study.deadline import within
+from gramless.study.deadline import limited_fit
 from gramless.study.errors import NotRun
 from gramless.study.fitting import Spec, timed_decision, timed_fit, warm_up
+from gramless.study.metrics import accuracy, log_loss
 from gramless.study.results import Outcome
 
 _SHORT_FIT = 2  # seconds. Such a fit is timed three times, and the least counts.
@@ -35,7 +37,7 @@ def pose(spec: Spec, split: Split, *, hinge: bool) -> Problem:
 
 def fit_and_score(spec: Spec, *, hinge: bool) -> Outcome:
     """A fit that passes the time limit has the limit as its time, and no scores."""
-    split, limit = load_split(spec["data"], spec["seed"]), spec["shared"]["time_limit"]
+    split = load_split(spec["data"], spec["seed"])
     problem = pose(spec, split, hinge=hinge)
 
     def stages() -> Iterator[dict[str, Any]]:
@@ -47,16 +49,14 @@ def fit_and_score(spec: Spec, *, hinge: bool) -> Outcome:
             timed.facts["fit_seconds"] = min(timed.facts["fit_seconds"], again)
         yield timed.facts
         f, seconds = timed_decision(timed.fit.model, split.X_test)
-        if not split.classes:
-            yield {
-                "r2": 100 * (1 - np.mean((f[:, 0] - split.y_test) ** 2) / split.y_test.var()),
-                "predict_seconds": seconds,
-            }
-            return
-        scores = pair_votes(f, split.classes)[0] if hinge else log_probabilities(f, timed.loss)
-        found = {"accuracy": 100 * np.mean(scores.argmax(axis=1) == split.y_test), "predict_seconds": seconds}
-        yield found | ({} if hinge else {"log_loss": -scores[np.arange(len(f)), split.y_test].mean()})
+        yield _scores(f, split, timed.loss) | {"predict_seconds": seconds}
 
-    found, finished = within(limit, stages)
-    row = {"fit_seconds": limit, "stop": "timed out"} | found | {"timed_out": int(not finished)}
+    row = limited_fit(spec["shared"]["time_limit"], stages)
     return Outcome([split.sizes() | {"gamma": problem.kernel.gamma, "ridge": problem.ridge} | row])
+
+
+def _scores(f: Array, split: Split, loss: str) -> dict[str, float]:
+    if not split.classes:
+        return {"r2": 100 * (1 - np.mean((f[:, 0] - split.y_test) ** 2) / split.y_test.var())}
+    scores = {"accuracy": accuracy(f, split.y_test, split.classes, loss)}
+    return scores if loss == "hinge" else scores | {"log_loss": log_loss(f, split.y_test, loss)}
