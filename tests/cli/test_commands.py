@@ -42,6 +42,15 @@ def test_the_command_and_python_predict_the_same(table, gramless):
         assert np.array_equal(found.iloc[:, 1:], model.predict_proba(frame))
 
 
+def test_labels_do_not_change_with_proba_where_probabilities_round_to_a_tie(workdir, gramless):
+    model = KernelLogisticRegression(gamma=1, solver="parzen", fit_intercept=False).fit([[0, 0], [1, 0]], ["a", "b"])
+    save_model(model, "model")
+    Path("far.csv").write_text("-9,0\n10,0\n0.9,0\n")
+    found = csv(gramless("predict model far.csv --proba"))
+    assert found["p(b)"][:2].tolist() == [0.5, 0.5]
+    assert found["prediction"].tolist() == ["a", "b", "b"]
+
+
 def test_columns_are_matched_by_name_or_else_by_position(table, gramless):
     gramless("fit train.csv --target KIND --model svc -o model")
     expected = gramless("predict model train.csv")

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 from sklearn.pipeline import Pipeline
 
+from gramless.arrays import Array
 from gramless.cli import common
 from gramless.estimators.preparation import TablePreparation
 from gramless.io.atomic import atomic_path
@@ -45,13 +46,11 @@ def run(options: Namespace) -> None:
             X = preparation.transform(frame) if isinstance(model, Pipeline) and model[0] is preparation else frame
             if X is frame and not hasattr(estimator, "feature_names_in_"):
                 X = frame.to_numpy()
-            predictions = estimator.predict(X).reshape(len(frame), -1)
+            predictions, probabilities = _predict(estimator, X, options.proba)
             if not rows:
                 writer.writerow(_header(estimator, predictions.shape[1], options.proba))
             columns = [map(_as_text, column.tolist()) for column in predictions.T]
-            writer.writerows(
-                zip(*columns, *(estimator.predict_proba(X).T.tolist() if options.proba else ()), strict=True)
-            )
+            writer.writerows(zip(*columns, *probabilities.T.tolist(), strict=True))
             rows += len(frame)
             if time.monotonic() > told + 2:
                 tell(f"{rows:,} rows")
@@ -59,6 +58,17 @@ def run(options: Namespace) -> None:
         if not rows:
             writer.writerow(_header(estimator, 1, options.proba))
     tell(f"Predicted {rows:,} rows.")
+
+
+def _predict(estimator: Any, X: Any, proba: bool) -> tuple[Array, Array]:
+    """Two matrices. Labels follow from the probabilities, except where those round to a tie."""
+    if not proba:
+        return estimator.predict(X).reshape(len(X), -1), np.empty((len(X), 0))
+    probabilities = estimator.predict_proba(X)
+    labels = estimator.classes_[probabilities.argmax(axis=1)]
+    if (tied := np.isclose(probabilities, probabilities.max(axis=1, keepdims=True), 1e-14, 0).sum(axis=1) > 1).any():
+        labels[tied] = estimator.predict(X[tied])
+    return labels[:, None], probabilities
 
 
 def _columns_of(estimator: Any) -> TablePreparation:
