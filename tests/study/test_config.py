@@ -38,7 +38,7 @@ def plan(*changes):
         ("mcm: {methods: {mcm: {solver: mmc}}}", "unknown solver 'mmc'"),
         ("mcm: {methods: {mcm: {experiments: [smal]}}}", "unknown experiment 'smal'"),
         ("mcm: {experiments: {growth: {sweep: {train: null, trian: [5]}}}}", "unknown key 'trian'"),
-        ("mcm: {experiments: {small: {rows: {usps: {seeds: {exakt: 1}}}}}}", "unknown method 'exakt'"),
+        ("mcm: {experiments: {small: {rows: {usps: {seeds: {exakt: 1}}}}}}", "swept value 'exakt'"),
         ("mcm: {settings: {tol: 1e-5}}", "only with its point"),
         ("mcm: {claims: {checkerboard: {against: {method: mmc}}}}", "unknown method 'mmc'"),
     ],
@@ -94,6 +94,11 @@ def test_a_row_may_have_fewer_seeds_for_all_methods_or_for_some():
     seeds = Counter((job.labels["row"], job.labels["method"]) for job in plan(change) if "/small/" in job.path)
     assert [seeds["banana", method] for method in ("exact", "mcm", "parzen")] == [2, 10, 10]
     assert {count for (row, _), count in seeds.items() if row == "titanic"} == {3}
+
+
+def test_a_swept_value_may_have_fewer_seeds():
+    jobs = plan("preset: paper", "mcm: {experiments: {growth-exact: {rows: {checkerboard: {seeds: {8000: 1}}}}}}")
+    assert Counter(job.labels["sweep"] for job in jobs if "/growth-exact/" in job.path) == {2000: 10, 4000: 10, 8000: 1}
 
 
 def test_a_paced_method_has_no_more_seeds_than_its_pacer():

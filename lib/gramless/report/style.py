@@ -98,9 +98,10 @@ def begin_panel(axes: Axes, index: int, title: str, row: Row) -> bool:
 
 
 def curve(axes: Axes, table: pd.DataFrame, x: str, y: str, method: str | int, label: str, **options: Any) -> None:
-    """The median over seeds, in a band from the least to the greatest, as far as half of the seeds reach."""
+    """The median over seeds, in a band from the least to the greatest. A trace ends where half of the seeds have."""
     summary = table.groupby(x)[y].agg(["median", "min", "max", "count"])
-    summary = summary[2 * summary["count"] >= summary["count"].max()]
+    if "trace" in table:
+        summary = summary[2 * summary["count"] >= summary["count"].max()]
     axes.plot(summary.index, summary["median"], label=plain(label), **look(method) | options)
     axes.fill_between(summary.index, summary["min"], summary["max"], color=look(method)["color"], alpha=0.13, lw=0)
 

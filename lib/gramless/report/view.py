@@ -91,7 +91,7 @@ class View:
         if ran.empty:
             return f"Preset {self.preset}."
         threads = plural(int(ran["threads"].max()), "thread")
-        counts = ran[ran["task"] != "select"].groupby(["experiment", "row", "method"])["seed"].nunique()
+        counts = _seed_counts(ran)["seeds"]
         seeds = plural(ran["seed"].nunique(), "seed") + (" unless noted" if counts.nunique() > 1 else "")
         warning = f" Warning: {MIXED_CPUS}, and do not compare." if mixed_cpus(ran) else ""
         return f"Preset {self.preset}: {seeds}, {threads}, {', '.join(ran['cpu'].unique())}.{warning}"
@@ -114,12 +114,22 @@ class View:
         return list(dict.fromkeys(notes))
 
 
-def _fewer_seeds(row: Row, labels: dict[str, str], most: int) -> list[str]:
-    counts, notes = row.results.groupby("method", sort=False)["seed"].nunique(), []
-    for seeds, methods in counts[counts < most].groupby(counts):
-        who = "" if len(methods) == len(counts) else f" for {'; '.join(labels[key] for key in methods.index)}"
-        notes.append(f"{row.label}, {plural(seeds, 'seed')}{who}.")
-    return notes
+def _seed_counts(results: pd.DataFrame) -> pd.DataFrame:
+    """One line for each cell, with its number of seeds."""
+    cells = results[results["task"] != "select"].groupby(
+        ["experiment", "row", "method", "sweep"], dropna=False, sort=False
+    )
+    return cells["seed"].nunique().reset_index(name="seeds")
+
+
+def _fewer_seeds(row: Row, labels: dict[str, str], most: int) -> Iterator[str]:
+    """Each note names the methods and the swept values, unless it holds for all of them."""
+    cells = _seed_counts(row.results)
+    for seeds, few in cells[cells["seeds"] < most].groupby("seeds"):
+        theirs = cells[cells["method"].isin(few["method"])]
+        who = f" for {' and '.join(labels[key] for key in few['method'].unique())}" if len(theirs) < len(cells) else ""
+        where = f" at {' and '.join(map(count, few['sweep'].dropna().unique()))}" if len(few) < len(theirs) else ""
+        yield f"{row.label}, {plural(seeds, 'seed')}{who}{where}."
 
 
 def _absence(lost: pd.DataFrame, found: pd.DataFrame) -> str:

@@ -145,9 +145,13 @@ def _checked(base: Section, change: Section, rules: Section, datasets: Section, 
             require_known(experiment["paced_by"], declared["methods"], "method", f"{where}.experiments.{name}.paced_by")
         for key, row in experiment["rows"].items():
             here = f"{where}.experiments.{name}.rows.{key}"
-            for part in ("skip", "seeds"):
-                for method in row[part] if isinstance(row.get(part), dict) else ():
-                    require_known(method, declared["methods"], "method", f"{here}.{part}")
+            for method in row.get("skip", {}):
+                require_known(method, declared["methods"], "method", f"{here}.skip")
+            swept = [
+                str(value) for values in row.get("sweep", experiment.get("sweep", {})).values() for value in values
+            ]
+            for limited in row["seeds"] if isinstance(row.get("seeds"), dict) else ():
+                require_known(str(limited), [*declared["methods"], *swept], "method or swept value", f"{here}.seeds")
             for entry in (row, row.get("fallback", row)):
                 require_known(entry["data"], datasets, "data set", here)
     for name, claim in study["claims"].items():

@@ -1,6 +1,5 @@
 """The jobs of a study: one for each experiment, row, method, swept value and seed."""
 
-import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -65,7 +64,10 @@ def _row_jobs(config: Config, name: str, key: str, row_key: str) -> Iterator[Job
     for method, entry in methods.items():
         variants = _variants(row.get("sweep", experiment.get("sweep", {})), entry.get("settings", {}), data)
         task = entry.get("task", experiment["task"])
-        for (value, change), seed in itertools.product(variants, range(_seeds(experiment, row, method))):
+        repeats = [
+            (*variant, seed) for variant in variants for seed in range(_seeds(experiment, row, method, variant[0]))
+        ]
+        for value, change, seed in repeats:
             first = None if task == "tuned" else selection  # that task selects for itself
             if (pacer := experiment.get("paced_by")) in methods and method != pacer:
                 first, change = f"{folder}/{pacer}/seed{seed}.json", change | {"selected": ["pace_seconds"]}
@@ -83,12 +85,12 @@ def _row_jobs(config: Config, name: str, key: str, row_key: str) -> Iterator[Job
             )
 
 
-def _seeds(experiment: Section, row: Section, method: str) -> int:
-    """A row may lower the number, for all its methods or for some. A method never has more than its pacer."""
+def _seeds(experiment: Section, row: Section, method: str, swept: object) -> int:
+    """A row may lower the number, for all its jobs or for some. A method never has more than its pacer."""
     most, limits = experiment["seeds"], row.get("seeds", {})
     if isinstance(limits, int):
         return min(most, limits)
-    return min(most, limits.get(method, most), limits.get(experiment.get("paced_by"), most))
+    return min(most, *(limits.get(key, most) for key in (method, swept, experiment.get("paced_by"))))
 
 
 def _spec(study: str, task: str, solver: str | None, **entries: object) -> Section:
