@@ -36,6 +36,11 @@ def findings(study: Section, cases: pd.DataFrame) -> list[Finding]:
     return [_finding(study, key, claim, cases[cases["claim"] == key]) for key, claim in study["claims"].items()]
 
 
+def totals(card: list[Finding]) -> dict[str, int]:
+    outcomes = [finding.verdict for finding in card]
+    return {outcome: outcomes.count(outcome) for outcome in (REPRODUCED, NOT_REPRODUCED, NOT_TESTED)}
+
+
 def _finding(study: Section, key: str, claim: Section, cases: pd.DataFrame) -> Finding:
     counted, outcome = cases[cases["verdict"] != NOT_TESTED], verdict(claim, cases)
     tally = (
@@ -45,8 +50,9 @@ def _finding(study: Section, key: str, claim: Section, cases: pd.DataFrame) -> F
         tally[0] += f" ({', '.join(sorted({mark.partition(':')[0] for mark in counted['mark'] if mark}))})"
     if len(counted) and (rule := _ENOUGH.get(claim.get("holds", "always"))):
         tally.append(rule)
-    if len(counted) < len(cases):
-        tally.append(f"{len(cases) - len(counted)} untested")
+    if len(untested := cases[cases["verdict"] == NOT_TESTED]):
+        why = {_why_untested(case) for case in untested.to_dict("records")}
+        tally.append(f"{len(untested)} untested ({', '.join(sorted(why))})")
     if (cases["reason"] == MIXED_CPUS).any():
         tally.append(MIXED_CPUS)
     lines = [_case(study, claim, case) for case in cases.to_dict("records")]
@@ -62,6 +68,12 @@ def _finding(study: Section, key: str, claim: Section, cases: pd.DataFrame) -> F
         claim.get("cause", "") if outcome == NOT_REPRODUCED else "",
         lines,
     )
+
+
+def _why_untested(case: Section) -> str:
+    if pd.isna(case["value"]):
+        return "not run" if pd.isna(case["ours"]) else "no reference"
+    return case["mark"].partition(":")[0]
 
 
 def _figures(claim: Section, counted: pd.DataFrame) -> tuple[str, str]:
