@@ -119,17 +119,17 @@ nfft:
             susy: {fallback: {data: letter, positive: [A, B, C, D, E, F, G, H, I, J, K, L, M]}}
         fair: *quick-search
     workstation:
-      settings: {time_limit: 60, draws: 6}
+      settings: {time_limit: 180, draws: 4}
       experiments:
         preconditioners:
-          seeds: 1
           rows: {rank-50: &susy {data: susy-8}, rank-200: *susy, rank-1000: *susy}
         tolerances:
-          seeds: 1
           rows: {loose: &higgs {data: higgs-part}, tight-gmres: *higgs, tight-ipm: *higgs, tight: *higgs}
         authors: &workstation-search
-          seeds: 1
-          rows: {higgs: *higgs, susy: *susy, cod-rna: {data: cod-rna-part, train: 100000, settings: {draws: 2}}}
+          rows:
+            higgs: *higgs
+            susy: *susy
+            cod-rna: {data: cod-rna-part, train: 100000, settings: {draws: 2}, seeds: {50000: 1, 100000: 1}}
         fair: *workstation-search
 
   # The paper prints no numbers, so its claims are orderings and break-even sizes.
