@@ -5,9 +5,9 @@ from snakemake.utils import min_version
 
 min_version("9.0")
 
-from gramless.study.digest import code_digest, folder_digest
-from gramless.study.project import plain_interpreter
-from gramless.study.workflow import Plan
+from gramless.study.planning.digest import code_digest, folder_digest
+from gramless.study.planning.project import plain_interpreter
+from gramless.study.planning.workflow import Plan
 
 HERE = Path(workflow.basedir)
 

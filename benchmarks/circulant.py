@@ -4,7 +4,7 @@ import numpy as np
 
 from gramless import KernelLogisticRegression
 from gramless.study.data.generators import checkerboard
-from gramless.study.meter import Meter
+from gramless.study.running.meter import Meter
 from timing import best_seconds, print_header, print_row
 
 

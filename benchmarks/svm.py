@@ -13,7 +13,7 @@ from gramless.arrays import Array
 from gramless.io.archives import steps_by_suffix, unpacked
 from gramless.io.formats import read_libsvm
 from gramless.kernels import Anova
-from gramless.study.meter import Meter
+from gramless.study.running.meter import Meter
 from timing import print_header, print_row
 
 ROWS = 100_000

@@ -9,7 +9,7 @@ import numpy as np
 from gramless import kernel_operator
 from gramless.arrays import Array
 from gramless.io.formats import read_heights
-from gramless.study.meter import Meter
+from gramless.study.running.meter import Meter
 from timing import best_seconds, print_header, print_row
 
 

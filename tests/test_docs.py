@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from gramless.cli.main import main
-from gramless.study.aggregate import read_table
-from gramless.study.config import load_config
+from gramless.study.findings.aggregate import read_table
+from gramless.study.planning.config import load_config
 from reference import ROOT, raw_config
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -2,10 +2,10 @@ from collections import Counter
 
 import pytest
 
-from gramless.study.config import load_config
-from gramless.study.digest import dependencies
 from gramless.study.errors import StudyError
-from gramless.study.plan import plan_study
+from gramless.study.planning.config import load_config
+from gramless.study.planning.digest import dependencies
+from gramless.study.planning.plan import plan_study
 from reference import SCHEMAS, raw_config
 
 pytestmark = pytest.mark.usefixtures("workdir")
@@ -84,7 +84,7 @@ def test_labels_and_order_are_no_part_of_a_job():
 
 
 def test_a_job_depends_on_its_own_solver_and_on_no_report():
-    found = dependencies("gramless.study.job", "gramless.study.mcm.fit", "gramless.solvers.named.rrls")
+    found = dependencies("gramless.study.running.job", "gramless.study.mcm.fit", "gramless.solvers.named.rrls")
     assert {"gramless.features.leverage", "gramless.operators.simd", "gramless.study.data.split"} <= found
     assert not [name for name in found if "report" in name or "circulant" in name or "fetch" in name]
 

@@ -60,7 +60,7 @@ def test_both_networks_learn_and_only_joint_moves_the_trunk(rng):
     from dataclasses import replace
 
     from gramless.losses import Softmax, one_versus_all
-    from gramless.study import networks
+    from gramless.study.dsg import networks
     from gramless.study.outside.fixed import Fixed
     from gramless.study.outside.joint import Joint
     from reference import logistic_problem, solve

@@ -8,8 +8,8 @@ from gramless.kernels import Gaussian
 from gramless.losses import Hinge, one_versus_one
 from gramless.solvers import Mehrotra
 from gramless.solvers.base import Problem
-from gramless.study.deadline import within
 from gramless.study.methods import method_class
+from gramless.study.running.deadline import within
 from reference import solve
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*use of fork:DeprecationWarning")

@@ -9,14 +9,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn import metrics
 
-from gramless.study.aggregate import read_table, write_table
-from gramless.study.claims import judge, verdict
 from gramless.study.errors import StudyError
-from gramless.study.fitting import timed_decision
+from gramless.study.findings.aggregate import read_table, write_table
+from gramless.study.findings.claims import judge, verdict
 from gramless.study.mcm.protocol import score
-from gramless.study.meter import Meter
-from gramless.study.metrics import accuracy, area_under_roc, label_scores
 from gramless.study.results import read_result
+from gramless.study.running.fitting import timed_decision
+from gramless.study.running.meter import Meter
+from gramless.study.running.metrics import accuracy, area_under_roc, label_scores
 
 
 @pytest.mark.filterwarnings("ignore:A single label")

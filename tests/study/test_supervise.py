@@ -5,13 +5,13 @@ import sys
 
 import pytest
 
-from gramless.study.costs import Cost
-from gramless.study.resources import Requests
+from gramless.study.planning.costs import Cost
+from gramless.study.planning.resources import Requests
 from reference import raw_config
 
 SCRIPT = """
 import errno, os, signal, time
-from gramless.study.supervise import supervised
+from gramless.study.running.supervise import supervised
 def fail(error): raise error
 print(supervised(lambda: {}, 3, 200))
 """

@@ -2,14 +2,14 @@
 
 import re
 import shutil
-import subprocess
 import zipfile
 from contextlib import contextmanager
 
 import numpy as np
 import pytest
 
-from gramless.study.aggregate import read_table, write_table
+from browsing import assert_links_lead_somewhere, assert_opens_in_a_browser
+from gramless.study.findings.aggregate import read_table, write_table
 from reference import ROOT, raw_config, run_snakemake
 
 
@@ -58,11 +58,7 @@ def test_every_exhibit_is_drawn_and_every_link_leads_somewhere(project):
         for name in raw_config()[study]["exhibits"]:
             for suffix in (".tex", ".html") if name.startswith("table") else (".pdf", ".png"):
                 assert (reports / study / name).with_suffix(suffix).stat().st_size > 500
-    for page in reports.rglob("*.html"):
-        for target, anchor in re.findall(r'(?:href|src)="(?!data:)([^"#]*)#?([^"]*)"', page.read_text()):
-            linked = page.parent / target if target else page
-            assert linked.is_file()
-            assert not anchor or f'id="{anchor}"' in linked.read_text()
+    assert_links_lead_somewhere(reports)
 
 
 def test_the_results_are_real_and_missing_data_keep_their_row(project):
@@ -87,20 +83,7 @@ def test_the_document_compiles(project):
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
 def test_the_pages_open_in_a_browser_on_a_narrow_screen(project, tmp_path):
-    pages = [page.as_uri() for page in sorted((project / "reports/tiny").rglob("index.html"))]
-    (tmp_path / "frames.html").write_text(
-        "".join(f'<iframe width="380" src="{page}"></iframe>' for page in pages)
-        + """<script>onload = () => document.write([...document.querySelectorAll("iframe")].map(frame => {
-            const page = frame.contentDocument, broken = [...page.images].filter(image => !image.naturalWidth);
-            return `[${page.title != ""} ${broken.length} ${page.documentElement.scrollWidth <= 380}]`;
-        }).join(""))</script>"""
-    )
-    options = ["--headless", "--no-sandbox", "--allow-file-access-from-files", "--enable-logging=stderr", "--dump-dom"]
-    options += ["--host-resolver-rules=MAP * ~NOTFOUND", "--no-proxy-server", f"--user-data-dir={tmp_path}"]
-    command = ["chromium", *options, (tmp_path / "frames.html").as_uri()]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
-    assert re.findall(r"\[\w+ \d+ \w+\]", done.stdout) == ["[true 0 true]"] * len(pages)
-    assert "CONSOLE" not in done.stderr
+    assert_opens_in_a_browser(project / "reports/tiny", tmp_path)
 
 
 def test_snakemakes_own_report_holds_the_exhibits(project):

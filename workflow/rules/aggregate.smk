@@ -17,7 +17,7 @@ rule aggregate:
         jobs=lambda wildcards: PLAN.study_index(wildcards.study),
         folder=PLAN.results,
         project=str(HERE),
-        digest=code_digest("gramless.study.aggregate", "gramless.study.provenance"),
+        digest=code_digest("gramless.study.findings.aggregate", "gramless.study.findings.provenance"),
     message:
         "Collecting the results of {wildcards.study}"
     script:

@@ -25,5 +25,5 @@ rule fit:
     message:
         "Running {wildcards.job}"
     shell:
-        "{PYTHON:q} -m gramless.study.job {params.spec:q} {output:q} --selection {input.selection:q} --log {log:q}"
+        "{PYTHON:q} -m gramless.study.running.job {params.spec:q} {output:q} --selection {input.selection:q} --log {log:q}"
         " --seconds {resources.own_seconds} --megabytes {resources.own_mb} --last-try {resources.last_try} 2> {log:q}"

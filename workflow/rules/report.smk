@@ -1,4 +1,4 @@
-from gramless.study.workflow import presentation
+from gramless.study.planning.workflow import presentation
 
 REPORT_DIGEST = folder_digest("gramless.report")
 

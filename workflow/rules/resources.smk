@@ -1,5 +1,5 @@
-from gramless.study.costs import Cost
-from gramless.study.resources import Requests
+from gramless.study.planning.costs import Cost
+from gramless.study.planning.resources import Requests
 
 # Only the Slurm profile limits `turn`. A job that it submits reads this file again, without the profile.
 ON_CLUSTER = workflow.remote_exec or "turn" in workflow.global_resources

@@ -1,9 +1,9 @@
 import json
 from pathlib import Path
 
-from gramless.study.aggregate import collect, write_table
 from gramless.study.errors import logged_errors
-from gramless.study.provenance import write_provenance
+from gramless.study.findings.aggregate import collect, write_table
+from gramless.study.findings.provenance import write_provenance
 
 with logged_errors(snakemake.log[0]):
     results, traces = collect(json.loads(snakemake.params.jobs), Path(snakemake.params.folder))

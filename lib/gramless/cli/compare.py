@@ -17,7 +17,7 @@ from gramless.cli.reproduce import snakemake
 from gramless.io.atomic import atomic_path, write_text
 from gramless.kernels import resolve_gamma
 from gramless.machine import thread_count
-from gramless.study.project import load_project
+from gramless.study.planning.project import load_project
 
 _WORK = "gramless-work"  # under the output folder
 _EXACT_ROWS, _FOURIER_FEATURES = 5000, 3

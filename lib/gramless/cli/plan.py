@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from gramless.cli.reproduce import config_changes
-from gramless.study.config import Config
 from gramless.study.data.sources import local_copy
-from gramless.study.plan import Job, plan_study
-from gramless.study.project import load_project
+from gramless.study.planning.config import Config
+from gramless.study.planning.plan import Job, plan_study
+from gramless.study.planning.project import load_project
 
 _BYTES_FOR_A_VALUE = 5  # in a download whose size the registry does not give
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from gramless.cli.main import say
 from gramless.machine import thread_count
-from gramless.study.project import load_project, project_root
+from gramless.study.planning.project import load_project, project_root
 
 
 def run(options: Namespace) -> None:

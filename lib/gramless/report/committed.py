@@ -12,13 +12,13 @@ from gramless.report.markup import Text, render
 from gramless.report.numbers import mean_and_spread, number
 from gramless.report.overview import write_index
 from gramless.report.pages import write_study
-from gramless.study.aggregate import complete, join_tables, read_table
-from gramless.study.claims import verdict
-from gramless.study.config import Section
 from gramless.study.errors import StudyError
-from gramless.study.project import load_project, project_root
-from gramless.study.provenance import git
-from gramless.study.workflow import presentation
+from gramless.study.findings.aggregate import complete, join_tables, read_table
+from gramless.study.findings.claims import verdict
+from gramless.study.findings.provenance import git
+from gramless.study.planning.config import Section
+from gramless.study.planning.project import load_project, project_root
+from gramless.study.planning.workflow import presentation
 
 _PRESET = "workstation"
 _FOLDER = Path("reports", _PRESET)

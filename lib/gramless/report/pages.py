@@ -15,8 +15,8 @@ from gramless.report.markup import from_markdown, render
 from gramless.report.scorecard import findings
 from gramless.report.style import RC
 from gramless.report.view import View
-from gramless.study.aggregate import read_table, write_table
-from gramless.study.claims import judge
+from gramless.study.findings.aggregate import read_table, write_table
+from gramless.study.findings.claims import judge
 
 
 def write_study(name: str, presentation: dict[str, Any], folder: Path) -> None:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from gramless.report.numbers import BLANK, number, plural
-from gramless.study.claims import MIXED_CPUS, NOT_REPRODUCED, NOT_TESTED, REPRODUCED, verdict
-from gramless.study.config import Section
+from gramless.study.findings.claims import MIXED_CPUS, NOT_REPRODUCED, NOT_TESTED, REPRODUCED, verdict
+from gramless.study.planning.config import Section
 
 _HOLDS = {
     "always": "",

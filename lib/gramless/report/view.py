@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from gramless.report.numbers import count, plural
-from gramless.study.aggregate import complete
-from gramless.study.claims import MIXED_CPUS, mixed_cpus, published_value
-from gramless.study.config import Section
+from gramless.study.findings.aggregate import complete
+from gramless.study.findings.claims import MIXED_CPUS, mixed_cpus, published_value
+from gramless.study.planning.config import Section
 from gramless.study.results import FAILED, OK
 
 

@@ -1,1 +1,1 @@
-"""The workflow's logic: configuration, data, the plan of jobs, one run, aggregation and claims."""
+"""The workflow's logic. docs/architecture.md lists the folders in the order of a run."""

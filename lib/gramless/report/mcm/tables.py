@@ -6,7 +6,7 @@ from gramless.report.exhibits import Block, Column, Table, paired_columns
 from gramless.report.markup import Formula, Text
 from gramless.report.numbers import BLANK, as_published, count, mean_and_spread, number
 from gramless.report.view import Row, View
-from gramless.study.claims import growth_exponent
+from gramless.study.findings.claims import growth_exponent
 
 _COMPLEXITY = {  # space, and time for one iteration, as published
     "exact": ("O(n^{2})", "O(n^{3} + n^{2})"),

@@ -10,9 +10,9 @@ from gramless.solvers.base import Fit, Model, Problem, Solver
 from gramless.solvers.search import LINE, Point, climb
 from gramless.study.dsg.inputs import load_inputs
 from gramless.study.dsg.protocol import Monitor, configured_solver, pose
-from gramless.study.fitting import Spec, start_run, timed_decision
-from gramless.study.meter import Meter
 from gramless.study.results import Outcome
+from gramless.study.running.fitting import Spec, start_run, timed_decision
+from gramless.study.running.meter import Meter
 
 _CHECKPOINTS = 14
 _LADDER = 3.0  # between neighbouring steps

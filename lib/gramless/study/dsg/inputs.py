@@ -10,7 +10,7 @@ from gramless.solvers.base import Solver
 from gramless.study.data.deformed import DeformedImages
 from gramless.study.data.split import Split, load_split, principal_components
 from gramless.study.errors import NotRun, StudyError
-from gramless.study.fitting import Spec
+from gramless.study.running.fitting import Spec
 from gramless.study.seeds import generator
 
 
@@ -24,7 +24,7 @@ def load_inputs(spec: Spec, solver: Solver) -> Split:
             raise NotRun("it trains on images, and this data set holds features.")
         return load_split(data if data["image"] or "pretraining_steps" not in rules else _whole(data), spec["seed"])
 
-    from gramless.study import networks  # it imports PyTorch
+    from gramless.study.dsg import networks  # it imports PyTorch
 
     split = load_split(_whole(data), spec["seed"])
     seed = int(generator("pretrain", data["name"], spec["seed"]).integers(2**31))

@@ -10,9 +10,9 @@ from gramless.losses import Hinge, Logistic, Loss, Softmax, Squared, one_versus_
 from gramless.solvers.base import Model, Problem, Solver
 from gramless.study.data.split import Split
 from gramless.study.errors import StudyError
-from gramless.study.fitting import Spec
 from gramless.study.methods import method_class
-from gramless.study.metrics import accuracy
+from gramless.study.running.fitting import Spec
+from gramless.study.running.metrics import accuracy
 
 
 def pose(spec: Spec, split: Split) -> Problem:

@@ -7,8 +7,8 @@ import numpy as np
 from gramless.solvers.named.exact import Exact
 from gramless.study.data.split import load_split
 from gramless.study.dsg.protocol import configured_solver, pose
-from gramless.study.fitting import Spec, start_run
 from gramless.study.results import Outcome
+from gramless.study.running.fitting import Spec, start_run
 
 _THETA_LAMBDA = 1.5  # the theorems ask for a value between 1 and 2
 

@@ -5,9 +5,9 @@ from scipy.linalg import eigvalsh
 
 from gramless.operators.dense import kernel_matrix
 from gramless.study.data.split import load_split
-from gramless.study.fitting import Spec
 from gramless.study.kcg.protocol import fit_and_score, pose
 from gramless.study.results import Outcome
+from gramless.study.running.fitting import Spec
 
 
 def run(spec: Spec) -> Outcome:

@@ -10,9 +10,9 @@ from gramless.operators.dense import kernel_matrix
 from gramless.solvers.base import Problem
 from gramless.solvers.named.exact import Exact
 from gramless.study.data.split import load_split
-from gramless.study.fitting import Spec, start_run
 from gramless.study.kcg.protocol import fit_and_score, pose
 from gramless.study.results import Outcome
+from gramless.study.running.fitting import Spec, start_run
 
 _BOUND_STEPS = 100
 

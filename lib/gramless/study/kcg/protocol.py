@@ -12,8 +12,8 @@ from gramless.losses import Logistic, Loss, Squared
 from gramless.solvers.base import Problem
 from gramless.study.data.split import Split
 from gramless.study.errors import StudyError
-from gramless.study.fitting import Spec, timed_decision, timed_fit
-from gramless.study.metrics import accuracy
+from gramless.study.running.fitting import Spec, timed_decision, timed_fit
+from gramless.study.running.metrics import accuracy
 
 
 def pose(spec: Spec, split: Split) -> Problem:

@@ -2,9 +2,9 @@
 
 from gramless.losses import sigmoid
 from gramless.study.data.split import load_split
-from gramless.study.fitting import Spec, plane_grid
 from gramless.study.mcm.fit import fit_and_score
 from gramless.study.results import Outcome
+from gramless.study.running.fitting import Spec, plane_grid
 
 
 def run(spec: Spec) -> Outcome:

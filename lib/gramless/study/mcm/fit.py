@@ -3,9 +3,9 @@
 from gramless.solvers.base import Model
 from gramless.solvers.models import KernelExpansion
 from gramless.study.data.split import Split, load_split
-from gramless.study.fitting import Spec, timed_decision, timed_fit
 from gramless.study.mcm.protocol import pose, score, true_kernel_model
 from gramless.study.results import Outcome
+from gramless.study.running.fitting import Spec, timed_decision, timed_fit
 
 
 def run(spec: Spec) -> Outcome:

@@ -9,7 +9,7 @@ from gramless.kernels import Gaussian
 from gramless.losses import Logistic, one_versus_all, sigmoid
 from gramless.solvers.base import Fit, Problem
 from gramless.solvers.models import KernelExpansion
-from gramless.study.metrics import area_under_roc, label_scores, log_loss
+from gramless.study.running.metrics import area_under_roc, label_scores, log_loss
 
 
 def pose(X: Array, y: Array, classes: int, parameters: dict[str, float]) -> Problem:

@@ -7,9 +7,9 @@ import numpy as np
 from gramless.arrays import Array
 from gramless.solvers.models import KernelExpansion
 from gramless.study.data.split import load_split
-from gramless.study.fitting import Spec, make_solver, start_run
 from gramless.study.mcm.protocol import pose, score
 from gramless.study.results import Outcome
+from gramless.study.running.fitting import Spec, make_solver, start_run
 
 
 def run(spec: Spec) -> Outcome:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from gramless.study.data.split import load_split
-from gramless.study.fitting import Spec, make_solver, start_run
 from gramless.study.mcm.protocol import pose
 from gramless.study.results import Outcome
+from gramless.study.running.fitting import Spec, make_solver, start_run
 from gramless.study.seeds import generator
 
 

@@ -13,9 +13,9 @@ from gramless.kernels import resolve_gamma
 from gramless.solvers.base import Problem, settle
 from gramless.solvers.search import C_FACTOR, GAMMA_FACTOR, PLANE, Point, climb
 from gramless.study.data.split import Split, load_split
-from gramless.study.fitting import Spec, make_solver, start_run, timed_decision, timed_fit
 from gramless.study.mcm.protocol import pose, score
 from gramless.study.results import Outcome
+from gramless.study.running.fitting import Spec, make_solver, start_run, timed_decision, timed_fit
 
 
 def run(spec: Spec) -> Outcome:

@@ -2,9 +2,9 @@
 
 from gramless.kernels import Anova, informative_windows
 from gramless.study.data.split import load_split
-from gramless.study.fitting import Spec
 from gramless.study.nfft.protocol import fit_and_score
 from gramless.study.results import Outcome
+from gramless.study.running.fitting import Spec
 
 
 def run(spec: Spec) -> Outcome:

@@ -2,10 +2,10 @@
 
 from gramless.kernels import Gaussian
 from gramless.study.data.split import load_split
-from gramless.study.fitting import Spec, plane_grid, timed_fit
-from gramless.study.metrics import accuracy
 from gramless.study.nfft.protocol import pose, with_table1
 from gramless.study.results import Outcome
+from gramless.study.running.fitting import Spec, plane_grid, timed_fit
+from gramless.study.running.metrics import accuracy
 
 
 def run(spec: Spec) -> Outcome:

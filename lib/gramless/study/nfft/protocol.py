@@ -12,10 +12,10 @@ from gramless.losses import Hinge, one_versus_one
 from gramless.solvers.base import Problem
 from gramless.solvers.models import KernelExpansion
 from gramless.study.data.split import Split
-from gramless.study.deadline import limited_fit
 from gramless.study.errors import StudyError
-from gramless.study.fitting import Spec, timed_decision, timed_fit, warm_up
-from gramless.study.metrics import accuracy
+from gramless.study.running.deadline import limited_fit
+from gramless.study.running.fitting import Spec, timed_decision, timed_fit, warm_up
+from gramless.study.running.metrics import accuracy
 
 
 def with_table1(spec: Spec) -> Spec:

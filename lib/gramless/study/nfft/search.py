@@ -10,9 +10,9 @@ import numpy as np
 
 from gramless.kernels import Anova, Gaussian, Kernel, informative_windows
 from gramless.study.data.split import Split, load_split
-from gramless.study.fitting import Spec
 from gramless.study.nfft.protocol import fit_and_score
 from gramless.study.results import Outcome
+from gramless.study.running.fitting import Spec
 from gramless.study.seeds import generator
 
 _TRACED = ("accuracy", "fit_seconds", "predict_seconds", "timed_out", "duality_gap")

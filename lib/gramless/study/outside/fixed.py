@@ -19,7 +19,7 @@ class Fixed(Solver):
         return 1e-3
 
     def solve(self, problem: Problem, run: Run) -> Fit:
-        from gramless.study.networks import fit_head  # the plan reads this class where PyTorch is absent
+        from gramless.study.dsg.networks import fit_head  # the plan reads this class where PyTorch is absent
 
         trunk = getattr(self, "trunk", None)
         return fit_head(trunk, problem, run, self.hidden, self.step or self.default_step(problem))

@@ -10,8 +10,8 @@ from scipy.spatial.distance import cdist
 from gramless.arrays import Array
 from gramless.operators.choice import kernel_operator
 from gramless.study.data.split import load_split
-from gramless.study.fitting import Spec
 from gramless.study.results import Outcome
+from gramless.study.running.fitting import Spec
 
 Product = Callable[[], Array]
 

@@ -10,11 +10,11 @@ from gramless.kernels import Gaussian, resolve_gamma
 from gramless.losses import Hinge, Logistic, Squared, one_versus_all, one_versus_one
 from gramless.solvers.base import Problem
 from gramless.study.data.split import Split, load_split
-from gramless.study.deadline import limited_fit
 from gramless.study.errors import NotRun
-from gramless.study.fitting import Spec, timed_decision, timed_fit, warm_up
-from gramless.study.metrics import accuracy, log_loss
 from gramless.study.results import Outcome
+from gramless.study.running.deadline import limited_fit
+from gramless.study.running.fitting import Spec, timed_decision, timed_fit, warm_up
+from gramless.study.running.metrics import accuracy, log_loss
 
 _SHORT_FIT = 2  # seconds. Such a fit is timed three times, and the least counts.
 

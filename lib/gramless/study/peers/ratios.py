@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from gramless.study.aggregate import complete
+from gramless.study.findings.aggregate import complete
 
 _OURS = "auto"
 

@@ -1,8 +1,8 @@
 """A fit with the logistic loss, or for a regression the squared loss."""
 
-from gramless.study.fitting import Spec
 from gramless.study.peers.protocol import fit_and_score
 from gramless.study.results import Outcome
+from gramless.study.running.fitting import Spec
 
 
 def run(spec: Spec) -> Outcome:

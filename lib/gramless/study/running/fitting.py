@@ -12,8 +12,8 @@ from gramless.arrays import Array
 from gramless.solvers.base import CONVERGED, Fit, Model, Problem, Run, Solver, settle
 from gramless.study.data.split import Split
 from gramless.study.errors import StudyError
-from gramless.study.meter import Meter
 from gramless.study.methods import method_class
+from gramless.study.running.meter import Meter
 from gramless.study.seeds import generator
 
 Spec = dict[str, Any]

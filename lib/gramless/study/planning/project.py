@@ -8,13 +8,13 @@ import yaml
 from snakemake.utils import update_config
 
 from gramless.io.atomic import atomic_path
-from gramless.study.config import Config, Section, load_config
 from gramless.study.errors import StudyError
+from gramless.study.planning.config import Config, Section, load_config
 
 
 def project_root() -> Path:
     """The folder with the Snakefile."""
-    packages = Path(__file__).parents[2]
+    packages = Path(__file__).parents[3]
     return (
         packages.parent
         if packages.name == "lib" and (packages.parent / "Snakefile").is_file()

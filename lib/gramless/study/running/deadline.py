@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from multiprocessing.connection import Connection
 from typing import Any
 
-from gramless.study.supervise import die_with_parent
+from gramless.study.running.supervise import die_with_parent
 
 Stages = Callable[[], Iterator[dict[str, Any]]]
 

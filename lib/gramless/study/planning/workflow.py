@@ -6,14 +6,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
-from gramless.study.config import Config, Section, load_config
-from gramless.study.costs import Cost, preparation_cost
 from gramless.study.data.manifest import prepared_folder
 from gramless.study.data.sources import attempt_key
-from gramless.study.digest import code_digest
 from gramless.study.errors import plain_errors
-from gramless.study.plan import Job, plan_study
-from gramless.study.resources import Requests
+from gramless.study.planning.config import Config, Section, load_config
+from gramless.study.planning.costs import Cost, preparation_cost
+from gramless.study.planning.digest import code_digest
+from gramless.study.planning.plan import Job, plan_study
+from gramless.study.planning.resources import Requests
 
 _SUFFIXES = {"table": ("tex", "html"), "figure": ("tex", "pdf", "png")}
 

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from gramless.study.aggregate import complete
-from gramless.study.config import Section
+from gramless.study.findings.aggregate import complete
+from gramless.study.planning.config import Section
 
 REPRODUCED, NOT_REPRODUCED, NOT_TESTED = "reproduced", "not reproduced", "not tested"
 FORMAT = 1

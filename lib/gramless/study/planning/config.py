@@ -9,7 +9,7 @@ from typing import Any
 from gramless.study.data.own import own_dataset
 from gramless.study.errors import StudyError
 from gramless.study.methods import method_class, method_names
-from gramless.study.schema import load_schema, require_known, validate
+from gramless.study.planning.schema import load_schema, require_known, validate
 
 Section = dict[str, Any]
 

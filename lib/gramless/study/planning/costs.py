@@ -7,7 +7,7 @@ only be of the right order. Rates are those of one core with AVX2.
 import math
 from typing import NamedTuple
 
-from gramless.study.config import Section
+from gramless.study.planning.config import Section
 
 _FLOPS, _PAIRS = 2e10, 2e10  # in float64; and features a second in kernel values
 _PROCESS_SECONDS, _PROCESS_MB = 1.5, 500

@@ -1,4 +1,4 @@
-"""Run one job: `python -m gramless.study.job SPEC OUTPUT [options]`.
+"""Run one job: `python -m gramless.study.running.job SPEC OUTPUT [options]`.
 
 Thousands of these start in one run, so nothing heavy is imported until the job needs it.
 """
@@ -14,7 +14,7 @@ from typing import Any
 from gramless.study.data.manifest import read_manifest
 from gramless.study.errors import NotRun, plain_errors
 from gramless.study.results import FAILED, NOT_RUN, Outcome, read_result, write_result
-from gramless.study.supervise import supervised
+from gramless.study.running.supervise import supervised
 
 
 def run_job(spec: dict[str, Any], output: Path, selection: Path | None = None) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gramless.machine import available_memory
-from gramless.study.costs import Cost
+from gramless.study.planning.costs import Cost
 
 _MARGIN = 4  # on the estimate of a job's time
 _START_SECONDS = 180  # for Snakemake and a first compilation

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from gramless.study.config import Config, Section, merged
-from gramless.study.costs import Cost, job_cost
 from gramless.study.data.sources import why_unobtainable
-from gramless.study.digest import code_digest
 from gramless.study.methods import method_module, why_not_installed
+from gramless.study.planning.config import Config, Section, merged
+from gramless.study.planning.costs import Cost, job_cost
+from gramless.study.planning.digest import code_digest
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ def _seeds(experiment: Section, row: Section, method: str, swept: object) -> int
 
 def _spec(study: str, task: str, solver: str | None, **entries: object) -> Section:
     module = f"gramless.study.{study}.{task}"
-    digest = code_digest("gramless.study.job", module, *([method_module(solver)] if solver else []))
+    digest = code_digest("gramless.study.running.job", module, *([method_module(solver)] if solver else []))
     return {"task": module, "solver": solver, **entries, "digest": digest}
 
 

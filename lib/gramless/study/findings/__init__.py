@@ -1,0 +1,1 @@
+"""After the jobs: the results tables, their provenance, and the verdicts."""

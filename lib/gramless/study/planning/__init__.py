@@ -1,0 +1,1 @@
+"""Before any job runs: from the configuration to the jobs, their code digests and their resources."""
