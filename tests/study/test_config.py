@@ -23,6 +23,8 @@ def plan(*changes):
         ("mirror: nowhere", "'nowhere' is not a folder"),
         ("datasets: {banana: {scalling: {}}}", "'scalling' in datasets.banana.*'scaling'"),
         ("datasets: {banana: {split: {train: 9000}}}", "asks for 10,870 rows"),
+        ("datasets: {magic: {joins: {mcm.smal: {}}}}", "'mcm.smal' in datasets.magic.joins.*'mcm.small'"),
+        ("datasets: {abalone: {joins: {mcm.small: {}}}}", "datasets.abalone is a regression"),
         ("datasets: {'../up': {}}", "must be a name of lower-case"),
         (
             "mcm: {experiments: {small: {rows: {banana: {data: bananna}}}}}",

@@ -5,6 +5,7 @@ required: [title, credit, shape, split]
 properties:
   title: {type: string}
   credit: {type: string}
+  joins: {type: object, minProperties: 1}
   mark:
     type: object
     additionalProperties: false

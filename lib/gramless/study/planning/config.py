@@ -58,14 +58,16 @@ def load_config(raw: Section, schemas: Path) -> Config:
             if other == preset:
                 studies[name] = changed
 
-    for name, entry in raw["own_data"].items():
-        _join(name, entry, own[name], studies, schemas)
+    datasets = raw["datasets"] | own
+    for section in ("datasets", "own_data"):
+        for name, entry in raw[section].items():
+            _join(f"{section}.{name}", entry.get("joins", {}), datasets[name], studies, schemas)
 
     chosen = raw["presets"][preset]
     publishers = chosen["publishers"] if raw["publishers"] is None else raw["publishers"] in (True, "true")
     return Config(
-        preset, chosen["description"], _mirror(raw), publishers, raw["datasets"] | own, studies, raw["studies"],
-        raw["published"], raw["cluster"], raw["job_time_limit"],
+        preset, chosen["description"], _mirror(raw), publishers, datasets, studies, raw["studies"], raw["published"],
+        raw["cluster"], raw["job_time_limit"],
     )  # fmt: skip
 
 
@@ -81,18 +83,19 @@ def merged(base: Section, change: Section) -> Section:
     return result
 
 
-def _join(name: str, entry: Section, dataset: Section, studies: dict[str, Section], schemas: Path) -> None:
-    """Give a user's data set a row in each experiment that it names."""
+def _join(where: str, joins: Section, dataset: Section, studies: dict[str, Section], schemas: Path) -> None:
+    """Give a data set a row in each experiment that it names."""
+    name = where.partition(".")[2]
     known = [f"{study}.{experiment}" for study, content in studies.items() for experiment in content["experiments"]]
-    for place, parameters in entry["joins"].items():
-        require_known(place, known, "experiment", f"own_data.{name}.joins")
+    for place, parameters in joins.items():
+        require_known(place, known, "experiment", f"{where}.joins")
         study, experiment = place.split(".")
         parameters = parameters or studies[study]["own_parameters"]
-        validate(parameters, load_schema(schemas / f"{study}.yaml")["parameters"], f"own_data.{name}.joins.{place}")
-        if study == "mcm" and dataset["regression"]:
-            raise StudyError(f"own_data.{name} is a regression, and the study 'mcm' needs classes.")
+        validate(parameters, load_schema(schemas / f"{study}.yaml")["parameters"], f"{where}.joins.{place}")
+        if study == "mcm" and dataset.get("regression"):
+            raise StudyError(f"{where} is a regression, and the study 'mcm' needs classes.")
         row = {"label": dataset["title"], "data": name, "parameters": parameters}
-        if studies[study]["experiments"][experiment].get("balanced"):
+        if studies[study]["experiments"][experiment].get("balanced") and "balanced_rows" in dataset:
             row["train"] = dataset["balanced_rows"]
         studies[study]["experiments"][experiment]["rows"][name] = row
 
