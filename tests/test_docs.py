@@ -44,7 +44,8 @@ def run_examples(page):
                 main(shlex.split(command))
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if page.stem != "own-data"], ids=lambda page: page.name)
+# Each page that is left out has a test of its own, here or among the workflow's.
+@pytest.mark.parametrize("page", [p for p in PAGES if p.stem not in ("own-data", "extending")], ids=lambda p: p.name)
 def test_the_examples_run(page, workdir):
     run_examples(page)
 

@@ -10,7 +10,7 @@ import pytest
 
 from browsing import assert_links_lead_somewhere, assert_opens_in_a_browser
 from gramless.study.findings.aggregate import read_table, write_table
-from reference import ROOT, raw_config, run_snakemake
+from reference import ROOT, blobs, raw_config, run_snakemake
 
 
 def snakemake(project, *arguments, change="{}"):
@@ -107,12 +107,6 @@ def test_a_second_run_does_nothing(project):
     assert "Nothing to be done" in snakemake(project)[1]
 
 
-def test_a_new_method_runs_only_its_own_jobs(project):
-    change = "mcm: {methods: {wide: {label: Wide, solver: nystrom, settings: {rank: 50}, experiments: [small]}}}"
-    fits, _ = planned_fits(project, change=change)
-    assert sorted(fits) == [f"mcm/small/banana/waves/wide/seed{seed}.json" for seed in (0, 1)]
-
-
 def test_editing_a_solver_reruns_what_imports_it(project):
     with edited(project / "lib/gramless/solvers/named/mcm_cg.py", "\nEDITED = True\n"):
         fits, _ = planned_fits(project)
@@ -146,3 +140,20 @@ def test_a_wrong_checksum_stops_the_run(project):
     assert code != 0
     assert "gramless: wrong checksum for" in output
     assert "Traceback" not in output
+
+
+def test_a_method_and_a_data_set_are_added_as_the_docs_say(project):
+    page = (ROOT / "docs/extending.md").read_text()
+    (code,), entries = (re.findall(rf"```{kind}\n(.*?)```", page, re.DOTALL) for kind in ("python", "yaml"))
+    (project / re.search(r"`(lib/\S+\.py)`", page)[1]).write_text(code)
+    (project / "my mirror/mine").mkdir()
+    np.savetxt(project / "my mirror/mine/mine.csv", np.column_stack(blobs(400, d=2)), delimiter=",")
+    status, output = snakemake(project, "mcm", change="".join(entries))
+    assert status == 0, output
+    assert all("/k-means/" in job or "/mine/" in job for job in re.findall(r"Running (\S+)", output))
+    results = read_table(project / "reports/tiny/mcm/results.csv.gz").query("status == 'ok' and method == 'k-means'")
+    assert set(results["row"]) == {"banana", "mine"}
+    assert results.query("predictor == 'features'")["accuracy"].min() > 60
+    assert {"K-means Nys", "My data"} <= set(
+        re.findall(r">([^<>]+)<", (project / "reports/tiny/mcm/table3.html").read_text())
+    )
