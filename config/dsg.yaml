@@ -135,10 +135,9 @@ dsg:
       settings: {pilots: 5, pilot_share: 0.2, monitored_rows: 10000}
       experiments:
         medium: &workstation-medium
-          seeds: 3
           train: 100000  # SVRG must have time to make its features, and to converge
           test: 10000
-          settings: {seconds: 10}
+          settings: {seconds: 5}
           rows:
             cifar10: &workstation-cifar10 {fallback: {data: cifar10-pca}}
             epsilon: &workstation-epsilon
@@ -148,14 +147,12 @@ dsg:
             year: {data: covtype-elevation, mark: {kind: stand-in, note: Covtype's elevation from its other features}}
         medium-plain: *workstation-medium
         svm:
-          seeds: 1
-          train: 15000
+          train: 10000
           test: 10000
           rows: {cifar10: *workstation-cifar10, epsilon: *workstation-epsilon}
         large: &workstation-large
-          seeds: 1
           threads: 1
-          settings: {seconds: 25, pilot_share: 0.15, deformed_rows: 8100000}
+          settings: {seconds: 12, pilot_share: 0.15, deformed_rows: 8100000}
           rows:
             mnist8m:
               data: mnist
@@ -163,11 +160,9 @@ dsg:
               parameters: {block: 512}
         large-svm: *workstation-large
         nets:
-          seeds: 1
           threads: 1
-          settings: {seconds: 15, network_seconds: 45, pretraining_steps: 200}
+          settings: {seconds: 6, network_seconds: 18, pretraining_steps: 200}
           rows: {mnist8m: {data: mnist, mark: *digits}}
-        rate: {seeds: 3}
 
   claims:
     cdsg-ahead:
