@@ -234,6 +234,9 @@ mcm:
       against: published
       accept: {min: -0.5, max: 0.5}
       reason: About the sampling error of 10,000 test rows at 80 %, and the paper's splits are not known.
+      cause: >-
+        A missing detail. The sets that differ are among those whose σ and λ our copy of Table 2 has lost, and the
+        values that we select give more than the published accuracy. Every set with published parameters agrees.
     baselines-by-protocol:
       statement: The four baselines reach their published accuracy when alpha is used with the true kernel.
       source: Tables 4 and 6
@@ -242,6 +245,9 @@ mcm:
       against: published
       accept: {min: -0.5, max: 0.5}
       reason: The same as for the circulant method.
+      cause: >-
+        The same missing detail. Only sets whose σ and λ we had to select differ, and all four baselines agree on
+        every set with published parameters.
     baselines-by-features:
       statement: The four baselines reach their published accuracy through their own features.
       source: Tables 4 and 6
@@ -250,6 +256,10 @@ mcm:
       against: published
       accept: {min: -0.5, max: 0.5}
       reason: The same as for the circulant method.
+      cause: >-
+        A missing detail: the paper does not say how its baselines predict. So few features cannot represent kernels
+        so narrow, yet the same fits match the published figures when α is used with the true kernel. We infer that
+        the authors predicted in that way.
     reads-the-features:
       statement: The circulant approximates the data's kernel matrix, so its alpha depends on the features.
       source: Section 2.2
@@ -269,6 +279,10 @@ mcm:
       against: {method: parzen}
       accept: {min: 0.1}
       reason: The published methods differ by about 0.1 point where the paper calls them level.
+      cause: >-
+        The paper. Its α never sees the features, so training cannot tell one row of a class from another by where it
+        lies. With narrow kernels the circulant is also close to the identity, and α close to a Parzen window's equal
+        weights. The Parzen window reaches the published accuracy on every large set with published parameters.
     probabilities:
       statement: The circulant method's probabilities are about as good as the exact method's.
       source: Section 3.2
@@ -278,6 +292,10 @@ mcm:
       relation: ratio
       accept: {max: 1.1}
       reason: A tenth more log-loss is well beyond the spread between splits.
+      cause: >-
+        The paper. The size of α is fitted to the circulant, and then used with the data's kernel, whose rows have
+        other sums. On Banana this leaves the labels right and the probabilities too sure. The paper notes the
+        narrower band of probabilities in its Figure 1, and reports no measure of their quality.
     true-model-is-better:
       statement: True kernel logistic regression (our default solver) is more accurate than the published figures.
       source: ours, on Tables 4 and 6
@@ -314,6 +332,10 @@ mcm:
       statistic: max
       accept: {max: 9}
       reason: The paper's own bound, at its own tolerance.
+      cause: >-
+        The paper. Its equation (14) replaces each row's curvature by their mean, so the iteration is not Newton's and
+        converges linearly. That shows on ten-class MNIST, whose published λ is the weakest. The same linear fall is
+        in Figure 2, on Australian and USPS.
     checkerboard:
       statement: On the checkerboard, Nystrom's AUC stays below the circulant method's with up to 800 centres.
       source: Figure 4
