@@ -151,6 +151,7 @@ dsg:
           test: 10000
           rows: {cifar10: *workstation-cifar10, epsilon: *workstation-epsilon}
         large: &workstation-large
+          seeds: 3
           threads: 1
           settings: {seconds: 12, pilot_share: 0.15, deformed_rows: 8100000}
           rows:
@@ -160,6 +161,7 @@ dsg:
               parameters: {block: 512}
         large-svm: *workstation-large
         nets:
+          seeds: 3
           threads: 1
           settings: {seconds: 6, network_seconds: 18, pretraining_steps: 200}
           rows: {mnist8m: {data: mnist, mark: *digits}}

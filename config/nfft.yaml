@@ -125,11 +125,11 @@ nfft:
           rows: {rank-50: &susy {data: susy-8}, rank-200: *susy, rank-1000: *susy}
         tolerances:
           rows: {loose: &higgs {data: higgs-part}, tight-gmres: *higgs, tight-ipm: *higgs, tight: *higgs}
-        authors: &workstation-search
+        authors: &workstation-search  # A search that takes minutes has fewer seeds.
           rows:
-            higgs: *higgs
+            higgs: {data: higgs-part, seeds: {10000: 3}}
             susy: *susy
-            cod-rna: {data: cod-rna-part, train: 100000, settings: {draws: 2}, seeds: {50000: 1, 100000: 1}}
+            cod-rna: {data: cod-rna-part, train: 100000, settings: {draws: 2}, seeds: {10000: 3, 50000: 1, 100000: 1}}
         fair: *workstation-search
 
   # The paper prints no numbers, so its claims are orderings and break-even sizes.
