@@ -135,6 +135,7 @@ dsg:
       settings: {pilots: 5, pilot_share: 0.2, monitored_rows: 10000}
       experiments:
         medium: &workstation-medium
+          seeds: 3
           train: 100000  # SVRG must have time to make its features, and to converge
           test: 10000
           settings: {seconds: 5}
@@ -147,6 +148,7 @@ dsg:
             year: {data: covtype-elevation, mark: {kind: stand-in, note: Covtype's elevation from its other features}}
         medium-plain: *workstation-medium
         svm:
+          seeds: 3
           train: 10000
           test: 10000
           rows: {cifar10: *workstation-cifar10, epsilon: *workstation-epsilon}
@@ -163,7 +165,7 @@ dsg:
         nets:
           seeds: 3
           threads: 1
-          settings: {seconds: 6, network_seconds: 18, pretraining_steps: 200}
+          settings: {seconds: 20, network_seconds: 20, pilot_share: 0.1, pretraining_steps: 200}
           rows: {mnist8m: {data: mnist, mark: *digits}}
 
   claims:
