@@ -107,6 +107,18 @@ def test_a_second_run_does_nothing(project):
     assert "Nothing to be done" in snakemake(project)[1]
 
 
+def test_the_scheduler_keeps_no_timers_running(project):
+    probe = """
+rule probe:
+    shell: "true"
+onsuccess:
+    import threading
+    print("timers:", sum(isinstance(thread, threading.Timer) for thread in threading.enumerate()))
+"""
+    with edited(project / "Snakefile", probe):
+        assert "timers: 0" in snakemake(project, "probe")[1]
+
+
 def test_editing_a_solver_reruns_what_imports_it(project):
     with edited(project / "lib/gramless/solvers/named/mcm_cg.py", "\nEDITED = True\n"):
         fits, _ = planned_fits(project)

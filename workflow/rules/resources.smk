@@ -11,6 +11,12 @@ if not ON_CLUSTER and "mem_mb" not in workflow.global_resources:
 MOST_MB = ASK.machine_mb() if ON_CLUSTER else workflow.global_resources["mem_mb"].value
 
 
+# Snakemake 9.27 limits the starts in a second with one more repeating timer for each job that has ended.
+# After some hundred jobs they take a core from the fits. No run here comes near that limit.
+onstart:
+    workflow.scheduler.job_rate_limiter = None
+
+
 def asking(cost):
     """The resources of a rule, where `cost` is a function of its wildcards."""
     where = {f"slurm_{key}": value for key in ("partition", "account") if (value := PLAN.config.cluster[key])}
