@@ -174,6 +174,10 @@ nfft:
       accept: {min: 1.5}
       reason: We read "nearly twice" as at least 1.5.
       any_data: true
+      cause: >-
+        A missing detail: the paper gives no kernel length. At ours, GMRES needs so few iterations that the highest
+        rank leaves random features little behind. The claim holds at both lower ranks, and the paper makes it for
+        most cases only.
     rank-helps:
       statement: A higher rank needs fewer GMRES iterations.
       source: Figure 3
@@ -184,6 +188,10 @@ nfft:
       accept: {max: 0.9}
       reason: An ordering, with a tenth to spare.
       any_data: true
+      cause: >-
+        A missing detail: the paper gives no kernel length. The claim holds for both Cholesky factors. At our length
+        the kernel has so low a rank that the smallest sketch already leaves GMRES nothing to save. With a narrow
+        kernel a higher rank saves far more, which a test of the library checks.
     random-pivots-fail:
       statement: Random pivoting aborts when the rank is high.
       source: Section 6.1
@@ -194,6 +202,9 @@ nfft:
       holds: once
       reason: One abort would show it. Our factor stops when no residual is left, where the paper's divides by it.
       any_data: true
+      cause: >-
+        Our departure. The paper says that its factor aborts on dividing by a residual of zero. Ours meets the same
+        exhausted residual, and stops there with fewer columns than were asked for.
     tighter-is-better:
       statement: A tighter interior point tolerance gives better accuracy at the largest size.
       source: Figure 4
@@ -251,6 +262,10 @@ nfft:
       accept: {max: 0.01}
       reason: Two orders are the fewest that the words allow.
       any_data: true
+      cause: >-
+        Our fair protocol, which leaves LIBSVM far fewer support vectors: the gap is then somewhat under two orders.
+        Under the authors' protocol LIBSVM did not finish its fit at this size, and at half the size the gap is
+        already as claimed.
     accuracy-authors:
       statement: Under the authors' protocol the method is up to 25 percent more accurate than LIBSVM.
       source: Section 6.3

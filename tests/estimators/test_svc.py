@@ -79,6 +79,20 @@ def test_every_preconditioner_reaches_the_optimum_at_any_rank(preconditioner, ra
     assert_matches_libsvm(model, np.tile(X, (2, 1)), np.tile(y, 2), lambda A, B: anova_gram(A, B, KERNEL))
 
 
+def test_rank_saves_gmres_iterations_only_if_the_kernel_is_narrow():
+    X, y = blobs(600, d=6)
+
+    def saving(length):
+        kernel = Anova([[0, 1, 2], [3, 4, 5]], gamma=length**-2)
+        solvers = (IPM(rank=rank, gmres_tol=1e-3, method="dense", as_printed=True) for rank in (50, 500))
+        fits = (KernelSVC(0.4, kernel=kernel, solver=solver, tol=0.1).fit(X, y) for solver in solvers)
+        low, high = (np.mean([entry["gmres_iterations"] for entry in fit.history_[1:]]) for fit in fits)
+        return low / high
+
+    assert saving(4) < 1.2
+    assert saving(1) > 2
+
+
 @pytest.mark.parametrize("steps", [1, 7, 30])
 def test_gmres_takes_scipys_steps(steps, rng):
     A, rhs = rng.normal(size=(30, 30)), rng.normal(size=30)
