@@ -180,6 +180,10 @@ dsg:
       holds: for one method
       reason: An ordering, with the preconditioned step. Either reading of the paper's check may earn the verdict.
       any_data: true
+      cause: >-
+        A missing detail, we infer. The paper defines its check for one row and the plain step, and says neither how
+        it reads for a batch nor whether its runs were preconditioned. With the preconditioned step UDSG is ahead of
+        both of our readings on every set. Our runs are also short, and two of the sets are stand-ins.
     cdsg-ahead-plain:
       statement: The same holds with the step as the paper prints it.
       source: Figure 1
@@ -191,6 +195,9 @@ dsg:
       holds: for one method
       reason: An ordering, under either reading.
       any_data: true
+      cause: >-
+        The same missing detail. With batch means CDSG is ahead of DSG on every set, and behind UDSG only on CIFAR-10,
+        where its check allows few steps to reuse a block and a new block costs more time.
     udsg-mostly-ahead:
       statement: UDSG generally reaches a lower training loss than DSG.
       source: Figure 1
@@ -221,6 +228,10 @@ dsg:
       accept: {min: 0}
       reason: An ordering.
       any_data: true
+      cause: >-
+        Our departure. The preconditioned step in effect drops the penalty, and our subsets are small, so these
+        methods fit the training rows more closely than the SVM's optimum does. On CIFAR-10 their test error is well
+        above LIBSVM's.
     svm-errors:
       statement: LIBSVM and the doubly stochastic methods reach the published training errors.
       source: Table 3
@@ -239,6 +250,10 @@ dsg:
       holds: for one method
       reason: An ordering, under either reading.
       any_data: true
+      cause: >-
+        Undecided between the missing detail of the check and our budget. The claim holds with the hinge loss. With
+        the softmax UDSG is ahead of batch means by less than its spread between seeds, after runs that see a small
+        part of the stream.
     faster-than-networks:
       statement: When CDSG has converged, its test error is below that of both networks.
       source: Table 5

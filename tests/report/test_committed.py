@@ -1,0 +1,68 @@
+"""The report in the repository is whole, and is what its results and today's code give."""
+
+import shutil
+
+import pytest
+
+from browsing import assert_links_lead_somewhere, assert_opens_in_a_browser
+from gramless.study.findings.aggregate import read_table
+from reference import ROOT, raw_config, run_snakemake
+
+COMMITTED = ROOT / "reports/workstation"
+STUDIES = raw_config()["studies"]
+SOURCES = ("results.csv.gz", "traces.csv.gz", "provenance.json")
+
+
+@pytest.fixture(scope="module")
+def redrawn(tmp_path_factory):
+    """From the results alone, in a folder with no data."""
+    project = tmp_path_factory.mktemp("redraw")
+    for study in STUDIES:
+        (project / "reports/workstation" / study).mkdir(parents=True)
+        for name in SOURCES:
+            shutil.copy(COMMITTED / study / name, project / "reports/workstation" / study)
+    code, output = run_snakemake(project, "redraw", "--cores", "1", "--snakefile", ROOT / "Snakefile")
+    assert code == 0, output
+    assert not (project / "data").exists()
+    return project / "reports/workstation"
+
+
+def texts(folder):
+    files = (path for path in folder.rglob("*") if path.suffix in (".tex", ".html", ".md", ".csv"))
+    return {path.relative_to(folder).as_posix(): path.read_text() for path in files}
+
+
+def test_redrawing_changes_no_table_caption_or_verdict(redrawn):
+    new, old = texts(redrawn), texts(COMMITTED)
+    if not shutil.which("pdflatex"):  # the index then has no link to the PDF
+        del new["index.html"], old["index.html"]
+    assert [name for name in new | old if new.get(name) != old.get(name)] == [], "Run: snakemake --cores 1 redraw"
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs TeX")
+def test_the_document_compiles(redrawn):
+    assert (redrawn / "report.pdf").is_file()
+
+
+def test_the_links_lead_somewhere():
+    assert_links_lead_somewhere(COMMITTED)
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+def test_the_pages_open_in_a_browser_on_a_narrow_screen(tmp_path):
+    assert_opens_in_a_browser(COMMITTED, tmp_path)
+
+
+def test_no_job_failed_and_each_that_did_not_run_has_its_reason():
+    results = read_table(COMMITTED / "results.csv.gz")
+    assert set(results["status"]) <= {"ok", "not run"}
+    assert (results.query("status != 'ok'")["reason"] != "").all()
+
+
+def test_each_claim_that_is_not_reproduced_has_a_cause():
+    page = (COMMITTED / "index.html").read_text()
+    assert page.count(">not reproduced</span>") == page.count("<b>Cause.</b>") > 0
+
+
+def test_it_stays_small():
+    assert sum(path.stat().st_size for path in COMMITTED.rglob("*")) < 25e6
