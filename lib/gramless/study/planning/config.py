@@ -150,9 +150,9 @@ def _checked(base: Section, change: Section, rules: Section, datasets: Section, 
             here = f"{where}.experiments.{name}.rows.{key}"
             for method in row.get("skip", {}):
                 require_known(method, declared["methods"], "method", f"{here}.skip")
-            swept = [
-                str(value) for values in row.get("sweep", experiment.get("sweep", {})).values() for value in values
-            ]
+            before = base["experiments"].get(name, {})  # a preset's sweep may drop a value that has its own seeds
+            places = (row, experiment, before.get("rows", {}).get(key, {}), before)
+            swept = [str(value) for place in places for values in place.get("sweep", {}).values() for value in values]
             for limited in row["seeds"] if isinstance(row.get("seeds"), dict) else ():
                 require_known(str(limited), [*declared["methods"], *swept], "method or swept value", f"{here}.seeds")
             for entry in (row, row.get("fallback", row)):
