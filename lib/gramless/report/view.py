@@ -96,17 +96,21 @@ class View:
         warning = f" Warning: {MIXED_CPUS}, and do not compare." if mixed_cpus(ran) else ""
         return f"Preset {self.preset}: {seeds}, {threads}, {', '.join(ran['cpu'].unique())}.{warning}"
 
-    def data_notes(self, *experiments: str, sizes: bool = False) -> list[str]:
-        """A note for each row that is marked, did not run or has fewer seeds; with `sizes`, for the others too."""
+    def data_notes(self, *experiments: str, sizes: bool = False, methods: bool = True) -> list[str]:
+        """A note for each row that is marked or did not run; with `sizes`, for the others too.
+
+        With `methods`, also for each method that is absent or has fewer seeds.
+        """
         notes, rows = [], [row for experiment in experiments for row in self.rows(experiment)]
         most = max((row.results["seed"].nunique() for row in rows), default=0)
         for row in rows:
             if row.reason:
                 notes.append(f"{row.label}, not run: {row.reason}")
                 continue
-            labels = self.methods(row.experiment)
-            notes += [f"{row.label}, {labels[key]}, {why}" for key, why in row.absent.items() if key in labels]
-            notes += _fewer_seeds(row, labels, most)
+            if methods:
+                labels = self.methods(row.experiment)
+                notes += [f"{row.label}, {labels[key]}, {why}" for key, why in row.absent.items() if key in labels]
+                notes += _fewer_seeds(row, labels, most)
             if row.mark or sizes:
                 size = f"{row.size('train')} training and {row.size('test')} test rows"
                 parts = [row.mark, size if sizes and "test rows" not in row.mark else ""]

@@ -88,8 +88,7 @@ def table2(view: View) -> Table:
         "other data, they are selected by cross-validation within the training rows, and every seed of that row "
         f"then uses one split. All the paper's methods share them. Preset {view.preset}."
     )
-    notes = [note for note in view.data_notes(*tasks) if ", not run: " not in note and ", failed: " not in note]
-    return Table(caption, columns, blocks, [_grid_note(view), *notes])
+    return Table(caption, columns, blocks, [_grid_note(view), *view.data_notes(*tasks, methods=False)])
 
 
 def _parameters(view: View, row: Row) -> list[Text]:
@@ -145,7 +144,7 @@ def table5(view: View) -> Table:
         blocks.append(Block([row.title], [cells]))
     columns = [Column("Data set", numeric=False), *paired_columns(sizes.values())]
     caption = f"The data sets of the multi-class experiments. Preset {view.preset}."
-    return Table(caption, columns, blocks, view.data_notes("multiclass"))
+    return Table(caption, columns, blocks, view.data_notes("multiclass", methods=False))
 
 
 def table6(view: View) -> Table:
