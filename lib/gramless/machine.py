@@ -4,24 +4,31 @@ import os
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cache
-from pathlib import Path
 
 import psutil
 from threadpoolctl import ThreadpoolController
 
+from gramless import cgroups
+
 _task = threading.local()  # `stop` is set while a thread works beside others
 
 
+def core_count() -> int:
+    """The cores that this process may run on, and has a quota for."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, cgroups.core_limit() or cores)
+
+
 def thread_count() -> int:
-    """The cores that this process may run on, capped by OMP_NUM_THREADS (which Snakemake and joblib set).
+    """The usable cores, capped by OMP_NUM_THREADS (which Snakemake and joblib set).
 
     Within a task that runs beside others, it is 1.
     """
     if getattr(_task, "stop", None):
         return 1
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = core_count()
     cap = os.environ.get("OMP_NUM_THREADS", "").split(",")[0].strip()
     return min(cores, int(cap)) if cap.isdigit() and int(cap) > 0 else cores
 
@@ -92,13 +99,8 @@ def _blas() -> ThreadpoolController:
 
 
 def available_memory() -> int:
-    """The bytes that this process can still take, within its control group's limit if it has one."""
-    available = psutil.virtual_memory().available
-    with suppress(OSError, ValueError):
-        group = Path("/sys/fs/cgroup" + Path("/proc/self/cgroup").read_text().rpartition("0::")[2].strip())
-        held = dict(line.split() for line in (group / "memory.stat").read_text().splitlines()).get("anon", 0)
-        available = min(available, int((group / "memory.max").read_text()) - int(held))
-    return available
+    """The bytes that this process can still take, within the limits of its control groups."""
+    return min([psutil.virtual_memory().available, *cgroups.memory_left()])
 
 
 def require_memory(size: float, purpose: str, advice: str) -> None:
