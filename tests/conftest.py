@@ -30,7 +30,8 @@ def workdir(tmp_path, monkeypatch):
 def server(monkeypatch):
     """A publisher on loopback. It serves `server.files`, and answers 404 to anything else.
 
-    Each request first takes one of `server.faults`: a status, or "drop" to hang up after 5 bytes.
+    Each request first takes one of `server.faults`: a status; "drop" to hang up after 5 bytes; or a whole reply,
+    as its status, headers and body.
     `server.pauses` are the waits that the client asked for, and did not get.
     """
     monkeypatch.setenv("no_proxy", "127.0.0.1")
@@ -39,6 +40,13 @@ def server(monkeypatch):
         def do_GET(self):
             httpd.requests.append(self.path)
             whole, fault = httpd.files.get(self.path), httpd.faults.pop(0) if httpd.faults else None
+            if isinstance(fault, tuple):
+                self.send_response_only(fault[0])
+                for name, value in fault[1].items():
+                    self.send_header(name, value)
+                self.end_headers()
+                self.wfile.write(fault[2])
+                return
             if whole is None or isinstance(fault, int):
                 self.send_response(fault or 404)
                 self.send_header("Retry-After", "30" if fault == 429 else "0")
@@ -47,6 +55,11 @@ def server(monkeypatch):
             start, tag = int(self.headers.get("Range", "=0-").partition("=")[2][:-1]), f'"{zlib.crc32(whole)}"'
             start *= httpd.resumes and self.headers.get("If-Range", tag) == tag
             httpd.starts.append(start)
+            if start >= len(whole) > 0:
+                self.send_response(416)
+                self.send_header("Content-Range", f"bytes */{len(whole)}")
+                self.end_headers()
+                return
             self.send_response(206 if start else 200)
             self.send_header("ETag", tag)
             self.send_header("Content-Range", f"bytes {start}-{len(whole) - 1}/{len(whole)}")
@@ -59,7 +72,7 @@ def server(monkeypatch):
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as httpd:
         httpd.files, httpd.requests, httpd.faults, httpd.starts, httpd.pauses, httpd.resumes = {}, [], [], [], [], True
-        monkeypatch.setattr("gramless.study.data.download.sleep", httpd.pauses.append)
+        monkeypatch.setattr("gramless.study.data.retry.sleep", httpd.pauses.append)
         httpd.url = f"http://127.0.0.1:{httpd.server_port}"
         threading.Thread(target=httpd.serve_forever, args=(0.01,), daemon=True).start()
         yield httpd

@@ -2,11 +2,20 @@ import bz2
 import gzip
 import hashlib
 import lzma
+import re
+import shutil
+import socket
+import ssl
+import subprocess
+import threading
+import venv
 import zipfile
+from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import numpy as np
 import pytest
 
+from gramless.cli.main import main
 from gramless.study.data import prepare as preparation
 from gramless.study.data.fetch import fetch_all
 from gramless.study.data.manifest import read_manifest
@@ -159,6 +168,146 @@ def test_registry_entries_read_small_files_of_their_format(name, content, server
     dataset["shape"][0] = len(dataset["files"])
     prepare(name, dataset, None, True)
     assert set(np.load(f"data/prepared/{name}/y.npy")) == {3}
+
+
+GZIPPED = {"Content-Encoding": "gzip"}
+CUT_OFF = (200, {}, TEXT[:8])  # with no length, this ends as a whole reply does
+
+
+def unchecked(server, **publisher):
+    server.files["/toy"] = TEXT
+    toy = entry(publisher={"url": f"{server.url}/toy", **publisher})
+    toy["files"][0]["sha256"] = None
+    return toy
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        (202, {}, b""),
+        (200, {"Content-Length": "0"}, b""),
+        (206, {"Content-Range": "bytes 0-7/19", "Content-Length": "8"}, TEXT[:8]),
+        (206, {"Content-Range": "bytes 0-7/*", "Content-Length": "8"}, TEXT[:8]),
+        CUT_OFF,
+        (200, GZIPPED, gzip.compress(TEXT)[:-9]),
+    ],
+    ids=["202", "empty", "short 206", "206 of no total", "cut off", "cut off in gzip"],
+)
+@pytest.mark.parametrize("resumes", [True, False])
+def test_a_part_of_a_file_is_never_taken_for_all(fault, resumes, server):
+    server.faults, server.resumes = [fault], resumes
+    prepare("toy", unchecked(server), None, True)
+    assert origin() == f"{server.url}/toy"
+
+
+def test_no_content_is_no_file(server, workdir):
+    server.faults = [(204, {}, b"")]
+    prepare("toy", unchecked(server), None, True)
+    assert "answered 204" in read_manifest("toy")["reason"]
+    assert not (workdir / "data/raw/toy/toy.csv").exists()
+
+
+def test_a_download_that_was_cut_off_alike_each_time_is_dropped_when_it_cannot_be_read(server):
+    toy = unchecked(server)
+    server.faults = [(200, {}, TEXT[:12])] * 2
+    with pytest.raises(StudyError, match="may have broken off"):
+        prepare("toy", toy, None, True)
+    prepare("toy", toy, None, True)
+    assert origin() == f"{server.url}/toy"
+
+
+def test_a_whole_download_is_kept_when_the_entry_is_wrong(server, workdir):
+    with pytest.raises(StudyError, match="has shape"):
+        prepare("toy", unchecked(server) | {"shape": [4, 2]}, None, True)
+    assert (workdir / "data/raw/toy/toy.csv").read_bytes() == TEXT
+    assert not list((workdir / "data/prepared").iterdir())
+
+
+@pytest.mark.parametrize(("unpack", "layers"), [([], 1), (["gz"], 1), (["gz"], 2)])
+def test_an_encoding_that_was_not_asked_for_is_undone(unpack, layers, server):
+    body = gzip.compress(gzip.compress(TEXT) if layers == 2 else TEXT)
+    server.faults = [(200, GZIPPED | {"Content-Length": str(len(body))}, body)]
+    prepare("toy", unchecked(server, unpack=unpack), None, True)
+    assert (origin(), len(server.requests)) == (f"{server.url}/toy", 1)
+
+
+def test_a_partial_file_that_is_whole_is_not_fetched_again(server, workdir):
+    (workdir / "data/raw/toy").mkdir(parents=True)
+    (workdir / "data/raw/toy/.partial-.download-toy.csv").write_bytes(TEXT)
+    prepare("toy", unchecked(server), None, True)
+    assert (origin(), server.starts) == (f"{server.url}/toy", [len(TEXT)])
+
+
+def test_a_date_in_retry_after_is_heeded(server):
+    server.faults = [
+        (503, {"Date": "Mon, 01 Jun 2026 10:00:00 GMT", "Retry-After": "Mon, 01 Jun 2026 10:02:30 GMT"}, b"")
+    ]
+    prepare("toy", unchecked(server), None, True)
+    assert server.pauses == [150]
+
+
+def test_a_long_wait_is_left_to_a_later_run(server):
+    server.faults = [(429, {"Retry-After": "7200"}, b"")]
+    prepare("toy", unchecked(server), None, True)
+    assert "asked to wait 7,200 s" in read_manifest("toy")["reason"]
+    assert (server.pauses, len(server.requests)) == ([], 1)
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="needs OpenSSL, to make a certificate")
+def test_a_bad_certificate_is_named_at_once(server):
+    command = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=127.0.0.1 -keyout key.pem -out cert.pem"
+    subprocess.run(command.split(), check=True, capture_output=True)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain("cert.pem", "key.pem")
+    with HTTPServer(("127.0.0.1", 0), BaseHTTPRequestHandler) as secure:
+        secure.socket = context.wrap_socket(secure.socket, server_side=True)
+        threading.Thread(target=secure.handle_request, daemon=True).start()
+        prepare("toy", entry(publisher={"url": f"https://127.0.0.1:{secure.server_port}/toy"}), None, True)
+    assert re.search("certificate was refused: self.signed", read_manifest("toy")["reason"])
+    assert server.pauses == []
+
+
+def test_a_dead_proxy_is_named_at_once(server, monkeypatch):
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        monkeypatch.setenv("no_proxy", "nowhere")
+        monkeypatch.setenv("http_proxy", f"http://me:secret@127.0.0.1:{unused.getsockname()[1]}")
+        prepare("toy", unchecked(server), None, True)
+    assert "the proxy failed: Connection refused" in read_manifest("toy")["reason"]
+    assert "secret" not in read_manifest("toy")["reason"]
+    assert server.pauses == []
+
+
+def test_a_wheel_is_fetched_in_an_environment_without_pip(wheel, workdir, monkeypatch):
+    venv.create(workdir / "bare", with_pip=False)
+    monkeypatch.setattr("sys.executable", str(workdir / "bare/bin/python"))
+    monkeypatch.setattr("gramless.study.data.wheels.find_spec", lambda name: None)
+    assert subprocess.run([workdir / "bare/bin/python", "-m", "pip"], capture_output=True).returncode
+    prepare("toy", entry(wheel=wheel), None, False)
+    assert origin() == "the wheel toy-data==1.0"
+
+
+def test_an_outage_of_the_index_is_waited_out_and_then_left_to_the_next_run(wheel, server, workdir):
+    toy, file = entry(wheel=wheel), workdir / "toy_data-1.0-py3-none-any.whl"
+    hidden = file.rename(workdir / "hidden")
+    keys = []
+    for _ in range(2):
+        keys.append(attempt_key("toy", toy, None, False))
+        prepare("toy", toy, None, False, keys[-1])
+        assert "pip could not download" in read_manifest("toy")["reason"]
+    assert server.pauses == [2, 4, 8, 16, 32]  # the second attempt, so soon after, does not wait again
+    hidden.rename(file)
+    keys.append(attempt_key("toy", toy, None, False))
+    prepare("toy", toy, None, False, keys[-1])
+    assert origin() == "the wheel toy-data==1.0"
+    assert len(set(keys)) == 3
+    assert attempt_key("toy", toy, None, False) == keys[-1]
+
+
+def test_the_registry_has_the_real_sizes_of_mnist(capsys):
+    main(["plan", "--preset", "paper", "--study", "mcm"])
+    sizes = dict(re.findall(r"(\S+)  \S+/(\S+-ubyte)", capsys.readouterr().out))
+    assert set(sizes) == {"9.9", "0.029", "1.6", "0.0045"}
 
 
 SPLIT = {

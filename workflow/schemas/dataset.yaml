@@ -69,7 +69,7 @@ properties:
               minItems: 1
               items: {title: "gz, bz2, xz, Z or zip:MEMBER", type: string, pattern: "^(gz|bz2|xz|Z|zip:.+)$"}
             verified: {type: boolean}
-            megabytes: {type: number, exclusiveMinimum: 0}
+            megabytes: &megabytes {type: number, exclusiveMinimum: 0}
         wheel:
           type: object
           additionalProperties: false
@@ -77,3 +77,4 @@ properties:
           properties:
             package: {title: pinned as name==version, type: string, pattern: '^\w[\w.-]*==\w[\w.]*$'}
             unpack: *unpack
+            megabytes: *megabytes

@@ -6,6 +6,7 @@ training rows, so each job does both. Text is read a block at a time, so memory 
 
 import argparse
 import json
+import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -16,25 +17,53 @@ import numpy as np
 
 from gramless.arrays import Array, row_blocks
 from gramless.io.archives import DAMAGE, steps_by_suffix, unpacked
-from gramless.io.atomic import atomic_path, write_text
+from gramless.io.atomic import write_text
 from gramless.io.formats import line_blocks, read_cifar, read_delimited, read_heights, read_idx, read_libsvm, read_npz
 from gramless.study.data.generators import GENERATORS
 from gramless.study.data.manifest import prepared_folder, sources_record
 from gramless.study.data.own import read_own
+from gramless.study.data.sources import RAW, doubt_mark
 from gramless.study.errors import StudyError, plain_errors
 from gramless.study.seeds import generator
 
 
 def prepare(name: str, entry: dict[str, Any]) -> None:
-    record, folder = json.loads(sources_record(name).read_bytes()), prepared_folder(name)
-    if "reason" not in record:
-        _store(name, entry, [Path(file["path"]) for file in record["files"]], folder)
-    write_text(folder / "manifest.json", json.dumps(record, indent=1))
+    """The folder appears whole or not at all."""
+    record = json.loads(sources_record(name).read_bytes())
+    folder = prepared_folder(name)
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=folder.parent, prefix=".partial-") as scratch:
+        partial = Path(scratch, name)
+        partial.mkdir()
+        if "reason" not in record:
+            try:
+                _store(name, entry, [Path(file["path"]) for file in record["files"]], partial)
+            except StudyError as error:
+                if _discard_doubtful(name, record["files"]):
+                    raise StudyError(f"{error} Its download may have broken off. Run again to repeat it.") from error
+                raise
+        write_text(partial / "manifest.json", json.dumps(record, indent=1))
+        shutil.rmtree(folder, ignore_errors=True)
+        partial.rename(folder)
+    for file in record.get("files", []):
+        if Path(file["path"]).is_relative_to(RAW):
+            doubt_mark(Path(file["path"])).unlink(missing_ok=True)
+
+
+def _discard_doubtful(name: str, files: list[dict[str, Any]]) -> bool:
+    """Delete the downloads that neither their server nor a checksum vouched for. Returns whether there were any."""
+    paths = (Path(file["path"]) for file in files if not file["verified"])
+    doubtful = [path for path in paths if doubt_mark(path).exists()]
+    for path in doubtful:
+        path.unlink(missing_ok=True)
+        doubt_mark(path).unlink()
+    if doubtful:
+        sources_record(name).unlink()
+    return bool(doubtful)
 
 
 def _store(name: str, entry: dict[str, Any], sources: list[Path], folder: Path) -> None:
     """X gets the narrowest type that loses nothing. That is known only at the end, so blocks wait in a spool."""
-    folder.mkdir(parents=True, exist_ok=True)
     labels, dtype = [], np.dtype(np.uint8)
     with tempfile.TemporaryFile(dir=folder) as spool:
         for X, y in _checked_blocks(name, entry, sources):
@@ -43,7 +72,7 @@ def _store(name: str, entry: dict[str, Any], sources: list[Path], folder: Path) 
             np.save(spool, X)
             labels.append(y)
         spool.seek(0)
-        with atomic_path(folder / "X.npy") as partial, partial.open("wb") as stream:
+        with (folder / "X.npy").open("wb") as stream:
             header = {"descr": dtype.str, "fortran_order": False, "shape": tuple(entry["shape"])}
             np.lib.format.write_array_header_1_0(stream, header)
             stream.writelines(np.load(spool).astype(dtype).tobytes() for _ in labels)

@@ -1,18 +1,25 @@
 """Which sources are open for a data set. This looks at the disk and never at the network."""
 
 import json
+import time
 from pathlib import Path
 from typing import Any
 
 from gramless.study.data.manifest import prepared_folder, sources_record
 
 RAW = Path("data", "raw")
+_TRY_AGAIN = " (to be tried again)"
 
 
 def local_copy(file: dict[str, Any], mirror: Path | None) -> Path | None:
     """The file in the mirror, or else among the downloads; plain or as .xz."""
     places = (folder / f"{file['path']}{suffix}" for folder in (mirror, RAW) if folder for suffix in ("", ".xz"))
     return next((place for place in places if place.is_file()), None)
+
+
+def doubt_mark(path: Path) -> Path:
+    """It lies beside a download whose server gave no way to tell that all of it had arrived."""
+    return path.with_name(f".unconfirmed-{path.name}")
 
 
 def by_hand(file: dict[str, Any]) -> str:
@@ -32,10 +39,16 @@ def why_unobtainable(dataset: dict[str, Any], mirror: Path | None, publishers: b
     return None
 
 
+def passing_failure(attempt: str) -> str:
+    """What is recorded of an attempt whose trouble may pass, such as an outage."""
+    return f"{attempt}{_TRY_AGAIN}"
+
+
 def attempt_key(name: str, dataset: dict[str, Any], mirror: Path | None, publishers: bool) -> str:
     """A text that changes when another attempt at fetching is worth making.
 
-    After a success it stays as it was, so that to move or drop the mirror refits nothing.
+    After a success it stays as it was, so that to move or drop the mirror refits nothing. After a passing failure
+    it is new in every run.
     """
     try:
         manifest = json.loads(sources_record(name).read_bytes())
@@ -48,4 +61,8 @@ def attempt_key(name: str, dataset: dict[str, Any], mirror: Path | None, publish
     # A file that an earlier attempt fetched is no news.
     files = [file for file in dataset.get("files", []) if local_copy(file, mirror)]
     news = [file["path"] for file in files if file["path"] not in manifest.get("fetched", [])]
-    return f"publishers={publishers} mirror={mirror if news else ''} local={','.join(news)}"
+    key = f"publishers={publishers} mirror={mirror if news else ''} local={','.join(news)}"
+    if manifest.get("attempt", "").endswith(_TRY_AGAIN):
+        return f"{key} at={time.time_ns()}"
+    # A lasting failure of such a further attempt keeps its key.
+    return manifest["attempt"] if manifest.get("attempt", "").startswith(f"{key} at=") else key
