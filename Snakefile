@@ -3,7 +3,7 @@ from pathlib import Path
 
 from snakemake.utils import min_version
 
-min_version("9.0")
+min_version("9.17")
 
 from gramless.study.planning.digest import code_digest, folder_digest
 from gramless.study.planning.project import plain_interpreter
@@ -26,12 +26,13 @@ rule all:
         f"{PLAN.reports}/index.html",
         f"{PLAN.reports}/results.csv.gz",
         # Snakemake would not miss a deleted result while the report is newer than the rest.
-        [PLAN.study_results(study) for study in PLAN.config.default_studies],
+        lambda wildcards: [path for study in PLAN.config.default_studies for path in PLAN.study_results(study)],
     message:
         f"The report is {PLAN.reports}/index.html"
 
 
 include: "workflow/rules/resources.smk"
+include: "workflow/rules/hooks.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/fit.smk"
 include: "workflow/rules/aggregate.smk"

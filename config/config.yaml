@@ -10,6 +10,9 @@ mirror: null
 # Whether to download from the data sets' publishers. null leaves it to the preset.
 publishers: null
 
+# A report's folder, or "committed" for the project's own. Jobs that it has a result for do not run.
+start_from: null
+
 # Seconds after which any one fit job is stopped, and marked in the report. null is no limit.
 job_time_limit: null
 
@@ -19,6 +22,7 @@ cluster:
   account: null
   most_minutes: 1440      # what one job may ask for
   most_memory_mb: 128000
+  tries: 3                # of a job that runs out of time or memory, each with more
   short_seconds: 60       # jobs that should take less go in batches
 
 # The studies that the default target runs. Each has a file of its own in this folder.

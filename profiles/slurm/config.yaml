@@ -1,8 +1,7 @@
-# snakemake --workflow-profile slurm. The partition and the account are under `cluster` in config/config.yaml.
+# snakemake --workflow-profile slurm. The partition, the account and the tries are under `cluster` in the config.
 executor: slurm
 jobs: 200  # in the queue at once
 local-cores: 4  # for downloads, on the login node
-retries: 2  # each with more time and memory; workflow/rules/resources.smk counts on two
 latency-wait: 60
 slurm-status-command: squeue  # sacct needs an accounting database
 slurm-init-seconds-before-status-checks: 10

@@ -116,7 +116,7 @@ def test_text_survives_the_table_and_newer_formats_are_refused(tmp_path):
     path = tmp_path / "table.csv.gz"
     write_table(pd.DataFrame({"format": 1, "row": ["NA", "007", 'a,"b"']}), path)
     assert read_table(path)["row"].tolist() == ["NA", "007", 'a,"b"']
-    write_table(pd.DataFrame({"format": [2]}), path)
+    write_table(pd.DataFrame({"format": [3]}), path)
     with pytest.raises(StudyError, match="newer format"):
         read_table(path)
 

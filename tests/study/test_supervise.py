@@ -6,7 +6,8 @@ import sys
 import pytest
 
 from gramless.study.planning.costs import Cost
-from gramless.study.planning.resources import Requests
+from gramless.study.planning.resources import Request, Requests
+from gramless.study.running.kept import Kept
 from reference import raw_config
 
 SCRIPT = """
@@ -51,4 +52,15 @@ def test_resources_grow_with_each_try_up_to_the_clusters_limits():
     assert [ask.minutes(cost, attempt) for attempt in (1, 2, 3)] == [203, 812, 1440]
     assert [ask.memory_mb(cost, attempt, 5000) for attempt in (1, 2, 3)] == [1500, 3000, 5000]
     assert [ask.is_last_try(attempt) for attempt in (1, 2, 3)] == [0, 0, 1]
-    assert ask.seconds_allowed(cost, 1) < 60 * ask.minutes(cost, 1)
+    assert 0 < ask.seconds_allowed(203) < 60 * 203
+
+
+def test_in_a_batch_only_the_job_that_did_not_finish_asks_for_more(tmp_path):
+    ask, cost = Requests(raw_config()["cluster"], 3, None), Cost(seconds=10, megabytes=1000)
+    kept = Kept(tmp_path / "kept/job.json")
+    assert ask.request(cost, 2, 9000, kept) == Request(minutes=4, megabytes=1500)
+    kept.start()
+    assert ask.request(cost, 2, 9000, kept) == Request(minutes=15, megabytes=3000)
+    (tmp_path / "result.json").write_text("{}")
+    kept.keep(tmp_path / "result.json")
+    assert ask.request(cost, 2, 9000, kept) == Request(minutes=1, megabytes=500)

@@ -35,7 +35,7 @@ SelectType=select/cons_tres
 SelectTypeParameters=CR_Core_Memory
 SlurmdParameters=config_overrides
 ReturnToService=2
-MinJobAge=600
+MinJobAge=${MIN_JOB_AGE:-600}
 NodeName=$HOST NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000
 PartitionName=other Nodes=$HOST Default=YES State=DOWN
 PartitionName=test Nodes=$HOST State=UP

@@ -4,6 +4,9 @@ studies: [mcm]
 presets:
   small: {description: A test., publishers: false}
 cluster: {partition: test, most_memory_mb: 8000}
+datasets:
+  # With no `positive` it is planned as ten classes, so its exact fits ask a cluster for more minutes than the rest.
+  board: {title: Board, credit: Generated, shape: [2500, 2], generator: checkerboard, split: {train: 2200, test: 300}}
 mcm:
   presets:
     small:
@@ -15,7 +18,7 @@ mcm:
           seeds: 2
           train: 300
           test: 300
-          rows: {titanic: {data: checkerboard, parameters: select}, banana: {data: waves}}
+          rows: {titanic: {data: board, train: 2200, parameters: select}, banana: {data: waves}}
         boundary: null
         large: null
         checkerboard: null

@@ -49,20 +49,57 @@ def copy(clean, tmp_path):
     return shutil.copytree(clean, tmp_path / "copy")
 
 
+# Python imports this at its start. It makes one fit run out of memory in its first try, and notes each that runs.
+HUNGRY_JOB = """
+import sys
+from pathlib import Path
+
+if "gramless.study.running.job" in sys.orig_argv:
+    from gramless.study.running import supervise
+
+    output, supervised = sys.orig_argv[4], supervise.supervised
+
+    def noted(work, seconds, megabytes):
+        with Path("fits.log").open("a+") as log:
+            log.seek(0)
+            is_hungry = output.endswith("waves/exact/seed0.json") and output not in log.read()
+            print(output, seconds, megabytes, file=log)
+        return supervised(work, seconds, 1 if is_hungry else megabytes)
+
+    supervise.supervised = noted
+"""
+
+
 @pytest.mark.skipif(not (AS_ROOT and shutil.which("sbatch")), reason="needs root and Slurm")
-def test_slurm_gives_the_local_metrics(clean, tmp_path):
+def test_slurm_gives_the_local_metrics_and_tries_one_job_of_a_batch_again(clean, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(HUNGRY_JOB)
     cluster = ["timeout", "-k", "10", "600", ROOT / "tests/workflow/slurm.sh", tmp_path / "slurm"]
-    options = ["--workflow-profile", ROOT / "profiles/slurm", "--printshellcmds", "--slurm-keep-successful-logs"]
-    options += ["--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "2"]
-    finish(tmp_path, *options, *OPTIONS, under=cluster)
-    logs = "".join(path.read_text() for path in tmp_path.glob(".snakemake/slurm_logs/**/*.log"))
-    assert set(re.findall(r"--seconds [1-9]\d* --megabytes [1-9]\d* --last-try (\d)", logs)) == {
-        "0"
-    }  # it may try again
+    options = ["--workflow-profile", ROOT / "profiles/slurm", "--slurm-init-seconds-before-status-checks", "2"]
+    # This Slurm forgets a job soon after its end, and Snakemake's own status check would then wait for ever.
+    finish(tmp_path, *options, *OPTIONS, under=cluster, PYTHONPATH=tmp_path, MIN_JOB_AGE=2)
     pd.testing.assert_frame_equal(metrics(tmp_path), metrics(clean), check_exact=True)
+
+    fits = pd.read_csv(tmp_path / "fits.log", sep=" ", names=["output", "seconds", "megabytes"])
+    first_tries = fits.drop_duplicates("output")
+    assert len(first_tries) == 13
+    assert first_tries["seconds"].nunique() > 1  # so the estimates differ within the batch
+    first, second = fits[fits.duplicated("output", keep=False)].itertuples()
+    assert first.output.endswith("waves/exact/seed0.json")
+    assert second.seconds > 3 * first.seconds
+    assert second.megabytes == pytest.approx(2 * first.megabytes, abs=1)
     states = re.findall(r"JobState=(\w+) Partition=test", (tmp_path / "slurm/jobs.log").read_text())
-    assert set(states) == {"COMPLETED"}
-    assert 6 <= len(states) <= 8  # two preparations, a selection, the batches of fits, and two for the report
+    assert states.count("FAILED") == 1
+    assert 6 <= states.count("COMPLETED") <= 7  # two preparations, a selection, the batch, and two for the report
+    assert not (tmp_path / ".snakemake/kept/small").exists()
+
+
+def test_the_limit_on_starts_holds(copy):
+    for result in copy.glob("results/**/waves/mcm/seed*.json"):
+        result.unlink()
+    results = [f"results/small/mcm/small/banana/waves/mcm/seed{seed}.json" for seed in (0, 1)]
+    output = finish(copy, *results, "--max-jobs-per-timespan", "1/4s", *LOCAL)
+    starts = pd.to_datetime(re.findall(r"\[(.*)\]\nJob \d+: Running", output), format="%a %b %d %H:%M:%S %Y")
+    assert (starts[1] - starts[0]).total_seconds() >= 3
 
 
 def test_a_killed_run_resumes_without_refitting(clean, tmp_path):

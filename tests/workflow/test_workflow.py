@@ -107,16 +107,19 @@ def test_a_second_run_does_nothing(project):
     assert "Nothing to be done" in snakemake(project)[1]
 
 
-def test_the_scheduler_keeps_no_timers_running(project):
+def test_the_scheduler_keeps_one_timer_however_many_jobs_have_ended(project):
     probe = """
 rule probe:
+    input: expand("probe/{n}", n=range(30))
+rule one_probe:
+    output: touch("probe/{n}")
     shell: "true"
 onsuccess:
     import threading
     print("timers:", sum(isinstance(thread, threading.Timer) for thread in threading.enumerate()))
 """
     with edited(project / "Snakefile", probe):
-        assert "timers: 0" in snakemake(project, "probe")[1]
+        assert re.search("timers: [01]\n", snakemake(project, "probe")[1])
 
 
 def test_editing_a_solver_reruns_what_imports_it(project):

@@ -11,11 +11,14 @@ rule aggregate:
         provenance=f"{PLAN.reports}/{{study}}/provenance.json",
     log:
         f"logs/{PLAN.config.preset}/{{study}}/aggregate.log",
+    retries: RETRIES
     resources:
-        **REPORTING,
+        **asking_for(lambda wildcards: PLAN.study_cost(wildcards.study)),
     params:
         jobs=lambda wildcards: PLAN.study_index(wildcards.study),
         folder=PLAN.results,
+        earlier=lambda wildcards: PLAN.earlier_copy(wildcards.study),
+        earlier_digest=lambda wildcards: PLAN.earlier_digest(wildcards.study),
         project=str(HERE),
         digest=code_digest("gramless.study.findings.aggregate", "gramless.study.findings.provenance"),
     message:

@@ -28,8 +28,9 @@ rule prepare:
         directory("data/prepared/{name}"),
     log:
         "logs/prepare/{name}.log",
+    retries: RETRIES
     resources:
-        **asking(lambda wildcards: PLAN.data_cost(wildcards.name)),
+        **asking_for(lambda wildcards: PLAN.data_cost(wildcards.name)),
     params:
         entry=lambda wildcards: PLAN.data_entry(wildcards.name),
         digest=PLAN.data_digest(),

@@ -21,7 +21,7 @@ for study in PLAN.config.studies:
             study
         input:
             f"{PLAN.reports}/{study}/index.html",
-            PLAN.study_results(study),
+            lambda wildcards, study=study: PLAN.study_results(study),
         message:
             "The report is {input[0]}"
 
@@ -36,8 +36,9 @@ for study in PLAN.config.studies:
             claims=f"{PLAN.reports}/{study}/claims.csv",
         log:
             f"logs/{PLAN.config.preset}/{study}/report.log",
+        retries: RETRIES
         resources:
-            **REPORTING,
+            **asking_for(lambda wildcards, study=study: PLAN.study_cost(study)),
         params:
             study=study,
             presentation=shown(study),

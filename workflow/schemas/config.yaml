@@ -1,21 +1,23 @@
 # The top level of the configuration. Data sets and studies have schemas of their own.
 type: object
 additionalProperties: false
-required: [preset, mirror, publishers, job_time_limit, cluster, studies, presets, own_data, datasets, published]
+required: [preset, mirror, publishers, start_from, job_time_limit, cluster, studies, presets, own_data, datasets, published]
 properties:
   preset: {type: string}
   mirror: {type: [string, "null"]}
   publishers: {enum: [true, false, "true", "false", null]}  # the command line gives text
+  start_from: {type: [string, "null"]}
   job_time_limit: {type: [number, "null"], exclusiveMinimum: 0}
   cluster:
     type: object
     additionalProperties: false
-    required: [partition, account, most_minutes, most_memory_mb, short_seconds]
+    required: [partition, account, most_minutes, most_memory_mb, tries, short_seconds]
     properties:
       partition: {type: [string, "null"]}
       account: {type: [string, "null"]}
       most_minutes: &count {type: integer, minimum: 1}
       most_memory_mb: *count
+      tries: *count
       short_seconds: {type: number, minimum: 0}
   studies: {type: array, minItems: 1, uniqueItems: true, items: {enum: [mcm, kcg, nfft, dsg, peers]}}
   presets:

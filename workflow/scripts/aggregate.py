@@ -6,8 +6,13 @@ from gramless.study.findings.aggregate import collect, write_table
 from gramless.study.findings.provenance import write_provenance
 
 with logged_errors(snakemake.log[0]):
-    results, traces = collect(json.loads(snakemake.params.jobs), Path(snakemake.params.folder))
+    earlier = Path(snakemake.params.earlier) if snakemake.params.earlier else None
+    results, traces = collect(json.loads(snakemake.params.jobs), Path(snakemake.params.folder), earlier)
     write_table(results, Path(snakemake.output.results))
     write_table(traces, Path(snakemake.output.traces))
-    used = results.query("status == 'ok'")["data"].unique()
-    write_provenance(Path(snakemake.output.provenance), Path(snakemake.params.project), used)
+    write_provenance(
+        Path(snakemake.output.provenance),
+        Path(snakemake.params.project),
+        datasets=results.query("status == 'ok'")["data"].unique(),
+        earlier=earlier / "provenance.json" if earlier else None,
+    )

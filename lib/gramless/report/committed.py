@@ -16,12 +16,11 @@ from gramless.study.errors import StudyError
 from gramless.study.findings.aggregate import complete, join_tables, read_table
 from gramless.study.findings.claims import verdict
 from gramless.study.findings.provenance import git
-from gramless.study.planning.config import Section
+from gramless.study.planning.config import COMMITTED, Section
 from gramless.study.planning.project import load_project, project_root
 from gramless.study.planning.workflow import presentation
 
 _PRESET = "workstation"
-_FOLDER = Path("reports", _PRESET)
 _CELL = ["experiment", "row", "method", "sweep", "predictor", "data", "train", "test"]
 _SCORES = ["accuracy", "test_error", "r2", "iterations"]  # a cell is compared by the first that it has
 
@@ -29,14 +28,14 @@ _SCORES = ["accuracy", "test_error", "r2", "iterations"]  # a cell is compared b
 def redraw() -> None:
     """The config's own files say how, whatever the command line has changed."""
     config = load_project(None, {"preset": _PRESET})
-    tables = {name: path for name in config.studies if (path := _FOLDER / name / "results.csv.gz").is_file()}
+    tables = {name: path for name in config.studies if (path := COMMITTED / name / "results.csv.gz").is_file()}
     if not tables:
-        raise StudyError(f"{_FOLDER} holds no results. Run this target in a clone of the project.")
+        raise StudyError(f"{COMMITTED} holds no results. Run this target in a clone of the project.")
     shown = json.loads(presentation(config, project_root(), *tables))
     for name in tables:
-        write_study(name, shown, _FOLDER / name)
-    join_tables(list(tables.values()), _FOLDER / "results.csv.gz")
-    write_index(shown, _FOLDER)
+        write_study(name, shown, COMMITTED / name)
+    join_tables(list(tables.values()), COMMITTED / "results.csv.gz")
+    write_index(shown, COMMITTED)
 
 
 def write_versus(shown: Section, project: Path, page: Path) -> None:
@@ -53,13 +52,13 @@ def write_versus(shown: Section, project: Path, page: Path) -> None:
         table = _side_by_side(study, read_table(page.parent / name / "results.csv.gz"), results)
         sections.append({"name": name, "title": study["title"], "claims": claims, "table": table})
     if not sections:
-        raise StudyError(f"{project / _FOLDER} holds no results of these studies. Run this target in a clone.")
+        raise StudyError(f"{project / COMMITTED} holds no results of these studies. Run this target in a clone.")
     write_text(page, render("versus.html", **shown, sections=sections))
 
 
 def _committed(project: Path, name: str) -> pd.DataFrame | None:
     """From git where there is one: a user's own run of that preset overwrites the files."""
-    path = _FOLDER / name
+    path = COMMITTED / name
     if (content := git(project, "show", f"HEAD:{path.as_posix()}")) is None:
         return read_table(project / path) if (project / path).is_file() else None
     with tempfile.TemporaryDirectory() as folder:

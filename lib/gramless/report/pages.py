@@ -12,6 +12,7 @@ import pandas as pd
 from gramless.io.atomic import atomic_path, write_text
 from gramless.report.exhibits import Plot, Table
 from gramless.report.markup import from_markdown, render
+from gramless.report.origins import origins
 from gramless.report.scorecard import findings
 from gramless.report.style import RC
 from gramless.report.view import View
@@ -44,6 +45,7 @@ def write_study(name: str, presentation: dict[str, Any], folder: Path) -> None:
     context = {
         "findings": findings(study, read_table(folder / "claims.csv")),
         "machines": {key: _distinct(machines[key]) for key in machines},
+        "origins": origins(ran, study),
         "seeds": ran.groupby("experiment", sort=False)["seed"].nunique().to_dict(),
         "provenance": json.loads((folder / "provenance.json").read_bytes()),
         "departures": from_markdown(presentation["readings"].get(name, "")),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from gramless.report.numbers import count, plural
+from gramless.report.origins import commits
 from gramless.study.findings.aggregate import complete
 from gramless.study.findings.claims import MIXED_CPUS, mixed_cpus, published_value
 from gramless.study.planning.config import Section
@@ -94,6 +95,8 @@ class View:
         counts = _seed_counts(ran)["seeds"]
         seeds = plural(ran["seed"].nunique(), "seed") + (" unless noted" if counts.nunique() > 1 else "")
         warning = f" Warning: {MIXED_CPUS}, and do not compare." if mixed_cpus(ran) else ""
+        if len(made_by := commits(ran)) > 1:
+            warning += f" Its results come from the commits {' and '.join(made_by)}."
         return f"Preset {self.preset}: {seeds}, {threads}, {', '.join(ran['cpu'].unique())}.{warning}"
 
     def data_notes(self, *experiments: str, sizes: bool = False, methods: bool = True) -> list[str]:

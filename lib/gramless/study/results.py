@@ -1,6 +1,7 @@
 """The result file of one job. docs/architecture.md describes the format."""
 
 import json
+import os
 import platform
 import sys
 from dataclasses import dataclass, field
@@ -13,7 +14,8 @@ from gramless.io.atomic import write_text
 from gramless.machine import thread_count
 from gramless.study.errors import StudyError
 
-FORMAT = 1
+FORMAT = 2  # 1 has no `commit` in its provenance
+COMMIT = "GRAMLESS_COMMIT"  # the environment variable by which the workflow tells its jobs
 OK, NOT_RUN, FAILED = "ok", "not run", "failed"
 
 
@@ -58,11 +60,12 @@ def read_result(path: Path) -> dict[str, Any]:
 
 
 def provenance() -> dict[str, Any]:
-    """The machine, and the versions of the numerical libraries that this process has loaded."""
+    """The code, the machine, and the versions of the numerical libraries that this process has loaded."""
     loaded = [name for name in ("numpy", "scipy", "numba", "sklearn", "finufft", "torch") if name in sys.modules]
     versions = [f"python {platform.python_version()}", *(f"{n} {sys.modules[n].__version__}" for n in loaded)]
     blas = {f"{lib['internal_api']} {lib['version']}" for lib in threadpool_info() if lib["user_api"] == "blas"}
     return {
+        "commit": os.environ.get(COMMIT, ""),
         "cpu": cpu_name(),
         "threads": thread_count(),
         "blas": ", ".join(sorted(blas)),

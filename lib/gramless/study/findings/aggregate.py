@@ -8,9 +8,10 @@ import pandas as pd
 
 from gramless.io.atomic import atomic_path
 from gramless.study.errors import StudyError
+from gramless.study.planning.earlier import FILES, Earlier, JobKey, job_key
 from gramless.study.results import NOT_RUN, OK, read_result
 
-FORMAT = 1
+FORMAT = 2  # 1 has no columns `commit` and `fingerprint`
 KEYS = ["study", "experiment", "row", "task", "method", "sweep", "seed"]
 _TEXT = [
     "study",
@@ -25,28 +26,44 @@ _TEXT = [
     "predictor",
     "chose",
     "trace",
+    "commit",
+    "fingerprint",
+    "digest",
 ]
 _FIRST = ["format", *KEYS, "data", "mark", "status", "reason", "predictor"]
 
 
-def collect(jobs: Iterable[dict[str, Any]], folder: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Read the result of every planned job. One that did not run, or failed, gets a row that says why."""
+def collect(
+    jobs: Iterable[dict[str, Any]], folder: Path, earlier_folder: Path | None = None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Read the result of every planned job. One that did not run, or failed, gets a row that says why.
+
+    A job that is marked `earlier` has its lines in the tables of `earlier_folder`.
+    """
+    earlier = Earlier.read(earlier_folder) if earlier_folder else Earlier(None, {})
+    earlier_traces = _traces_by_job(earlier_folder / FILES[1]) if earlier_folder else {}
     rows, traces = [], []
     for job in jobs:
         labels = {"format": FORMAT} | job["labels"]
+        if job.get("earlier"):
+            rows += [line | labels for line in earlier.lines[job_key(labels)]]
+            if (curves := earlier_traces.get(job_key(labels))) is not None:
+                traces.append(curves.assign(format=FORMAT))
+            continue
         result = {"status": NOT_RUN, "reason": job["reason"]} if job["reason"] else read_result(folder / job["path"])
         if result["reason"]:
             rows.append(labels | {"status": result["status"], "reason": result["reason"]})
             continue
-        origin = {
-            "solver": result["spec"]["solver"],
-            "digest": result["spec"]["digest"],
-            **result["provenance"],
-        }
+        origin = {"solver": result["spec"]["solver"], "digest": result["spec"]["digest"], **result["provenance"]}
         rows += [labels | {"status": OK} | row | origin for row in result["rows"]]
         keys = {key: labels.get(key) for key in ("format", *KEYS)}
         traces += [pd.DataFrame(keys | {"trace": name} | table) for name, table in result["traces"].items() if table]
     return _ordered(pd.DataFrame(rows), _FIRST), _ordered(_stacked(traces), ["format", *KEYS, "trace"])
+
+
+def _traces_by_job(path: Path) -> dict[JobKey, pd.DataFrame]:
+    jobs = (curves for _, curves in read_table(path).groupby(KEYS, dropna=False, sort=False))
+    return {job_key(records(curves.head(1))[0]): curves for curves in jobs}
 
 
 def complete(results: pd.DataFrame) -> pd.Series:
@@ -68,6 +85,12 @@ def read_table(path: Path) -> pd.DataFrame:
     if (table["format"] > FORMAT).any():
         raise StudyError(f"{path} has a newer format than this gramless reads. Upgrade gramless.")
     return table.fillna({column: "" for column in _TEXT if column in table})
+
+
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Each line as a dict of its cells that are not empty."""
+    lines = table.to_dict("records")
+    return [{column: cell for column, cell in line.items() if cell != "" and not pd.isna(cell)} for line in lines]
 
 
 def join_tables(paths: Sequence[Path], output: Path) -> None:

@@ -4,13 +4,14 @@ import json
 import subprocess
 from collections.abc import Iterable
 from contextlib import suppress
-from importlib.metadata import version
+from importlib.metadata import distribution, version
 from pathlib import Path
 
 from gramless.io.atomic import write_text
 from gramless.study.data.manifest import read_manifest
 
 FORMAT = 1
+_COMMIT_DIGITS = 12
 
 
 def git(folder: Path, *arguments: str) -> bytes | None:
@@ -21,12 +22,33 @@ def git(folder: Path, *arguments: str) -> bytes | None:
     return None
 
 
-def write_provenance(path: Path, project: Path, datasets: Iterable[str]) -> None:
-    commit = (git(project, "rev-parse", "--short=12", "HEAD") or b"").decode().strip()
-    edited = git(project, "status", "--porcelain", "--", "Snakefile", "config", "lib", "workflow")
-    files = {
-        name: [{key: file[key] for key in ("name", "sha256")} for file in read_manifest(name).get("files", [])]
-        for name in sorted(datasets)
-    }
-    record = {"format": FORMAT, "version": version("gramless"), "commit": commit, "edited": bool(edited), "data": files}
+def code_version(project: Path) -> str:
+    """The commit, with "-edited" if the code differs from it. Outside a clone, what the installer recorded."""
+    commit, edited = _commit(project)
+    if not commit:
+        origin = json.loads(distribution("gramless").read_text("direct_url.json") or "{}")
+        return origin.get("vcs_info", {}).get("commit_id", "")[:_COMMIT_DIGITS] or f"v{version('gramless')}"
+    return f"{commit}-edited" if edited else commit
+
+
+def _commit(project: Path) -> tuple[str, bool]:
+    commit = git(project, "rev-parse", f"--short={_COMMIT_DIGITS}", "HEAD") or b""
+    edits = git(project, "--no-optional-locks", "status", "--porcelain", "--", "Snakefile", "config", "lib", "workflow")
+    return commit.decode().strip(), bool(edits)
+
+
+def write_provenance(path: Path, project: Path, datasets: Iterable[str], earlier: Path | None = None) -> None:
+    """`earlier` is the same record of the results that the run started from. It knows data that never came here."""
+    known = json.loads(earlier.read_bytes())["data"] if earlier else {}
+    files = {name: _files(name) or known.get(name, []) for name in sorted(datasets)}
+    commit, edited = _commit(project)
+    record = {"format": FORMAT, "version": version("gramless"), "commit": commit, "edited": edited, "data": files}
     write_text(path, json.dumps(record, indent=1) + "\n")
+
+
+def _files(dataset: str) -> list[dict[str, str]]:
+    try:
+        files = read_manifest(dataset).get("files", [])
+    except FileNotFoundError:
+        return []
+    return [{"name": file["name"], "sha256": file["sha256"]} for file in files]

@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,9 +10,11 @@ from typing import Any
 from gramless.study.data.own import own_dataset
 from gramless.study.errors import StudyError
 from gramless.study.methods import method_class, method_names
-from gramless.study.planning.schema import load_schema, require_known, validate
+from gramless.study.planning.schema import parse_yaml, require_known, validate
 
 Section = dict[str, Any]
+
+COMMITTED = Path("reports", "workstation")  # the report that is kept in the repository
 
 _FORMAT_KEYS = {
     "delimited": ["label", "separator", "comment", "header", "categories"],
@@ -31,11 +34,13 @@ class Config:
     published: dict[str, Section]
     cluster: Section
     job_time_limit: float | None
+    start_from: Path | None = None
+    publishers_asked_for: bool = False  # by the user, and not only by the preset
 
 
 def load_config(raw: Section, schemas: Path) -> Config:
     """Check all of `raw`, the presets that are not in use too, and apply the one that is."""
-    top, dataset, study = (load_schema(schemas / f"{name}.yaml") for name in ("config", "dataset", "study"))
+    top, dataset, study = (parse_yaml(schemas / f"{name}.yaml") for name in ("config", "dataset", "study"))
     validate(raw, top)
     preset = raw["preset"]
     require_known(preset, raw["presets"], "preset", "the config")
@@ -48,7 +53,7 @@ def load_config(raw: Section, schemas: Path) -> Config:
         raise StudyError(f"own_data.{min(taken)} has the name of a data set in the registry. Choose another.")
     studies = {}
     for name in top["properties"]["studies"]["items"]["enum"]:
-        rules = {**study, "$defs": study["$defs"] | load_schema(schemas / f"{name}.yaml")}
+        rules = {**study, "$defs": study["$defs"] | parse_yaml(schemas / f"{name}.yaml")}
         base = {key: value for key, value in raw[name].items() if key != "presets"}
         changes = raw[name].get("presets", {})
         studies[name] = _checked(base, {}, rules, raw["datasets"], name)
@@ -61,14 +66,24 @@ def load_config(raw: Section, schemas: Path) -> Config:
     datasets = raw["datasets"] | own
     for section in ("datasets", "own_data"):
         for name, entry in raw[section].items():
-            _join(f"{section}.{name}", entry.get("joins", {}), datasets[name], studies, schemas)
+            _join(name, f"{section}.{name}", entry.get("joins", {}), datasets[name], studies, schemas)
 
     chosen = raw["presets"][preset]
     publishers = chosen["publishers"] if raw["publishers"] is None else raw["publishers"] in (True, "true")
     return Config(
-        preset, chosen["description"], _mirror(raw), publishers, datasets, studies, raw["studies"], raw["published"],
-        raw["cluster"], raw["job_time_limit"],
-    )  # fmt: skip
+        preset=preset,
+        description=chosen["description"],
+        mirror=_mirror(raw),
+        publishers=publishers,
+        datasets=datasets,
+        studies=studies,
+        default_studies=raw["studies"],
+        published=raw["published"],
+        cluster=raw["cluster"],
+        job_time_limit=raw["job_time_limit"],
+        start_from=_start_from(raw, studies, project=schemas.parents[1]),
+        publishers_asked_for=publishers and raw["publishers"] is not None,
+    )
 
 
 def merged(base: Section, change: Section) -> Section:
@@ -83,15 +98,14 @@ def merged(base: Section, change: Section) -> Section:
     return result
 
 
-def _join(where: str, joins: Section, dataset: Section, studies: dict[str, Section], schemas: Path) -> None:
+def _join(name: str, where: str, joins: Section, dataset: Section, studies: dict[str, Section], schemas: Path) -> None:
     """Give a data set a row in each experiment that it names."""
-    name = where.partition(".")[2]
     known = [f"{study}.{experiment}" for study, content in studies.items() for experiment in content["experiments"]]
     for place, parameters in joins.items():
         require_known(place, known, "experiment", f"{where}.joins")
         study, experiment = place.split(".")
         parameters = parameters or studies[study]["own_parameters"]
-        validate(parameters, load_schema(schemas / f"{study}.yaml")["parameters"], f"{where}.joins.{place}")
+        validate(parameters, parse_yaml(schemas / f"{study}.yaml")["parameters"], f"{where}.joins.{place}")
         if study == "mcm" and dataset.get("regression"):
             raise StudyError(f"{where} is a regression, and the study 'mcm' needs classes.")
         row = {"label": dataset["title"], "data": name, "parameters": parameters}
@@ -108,6 +122,17 @@ def _mirror(raw: Section) -> Path | None:
     if not mirror.is_dir():
         raise StudyError(f"the mirror {folder!r} is not a folder.")
     return mirror
+
+
+def _start_from(raw: Section, studies: Iterable[str], project: Path) -> Path | None:
+    given = raw["start_from"]
+    if given is None:
+        return None
+    folder = project / COMMITTED if given == "committed" else Path(given).expanduser()
+    # Its tables may be gone for a moment while this very run replaces them, but its folders stay.
+    if not any((folder / study).is_dir() for study in studies):
+        raise StudyError(f"start_from: {given!r} is not a report's folder, such as reports/workstation.")
+    return folder
 
 
 def _check_dataset(name: str, entry: Section) -> None:

@@ -1,14 +1,17 @@
 """The jobs of a study: one for each experiment, row, method, swept value and seed."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 from gramless.study.data.sources import why_unobtainable
 from gramless.study.methods import method_module, why_not_installed
 from gramless.study.planning.config import Config, Section, merged
 from gramless.study.planning.costs import Cost, job_cost
 from gramless.study.planning.digest import code_digest
+from gramless.study.planning.earlier import Earlier, fingerprint
+
+_ASSUMED_CLASSES = 10  # for the costs, since their number is not known before the data are
 
 
 @dataclass(frozen=True)
@@ -22,67 +25,151 @@ class Job:
     cost: Cost
     selection: str | None = None  # the path of the result that chooses its parameters, or sets its pace
     reason: str | None = None  # why it cannot run, where that is known before the run
+    earlier: bool = False  # whether its result is taken from those that the run starts from
+
+    @property
+    def runs(self) -> bool:
+        return not self.reason and not self.earlier
+
+    @property
+    def entry(self) -> Section:
+        """What aggregation needs to know of it."""
+        return {"path": self.path, "labels": self.labels, "reason": self.reason, "earlier": self.earlier}
 
 
-def plan_study(config: Config, name: str) -> list[Job]:
-    study = config.studies[name]
-    return [
-        job
-        for key, experiment in study["experiments"].items()
-        for row in experiment["rows"]
-        for job in _row_jobs(config, name, key, row)
-    ]
+def plan_study(config: Config, name: str, earlier: Earlier | None = None) -> list[Job]:
+    earlier = earlier or Earlier.of(config, name)
+    jobs = []
+    for key, experiment in config.studies[name]["experiments"].items():
+        for row in experiment["rows"]:
+            jobs += _RowPlan(config, earlier, name, key, row).jobs()
+    return jobs
 
 
-def _row_jobs(config: Config, name: str, key: str, row_key: str) -> Iterator[Job]:
-    study = config.studies[name]
-    experiment = study["experiments"][key]
-    row = _obtainable_row(config, experiment["rows"][row_key])
-    if why_not_installed((fallback := experiment.get("fallback", {})).get("without")):
-        row = merged(row, {"settings": fallback["settings"]}) | {"second_mark": fallback["mark"]}
-    data, reason = _data_spec(config, experiment, row), _why_not(config, row["data"])
-    folder, threads = f"{name}/{key}/{row_key}/{row['data']}", experiment.get("threads", 1)
-    labels = {"study": name, "experiment": key, "row": row_key, "data": row["data"]}
-    labels["mark"] = _mark(config, experiment, row, data)
-    settings = merged(merged(study["settings"], experiment.get("settings", {})), row.get("settings", {}))
-    shared: Section = {"data": data, "shared": settings}
-    dataset = config.datasets[row["data"]]
-    classes = 2 if data["positive"] or data["regression"] else 10  # their number is not known before the data are
-    cost = partial(job_cost, features=dataset["shape"][1], classes=classes, threads=threads)
+@dataclass(frozen=True)
+class _RowPlan:
+    """One row of one experiment."""
 
-    selection = None
-    if row.get("parameters") == "select":
-        solver, settings = study["selection"]["solver"], study["selection"]["settings"]
-        selection = f"{folder}/selection.json"
-        spec = _spec(name, "select", solver, **shared, method=solver, settings={}, selection=settings, seed=0)
-        yield Job(selection, spec, labels | {"task": "select", "method": solver}, threads, cost(spec), None, reason)
-        shared["selected"] = [parameter for parameter, grid in settings.items() if isinstance(grid, list)]
-    else:
-        shared["parameters"] = row.get("parameters", {})
+    config: Config
+    earlier: Earlier
+    study_key: str
+    experiment_key: str
+    row_key: str
 
-    methods = {method: entry for method, entry in study["methods"].items() if key in entry["experiments"]}
-    for method, entry in methods.items():
-        variants = _variants(row.get("sweep", experiment.get("sweep", {})), entry.get("settings", {}), data)
-        task = entry.get("task", experiment["task"])
-        repeats = [
-            (*variant, seed) for variant in variants for seed in range(_seeds(experiment, row, method, variant[0]))
-        ]
-        for value, change, seed in repeats:
-            first = None if task == "tuned" else selection  # that task selects for itself
-            if (pacer := experiment.get("paced_by")) in methods and method != pacer:
-                first, change = f"{folder}/{pacer}/seed{seed}.json", change | {"selected": ["pace_seconds"]}
-            spec = _spec(name, task, entry.get("solver"), **shared | change, method=method, seed=seed)
-            path = f"{folder}/{method}/{'' if value is None else f'{value}/'}seed{seed}.json"
-            own = {"task": task, "method": method, "sweep": value, "seed": seed}
-            yield Job(
-                path,
-                spec,
-                labels | own,
-                threads,
-                cost(spec),
-                first,
-                reason or why_not_installed(entry.get("needs")) or row.get("skip", {}).get(method),
+    @property
+    def study(self) -> Section:
+        return self.config.studies[self.study_key]
+
+    @property
+    def experiment(self) -> Section:
+        return self.study["experiments"][self.experiment_key]
+
+    def jobs(self) -> list[Job]:
+        """Those of the best edition of the row that can run here, or that the earlier results have."""
+        for row, can_run in self._editions():
+            jobs = self._with_earlier_results(row, list(self._edition_jobs(row)))
+            if can_run or any(job.earlier for job in jobs):
+                break
+        return jobs
+
+    def _editions(self) -> Iterator[tuple[Section, bool]]:
+        """The row as it is, then its fallbacks for lack of a package or of data; each with whether it is usable."""
+        row = self.experiment["rows"][self.row_key]
+        by_data = [(row, "fallback" not in row or not self._why_no_data(row["data"]))]
+        if "fallback" in row:
+            dataset = self.config.datasets[row["fallback"]["data"]]
+            stand_in = {} if "mark" in dataset else {"mark": {"kind": "stand-in", "note": dataset["title"]}}
+            by_data.append((row | stand_in | row["fallback"], True))
+        fallback = self.experiment.get("fallback", {})
+        has_package = not why_not_installed(fallback.get("without"))
+        for edition, has_data in by_data:
+            yield edition, has_data and has_package
+            if fallback:
+                yield merged(edition, {"settings": fallback["settings"]}) | {"second_mark": fallback["mark"]}, has_data
+
+    def _why_no_data(self, data: str) -> str | None:
+        """What an earlier run lacked is downloaded only on request: more seeds must not start other work."""
+        config = self.config
+        unasked = not config.publishers_asked_for and self.earlier.lacked(self.experiment_key, self.row_key, data)
+        return why_unobtainable(config.datasets[data], config.mirror, config.publishers and not unasked)
+
+    def _edition_jobs(self, row: Section) -> Iterator[Job]:
+        study, experiment = self.study, self.experiment
+        settings = merged(merged(study["settings"], experiment.get("settings", {})), row.get("settings", {}))
+        shared: Section = {"data": _data_spec(self.config, experiment, row), "shared": settings}
+        no_data = self._why_no_data(row["data"])
+        folder = f"{self.study_key}/{self.experiment_key}/{self.row_key}/{row['data']}"
+
+        selection = None
+        if row.get("parameters") == "select":
+            solver, grids = study["selection"]["solver"], study["selection"]["settings"]
+            selection = f"{folder}/selection.json"
+            spec = _spec(
+                self.study_key, "select", solver, **shared, method=solver, settings={}, selection=grids, seed=0
             )
+            yield self._job(row, selection, spec, {"task": "select", "method": solver}, None, no_data)
+            shared["selected"] = [parameter for parameter, grid in grids.items() if isinstance(grid, list)]
+        else:
+            shared["parameters"] = row.get("parameters", {})
+
+        methods = {key: entry for key, entry in study["methods"].items() if self.experiment_key in entry["experiments"]}
+        pacer = experiment.get("paced_by")
+        sweep: Section = row.get("sweep", experiment.get("sweep", {}))
+        for method, entry in methods.items():
+            task = entry.get("task", experiment["task"])
+            reason = no_data or why_not_installed(entry.get("needs")) or row.get("skip", {}).get(method)
+            paced = pacer in methods and method != pacer
+            for value, change in _variants(sweep, entry.get("settings", {}), shared["data"]):
+                for seed in range(_seeds(experiment, row, method, value)):
+                    entries = shared | change
+                    first = None if task == "tuned" else selection  # that task selects for itself
+                    if paced:
+                        first = f"{folder}/{pacer}/seed{seed}.json"
+                        entries["selected"] = ["pace_seconds"]
+                    spec = _spec(self.study_key, task, entry.get("solver"), **entries, method=method, seed=seed)
+                    path = f"{folder}/{method}/{'' if value is None else f'{value}/'}seed{seed}.json"
+                    labels = {"task": task, "method": method, "sweep": value, "seed": seed}
+                    yield self._job(row, path, spec, labels, first, reason)
+
+    def _job(self, row: Section, path: str, spec: Section, own: Section, first: str | None, reason: str | None) -> Job:
+        dataset = self.config.datasets[row["data"]]
+        threads = self.experiment.get("threads", 1)
+        classes = 2 if spec["data"]["positive"] or spec["data"]["regression"] else _ASSUMED_CLASSES
+        cost = job_cost(spec, dataset["shape"][1], classes, threads)
+        # The job that it follows supplies parameters, so that job's settings decide this result too.
+        decisive = spec | {"selection": self.study["selection"]} if first and "parameters" not in spec else spec
+        labels = {
+            "study": self.study_key,
+            "experiment": self.experiment_key,
+            "row": self.row_key,
+            "data": row["data"],
+            "mark": _mark(self.config, self.experiment, row, _data_spec(self.config, self.experiment, row)),
+            **own,
+            "fingerprint": fingerprint(decisive, dataset),
+        }
+        return Job(path, spec, labels, threads, cost, first, reason)
+
+    def _with_earlier_results(self, row: Section, jobs: list[Job]) -> list[Job]:
+        """A job with a result file of its own stays with that, and reruns by the usual rules."""
+        if not self.earlier.lines:
+            return jobs
+        answers: dict[str, list[Section]] = {}
+        for job in jobs:
+            skipped = job.labels["method"] in row.get("skip", {})
+            has_file = not job.reason and Path("results", self.config.preset, job.path).exists()
+            if not skipped and not has_file and (lines := self.earlier.answer(job.labels)):
+                answers[job.path] = lines
+        return [_given(job, answers) for job in jobs]
+
+
+def _given(job: Job, answers: dict[str, list[Section]]) -> Job:
+    """The job, once the earlier results have answered it, or the job that it follows."""
+    if job.path in answers:
+        return replace(job, earlier=True, selection=None, reason=None)
+    if job.selection not in answers:
+        return job
+    chosen = {name: answers[job.selection][0][name] for name in job.spec["selected"]}
+    return replace(job, selection=None, spec=job.spec | {"parameters": job.spec.get("parameters", {}) | chosen})
 
 
 def _seeds(experiment: Section, row: Section, method: str, swept: object) -> int:
@@ -108,19 +195,6 @@ def _variants(sweep: Section, settings: Section, data: Section) -> list[tuple[ob
         if swept in settings:
             return [(value, {"settings": settings | {swept: value}}) for value in values]
     return [(None, {"settings": settings})]
-
-
-def _why_not(config: Config, data: str) -> str | None:
-    return why_unobtainable(config.datasets[data], config.mirror, config.publishers)
-
-
-def _obtainable_row(config: Config, row: Section) -> Section:
-    """The row as it is, or its fallback if no source for its data is open."""
-    if "fallback" not in row or not _why_not(config, row["data"]):
-        return row
-    dataset = config.datasets[row["fallback"]["data"]]
-    stand_in = {} if "mark" in dataset else {"mark": {"kind": "stand-in", "note": dataset["title"]}}
-    return row | stand_in | row["fallback"]
 
 
 def _data_spec(config: Config, experiment: Section, row: Section) -> Section:

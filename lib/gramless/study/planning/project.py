@@ -5,11 +5,11 @@ import sys
 from pathlib import Path
 
 import yaml
-from snakemake.utils import update_config
 
 from gramless.io.atomic import atomic_path
 from gramless.study.errors import StudyError
 from gramless.study.planning.config import Config, Section, load_config
+from gramless.study.planning.schema import parse_yaml
 
 
 def project_root() -> Path:
@@ -33,17 +33,23 @@ def plain_interpreter() -> str:
     return str(wrapper)
 
 
+def read_config(file: Path) -> Section:
+    try:
+        content = parse_yaml(file) or {}
+    except yaml.YAMLError as error:
+        raise StudyError(f"{file} is not valid YAML: {error}") from error
+    if not isinstance(content, dict):
+        raise StudyError(f"{file} must hold keys and their values.")
+    return content
+
+
 def load_project(configfile: Path | None, changes: Section) -> Config:
     """Merged as Snakemake does it: the project's files, then the user's, then the command line."""
+    from snakemake.utils import update_config  # slow to import
+
     raw: Section = {}
     root = project_root()
     for file in [*sorted(root.glob("config/**/*.yaml")), *filter(None, [configfile])]:
-        try:
-            content = yaml.safe_load(file.read_text(encoding="utf-8")) or {}
-        except yaml.YAMLError as error:
-            raise StudyError(f"{file} is not valid YAML: {error}") from error
-        if not isinstance(content, dict):
-            raise StudyError(f"{file} must hold keys and their values.")
-        update_config(raw, content)
+        update_config(raw, read_config(file))
     update_config(raw, changes)
     return load_config(raw, root / "workflow" / "schemas")

@@ -6,11 +6,27 @@ from typing import Any
 
 from gramless.machine import available_memory
 from gramless.study.planning.costs import Cost
+from gramless.study.running.kept import Kept
 
-_MARGIN = 4  # on the estimate of a job's time
+BATCHES = ("short", "short_threaded")  # the groups that profiles/slurm fills
+
+_TIME_MARGIN = 4  # on the estimates, which can be off by such factors
+_MEMORY_MARGIN = 1.5
+_TIME_GROWTH = 4  # with each further try
+_MEMORY_GROWTH = 2
 _START_SECONDS = 180  # for Snakemake and a first compilation
 _STOP_SECONDS = 45  # left for a job to record that it timed out, before the scheduler ends it
-_GROWTH = {"time": 4, "memory": 2}  # with each further try
+_LEAST_SECONDS = 15  # that a job gets, however low `most_minutes` is
+_USABLE_MEMORY = 0.9  # of what is free on this machine; the rest is for Snakemake and the system
+_RESTORING_MB = 500  # for Snakemake, in a job that only puts back its kept result
+
+
+@dataclass(frozen=True)
+class Request:
+    """What one try of a job may take."""
+
+    minutes: int
+    megabytes: int
 
 
 @dataclass(frozen=True)
@@ -22,24 +38,36 @@ class Requests:
     time_limit: float | None
 
     def machine_mb(self) -> int:
-        return self.cluster["most_memory_mb"] if self.tries else int(0.9 * available_memory() / 1e6)
+        return self.cluster["most_memory_mb"] if self.tries else int(_USABLE_MEMORY * available_memory() / 1e6)
 
     def memory_mb(self, cost: Cost, attempt: int, most: int) -> int:
-        wanted = cost.megabytes * (1.5 * _GROWTH["memory"] ** (attempt - 1) if self.tries else 1)
-        return min(math.ceil(wanted), most)
+        margin = _MEMORY_MARGIN * _MEMORY_GROWTH ** (attempt - 1) if self.tries else 1
+        return min(math.ceil(margin * cost.megabytes), most)
 
     def minutes(self, cost: Cost, attempt: int) -> int:
-        seconds = (_START_SECONDS + _MARGIN * cost.seconds) * _GROWTH["time"] ** (attempt - 1)
+        seconds = (_START_SECONDS + _TIME_MARGIN * cost.seconds) * _TIME_GROWTH ** (attempt - 1)
         return min(math.ceil(seconds / 60), self.cluster["most_minutes"])
 
-    def seconds_allowed(self, cost: Cost, attempt: int) -> float:
-        """The limit that a job keeps to by itself, or 0 for none."""
-        limits = [self.time_limit, max(60 * self.minutes(cost, attempt) - _STOP_SECONDS, 15) if self.tries else None]
-        return min((limit for limit in limits if limit), default=0)
+    def request(self, cost: Cost, attempt: int, most_mb: int, kept: Kept | None = None) -> Request:
+        """`kept` is given for a job in a batch. There, only a job that began and did not finish asks for more."""
+        if kept and kept.finished:
+            return Request(minutes=1, megabytes=min(_RESTORING_MB, most_mb))
+        if kept and not kept.started:
+            attempt = 1
+        return Request(self.minutes(cost, attempt), self.memory_mb(cost, attempt, most_mb))
+
+    def seconds_allowed(self, minutes: int) -> float:
+        """The limit that a job keeps to by itself when it has asked for so many minutes, or 0 for none."""
+        if not self.tries:
+            return self.time_limit or 0
+        granted = max(60 * minutes - _STOP_SECONDS, _LEAST_SECONDS)
+        return min(granted, self.time_limit or math.inf)
 
     def is_last_try(self, attempt: int) -> int:
         return int(attempt >= self.tries)
 
     def batch(self, cost: Cost, threads: int) -> str | None:
         """The group of a job that is too short to be worth a submission of its own."""
-        return ("short" if threads == 1 else "short_threaded") if cost.seconds < self.cluster["short_seconds"] else None
+        if cost.seconds >= self.cluster["short_seconds"]:
+            return None
+        return BATCHES[0] if threads == 1 else BATCHES[1]

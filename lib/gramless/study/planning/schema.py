@@ -12,8 +12,9 @@ from jsonschema.exceptions import best_match
 from gramless.study.errors import StudyError
 
 
-def load_schema(path: Path) -> dict[str, Any]:
-    return yaml.safe_load(path.read_text(encoding="utf-8"))
+def parse_yaml(path: Path) -> Any:
+    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)  # ten times as fast, where PyYAML has it
+    return yaml.load(path.read_text(encoding="utf-8"), loader)
 
 
 def validate(value: Any, schema: dict[str, Any], where: str = "") -> None:

@@ -7,6 +7,7 @@ import argparse
 import gc
 import json
 import sys
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from typing import Any
 from gramless.study.data.manifest import read_manifest
 from gramless.study.errors import NotRun, plain_errors
 from gramless.study.results import FAILED, NOT_RUN, Outcome, read_result, write_result
+from gramless.study.running.kept import Kept
 from gramless.study.running.supervise import supervised
 
 
@@ -48,21 +50,37 @@ def main() -> None:
     parser.add_argument("output", type=Path, help="the result file to write")
     parser.add_argument("--selection", type=Path, nargs="?", help="the result that chose the parameters")
     parser.add_argument("--log", default="", help="where standard error goes, to name it with a failure")
-    parser.add_argument("--seconds", type=float, default=0, help="a limit, or 0 for none")
+    parser.add_argument("--milliseconds", type=float, default=0, help="a limit, or 0 for none")
     parser.add_argument("--megabytes", type=float, default=0, help="a limit, or 0 for none")
     parser.add_argument("--last-try", type=int, default=1, help="0 if a job that wants more will be given more")
+    parser.add_argument("--in-batch", type=int, default=0, help="1 if it shares a submission to a cluster")
+    parser.add_argument("--kept", type=Path, help="where it then keeps a copy of its result")
     options = parser.parse_args()
-    failure = supervised(
-        lambda: run_job(options.spec, options.output, options.selection), options.seconds, options.megabytes
-    )
-    if failure and failure.wants_more and not options.last_try:
+    if not options.in_batch:
+        _run_within_limits(options)
+        return
+    kept = Kept(options.kept)
+    with plain_errors():
+        if kept.finished:
+            kept.restore(options.output)
+            return
+        kept.start()
+        _run_within_limits(options)
+        kept.keep(options.output)
+
+
+def _run_within_limits(options: argparse.Namespace) -> None:
+    """Leaves a result, be it a failure; or ends the process, to be tried again."""
+    work = partial(run_job, options.spec, options.output, options.selection)
+    failure = supervised(work, options.milliseconds / 1000, options.megabytes)
+    if failure is None:
+        return
+    if failure.wants_more and not options.last_try:
         sys.exit(f"gramless: {failure.reason}. It will be tried again with more.")
-    if failure:
-        print(f"gramless: {failure.reason}.", file=sys.stderr)
-        with plain_errors():
-            write_result(
-                options.output, options.spec, Outcome([]), FAILED, f"{failure.reason}. See {options.log or 'its log'}."
-            )
+    print(f"gramless: {failure.reason}.", file=sys.stderr)
+    reason = f"{failure.reason}. See {options.log or 'its log'}."
+    with plain_errors():
+        write_result(options.output, options.spec, Outcome([]), FAILED, reason)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,84 @@
+"""Follow submitted jobs with squeue, and run a batch on its node.
+
+Slurm forgets a job MinJobAge seconds after it ends. Snakemake's Slurm executor (2.8) takes a job that squeue does
+not list for one that is still running, and loses track of all jobs when squeue fails. Either way it waits for ever.
+"""
+
+import asyncio
+import subprocess
+import sys
+from collections.abc import AsyncIterator, Iterable
+from contextlib import suppress
+from typing import Any
+
+_FAILED = {"BOOT_FAIL", "CANCELLED", "DEADLINE", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "TIMEOUT"}
+_LONGEST_PAUSE = 60  # seconds between two looks at the queue, while nothing ends
+_PAUSE_GROWTH = 1.5
+_QUERY_SECONDS = 60  # for squeue to answer
+_MISSES = 2  # a job counts as forgotten once so many answers in a row lack it
+
+
+def follow_with_squeue(scheduler: Any) -> None:
+    """Replace the status check of Snakemake's Slurm executor, if that is in use and is set to ask squeue."""
+    executor = scheduler._executor
+    if getattr(executor.workflow.executor_settings, "status_command", None) == "squeue":
+        executor.check_active_jobs = QueueWatch(executor).check_active_jobs
+
+
+def run_whole_batches(workflow: Any, batches: Iterable[str]) -> None:
+    """In a submitted job, which Snakemake starts without the profile.
+
+    Left alone, it would start itself once more for each job of a batch, and give up at the first that fails.
+    """
+    workflow.execution_settings.keep_going = True
+    workflow.group_settings.group_components = dict.fromkeys(batches, sys.maxsize)
+
+
+class QueueWatch:
+    """`check_active_jobs` has the contract of the executor's own: it reports jobs that ended, and yields the rest."""
+
+    def __init__(self, executor: Any) -> None:
+        self.executor = executor
+        self.first_pause = executor.workflow.executor_settings.init_seconds_before_status_checks
+        self.misses: dict[str, int] = {}
+
+    async def check_active_jobs(self, jobs: list[Any]) -> AsyncIterator[Any]:
+        states = await asyncio.to_thread(queue_states, self.executor.run_uuid) if jobs else None
+        running = jobs if states is None else [job for job in jobs if not self._report_end(job, states)]
+        pause = self.first_pause
+        if jobs and len(running) == len(jobs):
+            longer = _PAUSE_GROWTH * self.executor.next_seconds_between_status_checks
+            pause = max(pause, min(longer, _LONGEST_PAUSE))
+        self.executor.next_seconds_between_status_checks = pause
+        for job in running:
+            yield job
+
+    def _report_end(self, job: Any, states: dict[str, str]) -> bool:
+        """Whether the job has ended."""
+        number, log = job.external_jobid, job.aux["slurm_logfile"]
+        state = states.get(number)
+        self.misses[number] = 0 if state else self.misses.get(number, 0) + 1
+        if state in _FAILED:
+            self.executor.report_job_error(job, msg=f"Slurm job {number} ended as {state}. ", aux_logs=[str(log)])
+        elif state == "COMPLETED":
+            self.executor.report_job_success(job)
+            if not self.executor.workflow.executor_settings.keep_successful_logs:
+                with suppress(OSError):
+                    log.unlink()
+        elif self.misses[number] >= _MISSES:
+            # Its outputs decide: Snakemake looks for them, and counts the job as failed if one is missing.
+            self.executor.report_job_success(job)
+        else:
+            return False
+        return True
+
+
+def queue_states(run: str) -> dict[str, str] | None:
+    """The state of each job of this run that Slurm remembers, by its number. None if Slurm does not answer."""
+    command = ["squeue", "--noheader", "--all", "--array", "--states=all", "--format=%i %T", f"--name={run}"]
+    try:
+        answer = subprocess.run(command, capture_output=True, text=True, check=True, timeout=_QUERY_SECONDS)
+    except (OSError, subprocess.SubprocessError):
+        return None
+    lines = (line.split() for line in answer.stdout.splitlines())
+    return {words[0]: words[1] for words in lines if len(words) == 2}

@@ -1,0 +1,55 @@
+"""The watch on Slurm's queue, against a squeue that the test writes."""
+
+import asyncio
+import os
+from types import SimpleNamespace
+
+import pytest
+
+from gramless.study.scheduling.slurm import QueueWatch
+
+
+@pytest.fixture
+def look(tmp_path, monkeypatch):
+    """Looks at the queue once. Returns the jobs still running, and all that have been reported so far."""
+    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+    reported = {}
+    executor = SimpleNamespace(
+        run_uuid="run",
+        next_seconds_between_status_checks=10,
+        workflow=SimpleNamespace(
+            executor_settings=SimpleNamespace(init_seconds_before_status_checks=10, keep_successful_logs=False)
+        ),
+        report_job_success=lambda job: reported.update({job.external_jobid: "success"}),
+        report_job_error=lambda job, **_: reported.update({job.external_jobid: "error"}),
+    )
+    watch = QueueWatch(executor)
+
+    def once(numbers, script):
+        (tmp_path / "squeue").write_text(f"#!/bin/sh\n{script}\n")
+        (tmp_path / "squeue").chmod(0o755)
+        jobs = [SimpleNamespace(external_jobid=number, aux={"slurm_logfile": tmp_path / number}) for number in numbers]
+
+        async def running():
+            return "".join([job.external_jobid async for job in watch.check_active_jobs(jobs)])
+
+        return asyncio.run(running()), reported
+
+    once.executor = executor
+    return once
+
+
+def test_each_state_has_its_outcome(look):
+    script = "echo 1 COMPLETED; echo 2 TIMEOUT; echo 3 PENDING; echo 4 RUNNING"
+    assert look("1234", script) == ("34", {"1": "success", "2": "error"})
+
+
+def test_a_job_that_slurm_has_forgotten_is_left_to_its_outputs(look):
+    assert look("12", "echo 2 RUNNING") == ("12", {})
+    assert look("12", "echo 2 RUNNING") == ("2", {"1": "success"})
+
+
+def test_no_job_is_lost_while_slurm_does_not_answer_and_the_pause_stays_short(look):
+    for _ in range(12):
+        assert look("12", "exit 1") == ("12", {})
+    assert look.executor.next_seconds_between_status_checks == 60
