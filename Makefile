@@ -6,7 +6,7 @@ ARGS ?=
 .PHONY: reproduce test lint install pin
 
 reproduce: install
-	.venv/bin/snakemake --cores $(CORES) $(ARGS)
+	@.venv/bin/python -m gramless.cli.runs --cores $(CORES) $(ARGS)
 
 test: install
 	.venv/bin/pytest
@@ -21,7 +21,7 @@ lint: install
 install: .venv/installed
 
 .venv/installed: requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "gramless needs Python 3.11 or later: make PYTHON=python3.11")'
+	@$(PYTHON) workflow/check_platform.py
 	$(PYTHON) -m venv .venv
 	.venv/bin/python -m pip install --quiet --requirement requirements.txt
 	.venv/bin/python -m pip install --quiet --no-deps --editable .

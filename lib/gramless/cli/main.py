@@ -4,7 +4,7 @@ import argparse
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
@@ -18,17 +18,28 @@ def say(message: str) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    options = parse(sys.argv[1:] if arguments is None else arguments)
+    run_command(lambda options: import_module(f"gramless.cli.{options.command}").run(options), options)
+
+
+def parse(arguments: Sequence[str]) -> argparse.Namespace:
     parser = _parser()
     options, rest = parser.parse_known_args(arguments)
     if rest and options.command != "reproduce":
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     options.rest = [argument for argument in rest if argument != "--"]
+    options.arguments = list(arguments)
+    return options
+
+
+def run_command(command: Callable[[argparse.Namespace], None], options: argparse.Namespace) -> None:
+    """What a user can mend ends the process with one line."""
     from gramless.study.errors import StudyError
 
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
-            import_module(f"gramless.cli.{options.command}").run(options)
+            command(options)
     except KeyboardInterrupt:
         say("gramless: interrupted.")
         sys.exit(130)
@@ -106,6 +117,11 @@ def _parser() -> argparse.ArgumentParser:
         )
         each.add_argument(
             "--mirror", type=Path, metavar="DIR", help="a folder of data files to use before any download"
+        )
+        each.add_argument(
+            "--start-from",
+            metavar="REPORT",
+            help="a report's folder, or 'committed'; only the jobs that it has no result for are run",
         )
         each.add_argument("--configfile", type=Path, metavar="FILE", help="changes to the configuration, in YAML")
     return parser

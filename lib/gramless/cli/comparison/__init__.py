@@ -1,0 +1,1 @@
+"""The work of `gramless compare`: the study `peers`, on one split of a user's file."""

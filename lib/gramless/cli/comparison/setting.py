@@ -1,0 +1,120 @@
+"""From a user's file to a configuration of the study `peers`, with the split as its data set."""
+
+import hashlib
+import multiprocessing
+import zipfile
+from argparse import Namespace
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import yaml
+
+from gramless.arrays import Array
+from gramless.cli import common
+from gramless.io.atomic import atomic_path, write_text
+from gramless.kernels import resolve_gamma
+from gramless.machine import thread_count
+from gramless.study.planning.project import project_root, read_config
+
+_HELD_OUT = 0.25
+_EXACT_ROWS = 5000  # beyond these the dense solve takes minutes
+_FOURIER_FEATURES = 3  # the most that its grid can have
+_DSG_BLOCK = 256  # frequencies: the solver's default, which a small table lowers
+_ROWS_PER_FREQUENCY = 4  # so that a block has fewer features than there are rows
+_ONE_THREAD_ROWS = 500  # a fit to so few gains nothing from threads, so the fits run side by side
+
+
+class Setting(NamedTuple):
+    configfile: Path  # within the working folder
+    cores: int
+
+
+def write_setting(options: Namespace, work: Path) -> Setting:
+    data = common.load_training(options)
+    kept, held = common.split_rows(data, _HELD_OUT, options.seed)
+    if len(held) < 2:
+        raise ValueError(f"{options.data} has too few rows to hold some out.")
+    preparation = common.make_preparation(options, data).fit(data.features.iloc[kept])
+    X, X_test = (preparation.transform(data.features.iloc[rows]) for rows in (kept, held))
+    gamma, C = resolve_gamma(options.gamma, X), options.C
+    if options.tune:
+        # In a child, so that this process has run no threads when it forks the fits.
+        with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as child:
+            estimator = common.make_estimator(options, data)
+            gamma, C = child.submit(_tune, options, estimator, X, data.y[kept]).result()
+    y = data.y if data.regression else np.searchsorted(np.unique(data.y), data.y)
+    dataset = {
+        "title": options.data.name,
+        "credit": "your data",
+        "shape": [len(y), X.shape[1]],
+        "format": {"kind": "npz"},
+        "regression": data.regression,
+        "split": {"train": len(kept), "test": len(held), "given": True},
+        "files": [
+            {
+                "path": "data.npz",
+                "sha256": _store(work / "data.npz", X_train=X, y_train=y[kept], X_test=X_test, y_test=y[held]),
+            }
+        ],
+    }
+    cores = options.cores or thread_count()
+    threads = 1 if len(kept) <= _ONE_THREAD_ROWS else cores
+    config = _config(options, dataset, {"gamma": float(gamma), "C": float(C)}, threads, len(np.unique(y)))
+    write_text(work / "compare.yaml", yaml.safe_dump(config, sort_keys=False))
+    return Setting(Path("compare.yaml"), cores)
+
+
+def _tune(options: Namespace, estimator: Any, X: Array, y: Array) -> tuple[float, float]:
+    return common.tune(estimator, X, y, common.teller(options))
+
+
+def _store(path: Path, **arrays: Array) -> str:
+    """Write an npz file without dates, so that the same data refit nothing. Returns its hash."""
+    with atomic_path(path) as partial, zipfile.ZipFile(partial, "w") as archive:
+        for name, array in arrays.items():
+            with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as stream:
+                np.lib.format.write_array(stream, array)
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def _config(
+    options: Namespace, dataset: dict[str, Any], parameters: dict[str, float], threads: int, classes: int
+) -> dict[str, Any]:
+    study = read_config(project_root() / "config" / "peers.yaml")["peers"]
+    n = dataset["split"]["train"]
+    d = dataset["shape"][1]
+    methods: dict[str, Any] = {
+        name: None for name, method in study["methods"].items() if method.get("task") == "product"
+    }
+    more = ["dsg", *["exact"] * (n <= _EXACT_ROWS), *["fourier"] * (d <= _FOURIER_FEATURES)]
+    methods |= {name: {"label": name, "solver": name, "experiments": ["tasks"]} for name in more}
+    methods["dsg"]["settings"] = {"block": min(_DSG_BLOCK, -(-n // _ROWS_PER_FREQUENCY))}
+    if dataset["regression"]:
+        methods |= {name: None for name, method in study["methods"].items() if method.get("task") == "svm"}
+        methods |= {"auto": {"label": "auto"}, "nystroem": {"label": "Nystroem + Ridge"}, "nystroem-cg": None}
+    elif classes > 2:  # its Hessian would have the rank times the classes
+        methods["nystroem"] = None
+    ranks = sorted({min(rank, n) for rank in (100, 400, 1600)})
+    row = {"label": options.data.name, "data": "yours", "parameters": parameters, "sweep": {"rank": ranks}}
+    rows = dict.fromkeys(study["experiments"]["tasks"]["rows"]) | {"yours": row}
+    changes = {
+        "title": f"Solvers and peers on {options.data.name}",
+        "exhibits": ["table1", "table2", "figure1", *["figure2"] * (not dataset["regression"])],
+        "settings": {"time_limit": options.time_limit},
+        "methods": methods,
+        "experiments": {"tasks": {"seeds": 1, "threads": threads, "rows": rows}, "growth": None, "product": None},
+        "claims": dict.fromkeys(study["claims"]),
+    }
+    description = "One split with a quarter held out; gamma {gamma:.3g} and C {C:.3g} for all methods.".format(
+        **parameters
+    )
+    return {
+        "preset": "compare",
+        "mirror": ".",
+        "presets": {"compare": {"description": description, "publishers": False}},
+        "datasets": {"yours": dataset},
+        "peers": {"presets": {"compare": changes}},
+    }

@@ -1,0 +1,99 @@
+"""The progress of a run: live bars on a terminal, and a few plain lines in a pipe."""
+
+import sys
+import time
+from collections import Counter
+from collections.abc import Hashable, Mapping
+from typing import NamedTuple, Self
+
+from rich.console import Console, Group, RenderableType
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+from rich.text import Text
+
+_PIPED_LINES = 10  # one for each tenth of the work
+_PIPED_SILENCE = 1800  # seconds, after which a pipe gets a line anyway when a job ends
+_LEAST_SHARE = 0.02  # of the work, before its pace says anything about the time left
+_LEAST_SECONDS = 10  # likewise; and between two lines to a pipe
+_BAR_WIDTH = 30
+
+
+class Step(NamedTuple):
+    part: str  # a study, "data" or "report"
+    seconds: float  # estimated
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{seconds:.0f} s"
+    minutes = round(seconds / 60)
+    return f"{minutes} min" if minutes < 90 else f"{minutes // 60} h {minutes % 60} min"
+
+
+class Display:
+    """Use it in a `with` block, and call `finish` as each step ends."""
+
+    def __init__(self, steps: Mapping[Hashable, Step], *, quiet: bool = False) -> None:
+        self.waiting = dict(steps)
+        self.totals = Counter(step.part for step in steps.values())
+        self.done: Counter[str] = Counter()
+        self.work = sum(step.seconds for step in steps.values())
+        self.work_done = 0.0
+        self.remark = ""  # such as the state of a download
+        self.start = self.last_line = time.monotonic()
+        console = Console(stderr=True)
+        self.piped = not quiet and not console.is_interactive
+        self.live = None
+        if not quiet and console.is_interactive:
+            # It is drawn seldom, since it shares the cores with timed fits.
+            self.live = Live(console=console, get_renderable=self._bars, refresh_per_second=1)
+
+    def __enter__(self) -> Self:
+        if self.live:
+            self.live.start(refresh=True)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self.live:
+            self.remark = ""
+            self.live.stop()
+
+    def finish(self, key: Hashable) -> None:
+        if (step := self.waiting.pop(key, None)) is None:
+            return
+        lines_before = int(_PIPED_LINES * self._share())
+        self.done[step.part] += 1
+        self.work_done += step.seconds
+        if step.part == "data":
+            self.remark = ""
+        is_due = int(_PIPED_LINES * self._share()) > lines_before or time.monotonic() > self.last_line + _PIPED_SILENCE
+        is_soon = time.monotonic() < self.last_line + _LEAST_SECONDS
+        if self.piped and is_due and self.waiting and not is_soon:
+            parts = ", ".join(f"{part} {self.done[part]}/{total}" for part, total in self._parts())
+            print(f"{self._status()} ({parts})", file=sys.stderr, flush=True)
+            self.last_line = time.monotonic()
+
+    def _share(self) -> float:
+        return self.work_done / self.work if self.work else 1.0
+
+    def _parts(self) -> list[tuple[str, int]]:
+        """In the order of a run: the data, the studies, the report."""
+        return sorted(self.totals.items(), key=lambda item: (item[0] != "data", item[0] == "report", item[0]))
+
+    def _status(self) -> str:
+        elapsed = time.monotonic() - self.start
+        status = f"{self.done.total():,} of {self.totals.total():,} jobs done in {duration(elapsed)}"
+        if not self.waiting or self._share() < _LEAST_SHARE or elapsed < _LEAST_SECONDS:
+            return status
+        return f"{status}, about {duration(elapsed * (1 / self._share() - 1))} left"
+
+    def _bars(self) -> RenderableType:
+        table = Table.grid(padding=(0, 2))
+        for justify in ("left", "left", "right"):
+            table.add_column(justify=justify)
+        for part, total in self._parts():
+            bar = ProgressBar(total, self.done[part], width=_BAR_WIDTH)
+            table.add_row(part, bar, f"{self.done[part]:,}/{total:,}")
+        remark = [Text(self.remark, style="dim", no_wrap=True, overflow="ellipsis")] if self.remark else []
+        return Group(table, Text(self._status()), *remark)
