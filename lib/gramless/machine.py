@@ -4,7 +4,7 @@ import os
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache
 
 import psutil
@@ -13,6 +13,7 @@ from threadpoolctl import ThreadpoolController
 from gramless import cgroups
 
 _task = threading.local()  # `stop` is set while a thread works beside others
+_blas_owner = threading.Lock()
 
 
 def core_count() -> int:
@@ -86,8 +87,16 @@ def run_strips(task: Callable[[slice], None], count: int, operations: float) -> 
 
 @contextmanager
 def serial_blas() -> Iterator[None]:
-    """Keep BLAS to one thread, for code that runs threads of its own."""
-    with _blas().limit(limits=1):
+    """Keep BLAS to one thread, for code that runs threads of its own.
+
+    BLAS has one setting for the whole process. A second thread that lowered it would take 1 for the original, and
+    put that back for good. So only the first to come changes it, and restores it.
+    """
+    with ExitStack() as stack:
+        if _blas_owner.acquire(blocking=False):
+            stack.callback(_blas_owner.release)
+            if any(library.num_threads != 1 for library in _blas().lib_controllers):
+                stack.enter_context(_blas().limit(limits=1))
         yield
 
 
