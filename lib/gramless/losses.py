@@ -85,22 +85,48 @@ class Hinge:
         return np.where(y * f < 1, -y, 0).astype(f.dtype), np.zeros_like(f)
 
 
-def _pairs(classes: int) -> tuple[Array, Array]:
-    """Two matrices of shape (pairs, classes) that pick the first and the second class of each pair i < j."""
-    first, second = np.triu_indices(classes, 1)
-    return np.eye(classes, dtype=np.int8)[first], np.eye(classes, dtype=np.int8)[second]
+class PairwiseHinge(Hinge):
+    """The hinge loss for every pair of classes. The one column of the targets holds each row's class, from 0.
+
+    It stands for `Hinge` on `one_versus_one` targets, without their rows x pairs entries.
+    """
+
+    name = "pairwise hinge"
+
+    def __init__(self, classes: int) -> None:
+        self.classes = classes
+
+
+def pair_count(classes: int) -> int:
+    return classes * (classes - 1) // 2
+
+
+def pair_number(first: int, second: Array | int, classes: int) -> Array | int:
+    """The place of the pair first < second in the order (0, 1), (0, 2), ..., (1, 2), ..."""
+    return pair_count(classes) - pair_count(classes - first) + second - first - 1
+
+
+def pairs_of(first: int, classes: int) -> slice:
+    """The places of the pairs of this class with each later one."""
+    start = int(pair_number(first, first + 1, classes))
+    return slice(start, start + classes - first - 1)
 
 
 def one_versus_one(codes: Array, classes: int) -> Array:
     """One column for each pair of classes i < j: -1 for i, +1 for j, and 0 for the rest."""
-    first, second = _pairs(classes)
-    return (second - first).T[codes]
+    first, second = np.triu_indices(classes, 1)
+    return (codes[:, None] == second).view(np.int8) - (codes[:, None] == first).view(np.int8)
 
 
 def pair_votes(f: Array, classes: int) -> tuple[Array, Array]:
     """Each class's votes and summed decision values, from those of `one_versus_one` targets."""
-    first, second = (side.astype(float) for side in _pairs(classes))
-    return (f > 0) @ second + (f <= 0) @ first, f @ (second - first)
+    first, second = np.triu_indices(classes, 1)
+    starts = classes * np.arange(len(f))[:, None]  # of each row among all rows' classes
+
+    def totals(codes: Array, weights: Array | None = None) -> Array:
+        return np.bincount((starts + codes).ravel(), weights, len(f) * classes).reshape(len(f), classes)
+
+    return totals(np.where(f > 0, second, first)), totals(second, f.ravel()) - totals(first, f.ravel())
 
 
 def one_versus_all(codes: Array, classes: int) -> Array:

@@ -87,6 +87,7 @@ def test_a_tiny_class_and_identical_rows_give_finite_answers(make):
 
 
 @pytest.mark.parametrize("settings", [{"gamma": 1e-300}, {"gamma": 1e300}, {"C": 1e-12}, {"C": 1e12}], ids=str)
+@pytest.mark.filterwarnings("ignore:The kernel is so narrow")
 def test_extreme_parameters_give_finite_answers_or_name_the_cause(make, settings):
     X, y = clusters()
     model = make(**settings)

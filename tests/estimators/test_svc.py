@@ -55,6 +55,7 @@ def test_it_matches_libsvm_on_an_anova_kernel(solver, C, share):
     assert model.duality_gap_ <= 1e-5
 
 
+@pytest.mark.filterwarnings("ignore:The kernel is so narrow")
 @settings(max_examples=60)
 @given(
     n=st.integers(10, 150),

@@ -1,28 +1,30 @@
 """What all estimators do alike: check the arguments, run a solver, and keep what it found."""
 
-import warnings
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, ClassifierMixin, clone
-from sklearn.exceptions import ConvergenceWarning
+from sklearn.base import BaseEstimator, clone, is_classifier
 from sklearn.utils import check_random_state
-from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from gramless.arrays import Array, as_points, positive_integer, positive_number, row_blocks
+from gramless.estimators.convergence import warn_unless_converged
 from gramless.estimators.progress import progress_bar
-from gramless.estimators.streaming import if_streaming, stream_codes
-from gramless.estimators.weights import class_weights, label_codes, row_weights, without_weightless
+from gramless.estimators.width import warn_if_too_narrow
 from gramless.kernels import Kernel, resolve_kernel
 from gramless.losses import Loss
 from gramless.machine import require_memory
-from gramless.solvers.base import CONVERGED, FINISHED, OUT_OF_ITERATIONS, OUT_OF_RANK, Fit, Problem, Run, Solver, settle
+from gramless.solvers.base import Fit, Problem, Run, Solver, solve_in_turn
 from gramless.solvers.catalogue import resolve_solver
 from gramless.solvers.models import KernelExpansion
 from gramless.solvers.stochastic import Descent, DoublyStochastic
+
+_DENSE_ENTRIES = 1 << 24  # in one block of rows to predict for
+_FEW_COLUMNS = 45  # the pairs of ten classes
+_DECISION_ENTRIES = 1 << 20  # in one block of their decision values
 
 
 class KernelMachine(BaseEstimator):
@@ -60,28 +62,33 @@ class KernelMachine(BaseEstimator):
     def _solver(self) -> Solver:
         return resolve_solver(self.solver, self._loss.name)
 
-    def _pose(self, X: Array, targets: Array, weights: Array, loss: Loss, codes: Array | None) -> Problem:
+    def _kernel(self, X: Array, y: Array, weights: Array) -> Kernel:
+        """`weights` are the rows' own. Those of the classes change the loss, and not what the rows look like."""
+        return resolve_kernel(self.kernel, self.gamma, X, y, classes=is_classifier(self), weights=weights)
+
+    def _pose(self, X: Array, targets: Array, weights: Array, loss: Loss, kernel: Kernel) -> Problem:
         solver, ridge = self._solver(), self._ridge()
         if solver.needs_penalty and not ridge:
             raise ValueError(f"The solver {solver.name!r} needs a penalty. Use a finite C, or the solver 'kcg'.")
         if not isinstance(self.fit_intercept, bool | np.bool_):
             raise ValueError(f"fit_intercept must be True or False, not {self.fit_intercept!r}.")
-        ranked_by = targets if codes is None else codes
-        kernel = resolve_kernel(self.kernel, self.gamma, X, ranked_by, classes=codes is not None, weights=weights)
         return Problem(X, targets, weights, kernel, loss, ridge, bool(self.fit_intercept))
 
-    def _solve(self, X: Array, targets: Array, weights: Array, loss: Loss, codes: Array | None = None) -> None:
+    def _solve(self, problem: Problem) -> None:
         tol = None if self.tol is None else positive_number(self.tol, "tol", or_zero=True)
         max_iter = None if self.max_iter is None else positive_integer(self.max_iter, "max_iter")
-        solver, problem = settle(clone(self._solver()), self._pose(X, targets, weights, loss, codes))
-        with progress_bar(solver.name, targets.shape[1], shown=bool(self.verbose)) as observer:
+        solver, X = clone(self._solver()), problem.X
+        tried = [solver]
+        with progress_bar(lambda: tried[-1].name, problem.columns, shown=bool(self.verbose)) as observer:
             run = Run(self._generator(), tol, max_iter, observer)
-            fit = solver.solve(problem, run)
+            solver, _, fit = solve_in_turn(solver, problem, run, on_choice=tried.append)
         if isinstance(fit.model, KernelExpansion) and np.may_share_memory(fit.model.centres, X):
             fit = replace(fit, model=replace(fit.model, centres=X.copy()))  # the caller may change X
-        self.solver_, self.kernel_, self.history_, self._mass = solver, problem.kernel, run.history, weights.sum()
+        self.solver_, self.kernel_, self.history_ = solver, problem.kernel, run.history
+        self._mass = problem.weights.sum()
         self._keep(fit)
-        _warn_unless_converged(solver, fit)
+        warn_if_too_narrow(X, problem.kernel, sign_decides=is_classifier(self) and not problem.fit_intercept)
+        warn_unless_converged(solver, fit)
 
     def _starts_stream(self) -> bool:
         if (
@@ -92,10 +99,10 @@ class KernelMachine(BaseEstimator):
             raise ValueError("A model file does not hold the state that partial_fit needs. Use pickle to go on later.")
         return self._stream is None
 
-    def _solve_further(self, X: Array, targets: Array, weights: Array, loss: Loss, codes: Array | None = None) -> None:
-        """One pass over these rows, in their order. The first call fixes the kernel."""
+    def _solve_further(self, X: Array, targets: Array, weights: Array, loss: Loss, kernel: Kernel) -> None:
+        """One pass over these rows, in their order."""
         if self._stream is None:
-            problem, self.solver_ = self._pose(X, targets, weights, loss, codes), clone(self._solver())
+            problem, self.solver_ = self._pose(X, targets, weights, loss, kernel), clone(self._solver())
             self._stream = Descent(self.solver_, problem, self._generator())
             self.kernel_, self.history_, self._mass = problem.kernel, [], 0.0
         solver: DoublyStochastic = self.solver_
@@ -110,62 +117,25 @@ class KernelMachine(BaseEstimator):
         self._model, self._stream, self.n_iter_ = fit.model, fit.state, max(fit.iterations)
 
     def _decision(self, X: ArrayLike) -> Array:
+        return np.concatenate(list(self._decisions(X)))
+
+    def _decisions(self, X: ArrayLike, columns: int = 1) -> Iterator[Array]:
+        """The decision values, block by block. Give their `columns` if they could outweigh the rows."""
         check_is_fitted(self, "n_iter_")
         points = validate_data(self, X, reset=False, accept_sparse="csr")
+        rows, features = points.shape
         # Sparse rows, and those that a solver reads in batches, are never all made dense at once.
         whole = isinstance(points, np.ndarray) and self.solver_.keeps_rows
-        blocks = [slice(None)] if whole else row_blocks(points.shape[0], points.shape[1], entries=1 << 24)
-        return np.concatenate([self._model.decision(as_points(points[rows], "X")) for rows in blocks])
+        step = rows if whole else _DENSE_ENTRIES // features
+        if columns > _FEW_COLUMNS:
+            step = min(step, _DECISION_ENTRIES // columns)
+        for block in row_blocks(rows, 1, entries=step):
+            yield self._model.decision(as_points(points[block], "X"))
 
     def _generator(self) -> np.random.Generator:
         if isinstance(self.random_state, np.random.Generator):
             return self.random_state
         return np.random.default_rng(check_random_state(self.random_state).randint(2**31 - 1))
-
-
-class KernelClassifier(ClassifierMixin, KernelMachine):
-    """A subclass says how labels become targets."""
-
-    classes_: Array
-    class_weight: dict[Any, float] | str | None
-
-    def _encode(self, codes: Array, classes: int) -> tuple[Array, Loss]:
-        raise NotImplementedError
-
-    def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
-        """Fit to rows `X` of shape (n, d) with labels `y` of shape (n,). A weight of k counts as k such rows."""
-        points, labels = self._checked(X, y)
-        check_classification_targets(labels)
-        weights, points, labels = without_weightless(row_weights(sample_weight, len(labels)), points, labels)
-        classes, codes = label_codes(labels)
-        if self.class_weight is not None:
-            weights = weights * class_weights(self.class_weight, classes, np.bincount(codes, weights))[codes]
-            weights, points, labels = without_weightless(weights, points, labels)
-            classes, codes = label_codes(labels)
-        if len(classes) < 2:
-            raise ValueError(f"y holds only one class with any weight, {classes.tolist()[0]!r}; two are needed.")
-        targets, loss = self._encode(codes, len(classes))
-        self.classes_ = classes
-        self._solve(points, targets, weights, loss, codes)
-        return self
-
-    @if_streaming
-    def partial_fit(
-        self, X: ArrayLike, y: ArrayLike, classes: ArrayLike | None = None, sample_weight: ArrayLike | None = None
-    ) -> Self:
-        """Learn from more rows, with the solver "dsg", "udsg" or "cdsg". The first call needs all the `classes`."""
-        if self.class_weight == "balanced":
-            raise ValueError("class_weight='balanced' needs all the labels at once. Give partial_fit a dict.")
-        points, labels = self._checked(X, y, reset=self._starts_stream())
-        known, codes = stream_codes(labels, classes, None if self._stream is None else self.classes_)
-        weights = (
-            row_weights(sample_weight, len(codes)) * class_weights(self.class_weight or {}, known, np.empty(0))[codes]
-        )
-        weights, points, codes = without_weightless(weights, points, codes)
-        targets, loss = self._encode(codes, len(known))
-        self.classes_ = known
-        self._solve_further(points, targets, weights, loss, codes)
-        return self
 
 
 def _dense(points: Any) -> Array:
@@ -174,16 +144,3 @@ def _dense(points: Any) -> Array:
     rows, columns = points.shape
     require_memory(8 * rows * columns, f"A dense copy of {rows:,} x {columns:,} features", "Reduce the features first.")
     return as_points(points, "X")
-
-
-def _warn_unless_converged(solver: Solver, fit: Fit) -> None:
-    for stop in sorted(set(fit.stops) - {CONVERGED, FINISHED}):
-        if stop == OUT_OF_ITERATIONS:
-            advice = "Raise max_iter or tol."
-        elif stop == OUT_OF_RANK:
-            advice = f"{fit.notes['rank']:,} centres were too few for this kernel. Raise its rank, or lower gamma."
-        elif fit.notes.get("least_eigenvalue", 0) < 0:
-            advice = "Its stand-in for the kernel matrix is indefinite at this gamma."
-        else:
-            advice = "The problem is too ill-conditioned for this tol: regularise more, or raise tol."
-        warnings.warn(f"The solver {solver.name!r} {stop} before it converged. {advice}", ConvergenceWarning, 4)

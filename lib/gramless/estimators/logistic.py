@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gramless.arrays import Array, positive_number
-from gramless.estimators.base import KernelClassifier
+from gramless.estimators.classifier import RULED_OUT, KernelClassifier
 from gramless.kernels import Kernel
 from gramless.losses import Logistic, Loss, Softmax, log_probabilities, one_versus_all
 from gramless.machine import require_memory
@@ -103,18 +103,29 @@ class KernelLogisticRegression(KernelClassifier):
 
     def decision_function(self, X: ArrayLike) -> Array:
         """The log-odds: of shape (n,) for `classes_[1]` of two classes, or else (n, n_classes)."""
-        values = self._decision(X)
+        values = self._log_odds(X)
         return values[:, 0] if values.shape[1] == 1 else values
 
     def predict(self, X: ArrayLike) -> Array:
         """The class with the largest log-odds, which still differ where the probabilities round to a tie."""
-        values = self._decision(X)
+        values = self._log_odds(X)
         return self.classes_[(values[:, 0] > 0).astype(int) if values.shape[1] == 1 else values.argmax(axis=1)]
 
     def predict_log_proba(self, X: ArrayLike) -> Array:
         """The logarithm of `predict_proba`."""
         values = self._decision(X)
-        return log_probabilities(values, "softmax" if _is_joint(self.solver_, len(self.classes_)) else "logistic")
+        logs = log_probabilities(values, "softmax" if _is_joint(self.solver_, self._model_classes) else "logistic")
+        if self._weighted is None:
+            return logs
+        return self._for_all_classes(logs, absent=logs.min(axis=1, keepdims=True) - RULED_OUT)
+
+    def _log_odds(self, X: ArrayLike) -> Array:
+        values = self._decision(X)
+        if self._weighted is None:
+            return values
+        if values.shape[1] == 1:  # of the second class against the first
+            values = np.hstack([-values, values]) / 2
+        return self._for_all_classes(values, absent=values.min(axis=1, keepdims=True) - RULED_OUT)
 
     def predict_proba(self, X: ArrayLike) -> Array:
         """Probabilities of shape (n, n_classes), in the order of `classes_`."""

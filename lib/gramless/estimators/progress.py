@@ -8,18 +8,23 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 
 @contextmanager
-def progress_bar(name: str, columns: int, *, shown: bool) -> Iterator[Callable[[dict[str, float]], None] | None]:
-    """Yield an observer of a solver's history. The bar counts target columns, as the steps are not known ahead."""
+def progress_bar(
+    name: Callable[[], str], columns: int, *, shown: bool
+) -> Iterator[Callable[[dict[str, float]], None] | None]:
+    """Yield an observer of a solver's history. `name` gives that of the solver at work, which may change.
+
+    The bar counts target columns, as the steps are not known ahead.
+    """
     if not shown:
         yield None
         return
     parts = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
     with Progress(*parts, console=Console(stderr=True)) as progress:
-        task = progress.add_task(f"{name}: setting up", total=columns if columns > 1 else None)
+        task = progress.add_task(f"{name()}: setting up", total=columns if columns > 1 else None)
 
         def observe(entry: dict[str, float]) -> None:
             measure = "objective" if "objective" in entry else "violation"
-            text = f"{name}: step {entry['iteration']}, {measure} {entry[measure]:.6g}"
+            text = f"{name()}: step {entry['iteration']}, {measure} {entry[measure]:.6g}"
             progress.update(task, description=text, completed=entry["column"])
 
         yield observe

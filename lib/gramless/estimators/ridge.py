@@ -72,7 +72,8 @@ class KernelRidge(MultiOutputMixin, RegressorMixin, KernelMachine):
 
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         """Fit to rows `X` of shape (n, d) with targets `y` of shape (n,) or (n, n_targets)."""
-        self._solve(*self._numeric(X, y, sample_weight, reset=True), self._loss)
+        points, targets, weights = self._numeric(X, y, sample_weight, reset=True)
+        self._solve(self._pose(points, targets, weights, self._loss, self._kernel(points, targets, weights)))
         return self
 
     @if_streaming
@@ -81,7 +82,8 @@ class KernelRidge(MultiOutputMixin, RegressorMixin, KernelMachine):
         points, targets, weights = self._numeric(X, y, sample_weight, reset=self._starts_stream())
         if self._stream and targets.shape[1] != len(self._stream.intercept):
             raise ValueError(f"y has {targets.shape[1]} targets, and had {len(self._stream.intercept)} before.")
-        self._solve_further(points, targets, weights, self._loss)
+        kernel = self.kernel_ if self._stream else self._kernel(points, targets, weights)
+        self._solve_further(points, targets, weights, self._loss, kernel)
         return self
 
     def _numeric(

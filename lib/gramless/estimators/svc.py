@@ -1,16 +1,20 @@
 """The kernel support vector classifier."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from sklearn.utils.validation import check_is_fitted
 
 from gramless.arrays import Array, positive_number
-from gramless.estimators.base import KernelClassifier
+from gramless.estimators.classifier import KernelClassifier
 from gramless.kernels import Kernel
-from gramless.losses import Hinge, Loss, one_versus_one, pair_votes
+from gramless.losses import Hinge, Loss, PairwiseHinge, pair_count, pair_votes
 from gramless.machine import require_memory
-from gramless.solvers.base import Fit, Solver
+from gramless.solvers.base import Fit, Solver, pair_targets
+
+_BYTES_FOR_A_COEFFICIENT = 16  # in the solver and in the model
 
 
 class KernelSVC(KernelClassifier):
@@ -75,9 +79,11 @@ class KernelSVC(KernelClassifier):
         return 1 / positive_number(self.C, "C")
 
     def _encode(self, codes: Array, classes: int) -> tuple[Array, Loss]:
-        pairs = classes * (classes - 1) // 2
-        require_memory(10 * pairs * (len(codes) + classes), f"A fit of {pairs:,} pairs of classes", "Is y continuous?")
-        return one_versus_one(codes, classes), Hinge()
+        if classes > 2 and PairwiseHinge.name in self._solver().losses:
+            needed = _BYTES_FOR_A_COEFFICIENT * classes * (len(codes) + 2 * classes)
+            require_memory(needed, f"A fit of {classes:,} classes", "Is y continuous?")
+            return codes[:, None], PairwiseHinge(classes)
+        return pair_targets(codes, classes), Hinge()
 
     def _keep(self, fit: Fit) -> None:
         super()._keep(fit)
@@ -88,13 +94,20 @@ class KernelSVC(KernelClassifier):
 
         For more, each class's votes plus a tie-breaker within (-1/3, 1/3), of shape (n, n_classes).
         """
-        values = self._decision(X)
+        check_is_fitted(self, "n_iter_")
         if len(self.classes_) == 2:
-            return values[:, 0]
-        votes, confidence = pair_votes(values, len(self.classes_))
-        return votes + confidence / (3 * (np.abs(confidence) + 1))
+            return self._decision(X)[:, 0]
+        scores = [votes + sums / (3 * (np.abs(sums) + 1)) for votes, sums in self._votes(X)]
+        return self._for_all_classes(np.concatenate(scores), absent=-1.0)
 
     def predict(self, X: ArrayLike) -> Array:
         """The class with the most votes. A tie goes to the first, as in LIBSVM."""
-        values = self._decision(X)
-        return self.classes_[pair_votes(values, len(self.classes_))[0].argmax(axis=1)]
+        winners = [self._for_all_classes(votes, absent=-1.0).argmax(axis=1) for votes, _ in self._votes(X)]
+        return self.classes_[np.concatenate(winners)]
+
+    def _votes(self, X: ArrayLike) -> Iterator[tuple[Array, Array]]:
+        """Block by block, since the pairs of all rows at once may not fit in memory."""
+        check_is_fitted(self, "n_iter_")
+        classes = max(self._model_classes, 2)
+        for values in self._decisions(X, columns=pair_count(classes)):
+            yield pair_votes(values, classes)

@@ -23,7 +23,7 @@ def row_weights(sample_weight: ArrayLike | None, rows: int) -> Array:
 def class_weights(class_weight: Any, classes: Array, totals: Array) -> Array:
     """One for each class, whose rows weigh `totals`. "balanced" makes the classes weigh the same."""
     if isinstance(class_weight, str) and class_weight == "balanced":
-        return totals.mean() / totals
+        return totals[totals > 0].mean() / np.where(totals > 0, totals, np.inf)
     if not isinstance(class_weight, dict):
         raise ValueError(
             f"class_weight must be None, 'balanced' or a dict from labels to weights, not {class_weight!r}."

@@ -103,6 +103,17 @@ class BoxBasis:
         """The Fourier coefficients of each column of `coef`."""
         return np.array([along_axes(self.tensor(column), self.modes) for column in coef.T])
 
+    def left_out(self, X: Array, weights: Array, gamma: float, tol: float) -> Array:
+        """The Fourier coefficients of the part of sum_i weights_i k(x, X_i) that lies outside this basis.
+
+        That part is negligible on the box, which is why the basis leaves it out. Beyond the box it is not.
+        """
+        shape = tuple(axis.shape[1] for axis in self.modes)
+        variances = [gaussian_coefficients(*axis, gamma) for axis in zip(shape, self.series.periods, strict=True)]
+        sums = Transform(1, shape, self.series.angles(X), tol).spread(weights.astype(complex))
+        within = along_axes(sums, [axis.conj().T for axis in self.modes]).real * self.kept
+        return sums * reduce(np.multiply.outer, variances) - along_axes(within, self.modes)
+
 
 def _axis(width: float, period: float, count: int, gamma: float, tol: float) -> tuple[Array, Array, Array]:
     """One axis's functions as Fourier coefficients and on the grid, and their variances over the box."""

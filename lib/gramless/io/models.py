@@ -28,7 +28,7 @@ from gramless.kernels import Anova, Gaussian
 from gramless.machine import require_memory
 from gramless.solvers.base import Solver
 from gramless.solvers.catalogue import solver_class
-from gramless.solvers.models import FeatureModel, KernelExpansion
+from gramless.solvers.models import FeatureModel, KernelExpansion, PairExpansion
 
 FORMAT = 1
 _DESCRIPTION = "gramless.json"
@@ -38,6 +38,7 @@ _PARTS: dict[str, Any] = {
     "anova": Anova,
     "kernel expansion": KernelExpansion,
     "feature model": FeatureModel,
+    "pair expansion": PairExpansion,
     "nystrom features": NystromFeatures,
     "random fourier": RandomFourier,
     "signed circulant": SignedCirculant,
@@ -50,7 +51,11 @@ _ESTIMATORS: dict[str, Any] = {
     "svc": KernelSVC,
     "preparation": TablePreparation,
 }
-_PRIVATE = {"model": "_model", "flat": "_flat"}  # fitted state beside the attributes that end in "_"
+_PRIVATE = {
+    "model": "_model",
+    "flat": "_flat",
+    "weighted": "_weighted",
+}  # fitted state beside the attributes that end in "_"
 
 
 def save_model(model: KernelMachine | Pipeline, path: str | os.PathLike[str]) -> None:

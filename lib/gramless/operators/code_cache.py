@@ -17,6 +17,7 @@ from typing import Any
 
 import numba
 from numba.core import caching, serialize
+from numba.core.dispatcher import Dispatcher
 
 _INLINED = ("simd.py", "layout.py", "microkernel.py", "kdtree.py")  # other files' compiled code inlines these
 
@@ -48,9 +49,17 @@ class _Versions:
 
     def _path(self, key: Any) -> Path:
         """The key holds the types of the arguments, and the CPU."""
-        sources = _digest(self.function.__code__.co_filename), *(_digest(Path(__file__).with_name(n)) for n in _INLINED)
+        own = Path(self.function.__code__.co_filename)
+        files = [own, *(Path(__file__).with_name(name) for name in _INLINED), *_compiled_imports(self.function)]
+        sources = [_digest(file) for file in files]
         name = hashlib.sha256(repr((key, sources, numba.__version__, sys.version)).encode()).hexdigest()[:24]
         return self.folder / f"{self.function.__name__}-{name}.nbc"
+
+
+def _compiled_imports(function: Callable[..., Any]) -> list[str]:
+    """The files of all compiled functions that this one's module knows, since it may have their code inside it."""
+    known = (value for value in function.__globals__.values() if isinstance(value, Dispatcher))
+    return sorted({dispatcher.py_func.__code__.co_filename for dispatcher in known})
 
 
 @cache

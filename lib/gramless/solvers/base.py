@@ -4,13 +4,14 @@ import math
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, ClassVar, Protocol, Self, TypeVar
+from typing import Any, ClassVar, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 
 from gramless.arrays import Array, dot, row_blocks
 from gramless.kernels import Kernel
-from gramless.losses import Loss, Softmax
+from gramless.losses import Hinge, Loss, PairwiseHinge, Softmax, one_versus_one, pair_count
+from gramless.machine import require_memory
 
 T = TypeVar("T")
 
@@ -19,6 +20,12 @@ OUT_OF_ITERATIONS = "reached max_iter"
 FINISHED = "finished its steps"  # for a method that has no test of convergence
 OUT_OF_RANK = "ran out of rank"
 NO_DESCENT = "found no descent direction"
+OFF_THE_OPTIMUM = "missed the true kernel's optimum"  # an approximation that failed its check; `error` is in the notes
+LOST_IN_ROUNDING = "lost its result in rounding"
+
+# A default fit keeps its decision values at the training rows within this share of their range of the optimum's.
+# The checks on approximations are estimates, so they keep a margin under it.
+TOLERANCE = 0.05
 
 TINY = 100  # rows. To solve so few to rounding costs nothing, so solvers with a loose default tolerance do that.
 
@@ -35,9 +42,28 @@ class Problem:
     ridge: float
     fit_intercept: bool
 
+    @property
+    def columns(self) -> int:
+        """Those of the decision values."""
+        return pair_count(self.loss.classes) if isinstance(self.loss, PairwiseHinge) else self.targets.shape[1]
+
     def risk(self, f: Array, y: Array) -> float:
         """The weighted sum of the losses, for one column of the targets or for all."""
         return math.fsum(dot(self.weights[rows], _by_row(self.loss.value(f[rows], y[rows]))) for rows in _blocks(f))
+
+    @property
+    def parts(self) -> int:
+        """The problems that this one falls into: one for each column, unless a softmax ties them together."""
+        return 1 if self.loss.name == Softmax.name else self.targets.shape[1]
+
+    def risks(self, f: Array) -> Array:
+        """The weighted sum of the losses, for each of the `parts`."""
+        blocks = (np.einsum("i,ij->j", self.weights[b], self.loss.value(f[b], self.targets[b])) for b in _blocks(f))
+        return self.by_part(sum(blocks, np.zeros(f.shape[1])))
+
+    def by_part(self, sums: Array) -> Array:
+        """From a sum for each column to one for each of the `parts`."""
+        return sums.reshape(self.parts, -1).sum(axis=1)
 
     def losses(self, f: Array) -> Array:
         """Each row's weighted loss, over all columns."""
@@ -116,6 +142,11 @@ class Fit:
     notes: dict[str, float] = field(default_factory=dict)
     state: Any = None  # for a solver that can go on from here
 
+    @property
+    def failures(self) -> list[str]:
+        """The distinct stops that fall short of a solution."""
+        return sorted(set(self.stops) - {CONVERGED, FINISHED})
+
 
 @dataclass
 class Solver:
@@ -124,6 +155,7 @@ class Solver:
     name: ClassVar[str]
     losses: ClassVar[tuple[str, ...]] = ("logistic",)
     needs_penalty: ClassVar[bool] = False
+    remedy: ClassVar[str] = ""  # what a user can do if its approximation fails its check
     keeps_rows: ClassVar[bool] = True  # if not, X may have any real type and layout, and is read in batches
 
     def solve(self, problem: Problem, run: Run) -> Fit:
@@ -132,6 +164,10 @@ class Solver:
     def choose(self, problem: Problem) -> "Solver":
         """The solver that will do the work."""
         return self
+
+    def choose_again(self, problem: Problem, failed: "Solver") -> "Solver | None":
+        """The solver to try after one that `choose` or this method returned has failed."""
+        return None
 
     # scikit-learn clones and searches over anything with these two methods, as in `solver__rank`.
     def get_params(self, deep: bool = True) -> dict[str, Any]:
@@ -146,8 +182,42 @@ class Solver:
         return self
 
 
-def settle(solver: Solver, problem: Problem) -> tuple[Solver, Problem]:
-    """The solver that will do the work, and its problem: several classes share one softmax if it can fit that."""
+class Attempt(NamedTuple):
+    solver: Solver  # the one that did the work
+    problem: Problem  # as that solver was given it
+    fit: Fit
+
+
+def solve_in_turn(
+    solver: Solver, problem: Problem, run: Run, on_choice: Callable[[Solver], None] = lambda chosen: None
+) -> Attempt:
+    """Let `solver` choose who does the work, and choose again for as long as that fails."""
     chosen = solver.choose(problem)
-    joint = problem.loss.name == "logistic" and problem.targets.shape[1] > 1 and Softmax.name in chosen.losses
-    return chosen, replace(problem, loss=Softmax()) if joint else problem
+    while True:
+        on_choice(chosen)
+        posed = _posed_for(chosen, problem)
+        fit = chosen.solve(posed, run)
+        stopped_by_the_caller = run.max_iter is not None and OUT_OF_ITERATIONS in fit.failures
+        following = solver.choose_again(problem, chosen) if fit.failures and not stopped_by_the_caller else None
+        if following is None:
+            return Attempt(chosen, posed, fit)
+        chosen = following
+        run.history.clear()
+        del fit  # its memory may be needed
+
+
+def _posed_for(solver: Solver, problem: Problem) -> Problem:
+    """Several classes share one softmax if the solver can fit that, and pairs get a column each if it needs that."""
+    loss = problem.loss
+    if loss.name == "logistic" and problem.columns > 1 and Softmax.name in solver.losses:
+        return replace(problem, loss=Softmax())
+    if isinstance(loss, PairwiseHinge) and loss.name not in solver.losses:
+        return replace(problem, loss=Hinge(), targets=pair_targets(problem.targets[:, 0], loss.classes))
+    return problem
+
+
+def pair_targets(codes: Array, classes: int) -> Array:
+    """`one_versus_one`, unless those targets and the coefficients that go with them would not fit in memory."""
+    pairs = pair_count(classes)
+    require_memory(10 * pairs * len(codes), f"This solver on {pairs:,} pairs of classes", "Use the solver 'smo'.")
+    return one_versus_one(codes, classes)

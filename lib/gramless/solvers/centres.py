@@ -69,6 +69,11 @@ class CentreBasis:
         self.centres, self.lower = np.concatenate([self.centres, candidates[picks]]), lower
         return len(picks)
 
+    def use(self, blocks: KernelBlocks) -> None:
+        """Go on with kernel values of another precision."""
+        self.blocks, self._design, self.factor = blocks, None, None
+        self.__dict__.pop("_all_rows", None)
+
     def expansion(self, coef: Array) -> Array:
         """The weights of the centres' kernel functions."""
         return lapack.dtrtrs(self.lower, coef[:-1], lower=True, trans=1)[0]
@@ -129,9 +134,13 @@ class CentreDesign:
 
         with serial_blas():
             gradient = self._transposed(lambda tile, block: derivatives.slope[tile]) + penalties * coef
-            step, products = conjugate_gradients(hessian, inverse, gradient, _FORCING, 100)
+            # Separate targets are brought to one size, so that the largest does not decide when to stop.
+            sizes = np.ones(1)
+            if problem.parts > 1:
+                sizes = np.sqrt(np.maximum(np.einsum("ij,ij->j", gradient, inverse(gradient)), 1e-300))
+            step, products = conjugate_gradients(hessian, inverse, gradient / sizes, _FORCING, 100)
         self.basis.credit -= products
-        return step
+        return step * sizes
 
     def _transposed(self, values: Callable[[slice, Array], Array]) -> Array:
         """The basis functions' sums against `values`, which may use a tile while that is in cache."""

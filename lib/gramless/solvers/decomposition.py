@@ -12,8 +12,8 @@ import numpy as np
 
 from gramless.arrays import Array
 from gramless.operators.blocks import Columns, KeptColumns, KernelBlocks
-from gramless.solvers.base import CONVERGED, NO_DESCENT, OUT_OF_ITERATIONS, Run
-from gramless.solvers.svm import Dual, DualSolution
+from gramless.solvers.base import CONVERGED, LOST_IN_ROUNDING, NO_DESCENT, OUT_OF_ITERATIONS, Run
+from gramless.solvers.svm import Dual, DualSolution, is_lost_in_rounding
 from gramless.solvers.working_set import largest, optimise_block, survey
 
 _THINNING = 4  # a sample has this many times fewer rows, each with that many times the bound
@@ -63,7 +63,7 @@ class Decomposition:
         alpha, margins, intercept = np.empty(len(y)), np.empty(len(y)), self._state(rows).intercept
         alpha[order], margins[order] = y * rows.a, 1 - y * rows.g
         gap = dual.measure(self.run, self.iteration, alpha, margins, intercept)
-        return DualSolution(alpha, intercept, self.iteration, self.stop, gap)
+        return DualSolution(alpha, intercept, self.iteration, self.stop, gap, float(np.ptp(y - rows.g)))
 
     def _solved(self, index: Array, y: Array, bound: Array, goal: float) -> _Rows:
         rows = _Rows(index, np.zeros(len(y)), y.copy(), np.minimum(y * bound, 0), np.maximum(y * bound, 0))
@@ -163,6 +163,8 @@ class Decomposition:
         moved = np.flatnonzero(change)
         if not len(moved):
             self.stop = NO_DESCENT
+        elif is_lost_in_rounding(part.a, self.blocks.diagonal):
+            self.stop = LOST_IN_ROUNDING
         rows.a[chosen] = part.a
         rows.g -= columns.combine(part.index[moved], change[moved, None])[:, 0]
         if self.run.observer:

@@ -1,14 +1,19 @@
-"""The two forms that a fitted function takes."""
+"""The forms that a fitted function takes."""
 
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from gramless.arrays import Array
+from gramless.arrays import Array, row_blocks
 from gramless.features.base import Combiner
 from gramless.kernels import Kernel
+from gramless.losses import pairs_of
 from gramless.operators.choice import make_operator
+from gramless.operators.dense import kernel_matrix
+from gramless.operators.simd import compiled
+
+_FEW_CLASSES = 10  # their 45 pairs cost the fused product less than it saves
 
 
 @dataclass(frozen=True)
@@ -40,6 +45,62 @@ class KernelExpansion:
         tol = self.tol or float(np.finfo(np.result_type(X, self.centres)).eps)
         operator = make_operator(X, self.centres, self.kernel, method=self.method, tol=tol, relative=not self.tol)
         return operator.product(self.coef)
+
+
+@dataclass(frozen=True)
+class PairExpansion:
+    """One `KernelExpansion` for each pair of classes, over the centres of those two. `solvers.pairs` has the layout."""
+
+    kernel: Kernel
+    centres: Array  # class by class
+    counts: Array  # (classes,): the centres of each
+    coef: Array  # (centres, classes - 1)
+    intercept: Array  # (pairs,)
+
+    def decision(self, X: Array) -> Array:
+        classes = len(self.counts)
+        if classes <= _FEW_CLASSES:
+            return KernelExpansion(self.kernel, self.centres, self._by_pairs(), self.intercept).decision(X)
+        values = np.empty((len(X), len(self.intercept)))
+        sums = np.empty((classes, classes - 1))
+        for rows in row_blocks(len(X), len(self.centres)):
+            K = kernel_matrix(X[rows].astype(np.float64), self.centres.astype(np.float64, copy=False), self.kernel)
+            _sum_by_pairs(K, self.counts, self.coef, sums, values[rows])
+        values += self.intercept
+        return values
+
+    def _by_pairs(self) -> Array:
+        """The coefficients with a column for each pair."""
+        classes = len(self.counts)
+        first, second = np.triu_indices(classes, 1)
+        coef = np.zeros((len(self.centres), len(first)))
+        for code, end in enumerate(np.cumsum(self.counts)):
+            own = slice(end - self.counts[code], end)
+            coef[own, second == code] = self.coef[own, :code]
+            coef[own, pairs_of(code, classes)] = self.coef[own, code:]
+        return coef
+
+
+@compiled(fastmath={"contract"})
+def _sum_by_pairs(K: Array, counts: Array, coef: Array, sums: Array, out: Array) -> None:
+    """For each row, `sums` first gets each class's share of its pairs. A pair's value is the sum of two shares."""
+    classes = len(counts)
+    for row in range(len(K)):
+        centre = 0
+        for code in range(classes):
+            share = sums[code]
+            for other in range(classes - 1):
+                share[other] = 0.0
+            for _ in range(counts[code]):
+                value, own = K[row, centre], coef[centre]
+                for other in range(classes - 1):
+                    share[other] += value * own[other]
+                centre += 1
+        pair = 0
+        for first in range(classes):
+            for second in range(first + 1, classes):
+                out[row, pair] = sums[first, second - 1] + sums[second, first]
+                pair += 1
 
 
 @dataclass(frozen=True)

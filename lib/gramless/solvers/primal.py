@@ -150,10 +150,23 @@ def _descend(design: Design, problem: Problem, start: Iterate, run: Run, tol: fl
             break
         gain, (point, objective), steps = max(objective - found[1], -rate / 2), found, steps + 1
         run.record(column=0, iteration=steps, objective=objective, rank=len(change) - 1, rows=len(y))
-        if gain <= max(tol, 1e-14) * objective or objective <= 1e-14 * problem.weights.sum():
+        is_small = gain <= max(tol, 1e-14) * objective or objective <= 1e-14 * problem.weights.sum()
+        if is_small and (problem.parts == 1 or _each_part_has_settled(problem, point, step, slope, tol)):
             stop = CONVERGED
             break
     return Iterate(point.coef, point.values, objective, steps, stop)
+
+
+def part_objectives(problem: Problem, coef: Array, values: Array) -> Array:
+    return problem.risks(values) + problem.ridge * problem.by_part(np.einsum("ij,ij->j", coef[:-1], coef[:-1])) / 2
+
+
+def _each_part_has_settled(problem: Problem, point: Function, step: Function, slope: Array, tol: float) -> bool:
+    """A target that is mostly noise has a large objective, beside which a smooth target's gains would not show."""
+    before = point.coef[:-1] - step.coef[:-1]
+    rates = np.einsum("ij,ij->j", slope, step.values) + problem.ridge * np.einsum("ij,ij->j", before, step.coef[:-1])
+    objectives = part_objectives(problem, point.coef, point.values)
+    return bool(np.all(-rates / 2 <= max(tol, 1e-14) * objectives + 1e-14 * problem.weights.sum()))
 
 
 def conjugate_gradients(hessian: Map, inverse: Map, gradient: Array, forcing: float, most: int) -> tuple[Array, int]:

@@ -5,13 +5,15 @@
 The intercept is minus the multiplier lambda of that equation.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from gramless.arrays import Array, dot
-from gramless.solvers.base import Fit, Model, Problem, Run
+from gramless.solvers.base import TOLERANCE, Fit, Model, Problem, Run
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,34 @@ class DualSolution(NamedTuple):
     iterations: int
     stop: str
     gap: float
+    spread: float = np.inf  # the range of the decision values at the training rows
+
+
+class Goal(NamedTuple):
+    """The violation of optimality at which to stop: `tol`, or less where the decision values barely vary."""
+
+    tol: float
+    share: float  # of their range
+    least: float
+
+    def given(self, spread: float) -> float:
+        return min(self.tol, max(self.share * spread, self.least))
+
+
+def is_lost_in_rounding(coef: Array, diagonal: float) -> bool:
+    """With a huge C, coefficients of either sign can be so large that their sum is mostly rounding."""
+    return bool(np.finfo(float).eps * np.abs(coef).max() * diagonal > TOLERANCE)
+
+
+@contextmanager
+def naming_C(problem: Problem, solver: str) -> Iterator[None]:
+    """An interior point leaves the range of floats only if its box is huge. Say so, in place of a message on NaN."""
+    try:
+        with np.errstate(over="raise", invalid="raise", divide="raise"):
+            yield
+    except ArithmeticError as error:
+        C = float(problem.weights.max()) / problem.ridge
+        raise ValueError(f"The solver {solver!r} overflowed at C = {C:.3g}. Lower C, or use 'smo'.") from error
 
 
 def gather(problem: Problem, duals: list[Dual], solutions: list[DualSolution]) -> tuple[Array, Array]:

@@ -9,7 +9,7 @@ from gramless.arrays import Array
 from gramless.operators.simd import compiled, inlined
 
 MOST_ROWS = 2048  # a power of 2
-_BARRED = -1e30
+BARRED = -1e30
 
 
 def optimise_block(K: Array, a: Array, g: Array, low: Array, high: Array, goal: float, steps: int, paired: bool) -> int:
@@ -17,9 +17,9 @@ def optimise_block(K: Array, a: Array, g: Array, low: Array, high: Array, goal: 
 
     `g` should be centred on the intercept, since only the leading bits of its entries decide a choice.
     """
-    rising, falling = (np.where(free, 0, _BARRED).astype(K.dtype) for free in (a < high, a > low))
+    rising, falling = (np.where(free, 0, BARRED).astype(K.dtype) for free in (a < high, a > low))
     state = a, g.astype(K.dtype), low, high, rising, falling
-    return (_move_pairs if paired else _move_singles)(K, *state, goal, steps)
+    return (move_pairs if paired else move_singles)(K, *state, goal, steps)
 
 
 @inlined
@@ -37,11 +37,11 @@ def _larger(a: np.int32, b: np.int32) -> np.int32:
 @inlined
 def _set(index: int, value: float, a: Array, low: Array, high: Array, rising: Array, falling: Array) -> None:
     a[index] = value
-    rising[index], falling[index] = 0 if value < high[index] else _BARRED, 0 if value > low[index] else _BARRED
+    rising[index], falling[index] = 0 if value < high[index] else BARRED, 0 if value > low[index] else BARRED
 
 
 @compiled(fastmath={"contract", "arcp", "nnan", "nsz"})
-def _move_pairs(
+def move_pairs(
     K: Array, a: Array, g: Array, low: Array, high: Array, rising: Array, falling: Array, goal: float, steps: int
 ) -> int:
     real, least = K.dtype.type, np.int32(-(2**31))
@@ -70,7 +70,7 @@ def _move_pairs(
 
 
 @compiled(fastmath={"contract", "nnan", "nsz"})
-def _move_singles(
+def move_singles(
     K: Array, a: Array, g: Array, low: Array, high: Array, rising: Array, falling: Array, goal: float, steps: int
 ) -> int:
     real = K.dtype.type

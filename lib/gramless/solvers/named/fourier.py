@@ -5,6 +5,7 @@ weighted sum over a regular grid. One non-uniform FFT finds the grid's weights f
 Hessian. Nothing in solving Newton's equation then depends on the number of rows.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,11 +17,13 @@ from gramless.features.box import MOST_FEATURES, BoxBasis, along_axes
 from gramless.kernels import Gaussian
 from gramless.machine import serial_blas
 from gramless.operators.nfft import Transform
-from gramless.solvers.base import Fit, Problem, Run, Solver
+from gramless.solvers.base import LOST_IN_ROUNDING, TOLERANCE, Fit, Problem, Run, Solver
 from gramless.solvers.models import FeatureModel
 from gramless.solvers.primal import Derivatives, coarse_start, conjugate_gradients, minimise_in, standardised
 
 _DIRECT_SIZE, _DIRECT_PRODUCTS = 2500, 5000  # of the basis, and of all products of the axes' functions
+_VISIBLE = 1e-3  # of the range of the decision values
+_TRANSFORM_MARGIN = 100  # errors grow about so much more beyond the data than among them
 
 
 @dataclass
@@ -56,8 +59,28 @@ class Fourier(Solver):
         problem, scale, shift = standardised(problem)
         basis = _Basis(box, problem)
         point = minimise_in(basis, problem, coarse_start(basis, problem, run), run, run.limits(1e-5, 300)[0])
-        model = FeatureModel(box.series, box.spectra(scale * point.coef[:-1]), scale * point.coef[-1] + shift)
-        return Fit(model, np.empty((0, len(scale))), [point.steps], [point.stop], {"rank": box.size})
+        spectra = box.spectra(point.coef[:-1])
+        stop = point.stop
+        if not self._complete(spectra, box, problem, point.values) and self.kernel_tol is None:
+            stop = LOST_IN_ROUNDING
+        spectra *= scale.reshape(-1, *[1] * problem.X.shape[1])
+        model = FeatureModel(box.series, spectra, scale * point.coef[-1] + shift)
+        return Fit(model, np.empty((0, len(scale))), [point.steps], [stop], {"rank": box.size})
+
+    def _complete(self, spectra: Array, box: BoxBasis, problem: Problem, values: Array) -> bool:
+        """Add what the basis leaves out of the optimum, sum_i alpha_i k(x, x_i), where that shows beyond the data.
+
+        Returns whether the error in the kernel's values, summed with those weights, is within the tolerance.
+        """
+        kernel_tol = self.tolerance(problem)
+        alphas = -problem.derivatives(values, problem.targets)[0] / problem.ridge
+        # By this factor an error in the kernel grows, as a share of the range. Targets here are of size 1.
+        gains = np.linalg.norm(alphas, axis=0) / np.maximum(np.ptp(values, axis=0), _VISIBLE)
+        for spectrum, alpha, gain in zip(spectra, alphas.T, gains, strict=True):
+            if gain * math.sqrt(kernel_tol) > _VISIBLE:  # the root is the size of a left-out function at a row
+                transform_tol = min(_VISIBLE / gain / _TRANSFORM_MARGIN, box.series.tol)
+                spectrum += box.left_out(problem.X, alpha, problem.kernel.gamma, transform_tol)
+        return bool(gains.max() * kernel_tol <= TOLERANCE / _TRANSFORM_MARGIN)
 
 
 def solves_directly(box: BoxBasis) -> bool:

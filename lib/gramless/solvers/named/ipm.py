@@ -13,10 +13,10 @@ from gramless.features.sketch import sketched_factor
 from gramless.machine import require_memory, serial_blas
 from gramless.operators.base import KernelOperator
 from gramless.operators.choice import repeated_operator
-from gramless.solvers.base import CONVERGED, OUT_OF_ITERATIONS, Fit, Problem, Run, Solver
+from gramless.solvers.base import CONVERGED, LOST_IN_ROUNDING, OUT_OF_ITERATIONS, Fit, Problem, Run, Solver
 from gramless.solvers.models import KernelExpansion
 from gramless.solvers.saddle import Map, block_factorised, block_triangular, solve_saddle
-from gramless.solvers.svm import Dual, DualSolution, dual_fit, gather, longest_step
+from gramless.solvers.svm import Dual, DualSolution, dual_fit, gather, is_lost_in_rounding, longest_step, naming_C
 
 PRECONDITIONERS = ("greedy", "random", "columns", "sketch", "fourier", "none")
 
@@ -74,7 +74,11 @@ class IPM(Solver):
             factor = self._factor(operator, run.rng)
             seconds += run.seconds() - start
             ranks.append(0 if factor is None else factor.shape[1])
-            solutions.append(self._follow_path(dual, operator, factor, run))
+            with naming_C(problem, self.name):
+                solution = self._follow_path(dual, operator, factor, run)
+            if is_lost_in_rounding(solution.alpha, problem.kernel.diagonal):
+                solution = solution._replace(stop=LOST_IN_ROUNDING)
+            solutions.append(solution)
         coef, intercept = gather(problem, duals, solutions)
         model = KernelExpansion.trained_by(problem.kernel, X, coef, intercept, self.method, self.product_tol)
         inner = [entry["gmres_iterations"] for entry in run.history if entry["iteration"]]

@@ -11,11 +11,26 @@ from gramless.arrays import Array, dot, positive_integer, positive_number
 from gramless.features.cholesky import pivoted_cholesky
 from gramless.features.factor import times, transposed_times, weighted_gram
 from gramless.machine import serial_blas
-from gramless.solvers.base import CONVERGED, OUT_OF_ITERATIONS, OUT_OF_RANK, Fit, Problem, Run, Solver
+from gramless.operators.choice import make_operator
+from gramless.solvers.base import (
+    CONVERGED,
+    OFF_THE_OPTIMUM,
+    OUT_OF_ITERATIONS,
+    OUT_OF_RANK,
+    TOLERANCE,
+    Fit,
+    Problem,
+    Run,
+    Solver,
+)
 from gramless.solvers.models import FeatureModel
-from gramless.solvers.svm import Dual, DualSolution, dual_fit, gather, longest_step
+from gramless.solvers.svm import Dual, DualSolution, dual_fit, gather, longest_step, naming_C
 
 _POOR_FACTOR = 1e-3  # a factor that misses this share of the trace gives a visibly different model
+_MOST_ERROR = TOLERANCE / 5
+_CHECKED_ROWS = 512
+_NEGLIGIBLE = 1e-9  # of the largest coefficient: an interior point leaves none at exactly 0
+_LEAST_RANGE = 1e-9  # decision values that span less are constant but for rounding
 _NEAR = 1e-3  # a duality gap
 _LEAST_DIAGONAL = 1e-10  # below it Woodbury's identity cancels; it damps the step, and leaves the solution alone
 
@@ -24,7 +39,8 @@ _LEAST_DIAGONAL = 1e-10  # below it Woodbury's identity cancels; it damps the st
 class Mehrotra(Solver):
     """The SVM on a pivoted Cholesky factor, in O(n rank^2) a step. It predicts from the pivots alone.
 
-    It stops at a relative duality gap of `tol` (1e-6), or after `max_iter` steps (200).
+    It stops at a relative duality gap of `tol` (1e-6), or after `max_iter` steps (200). The result is checked against
+    the true kernel, and the estimator warns if the factor was too coarse for this C.
 
     Parameters
     ----------
@@ -37,6 +53,7 @@ class Mehrotra(Solver):
     name = "mehrotra"
     losses = ("hinge",)
     needs_penalty = True
+    remedy = "Lower its factor_tol, or use the solver 'smo'."
 
     rank: int = 1000
     factor_tol: float = 1e-6
@@ -47,12 +64,34 @@ class Mehrotra(Solver):
         missed = max(1 - float(np.einsum("ij,ij", Z, Z)) / (len(Z) * problem.kernel.diagonal), 0.0)
         duals = [Dual.of(problem, column) for column in range(problem.targets.shape[1])]
         Z = np.vstack([Z.T, np.full(len(Z), float(problem.fit_intercept))]).T
-        solutions = [_predict_and_correct(dual, Z if len(dual.y) == len(Z) else Z[dual.rows], run) for dual in duals]
-        if missed > max(tol, _POOR_FACTOR):
-            solutions = [s._replace(stop=OUT_OF_RANK) if s.stop == CONVERGED else s for s in solutions]
+        with naming_C(problem, self.name):
+            solutions = [
+                _predict_and_correct(dual, Z if len(dual.y) == len(Z) else Z[dual.rows], run) for dual in duals
+            ]
         coef, intercept = gather(problem, duals, solutions)
+        error = _error_of_the_factor(problem, Z[:, :-1], coef)
+        if missed > max(tol, _POOR_FACTOR) or not error <= _MOST_ERROR:
+            stop = OUT_OF_RANK if missed > tol else OFF_THE_OPTIMUM
+            solutions = [s._replace(stop=stop) if s.stop == CONVERGED else s for s in solutions]
         model = FeatureModel(features, Z[:, :-1].T @ coef, intercept)
-        return dual_fit(model, coef, solutions, rank=features.rank, missed_trace=missed)
+        return dual_fit(model, coef, solutions, rank=features.rank, missed_trace=missed, error=error)
+
+
+def _error_of_the_factor(problem: Problem, Z: Array, coef: Array) -> float:
+    """How far the true kernel would move the decision values, as a share of their range, at a sample of the rows.
+
+    If it moves them by e, then `coef` is the true kernel's optimum for margins that are off by at most e.
+    """
+    n = len(Z)
+    least_explained = np.argsort(np.einsum("ij,ij->i", Z, Z))[: _CHECKED_ROWS // 4]
+    rows = np.union1d(least_explained, np.random.default_rng(0).choice(n, min(n, _CHECKED_ROWS), replace=False))
+    sizes = np.abs(coef).max(axis=1)
+    support = np.flatnonzero(sizes >= _NEGLIGIBLE * sizes.max())
+    points, centres = (problem.X[chosen].astype(np.float64) for chosen in (rows, support))
+    true = make_operator(points, centres, problem.kernel, method="tiled", tol=0).product(coef[support])
+    approximate = Z[rows] @ (Z[support].T @ coef[support])
+    ranges = np.maximum(np.ptp(approximate, axis=0), _LEAST_RANGE)
+    return float((np.abs(true - approximate).max(axis=0) / ranges).max())
 
 
 class _Point(NamedTuple):

@@ -1,19 +1,30 @@
 """The SVM by decomposition: LIBSVM's method, in working sets large enough to keep vector units busy."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from gramless.arrays import positive_integer
-from gramless.machine import available_memory, run_tasks, thread_count
+from gramless.losses import PairwiseHinge
+from gramless.machine import available_memory, run_tasks
 from gramless.operators.blocks import KernelBlocks
-from gramless.solvers.base import TINY, Fit, Problem, Run, Solver
+from gramless.solvers.base import CONVERGED, TINY, Fit, Problem, Run, Solver
 from gramless.solvers.decomposition import Decomposition
 from gramless.solvers.models import KernelExpansion
-from gramless.solvers.svm import Dual, DualSolution, dual_fit, gather
+from gramless.solvers.pairs import AllPairs, side_by_side
+from gramless.solvers.svm import Dual, DualSolution, Goal, dual_fit, gather
 from gramless.solvers.working_set import MOST_ROWS
 
 _MOST_KEPT = 2e9  # bytes of kernel values, where they are costly
+_TOL = 1e-3  # LIBSVM's
+_TINY_TOL = 1e-10  # for a tiny problem; also the least to which a small range lowers the default
+_LEAST_TOL = 1e-12
+_SHARE_OF_THE_RANGE = 0.002  # the default violation, where the decision values span less than 0.5
+_REFINING_MARGIN = 4  # the range may shrink as the solution improves
+# float32 has 7 digits. These are the most that a term of the sum may be, in units of the tolerance.
+_SINGLE_RANGE = 1e6
+_ROUGH_RANGE = 1e5  # for kernel values that give up another digit for speed
 
 
 @dataclass
@@ -21,7 +32,8 @@ class SMO(Solver):
     """The SVM with the true kernel, in O(n d) memory, or up to 2 GB more with many features.
 
     It stops when no pair of rows violates optimality by more than `tol` (0.001, as in LIBSVM), or after
-    `max_iter` working sets (100,000). It computes in float32 unless C or `tol` calls for more.
+    `max_iter` working sets (100,000). It computes in float32 unless C or `tol` calls for more. By default it
+    goes further where the decision values barely vary, as they do for a small C or a very wide kernel.
 
     Parameters
     ----------
@@ -30,7 +42,7 @@ class SMO(Solver):
     """
 
     name = "smo"
-    losses = ("hinge",)
+    losses = ("hinge", PairwiseHinge.name)
     needs_penalty = True
 
     working_set: int = 1024
@@ -38,24 +50,67 @@ class SMO(Solver):
     def solve(self, problem: Problem, run: Run) -> Fit:
         if not 8 <= positive_integer(self.working_set, "working_set") <= MOST_ROWS:
             raise ValueError(f"working_set must be from 8 to {MOST_ROWS:,}, not {self.working_set}.")
-        tol, max_iter = run.limits(tol=1e-10 if len(problem.X) <= TINY else 1e-3, max_iter=100_000)
-        largest = float(problem.weights.max()) / problem.ridge * problem.kernel.diagonal
-        blocks = KernelBlocks(
-            problem.X, problem.kernel, single=max(largest, 10) <= 1e6 * tol, rough=largest <= 1e5 * tol
-        )
-        duals = [Dual.of(problem, column) for column in range(problem.targets.shape[1])]
-        threads = thread_count() if len(duals) >= 2 * thread_count() else 1  # for pairs side by side
-        memory = min(available_memory() / 4, _MOST_KEPT) / threads
-        solutions: dict[int, DualSolution] = {}
-
-        def solve_pair(index: int, thread: int) -> None:
-            descent = Decomposition(duals[index], blocks, self.working_set, max_iter, memory, run)
-            solutions[index] = descent.solve(max(tol, 1e-12))
-
-        run_tasks(solve_pair, len(duals), threads, any_thread=True)
+        descent = _Descent(problem, self.working_set, run)
+        if isinstance(problem.loss, PairwiseHinge):
+            fit = AllPairs(problem, problem.loss.classes, descent.goal, descent.solve).fit(run, descent.model_dtype)
+        else:
+            fit = _column_by_column(problem, descent)
         run.history.sort(key=lambda entry: entry["column"])
-        ordered = [solutions[index] for index in range(len(duals))]
-        coef, intercept = gather(problem, duals, ordered)
-        support = np.flatnonzero(coef.any(axis=1)) if coef.any() else np.arange(1)
-        model = KernelExpansion(problem.kernel, problem.X[support], coef[support], intercept)
-        return dual_fit(model, coef, ordered, support_vectors=len(support))
+        return fit
+
+
+class _Descent:
+    """What the binary problems of one fit share."""
+
+    def __init__(self, problem: Problem, working_set: int, run: Run) -> None:
+        self.problem = problem
+        self.working_set = working_set
+        self.run = run
+        tol, self.max_iter = run.limits(tol=_TINY_TOL if len(problem.X) <= TINY else _TOL, max_iter=100_000)
+        tol = max(tol, _LEAST_TOL)
+        self.goal = Goal(tol, _SHARE_OF_THE_RANGE, least=_TINY_TOL if run.tol is None else tol)
+        largest = float(problem.weights.max()) / problem.ridge * problem.kernel.diagonal  # of a term a_i k(x_i, x)
+        self.single = max(largest, 10) <= _SINGLE_RANGE * tol
+        self.rough = largest <= _ROUGH_RANGE * tol
+        self.memory = min(available_memory() / 4, _MOST_KEPT) / side_by_side(problem.columns)
+        self.refined = False  # whether any problem was solved again, to a tighter goal
+
+    def model_dtype(self) -> np.dtype:
+        """A sum that needed float64 in training needs it in prediction."""
+        return self.problem.X.dtype if self.single and not self.refined else np.dtype(np.float64)
+
+    def solve(self, dual: Dual) -> DualSolution:
+        tol = self.goal.tol
+        solution = self._decompose(dual, self._blocks, tol)
+        while solution.stop == CONVERGED and self.goal.given(solution.spread) < tol:
+            tol = self.goal.given(solution.spread / _REFINING_MARGIN)
+            solution = self._decompose(dual, self._exact_blocks, tol)
+            self.refined = True
+        return solution
+
+    def _decompose(self, dual: Dual, blocks: KernelBlocks, tol: float) -> DualSolution:
+        return Decomposition(dual, blocks, self.working_set, self.max_iter, self.memory, self.run).solve(tol)
+
+    @cached_property
+    def _blocks(self) -> KernelBlocks:
+        return KernelBlocks(self.problem.X, self.problem.kernel, single=self.single, rough=self.rough)
+
+    @cached_property
+    def _exact_blocks(self) -> KernelBlocks:
+        return KernelBlocks(self.problem.X, self.problem.kernel, single=False)
+
+
+def _column_by_column(problem: Problem, descent: _Descent) -> Fit:
+    duals = [Dual.of(problem, column) for column in range(problem.columns)]
+    found: dict[int, DualSolution] = {}
+
+    def solve_column(column: int, thread: int) -> None:
+        found[column] = descent.solve(duals[column])
+
+    run_tasks(solve_column, len(duals), side_by_side(len(duals)), any_thread=True)
+    solutions = [found[column] for column in range(len(duals))]
+    coef, intercept = gather(problem, duals, solutions)
+    support = np.flatnonzero(coef.any(axis=1)) if coef.any() else np.arange(1)
+    centres = problem.X[support].astype(descent.model_dtype(), copy=False)
+    model = KernelExpansion(problem.kernel, centres, coef[support], intercept)
+    return dual_fit(model, coef, solutions, support_vectors=len(support))

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from gramless.kernels import resolve_gamma
-from gramless.solvers.base import Problem, settle
+from gramless.solvers.base import Problem, solve_in_turn
 from gramless.solvers.search import C_FACTOR, GAMMA_FACTOR, PLANE, Point, climb
 from gramless.study.data.split import Split, load_split
 from gramless.study.mcm.protocol import pose, score
@@ -34,8 +34,8 @@ def run(spec: Spec) -> Outcome:
         for fold in folds:
             rest = np.setdiff1d(rows, fold)
             problem = _pose(split, rest, parameters(point, len(rest)))
-            solver, problem = settle(make_solver(spec, problem.X), problem)
-            f = solver.solve(problem, start_run(spec)).model.decision(split.X[fold])
+            _, problem, fit = solve_in_turn(make_solver(spec, problem.X), problem, start_run(spec))
+            f = fit.model.decision(split.X[fold])
             losses.append(score(f, split.y[fold], split.classes, problem.loss.name)["log_loss"])
         return float(np.mean(losses))
 

@@ -9,7 +9,7 @@ import numpy as np
 from numba.core.event import TimingListener, install_listener
 
 from gramless.arrays import Array
-from gramless.solvers.base import CONVERGED, Fit, Model, Problem, Run, Solver, settle
+from gramless.solvers.base import CONVERGED, Fit, Model, Problem, Run, Solver, solve_in_turn
 from gramless.study.data.split import Split
 from gramless.study.errors import StudyError
 from gramless.study.methods import method_class
@@ -49,8 +49,9 @@ def timed_fit(spec: Spec, problem: Problem, *, settled: bool = False) -> TimedFi
 
     def work() -> tuple[Run, Solver, Problem, Fit]:
         run = start_run(spec)
-        chosen, posed = settle(solver, problem) if settled else (solver, problem)
-        return run, chosen, posed, chosen.solve(posed, run)
+        if settled:
+            return run, *solve_in_turn(solver, problem, run)
+        return run, solver, problem, solver.solve(problem, run)
 
     (run, chosen, posed, fit), meter = _metered(work)
     setup = run.history[0]["seconds"] if run.history else meter.seconds

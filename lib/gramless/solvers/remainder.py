@@ -1,0 +1,110 @@
+"""How far the optimum over some centres lies from the optimum with the true kernel.
+
+The centres leave a remainder of the kernel, R = K - K[:, centres] K[centres, centres]^-1 K[centres, :]. Its columns
+are the functions that they cannot express. One Newton step along a few of those shows how much the fit would move
+if it could. The columns come from the true kernel in float64, so the check also sees what float32 has lost.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import blas
+
+from gramless.arrays import Array, row_blocks
+from gramless.machine import run_tasks, serial_blas, threads_for
+from gramless.operators.dense import kernel_matrix
+from gramless.solvers.base import Problem
+
+_PROBES = 48  # columns of R
+_SAMPLE = 400  # rows among which the probes are chosen, if not among all
+_CANDIDATES_FOR_A_ROW = 8  # among which a further centre is chosen
+_JITTER = 1e-6  # on the diagonal, since probes may depend on each other
+_LEAST_RANGE = 1e-9  # of their size: values that span less are constant but for rounding
+_TINY = 1e-300
+_NOISE = 1e-13  # of k(x, x): a smaller variance is rounding
+
+
+@dataclass(frozen=True)
+class Remainder:
+    problem: Problem
+    centres: Array  # row numbers
+    lower: Array  # the Cholesky factor of their kernel matrix
+
+    @serial_blas()
+    def error(self, values: Array, rng: np.random.Generator, *, every_row: bool) -> float:
+        """The change that the step makes in a decision value, as a share of those values' range.
+
+        With `every_row` it is the largest change. Otherwise it is the one that 1 % of the rows exceed.
+        """
+        problem = self.problem
+        slope, curvature = problem.derivatives(values, problem.targets)
+        n = len(values)
+        candidates = np.arange(n) if every_row else rng.choice(n, min(n, _SAMPLE), replace=False)
+        probes = self._least_served(candidates, slope, _PROBES)
+        spared = 0 if every_row else _SAMPLE // 100
+        if len(probes) <= spared:
+            return 0.0
+        gradient, hessians, among_probes = self._newton_system(probes, slope, curvature)
+        ranges = np.ptp(values, axis=0)
+        changes = np.zeros(len(probes))
+        for column, hessian in enumerate(hessians):
+            matrix = hessian + problem.ridge * among_probes
+            matrix[np.diag_indices(len(probes))] *= 1 + _JITTER
+            change = among_probes @ np.linalg.lstsq(matrix, gradient[:, column])[0]
+            size = ranges.max() if problem.loss.name == "softmax" else ranges[column]
+            size = max(size, _LEAST_RANGE * np.abs(values[:, column]).max(), _TINY)
+            changes = np.maximum(changes, np.abs(change) / size)
+        return float(np.sort(changes)[-1 - spared])
+
+    def neediest(self, values: Array, count: int, rng: np.random.Generator) -> Array:
+        """Up to `count` rows that would serve best as further centres."""
+        candidates = rng.choice(len(values), min(len(values), _CANDIDATES_FOR_A_ROW * count), replace=False)
+        return self._least_served(candidates, self.problem.derivatives(values, self.problem.targets)[0], count)
+
+    def _variances(self, rows: Array) -> Array:
+        """The diagonal of R at these rows."""
+        parts = (self._whitened(rows[block]) for block in row_blocks(len(rows), len(self.centres)))
+        return self.problem.kernel.diagonal - np.concatenate([np.einsum("ij,ij->j", part, part) for part in parts])
+
+    def _least_served(self, candidates: Array, slope: Array, count: int) -> Array:
+        """Half are rows that the centres explain least. The rest are such rows whose loss also pulls at the fit."""
+        pull = (np.abs(slope) / np.maximum(np.abs(slope).max(axis=0), _TINY)).max(axis=1)
+        variances = self._variances(candidates)
+        unexplained = variances > _NOISE * self.problem.kernel.diagonal
+        candidates, variances = candidates[unexplained], variances[unexplained]
+        needs = variances * pull[candidates]
+        needs[np.argsort(-variances)[: count // 2]] = np.inf
+        return candidates[np.argsort(-needs)[:count]]
+
+    def _newton_system(self, probes: Array, slope: Array, curvature: Array) -> tuple[Array, Array, Array]:
+        """R' slope, R' diag(curvature) R for each column of the targets, and R among the probes."""
+        X, kernel = self.problem.X, self.problem.kernel
+        sources = X[np.concatenate([probes, self.centres])].astype(np.float64)
+        explained = blas.dtrsm(1.0, self.lower, self._whitened(probes), lower=True, trans_a=True)
+        combination = np.vstack([np.eye(len(probes)), -explained])
+
+        def remainder_at(rows: Array | slice) -> Array:
+            return kernel_matrix(X[rows].astype(np.float64), sources, kernel, factorable=True) @ combination
+
+        blocks = row_blocks(len(X), len(sources), entries=max(1 << 18, 512 * len(sources)))
+        threads = threads_for(len(X) * len(sources) * len(probes))
+        columns = slope.shape[1]
+        gradients = np.zeros((threads, len(probes), columns))
+        hessians = np.zeros((threads, columns, len(probes), len(probes)))
+
+        def add(index: int, thread: int) -> None:
+            rows = blocks[index]
+            R = remainder_at(rows)
+            gradients[thread] += R.T @ slope[rows]
+            for column in range(columns):
+                hessians[thread, column] += (R.T * curvature[rows, column]) @ R
+
+        run_tasks(add, len(blocks), threads)
+        return gradients.sum(axis=0), hessians.sum(axis=0), remainder_at(probes)
+
+    def _whitened(self, rows: Array) -> Array:
+        """L^-1 K[centres, rows]."""
+        X = self.problem.X
+        points, centres = X[rows].astype(np.float64), X[self.centres].astype(np.float64)
+        block = kernel_matrix(points, centres, self.problem.kernel, factorable=True)
+        return blas.dtrsm(1.0, self.lower, block.T, lower=True, overwrite_b=True)
