@@ -1,8 +1,7 @@
 """From a table's columns to a matrix for a kernel: scaled numbers, and indicators of categories."""
 
-import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, Self
 
 import numpy as np
@@ -11,22 +10,18 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from gramless.arrays import Array
+from gramless.estimators.categories import MISSING as MISSING
+from gramless.estimators.categories import (
+    Spelling,
+    category_key,
+    choose_spelling,
+    count_cells,
+    find_categories,
+    name_key,
+)
 from gramless.machine import require_memory
 
 MOST_CATEGORIES = 200  # of a column; the rarer ones get no indicator
-MISSING = frozenset({"", "?", "-", "--", ".", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "nat", "none", "null"})
-
-
-def name_key(name: object) -> str:
-    """Names and categories are compared without their letter case and stray spaces. One letter keeps its case."""
-    text = " ".join(unicodedata.normalize("NFC", str(name)).split())
-    return text if len(text) == 1 else text.casefold()
-
-
-def category_key(cell: object) -> str:
-    """The empty text for a missing cell. 2, 2.0 and "2" are one category."""
-    key = name_key(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
-    return "" if key in MISSING else key
 
 
 class TablePreparation(TransformerMixin, BaseEstimator):
@@ -42,18 +37,47 @@ class TablePreparation(TransformerMixin, BaseEstimator):
     target : str, optional
         The name of the column that was the target, and `columns` all of the training file's, in their order.
         They let a file without a header be matched by position.
+    missing : list of str, optional
+        The texts that stand for a gap. In a column of text, no other then does.
+    match_case : bool, optional
+        Whether categories that differ only in letter case are kept apart. By default each column decides.
+    reading : dict, optional
+        By column, how the training file's text became numbers, so that another file is read alike:
+        "day_first" for dates, and "unit" for quantities.
     """
 
-    def __init__(self, scale: bool = True, target: str | None = None, columns: list[str] | None = None) -> None:
+    # A preparation from a model file of format 1, or from a pickle of that time, has none of these.
+    missing: list[str] | None = None
+    match_case: bool | None = None
+    reading: dict[str, dict[str, Any]] | None = None
+    spellings_: dict[str, Spelling] | None = None
+    baseline_: dict[str, Any] | None = None  # what `gramless fit` learned from the target alone
+
+    def __init__(
+        self,
+        scale: bool = True,
+        target: str | None = None,
+        columns: list[str] | None = None,
+        *,
+        missing: list[str] | None = None,
+        match_case: bool | None = None,
+        reading: dict[str, dict[str, Any]] | None = None,
+    ) -> None:
         self.scale = scale
         self.target = target
         self.columns = columns
+        self.missing = missing
+        self.match_case = match_case
+        self.reading = reading
 
     def fit(self, X: Any, y: object = None) -> Self:
         table = pd.DataFrame(X).rename(columns=str)
         self.names_ = table.columns.tolist()
         text = [name for name, dtype in table.dtypes.items() if dtype.kind not in "iuf"]
-        self.categories_ = {name: _frequent(table[name]) for name in text}
+        cells = {name: count_cells(table[name]) for name in text}
+        self.spellings_ = {name: choose_spelling(cells[name], self.match_case, self.missing) for name in text}
+        self.categories_ = {name: _frequent(cells[name], self.spellings_[name].key) for name in text}
+        self.baseline_ = None
         values = self._numbers(table)
         missing = np.isnan(values)
         counts = np.maximum(len(values) - missing.sum(axis=0), 1)
@@ -86,10 +110,17 @@ class TablePreparation(TransformerMixin, BaseEstimator):
         out[:, len(self.mean_) : at] = missing[:, self.gaps_]
         for name, categories in self.categories_.items():
             codes, cells = pd.factorize(table[name], use_na_sentinel=False)
-            places = pd.Index(categories).get_indexer([category_key(cell) for cell in cells.tolist()])[codes]
+            places = self.category_places(name, cells.tolist())[codes]
             out[np.flatnonzero(places >= 0), at + places[places >= 0]] = 1
             at += len(categories)
         return out
+
+    def category_places(self, name: str, cells: list[Any]) -> Array:
+        """Each cell's place among the categories of the column `name`, or -1."""
+        categories = self.categories_[name]
+        if self.spellings_ is None:
+            return pd.Index(categories).get_indexer([category_key(cell) for cell in cells])
+        return np.array(find_categories(cells, categories, self.spellings_[name].key), int)
 
     def _matched(self, X: Any) -> pd.DataFrame:
         if not isinstance(X, pd.DataFrame):
@@ -103,6 +134,9 @@ class TablePreparation(TransformerMixin, BaseEstimator):
 
     def _numbers(self, table: pd.DataFrame) -> Array:
         part = table[self.numeric]
+        if self.missing:
+            values = pd.to_numeric(pd.Series(self.missing), errors="coerce").dropna()
+            part = part.mask(part.isin([*self.missing, *values]))
         for name in (name for name, dtype in part.dtypes.items() if dtype.kind not in "iufb"):
             cells = part[name].mask(part[name].map(category_key) == "")
             if (wrong := pd.to_numeric(cells, errors="coerce").isna() & cells.notna()).any():
@@ -126,8 +160,9 @@ def _listed(names: list[str]) -> str:
     return ", ".join(map(repr, names[:12])) + (f" and {len(names) - 12:,} more" if len(names) > 12 else "")
 
 
-def _frequent(column: pd.Series) -> list[str]:
+def _frequent(cells: Counter[str], key: Callable[[object], str]) -> list[str]:
     counts: Counter[str] = Counter()
-    for cell, times in column.value_counts(dropna=False).items():
-        counts[category_key(cell)] += times
-    return sorted(sorted(counts, key=lambda key: (-counts[key], key))[:MOST_CATEGORIES])
+    for cell, times in cells.items():
+        counts[key(cell)] += times
+    commonest = sorted(counts, key=lambda category: (-counts[category], category))
+    return sorted(commonest[:MOST_CATEGORIES])

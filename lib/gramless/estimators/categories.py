@@ -1,0 +1,127 @@
+"""Which cells of a column are one category, and which are gaps."""
+
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+MISSING = frozenset({"", "?", "-", "--", ".", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "nat", "none", "null"})
+_ALSO_WORDS = ("na", "-", "none")  # Namibia, a sign and an amount; the likeliest to mean a gap comes first
+_LONGEST_CODE = 2  # letters; in a code such as the genotype Aa, case carries meaning
+_COMMON_SPELLING = 0.1  # of the rows that hold the word; a rarer spelling is a slip
+_WHOLE_WITH_ZEROS = re.compile(r"(-?\d+)[.,]00?")  # three zeros may count thousands
+_DECIMAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)")
+
+
+def tidy(text: object) -> str:
+    """Without stray spaces, and with each accent in one form."""
+    return " ".join(unicodedata.normalize("NFC", str(text)).split())
+
+
+def name_key(name: object) -> str:
+    """Names are compared without their letter case and stray spaces. One letter keeps its case."""
+    text = tidy(name)
+    return text if len(text) == 1 else text.casefold()
+
+
+def category_key(cell: object) -> str:
+    """The rule of models in format 1, which must never change. It gives the empty text for a missing cell."""
+    key = name_key(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+    return "" if key in MISSING else key
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """How one column spells its categories."""
+
+    match_case: bool
+    gaps: list[str]  # the texts, in lower case, that stand for a missing cell
+
+    def key(self, cell: object) -> str:
+        """The empty text for a missing cell. 2, 2.0, "2" and "2.0" are one category."""
+        text = _cell_text(cell)
+        if text.casefold() in self.gaps:
+            return ""
+        return text if self.match_case else text.casefold()
+
+
+def choose_spelling(counts: Mapping[str, int], match_case: bool | None, missing: Collection[str] | None) -> Spelling:
+    """The spelling of a column with these `count_cells`. None leaves a matter to be judged from the counts."""
+    if missing is None:
+        gaps = set(MISSING).difference(_words_among_gaps(counts))
+    else:
+        gaps = {"", *(_cell_text(text).casefold() for text in missing)}
+    if match_case is None:
+        match_case = _case_matters({text: times for text, times in counts.items() if text.casefold() not in gaps})
+    return Spelling(match_case, sorted(gaps))
+
+
+def count_cells(column: pd.Series) -> Counter[str]:
+    counts: Counter[str] = Counter()
+    for cell, times in column.value_counts(dropna=False).items():
+        counts[_cell_text(cell)] += times
+    return counts
+
+
+def case_variants(texts: Iterable[str]) -> list[list[str]]:
+    """The groups of texts that differ only in letter case."""
+    groups = defaultdict(list)
+    for text in texts:
+        groups[text.casefold()].append(text)
+    return [group for group in groups.values() if len(group) > 1]
+
+
+def find_categories(cells: Iterable[object], categories: Sequence[str], key: Callable[[object], str]) -> list[int]:
+    """Each cell's place among the keys `categories`, or -1.
+
+    Other programs respell codes, as 007 to 7. So a number also finds the category of its value, if there is only one.
+    """
+    by_key = {category: place for place, category in enumerate(categories)}
+    by_value: dict[str, int] = {}
+    for place, category in enumerate(categories):
+        value = _plain_number(category)
+        by_value[value] = -1 if value in by_value else place
+    return [by_key.get(text, by_value.get(_plain_number(text), -1)) for text in map(key, cells)]
+
+
+def _plain_number(text: str) -> str:
+    """A number without the zeros and the sign that add nothing. As text, since a long code overflows a float."""
+    if not _DECIMAL.fullmatch(text):
+        return text
+    whole, _, fraction = text.lstrip("+-").partition(".")
+    sign = "-" if text.startswith("-") else ""
+    return f"{sign}{whole.lstrip('0') or 0}.{fraction.rstrip('0')}"
+
+
+def _cell_text(cell: object) -> str:
+    if not isinstance(cell, str) and pd.isna(cell) is True:
+        return ""
+    text = tidy(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+    whole = _WHOLE_WITH_ZEROS.fullmatch(text)
+    return whole[1] if whole else text
+
+
+def _words_among_gaps(texts: Iterable[str]) -> list[str]:
+    """A column has one way to write a gap. If that is the empty cell, then NA means something else."""
+    present = MISSING.intersection(text.casefold() for text in texts)
+    words = [word for word in _ALSO_WORDS if word in present]
+    has_plain_gaps = len(words) < len(present)
+    return words if has_plain_gaps else words[1:]
+
+
+def _case_matters(counts: Mapping[str, int]) -> bool:
+    groups = case_variants(counts)
+    if any(len(group[0]) == 1 for group in groups):
+        return True
+    only_codes = all(len(text) <= _LONGEST_CODE for text in counts)
+    only_case_differs = len({text.casefold() for text in counts}) == 1
+    if not (only_codes or only_case_differs):
+        return False
+    for group in groups:
+        sizes = sorted((counts[text] for text in group), reverse=True)
+        if sizes[1] >= _COMMON_SPELLING * sum(sizes):
+            return True
+    return False
