@@ -32,8 +32,8 @@ def test_a_damaged_foreign_or_newer_file_is_named(tmp_path):
         with pytest.raises(ValueError, match="not a whole gramless model file"):
             load_model(path)
     with zipfile.ZipFile(path, "w") as archive:
-        archive.writestr("gramless.json", '{"format": 2}')
-    with pytest.raises(ValueError, match="has format 2, and this gramless reads up to 1"):
+        archive.writestr("gramless.json", '{"format": 3}')
+    with pytest.raises(ValueError, match="has format 3, and this gramless reads up to 2"):
         load_model(path)
 
 

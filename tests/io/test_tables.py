@@ -12,7 +12,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gramless.io.tables import grid
+from gramless.io.tables import text
 from gramless.io.tables.cells import as_number
 from gramless.io.tables.options import Options, TableError
 from gramless.io.tables.training import read_training
@@ -112,7 +112,7 @@ def test_numpy_files(read, tmp_path, rng):
 
 
 def test_text_that_begins_after_the_first_block_keeps_its_earlier_cells(read, monkeypatch):
-    monkeypatch.setattr(grid, "BLOCK_CELLS", 8)
+    monkeypatch.setattr(text, "PASSAGE_CHARACTERS", 16)
     data = read("doors,y\n" + "02,a\n4,b\n" * 20 + "5more,a\n")
     assert data.features["doors"].tolist() == ["02", "4"] * 20 + ["5more"]
 
@@ -153,8 +153,8 @@ def test_a_bad_file_is_refused_with_its_cause(read, content, message):
 
 @given(st.floats(-1e12, 1e12), st.sampled_from(["", ",", " ", "'"]))
 def test_a_number_survives_grouping_and_either_mark(value, group):
-    text = f"{value:,.4f}".replace(",", group)
-    assert as_number(text, ".") == as_number(text.translate(str.maketrans(".,", ",.")), ",") == float(f"{value:.4f}")
+    cell = f"{value:,.4f}".replace(",", group)
+    assert as_number(cell, ".") == as_number(cell.translate(str.maketrans(".,", ",.")), ",") == float(f"{value:.4f}")
 
 
 def test_other_spellings_of_numbers():

@@ -56,6 +56,12 @@ properties:
         decimal: {enum: [".", ","]}
         encoding: *text
         sheet: *text
+        numeric: *columns
+        missing: {type: array, items: *text}
+        match_case: {type: boolean}
+        all_rows: {type: boolean}
+        day_first: {type: boolean}
+        skip: {type: integer, minimum: 0}
   published: {type: object, additionalProperties: {$ref: "#/$defs/figures"}}
   mcm: &study
     type: object

@@ -16,6 +16,8 @@ from gramless.estimators.logistic import KernelLogisticRegression
 from gramless.estimators.preparation import TablePreparation
 from gramless.estimators.ridge import KernelRidge
 from gramless.estimators.svc import KernelSVC
+from gramless.io.destination import STANDARD_OUTPUT, require_writable
+from gramless.io.tables.opening import input_name
 from gramless.io.tables.options import Options
 from gramless.io.tables.training import Training, read_training
 from gramless.kernels import resolve_gamma
@@ -30,24 +32,28 @@ def teller(options: Namespace) -> Callable[[str], None]:
 
 
 def file_options(options: Namespace) -> Options:
-    return Options(options.header, options.delimiter, options.decimal, options.encoding, options.sheet, teller(options))
+    settled = ("header", "delimiter", "decimal", "encoding", "sheet", "skip", "day_first", "missing")
+    return Options(note=teller(options), **{name: getattr(options, name) for name in settled})
 
 
 def require_output(path: Path, *inputs: Path) -> None:
     """Refuse before the work, and not after it."""
+    if path == STANDARD_OUTPUT:
+        return
     if path.is_dir():
         raise ValueError(f"{path} is a folder. Give -o the name of a file.")
-    if path.exists() and any(other.exists() and path.samefile(other) for other in inputs):
+    if path.is_file() and any(other.exists() and path.samefile(other) for other in inputs):
         raise ValueError(f"{path} is an input, and would be overwritten. Give -o another name.")
-    path.parent.mkdir(parents=True, exist_ok=True)
+    require_writable(path)
 
 
 def load_training(options: Namespace) -> Training:
     regression = None if options.model is None else options.model == "ridge"
-    rules = {"regression": regression, "categorical": options.categorical, "ignore": options.ignore}
-    data = read_training(options.data, file_options(options), options.target, **rules)
+    rules = {name: getattr(options, name) for name in ("categorical", "ignore", "numeric", "match_case", "all_rows")}
+    data = read_training(options.data, file_options(options), options.target, regression=regression, **rules)
     if len(data.y) < 2 or (not data.regression and len(np.unique(data.y)) < 2):
-        raise ValueError(f"{options.data}: the target {data.target!r} has only one value. Name another with --target.")
+        name = input_name(options.data)
+        raise ValueError(f"{name}: the target {data.target!r} has only one value. Name another with --target.")
     text = sum(dtype.kind != "f" for dtype in data.features.dtypes)
     kind = "a regression" if data.regression else f"{len(np.unique(data.y)):,} classes"
     columns = f"{data.features.shape[1] - text:,} numeric and {text:,} categorical columns"
@@ -56,7 +62,7 @@ def load_training(options: Namespace) -> Training:
 
 
 def make_preparation(options: Namespace, data: Training) -> TablePreparation:
-    return TablePreparation(not options.no_scale, data.target, data.columns)
+    return data.preparation(scale=not options.no_scale)
 
 
 def make_estimator(options: Namespace, data: Training, **settings: Any) -> Any:

@@ -6,16 +6,21 @@ from argparse import Namespace
 
 from gramless.cli.runs.summary import summarise
 from gramless.cli.runs.watch import watch
+from gramless.io.destination import STANDARD_OUTPUT, require_writable, require_writable_folder
 
 WORK = "gramless-work"  # under the output folder
 
 
 def run(options: Namespace) -> None:
     """The work is a process of its own because it forks, which is not safe once OpenMP has run threads."""
+    if options.output == STANDARD_OUTPUT:
+        raise ValueError("A comparison is a folder of files, and cannot go to standard output. Give -o a folder.")
     work = options.output / WORK
     page = options.output / "index.html"
     if page.exists() and not work.is_dir():
         raise ValueError(f"{page} is not from an earlier comparison, and would be overwritten. Give -o another folder.")
+    require_writable_folder(options.output)
+    require_writable(page)
     outcome = watch("gramless.cli.comparison", options.arguments, work / "logs", quiet=options.quiet)
     if outcome.status or not options.quiet:
         summarise(outcome)

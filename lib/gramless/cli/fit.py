@@ -1,5 +1,6 @@
 """gramless fit"""
 
+import sys
 from argparse import Namespace
 from typing import Any
 
@@ -7,13 +8,18 @@ import numpy as np
 from sklearn.pipeline import Pipeline
 
 from gramless.arrays import Array
-from gramless.cli import common
-from gramless.io.models import save_model
+from gramless.cli import common, scores
+from gramless.io.destination import is_standard_output, open_output
+from gramless.io.models import write_model
 from gramless.solvers.catalogue import solver_class
 
 
 def run(options: Namespace) -> None:
     common.require_output(options.output, options.data)
+    piped = is_standard_output(options.output)
+    if piped and sys.stdout.isatty():
+        raise ValueError("A model file is not text, and standard output is a terminal. Redirect it, or name a file.")
+    results = sys.stderr if piped else sys.stdout
     solver_class(options.solver)  # refuses an unknown name before the file is read
     tell, data = common.teller(options), common.load_training(options)
     if options.balanced and data.regression:
@@ -27,26 +33,28 @@ def run(options: Namespace) -> None:
     if len(held) or options.tune:
         X = preparation.fit_transform(data.features.iloc[kept])
         if options.tune:
-            print("Selected gamma {:g} and C {:g}".format(*common.tune(estimator, X, data.y[kept], tell)))
+            print("Selected gamma {:g} and C {:g}".format(*common.tune(estimator, X, data.y[kept], tell)), file=results)
         if len(held):
             estimator.fit(X, data.y[kept])
-            print(_score(estimator, preparation.transform(data.features.iloc[held]), data.y[held], data.regression))
+            baseline = scores.learn_baseline(data.y[kept], data.regression)
+            X_held = preparation.transform(data.features.iloc[held])
+            print(f"Held-out {_score(estimator, X_held, data.y[held], baseline)}", file=results)
         del X
     if options.holdout and not len(held):
         tell("There are too few rows to hold any out for a score.")
 
     model = Pipeline([("prepare", preparation), ("model", estimator)]).fit(data.features, data.y)
+    preparation.baseline_ = scores.learn_baseline(data.y, data.regression)
     for entry in estimator.history_:
         del entry["seconds"]  # the same data and seed then give the same file
     estimator.set_params(verbose=False)
-    save_model(model, options.output)
-    tell(f"Fitted all {len(data.y):,} rows with the solver {estimator.solver_.name!r}, and wrote {options.output}.")
+    with open_output(options.output, seekable=True) as stream:
+        write_model(model, stream)
+    written = "standard output" if piped else options.output
+    tell(f"Fitted all {len(data.y):,} rows with the solver {estimator.solver_.name!r}, and wrote {written}.")
 
 
-def _score(estimator: Any, X: Array, y: Array, regression: bool) -> str:
-    losses = common.row_losses(estimator, X, y)
-    if regression:
-        explained = f"R2 {1 - losses.mean() / y.var():.4f}, " if y.var() else ""
-        return f"Held-out {explained}root mean squared error {np.sqrt(losses.mean()):.4g} ({len(y):,} rows)"
-    log_loss = f", log-loss {losses.mean():.4f}" if hasattr(estimator, "predict_proba") else ""
-    return f"Held-out accuracy {estimator.score(X, y):.4f}{log_loss} ({len(y):,} rows)"
+def _score(estimator: Any, X: Array, y: Array, baseline: scores.Baseline) -> str:
+    classes = getattr(estimator, "classes_", None)
+    truth = y if classes is None else np.searchsorted(classes, y)
+    return scores.describe(scores.outcome_of(estimator, X, truth), baseline, classes)

@@ -10,7 +10,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-_FORMATS = "CSV, TSV, xlsx, Parquet, npy, npz or LIBSVM text; plain, or in gz, bz2, xz or zip"
+from gramless.cli.utf8 import as_typed, use_utf8_for_ascii
+
+_FORMATS = (
+    "CSV, TSV, xlsx, Parquet, ARFF, KEEL, npy, npz or LIBSVM; plain, or in gz, bz2, xz or zip; - is standard input"
+)
 
 
 def say(message: str) -> None:
@@ -36,6 +40,7 @@ def run_command(command: Callable[[argparse.Namespace], None], options: argparse
     """What a user can mend ends the process with one line."""
     from gramless.study.errors import StudyError
 
+    use_utf8_for_ascii()
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
@@ -66,8 +71,8 @@ def _parser() -> argparse.ArgumentParser:
         "fit a model to a table",
         "It scales numbers, encodes categories, fills missing cells, scores on held-out rows, then fits all rows.",
     )
-    fit.add_argument("data", type=Path, metavar="TRAIN", help=_FORMATS)
-    fit.add_argument("-o", "--output", type=Path, required=True, metavar="MODEL", help="the model file to write")
+    fit.add_argument("data", type=_file, metavar="TRAIN", help=_FORMATS)
+    fit.add_argument("-o", "--output", type=_file, required=True, metavar="MODEL", help="the model file to write, or -")
     _training_options(fit)
     fit.add_argument("--solver", default="auto", help="a solver's name (default: auto)")
     fit.add_argument("--kernel", choices=["gaussian", "anova"], default="gaussian", help="(default: gaussian)")
@@ -84,17 +89,34 @@ def _parser() -> argparse.ArgumentParser:
     predict = command(
         "predict",
         "apply a model to a table",
-        "Columns are matched by name, and others are ignored. It writes CSV, whose first column is 'prediction'.",
+        "Columns are matched by name, and others are ignored. Each record gives one row, with its 'prediction'.",
     )
-    predict.add_argument("model", type=Path, metavar="MODEL", help="a file from `gramless fit` or `save_model`")
-    predict.add_argument("data", type=Path, metavar="DATA", help=_FORMATS)
+    _model_and_table(predict)
     predict.add_argument("--proba", action="store_true", help="add each class's probability")
-    predict.add_argument("-o", "--output", type=Path, metavar="OUT.csv", help="(default: standard output)")
+    _columns_option(predict, "--keep", "copy it to the output, before the prediction")
+    predict.add_argument(
+        "-o",
+        "--output",
+        type=_file,
+        metavar="OUT.csv",
+        help="or .tsv, .xlsx or .parquet, perhaps with .gz, .bz2, .xz or .zip (default: CSV on standard output)",
+    )
     _file_options(predict)
 
+    score = command(
+        "score",
+        "score a model on a labelled table",
+        "Beside the model's score stands that of always predicting the training rows' commonest class or mean.",
+    )
+    _model_and_table(score)
+    score.add_argument(
+        "--target", type=as_typed, metavar="COLUMN", help="its name, or its position from 1 (default: as in training)"
+    )
+    _file_options(score)
+
     compare = command("compare", "race the solvers and their peers on a table", "It writes DIR/index.html.")
-    compare.add_argument("data", type=Path, metavar="DATA", help=_FORMATS)
-    compare.add_argument("-o", "--output", type=Path, required=True, metavar="DIR", help="the folder to work in")
+    compare.add_argument("data", type=_file, metavar="DATA", help=_FORMATS)
+    compare.add_argument("-o", "--output", type=_file, required=True, metavar="DIR", help="the folder to work in")
     _training_options(compare)
     compare.add_argument(
         "--time-limit", type=_positive, default=120, metavar="SECONDS", help="for each fit (default: 120)"
@@ -127,8 +149,22 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _model_and_table(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", type=_file, metavar="MODEL", help="a file from `gramless fit` or `save_model`")
+    parser.add_argument("data", type=_file, metavar="DATA", help=_FORMATS)
+    _columns_option(parser, "--ignore", "it does not count when columns are matched by position")
+
+
+def _columns_option(parser: argparse.ArgumentParser, flag: str, meaning: str) -> None:
+    parser.add_argument(
+        flag, type=as_typed, action="append", default=[], metavar="COLUMN", help=f"{meaning}; may be repeated"
+    )
+
+
 def _training_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--target", metavar="COLUMN", help="its name, or its position from 1 (default: the last)")
+    parser.add_argument(
+        "--target", type=as_typed, metavar="COLUMN", help="its name, or its position from 1 (default: the last)"
+    )
     parser.add_argument(
         "--model",
         choices=["klr", "svc", "ridge"],
@@ -149,10 +185,15 @@ def _training_options(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--seed", type=_seed, default=0, help="for the held-out rows and the solver (default: 0)")
     parser.add_argument("--no-scale", action="store_true", help="leave numbers as they are, as pixels should be")
-    for name, text in (("categorical", "holds categories though they look like numbers"), ("ignore", "is no feature")):
-        parser.add_argument(
-            f"--{name}", action="append", default=[], metavar="COLUMN", help=f"it {text}; may be repeated"
-        )
+    _columns_option(parser, "--categorical", "it holds categories, whatever it looks like")
+    _columns_option(parser, "--numeric", "it holds numbers: a unit is dropped, and other text is a gap")
+    _columns_option(parser, "--ignore", "it is no feature")
+    parser.add_argument(
+        "--match-case",
+        action=argparse.BooleanOptionalAction,
+        help="whether Aa and AA are two categories or classes (default: each column decides)",
+    )
+    parser.add_argument("--all-rows", action="store_true", help="train on a last row that looks like a total")
 
 
 def _file_options(parser: argparse.ArgumentParser) -> None:
@@ -163,7 +204,16 @@ def _file_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--delimiter", type=_delimiter, help="one character, tab or space")
     group.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
     group.add_argument("--encoding", help="such as cp1250")
-    group.add_argument("--sheet", help="of a workbook")
+    group.add_argument("--sheet", type=as_typed, help="of a workbook")
+    group.add_argument("--skip", type=_lines, metavar="LINES", help="how many stand above the table")
+    group.add_argument("--day-first", action=argparse.BooleanOptionalAction, help="whether 1/5/2024 is in May")
+    group.add_argument(
+        "--missing",
+        type=as_typed,
+        action="append",
+        metavar="TEXT",
+        help="it stands for a gap, and among categories nothing else does but the empty cell; may be repeated",
+    )
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress and no notes")
 
 
@@ -182,8 +232,15 @@ def _checked(kind: type, accept: Any, wanted: str) -> Any:
 _positive = _checked(float, lambda value: 0 < value < float("inf"), "a number above 0")
 _share = _checked(float, lambda value: 0 <= value < 1, "a share from 0 up to 1")
 _count = _checked(int, lambda value: value > 0, "a whole number above 0")
+_lines = _checked(int, lambda value: value >= 0, "a whole number from 0")
 _seed = _checked(int, lambda value: 0 <= value < 2**32, "a whole number from 0 up to 2^32")
 _character = _checked(str, lambda value: len(value) == 1 and value not in '"\r\n', "one character, tab or space")
+
+
+def _file(text: str) -> Path:
+    """Only a bare "-" is a standard stream. `Path` would turn "./-" into one too."""
+    path = Path(text)
+    return path.absolute() if str(path) == "-" != text else path
 
 
 def _gamma(text: str) -> float | str:
@@ -191,4 +248,4 @@ def _gamma(text: str) -> float | str:
 
 
 def _delimiter(text: str) -> str:
-    return _character({"tab": "\t", "\\t": "\t", "space": " "}.get(text, text))
+    return _character({"tab": "\t", "\\t": "\t", "space": " "}.get(text, as_typed(text)))

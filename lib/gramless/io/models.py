@@ -7,13 +7,14 @@ import zipfile
 from dataclasses import fields
 from io import BytesIO
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
 
 from gramless.estimators.base import KernelMachine
+from gramless.estimators.categories import Spelling
 from gramless.estimators.logistic import KernelLogisticRegression
 from gramless.estimators.preparation import TablePreparation
 from gramless.estimators.ridge import KernelRidge
@@ -23,14 +24,15 @@ from gramless.features.box import Series
 from gramless.features.fourier import RandomFourier, SignedCirculant
 from gramless.features.nystrom import NystromFeatures
 from gramless.io.archives import DAMAGE
-from gramless.io.atomic import atomic_path
+from gramless.io.destination import open_output
+from gramless.io.integrity import check_description, check_sizes, digest
 from gramless.kernels import Anova, Gaussian
 from gramless.machine import require_memory
 from gramless.solvers.base import Solver
 from gramless.solvers.catalogue import solver_class
 from gramless.solvers.models import FeatureModel, KernelExpansion, PairExpansion
 
-FORMAT = 1
+FORMAT = 2
 _DESCRIPTION = "gramless.json"
 # The keys and the classes' fields are part of the format. To rename one needs a migration.
 _PARTS: dict[str, Any] = {
@@ -44,6 +46,7 @@ _PARTS: dict[str, Any] = {
     "signed circulant": SignedCirculant,
     "seeded blocks": SeededBlocks,
     "fourier series": Series,
+    "spelling": Spelling,
 }
 _ESTIMATORS: dict[str, Any] = {
     "klr": KernelLogisticRegression,
@@ -60,30 +63,46 @@ _PRIVATE = {
 
 def save_model(model: KernelMachine | Pipeline, path: str | os.PathLike[str]) -> None:
     """Write a fitted estimator, or a pipeline that `load_model` returned. The file appears whole or not at all."""
-    arrays: list[np.ndarray] = []
-    description = json.dumps({"format": FORMAT, "model": _encode(model, arrays)})
-    with atomic_path(Path(path)) as partial, zipfile.ZipFile(partial, "w") as archive:
-        archive.writestr(zipfile.ZipInfo(_DESCRIPTION), description)
-        for index, array in enumerate(arrays):
-            with archive.open(zipfile.ZipInfo(f"{index}.npy"), "w", force_zip64=True) as stream:
-                np.lib.format.write_array(stream, array, allow_pickle=False)
+    with open_output(Path(path).absolute(), seekable=True) as stream:
+        write_model(model, stream)
 
 
 def load_model(path: str | os.PathLike[str]) -> Any:
     """The estimator in a model file. That of `gramless fit` is a pipeline, which takes a data frame."""
     with Path(path).open("rb") as stream:
-        try:
-            archive = zipfile.ZipFile(stream)
-            require_memory(2 * sum(entry.file_size for entry in archive.infolist()), str(path), "Is it a model?")
-            description = json.loads(archive.read(_DESCRIPTION))
-            if description["format"] <= FORMAT:
-                return _decode(description["model"], archive)
-        except (*DAMAGE, TypeError, AttributeError, RuntimeError) as error:
-            raise ValueError(
-                f"{path} is not a whole gramless model file: it is cut short, damaged or of another kind."
-            ) from error
+        return read_model(stream, str(path))
+
+
+def write_model(model: KernelMachine | Pipeline, stream: IO[bytes]) -> None:
+    """`stream` must be able to seek."""
+    arrays: list[np.ndarray] = []
+    encoded = _encode(model, arrays)
+    with zipfile.ZipFile(stream, "w") as archive:
+        for index, array in enumerate(arrays):
+            with archive.open(zipfile.ZipInfo(f"{index}.npy"), "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, array, allow_pickle=False)
+        description = {"format": FORMAT, "model": encoded, "digest": digest(encoded, archive)}
+        archive.writestr(zipfile.ZipInfo(_DESCRIPTION), json.dumps(description))
+
+
+def read_model(stream: IO[bytes], name: str) -> Any:
+    """`stream` must be able to seek. `name` is for messages."""
+    try:
+        archive = zipfile.ZipFile(stream)
+        require_memory(2 * sum(entry.file_size for entry in archive.infolist()), name, "Is it a model?")
+        description = json.loads(archive.read(_DESCRIPTION))
+        if description["format"] <= FORMAT:
+            check_description(description, archive)
+            model = _decode(description["model"], archive)
+            if description["format"] == 1:
+                check_sizes(model)
+            return model
+    except (*DAMAGE, TypeError, AttributeError, IndexError, RuntimeError) as error:
+        raise ValueError(
+            f"{name} is not a whole gramless model file: it is cut short, damaged or of another kind."
+        ) from error
     raise ValueError(
-        f"{path} has format {description['format']}, and this gramless reads up to {FORMAT}. Upgrade gramless."
+        f"{name} has format {description['format']}, and this gramless reads up to {FORMAT}. Upgrade gramless."
     )
 
 

@@ -12,8 +12,11 @@ import numpy as np
 import yaml
 
 from gramless.arrays import Array
-from gramless.cli import common
+from gramless.cli import common, scores
+from gramless.cli.utf8 import as_typed
 from gramless.io.atomic import atomic_path, write_text
+from gramless.io.tables.opening import input_name
+from gramless.io.tables.training import Training
 from gramless.kernels import resolve_gamma
 from gramless.machine import thread_count
 from gramless.study.planning.project import project_root, read_config
@@ -35,7 +38,7 @@ def write_setting(options: Namespace, work: Path) -> Setting:
     data = common.load_training(options)
     kept, held = common.split_rows(data, _HELD_OUT, options.seed)
     if len(held) < 2:
-        raise ValueError(f"{options.data} has too few rows to hold some out.")
+        raise ValueError(f"{input_name(options.data)} has too few rows to hold some out.")
     preparation = common.make_preparation(options, data).fit(data.features.iloc[kept])
     X, X_test = (preparation.transform(data.features.iloc[rows]) for rows in (kept, held))
     gamma, C = resolve_gamma(options.gamma, X), options.C
@@ -46,7 +49,7 @@ def write_setting(options: Namespace, work: Path) -> Setting:
             gamma, C = child.submit(_tune, options, estimator, X, data.y[kept]).result()
     y = data.y if data.regression else np.searchsorted(np.unique(data.y), data.y)
     dataset = {
-        "title": options.data.name,
+        "title": _title(options),
         "credit": "your data",
         "shape": [len(y), X.shape[1]],
         "format": {"kind": "npz"},
@@ -62,8 +65,22 @@ def write_setting(options: Namespace, work: Path) -> Setting:
     cores = options.cores or thread_count()
     threads = 1 if len(kept) <= _ONE_THREAD_ROWS else cores
     config = _config(options, dataset, {"gamma": float(gamma), "C": float(C)}, threads, len(np.unique(y)))
+    baseline = _baseline(data, kept, y[held])
+    common.teller(options)(baseline)
+    config["presets"]["compare"]["description"] += f" {baseline}"
     write_text(work / "compare.yaml", yaml.safe_dump(config, sort_keys=False))
     return Setting(Path("compare.yaml"), cores)
+
+
+def _title(options: Namespace) -> str:
+    return as_typed(Path(input_name(options.data)).name)
+
+
+def _baseline(data: Training, kept: Array, truth: Array) -> str:
+    """What the scores of the comparison must beat."""
+    baseline = scores.learn_baseline(data.y[kept], data.regression)
+    classes = None if data.regression else np.unique(data.y)
+    return f"The baseline on the held-out rows, {scores.describe_baseline(baseline, truth, classes, log_loss=True)}."
 
 
 def _tune(options: Namespace, estimator: Any, X: Array, y: Array) -> tuple[float, float]:
@@ -98,10 +115,10 @@ def _config(
     elif classes > 2:  # its Hessian would have the rank times the classes
         methods["nystroem"] = None
     ranks = sorted({min(rank, n) for rank in (100, 400, 1600)})
-    row = {"label": options.data.name, "data": "yours", "parameters": parameters, "sweep": {"rank": ranks}}
+    row = {"label": _title(options), "data": "yours", "parameters": parameters, "sweep": {"rank": ranks}}
     rows = dict.fromkeys(study["experiments"]["tasks"]["rows"]) | {"yours": row}
     changes = {
-        "title": f"Solvers and peers on {options.data.name}",
+        "title": f"Solvers and peers on {_title(options)}",
         "exhibits": ["table1", "table2", "figure1", *["figure2"] * (not dataset["regression"])],
         "settings": {"time_limit": options.time_limit},
         "methods": methods,

@@ -48,7 +48,10 @@ def watch(module: str, arguments: list[str], logs: Path, *, quiet: bool = False,
     environment = os.environ | {WATCHED: "1"}
     start = time.monotonic()
     with ExitStack() as stack:
-        process = subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True, errors="replace")
+        # The child needs the shell's descriptors, since its table may be one: gramless compare <(...)
+        process = subprocess.Popen(
+            command, env=environment, stderr=subprocess.PIPE, encoding="utf-8", errors="replace", close_fds=False
+        )
         stack.enter_context(process)
         follower = _Follower(arguments, logs, stack, quiet, hold_early_lines)
         stack.enter_context(_leaving_signals_to(process, follower.run))

@@ -1,43 +1,25 @@
-"""Parquet files, and NumPy's npy and npz."""
+"""NumPy's npy and npz files."""
 
 import math
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
-from typing import IO, Any
+from collections.abc import Callable, Iterator
+from typing import IO, NamedTuple
 
 import numpy as np
 
 from gramless.arrays import Array, row_blocks
 from gramless.io.tables.options import TableError, require_width
-from gramless.io.tables.source import BLOCK_CELLS, Block, Source, positions
+from gramless.io.tables.source import NUMBER_BLOCK_CELLS, Block, Cells, Source, positions
 from gramless.machine import require_memory
 
-_PAIRS = [("x", "y"), ("x_train", "y_train"), ("data", "target"), ("features", "labels"), ("arr_0", "arr_1")]
+# The usual names of the features in an archive, each with that of its labels.
+_LABELS = {"x": "y", "x_train": "y_train", "data": "target", "features": "labels", "arr_0": "arr_1"}
 
 
-def parquet_source(stream: IO[bytes]) -> Source:
-    import pyarrow as pa  # slow to import
-    from pyarrow import parquet
-
-    file = parquet.ParquetFile(stream)
-    index = (file.schema_arrow.pandas_metadata or {}).get("index_columns", [])
-    names = [name for name in file.schema_arrow.names if name not in index or not name.startswith("__index")]
-    for name in names:
-        if pa.types.is_nested(file.schema_arrow.field(name).type):
-            raise TableError(f"the column {name!r} holds lists or records. Give each value a column of its own.")
-
-    def cells(column: Any) -> Sequence[str] | Array:
-        if pa.types.is_floating(column.type) or pa.types.is_integer(column.type):
-            return column.to_numpy(zero_copy_only=False).astype(float)
-        return ["" if value is None else str(value) for value in column.to_pylist()]
-
-    def blocks() -> Iterator[Block]:
-        done = 0
-        for batch in file.iter_batches(max(1, 4 * BLOCK_CELLS // len(names)), columns=names):
-            yield Block([cells(column) for column in batch.columns], np.arange(done, done + len(batch)) + 1)
-            done += len(batch)
-
-    return Source(names, blocks())
+class _Header(NamedTuple):
+    shape: tuple[int, ...]
+    by_columns: bool
+    dtype: np.dtype
 
 
 def npy_source(stream: IO[bytes]) -> Source:
@@ -46,12 +28,14 @@ def npy_source(stream: IO[bytes]) -> Source:
     if by_columns:
         stream.seek(0)
         return _array_source(_whole(stream), None)
+    row_shape = shape[1:]
 
     def read(rows: slice) -> Array:
-        count = (rows.stop - rows.start) * math.prod(shape[1:])
-        if len(content := stream.read(count * dtype.itemsize)) < count * dtype.itemsize:
+        size = (rows.stop - rows.start) * math.prod(row_shape) * dtype.itemsize
+        content = stream.read(size)
+        if len(content) < size:
             raise TableError("the file is cut short.")
-        return np.frombuffer(content, dtype).reshape(-1, *shape[1:])
+        return np.frombuffer(content, dtype).reshape(-1, *row_shape)
 
     return _rows_source(shape, dtype, read, None)
 
@@ -59,29 +43,34 @@ def npy_source(stream: IO[bytes]) -> Source:
 def npz_source(stream: IO[bytes]) -> Source:
     archive = zipfile.ZipFile(stream)
     members = {name.removesuffix(".npy").casefold(): name for name in archive.namelist()}
-    pairs = [pair for pair in _PAIRS if pair[0] in members]
-    if not pairs and len(members) != 1:
+    candidates = list(members) if len(members) == 1 else [name for name in _LABELS if name in members]
+    if not candidates:
         raise TableError(f"it holds the arrays {', '.join(members)}. Name the features X, and any labels y.")
-    features, labels = pairs[0] if pairs else (next(iter(members)), "")
-    X, y = _whole(archive.open(members[features])), _whole(archive.open(members[labels])) if labels in members else None
-    if y is not None and y.size != len(X):
+    features = candidates[0]
+    X = _whole(archive.open(members[features]))
+    labels = _LABELS.get(features)
+    if labels not in members:
+        return _array_source(X, None)
+    y = _whole(archive.open(members[labels]))
+    if y.size != len(X):
         raise TableError(f"{labels} has shape {y.shape}, and there are {len(X):,} rows.")
-    return _array_source(X, y if y is None else y.ravel())
+    return _array_source(X, y.ravel())
 
 
-def _header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype]:
-    formats = np.lib.format
-    read = formats.read_array_header_1_0 if formats.read_magic(stream) == (1, 0) else formats.read_array_header_2_0
+def _header(stream: IO[bytes]) -> _Header:
+    version = np.lib.format.read_magic(stream)
+    read = np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
     shape, by_columns, dtype = read(stream)
     if dtype.hasobject or dtype.kind == "c" or not shape:
         raise TableError(f"an array of {dtype} with shape {shape} is not a table of real numbers or text.")
     require_width(math.prod(shape[1:]))
-    return shape, by_columns, dtype
+    return _Header(shape, by_columns, dtype)
 
 
 def _whole(stream: IO[bytes]) -> Array:
-    shape, _, dtype = _header(stream)
-    require_memory(math.prod(shape) * dtype.itemsize, f"An array of shape {shape}", "Use fewer rows.")
+    header = _header(stream)
+    size = math.prod(header.shape) * header.dtype.itemsize
+    require_memory(size, f"An array of shape {header.shape}", "Use fewer rows.")
     stream.seek(0)
     return np.lib.format.read_array(stream)
 
@@ -92,16 +81,21 @@ def _array_source(X: Array, y: Array | None) -> Source:
 
 def _rows_source(shape: tuple[int, ...], dtype: np.dtype, read: Callable[[slice], Array], y: Array | None) -> Source:
     """Further axes are flattened, as those of images."""
+    named = bool(dtype.names)
     names = list(dtype.names or positions(math.prod(shape[1:])))
 
     def blocks() -> Iterator[Block]:
-        for rows in row_blocks(shape[0], len(names), entries=16 * BLOCK_CELLS):
+        for rows in row_blocks(shape[0], len(names), entries=NUMBER_BLOCK_CELLS):
             X = read(rows)
-            columns = [X[name] for name in names] if dtype.names else list(X.reshape(len(X), -1).T)
-            columns += [] if y is None else [y[rows]]
-            cells = [c.astype(float) if c.dtype.kind in "iuf" else c.astype(str).tolist() for c in columns]
-            yield Block(cells, np.arange(rows.start, rows.stop) + 1)
+            columns = [X[name] for name in names] if named else list(X.reshape(len(X), -1).T)
+            if y is not None:
+                columns.append(y[rows])
+            yield Block([_cells(column) for column in columns], np.arange(rows.start, rows.stop) + 1)
 
     if y is None:
-        return Source(names, blocks(), named=bool(dtype.names))
-    return Source([*names, "label"], blocks(), named=bool(dtype.names), target="label")
+        return Source(names, blocks(), named=named)
+    return Source([*names, "label"], blocks(), named=named, target="label")
+
+
+def _cells(column: Array) -> Cells:
+    return column if column.dtype.kind in "iuf" else column.astype(str).tolist()

@@ -1,138 +1,137 @@
-"""From rows of text to a table: where it starts, whether it has a header, and which decimal mark it uses."""
+"""Rows of text as blocks of columns. Every record of the file becomes one row."""
 
 import itertools
-from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from gramless.estimators.preparation import name_key
-from gramless.io.tables.cells import as_number, decimal_evidence
-from gramless.io.tables.options import Options, TableError, require_width
-from gramless.io.tables.rows import Row
-from gramless.io.tables.source import BLOCK_CELLS, Block, Source, positions
-
-_HEAD_CELLS, _LEAST_HEAD = 100_000, 30
-
-
-def grid_source(rows: Iterator[Row], delimiter: str | None, options: Options, known: Collection[str]) -> Source:
-    """`delimiter` is None for a workbook, whose rows lose their empty last cells. `known` are names to expect."""
-    head = list(itertools.islice(rows, _LEAST_HEAD))
-    if not head:
-        raise TableError("it is empty.")
-    head += itertools.islice(rows, _HEAD_CELLS // max(len(cells) for _, cells in head))
-    start = _first_row([cells for _, cells in head], ragged=delimiter is None)
-    if start:
-        options.note(f"The table starts at line {head[start][0]}; what stands above it is skipped.")
-    head, first = head[start:], [cell.strip() for cell in head[start][1]]
-    body = [cells for _, cells in head[1:]]
-    decimal = options.decimal or _decimal_mark(body or [first], delimiter)
-    named = options.header if options.header is not None else _is_header(first, body, decimal, known)
-    width = _usual_width(body or [first]) if delimiter else max(len(cells) for _, cells in head)
-    if named and delimiter and len(first) == width - 1:  # R writes no name over the names of the rows
-        first = ["", *first] if any(cells[-1].strip() for cells in body) else [*first, ""]
-    elif named:
-        width = max(width, len(first)) if delimiter is None else len(first)
-    require_width(width)
-    first += [""] * (width - len(first))
-    if named and first[0].startswith("# "):  # NumPy writes its header as a comment
-        first[0] = first[0][1:].strip()
-    # An edge with neither a name nor a value is a stray delimiter. A first column with no name numbers the rows.
-    used = [k for k in range(width) if first[k] or any(k < len(cells) and cells[k].strip() for cells in body)]
-    kept = [k for k in range(width) if (first[k] and named) or (k in used if named else used[0] <= k <= used[-1])]
-    if named and len(kept) > 2 and first[kept[0]] in ("", "Unnamed: 0"):
-        options.note("The first column has no name, and is left out as the rows' numbers.")
-        kept = kept[1:]
-    names = [first[k] or f"column {k + 1}" for k in kept] if named else positions(len(kept))
-    data = itertools.chain(head[1:] if named else head, rows)
-    blocks = _blocks(data, width, kept, first if named else None, ragged=delimiter is None)
-    return Source(names, blocks, named=named, decimal=decimal)
+from gramless.io.tables import bulk
+from gramless.io.tables.columns import distinct
+from gramless.io.tables.dialect import declared_delimiter, guess_delimiter
+from gramless.io.tables.layout import Layout, find_layout, take_head
+from gramless.io.tables.options import Note, Options, TableError, only_once
+from gramless.io.tables.rows import Row, all_rows, passage_rows
+from gramless.io.tables.source import BLOCK_CELLS, Block, Expected, Source
+from gramless.io.tables.text import Passage, Text
 
 
-def _blocks(
-    rows: Iterator[Row], width: int, kept: list[int], header: list[str] | None, *, ragged: bool
-) -> Iterator[Block]:
-    while batch := list(itertools.islice(rows, max(1, BLOCK_CELLS // width))):
-        lines, whole = [], []
-        for line, cells in batch:
-            if len(cells) != width:
-                if cells[0].startswith("#"):
-                    continue
-                if "".join(cells[width:]).strip() or not (ragged or len(cells) > kept[-1]):
-                    raise TableError(f"line {line} has {len(cells)} cells, and the table has {width} columns.")
-                cells = [*cells[:width], *[""] * (width - len(cells))]
-            if header and cells[kept[0]].strip() == header[kept[0]] and [cell.strip() for cell in cells] == header:
-                continue  # files that were joined repeat their header
-            lines.append(line)
-            whole.append(cells)
-        if whole:
-            columns = list(zip(*whole, strict=True))
-            for k in set(range(kept[0], width)).difference(kept):
-                if line := next((n for n, cell in zip(lines, columns[k], strict=True) if cell.strip()), 0):
-                    raise TableError(
-                        f"line {line} has a value in column {k + 1}, which is empty above and has no name."
-                    )
-            yield Block([columns[k] for k in kept], np.array(lines))
+def delimited_source(text: Text, head: list[str], options: Options, expected: Expected) -> Source:
+    """`head` holds the first lines after those that `options` skips."""
+    first_line = 1 + (options.skip or 0)
+    declared = declared_delimiter(head[0])
+    if declared:
+        first_line += 1
+    delimiter = options.delimiter or declared or guess_delimiter(head, expected, options.note)
+    layout = find_layout(take_head(all_rows(text.peek(first_line), delimiter)), delimiter, options, expected)
+    passages = text.read(layout.first_line)
+    grid = _Grid(layout, options.note)
+    if layout.width == 1:
+        return layout.source(grid.blocks_of_rows(all_rows(passages, delimiter)))
+    return layout.source(grid.blocks_of_passages(passages, delimiter))
 
 
-def _usual_width(rows: list[list[str]]) -> int:
-    return max(Counter(map(len, rows)).items(), key=lambda item: (item[1], item[0]))[0]
+def sheet_source(rows: Iterator[Row], options: Options, expected: Expected) -> Source:
+    rows = (row for row in rows if row.line > (options.skip or 0))
+    head = take_head(rows)
+    layout = find_layout(head, None, options, expected)
+    data = (row for row in itertools.chain(head, rows) if row.line >= layout.first_line)
+    return layout.source(_Grid(layout, options.note).blocks_of_rows(data))
 
 
-def _first_row(rows: list[list[str]], *, ragged: bool) -> int:
-    """Titles and comments fill far fewer cells than the table does, or are split into another number of them."""
-    width, filled = _usual_width(rows), [sum(bool(cell.strip()) for cell in cells) for cells in rows]
-    usual = int(np.median(filled[len(filled) // 2 :]))
-    for index, cells in enumerate(rows[: min(_LEAST_HEAD, len(rows) - 1)]):
-        fits = ragged or abs(len(cells) - width) <= 1
-        sparse = filled[index] < usual and filled[index] <= max(1, usual / 2) and not _all_numbers(cells)
-        comment = cells[0].startswith("#") and len(cells) != width
-        # A title such as "Made by, on" can be one cell short; a true header is then right under it.
-        above_header = (
-            filled[index] < filled[index + 1]
-            and not any(map(_is_number, rows[index + 1]))
-            and any(map(_is_number, rows[-1]))
-        )
-        if (fits or (len(cells) > width and any(map(_is_number, rows[index + 1])))) and not (
-            sparse or comment or above_header
-        ):
-            return index
-        if not fits and _all_numbers(cells):  # a malformed row of data, which must be reported
-            return index
-    return 0
+class _Grid:
+    """Fits rows to a layout."""
 
+    def __init__(self, layout: Layout, note: Note) -> None:
+        self.layout = layout
+        self.unused = sorted(set(range(layout.width)).difference(layout.kept))
+        self.note_comment = only_once(note)
+        self.note_header = only_once(note)
+        self.note_quote = only_once(note)
 
-def _is_number(cell: str) -> bool:
-    return any((value := as_number(cell, mark)) is not None and not np.isnan(value) for mark in ".,")
+    def blocks_of_passages(self, passages: Iterator[Passage], delimiter: str) -> Iterator[Block]:
+        """A block for each passage. Arrow splits it, unless it has a row that needs a decision."""
+        for passage in passages:
+            block = bulk.split_passage(passage, delimiter, self.layout.width)
+            if block is None or self._may_repeat_header(block):
+                rows = passage_rows(passage, passages, delimiter, self.note_quote)
+                block = self._block(row for row in rows if not _is_empty_line(row))
+            if block is not None:
+                yield self._kept_columns(block)
 
+    def blocks_of_rows(self, rows: Iterable[Row]) -> Iterator[Block]:
+        """For a sheet or a single column, where a record of gaps can only be written as an empty line."""
+        records = _without_blank_end(rows)
+        block_rows = max(1, BLOCK_CELLS // self.layout.width)
+        while batch := list(itertools.islice(records, block_rows)):
+            if block := self._block(batch):
+                yield self._kept_columns(block)
 
-def _all_numbers(cells: list[str]) -> bool:
-    return all(_is_number(cell) for cell in cells if cell.strip())
+    def _block(self, rows: Iterable[Row]) -> Block | None:
+        records = [self._fitted(row) for row in rows if self._is_record(row)]
+        if not records:
+            return None
+        columns = list(zip(*(row.cells for row in records), strict=True))
+        return Block(columns, np.array([row.line for row in records]))
 
-
-def _is_header(first: list[str], body: list[list[str]], decimal: str, known: Collection[str]) -> bool:
-    keys = {name_key(name).casefold() for name in known}
-    words = [k for k, cell in enumerate(first) if as_number(cell, decimal) is None]
-    if not words:  # pandas names columns 0, 1, 2, ...
-        names = [cell for cell in first if cell]
-        return len(names) > 2 and names == [str(k) for k in range(len(names))]
-    offset = max(len(body[0]) - len(first), 0) if body and body[0][-1].strip() else 0
-    columns = {k: [cells[k + offset] for cells in body[:200] if k + offset < len(cells)] for k in words[:200]}
-    if any(name_key(first[k]).casefold() in keys for k in words):
+    def _is_record(self, row: Row) -> bool:
+        if not row.cells:
+            return True
+        if self._is_comment(row.cells):
+            self.note_comment(f"Line {row.line} is skipped as a comment, as is any other like it.")
+            return False
+        if self._is_header(row.cells):
+            self.note_header(f"Line {row.line} repeats the header, and is skipped, as is any other like it.")
+            return False
         return True
-    if any(sum(map(_is_number, cells)) > 0.9 * sum(bool(cell.strip()) for cell in cells) for cells in columns.values()):
-        return True
-    if len(words) < sum(map(bool, first)):
-        return False
-    # All of it is text. A name does not recur in its own column, and categories do.
-    return not any(name_key(first[k]) in map(name_key, cells) for k, cells in columns.items())
+
+    def _is_comment(self, cells: list[str]) -> bool:
+        if not cells[0].startswith("#") or len(cells) == self.layout.width:
+            return False
+        return not self.layout.ragged or cells[0].startswith("# ")  # a sheet's short row may start with #N/A or #12
+
+    def _is_header(self, cells: list[str]) -> bool:
+        """Files that were joined repeat it. In a single column, a cell may equal the name by chance."""
+        header = self.layout.header
+        if header is None or len(header) == 1 or cells[0].strip() != header[0]:
+            return False
+        return [cell.strip() for cell in cells] == header
+
+    def _may_repeat_header(self, block: Block) -> bool:
+        return self.layout.header is not None and bulk.may_hold_row(block.columns, self.layout.header)
+
+    def _fitted(self, row: Row) -> Row:
+        width = self.layout.width
+        if len(row.cells) == width:
+            return row
+        too_long = any(cell.strip() for cell in row.cells[width:])
+        too_short = len(row.cells) <= self.layout.kept[-1] and not (self.layout.ragged or row.blank)
+        if too_long or too_short:
+            raise TableError(f"line {row.line} has {len(row.cells)} cells, and the table has {width} columns.")
+        padding = [""] * (width - len(row.cells))
+        return Row(row.line, row.cells[:width] + padding)
+
+    def _kept_columns(self, block: Block) -> Block:
+        for place in self.unused:
+            column = distinct(block.columns[place])
+            filled = np.array([bool(text.strip()) for text in column.texts])[column.codes]
+            if filled.any():
+                line = block.lines[filled.argmax()]
+                raise TableError(
+                    f"line {line} has a value in column {place + 1}, which is empty above and has no name."
+                )
+        return Block([block.columns[place] for place in self.layout.kept], block.lines)
 
 
-def _decimal_mark(rows: list[list[str]], delimiter: str | None) -> str:
-    evidence = decimal_evidence(cell for cells in rows for cell in cells)
-    if evidence["."] or evidence[","]:
-        return "," if len(evidence[","]) > len(evidence["."]) else "."
-    with_comma = [cell for cell in evidence["?"] if "," in cell]
-    if with_comma and (len(with_comma) < len(evidence["?"]) or delimiter not in (";", ",")):
-        raise TableError(f"{with_comma[0].strip()!r} may have a decimal comma or count thousands. Pass --decimal.")
-    return "," if with_comma and delimiter == ";" else "."
+def _is_empty_line(row: Row) -> bool:
+    """A line of delimiters alone is not empty: it is a record whose cells are all gaps."""
+    return len(row.cells) <= 1 and row.blank
+
+
+def _without_blank_end(rows: Iterable[Row]) -> Iterator[Row]:
+    """Empty lines count only if a record follows. A quoted empty cell is a record."""
+    held: list[Row] = []
+    for row in rows:
+        held.append(row)
+        if row.cells:
+            yield from held
+            held.clear()

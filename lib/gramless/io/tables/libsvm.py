@@ -1,79 +1,113 @@
 """LIBSVM text. A feature's name is its index, so files stay aligned whichever features they happen to mention."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from io import BytesIO
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from gramless.arrays import row_blocks
-from gramless.io.tables.options import TableError, require_width
-from gramless.io.tables.source import BLOCK_CELLS, Block, Source
+from gramless.arrays import Array, row_blocks
+from gramless.io.tables.options import Note, TableError, only_once, require_width
+from gramless.io.tables.source import NUMBER_BLOCK_CELLS, Block, Source
+from gramless.io.tables.text import PASSAGE_CHARACTERS, Line
 
 _NUMBER = r"[-+]?[\d.]+([eE][-+]?\d+)?"
-_LINE = re.compile(
-    rf"\s*({_NUMBER}(,{_NUMBER})*\s+)?(qid:\d+\s+)?(0|[1-9]\d*):{_NUMBER}(\s+\S+:\S*)*\s*(#.*)?", re.DOTALL
-)
-_UNLABELLED = re.compile(r"^(?=[ \t]*\d+:)", re.MULTILINE)
+_QUERY = r"(qid:\d+\s+)?"
+_FEATURE = rf"(0|[1-9]\d*):{_NUMBER}"
+_WITH_NUMBER = re.compile(rf"({_NUMBER}(,{_NUMBER})*\s+)?{_QUERY}{_FEATURE}(\s+\S+:\S*)*")
+# Stricter, since a row of a table may hold a word and then a time of day.
+_WITH_WORD = re.compile(rf"(?!\d{{1,4}}[-/.]\d\d?[-/.]\d)[^\s:,;|\"]+\s+{_QUERY}{_FEATURE}(\s+{_FEATURE})*")
+_LABEL = re.compile(r"[^\s:]+(?=\s|$)")
+_JUDGED_LINES = 50
+
+
+class _Part(NamedTuple):
+    X: Any  # sparse
+    labels: Array
+    lines: Array
 
 
 def is_libsvm(head: list[str]) -> bool:
-    rows = [line for line in head[:50] if ":" in line.partition("#")[0]]
-    return bool(rows) and 2 * sum(bool(_LINE.fullmatch(line)) for line in rows) > len(rows)
+    rows = [text for text in map(_without_comment, head[:_JUDGED_LINES]) if ":" in text]
+    fitting = [text for text in rows if _WITH_NUMBER.fullmatch(text) or _WITH_WORD.fullmatch(text)]
+    return 2 * len(fitting) > len(rows)
 
 
-def libsvm_source(lines: Iterable[str], known: Collection[str], note: Callable[[str], None]) -> Source:
+def libsvm_source(lines: Iterable[Line], known: Collection[str], note: Note) -> Source:
     """With `known` names it streams, and keeps to those features. Without, it must first find the last one."""
-    parts: Iterable[tuple[Any, Any, list[int]]] = _parts(lines)
+    parts: Iterable[_Part] = _parts(lines)
     indices = [int(name) for name in known if name.isdecimal()]
     if not indices:
         parts = list(parts)
-        first = min(int(X.indices.min(initial=1)) for X, _, _ in parts)
-        indices = list(range(first, max(X.shape[1] for X, _, _ in parts)))
-
-    def blocks() -> Iterator[Block]:
-        told = False
-        for X, y, numbers in parts:
-            if not told and (unknown := np.setdiff1d(X.indices, indices)).size:
-                if unknown[0] == 0:
-                    raise TableError("it counts features from 0, and the training file counted from 1.")
-                note(f"Feature {unknown[0]} was not in the training file. Such features are ignored.")
-                told = True
-            X.resize(X.shape[0], max(X.shape[1], indices[-1] + 1))
-            for rows in row_blocks(X.shape[0], len(indices), entries=16 * BLOCK_CELLS):
-                yield Block([*X[rows][:, indices].T.toarray(order="C"), y[rows]], np.array(numbers[rows]))
-
-    return Source([*map(str, indices), "label"], blocks(), target="label")
+        first = min(int(part.X.indices.min(initial=1)) for part in parts)
+        end = max(part.X.shape[1] for part in parts)
+        indices = list(range(first, end))
+    names = [*map(str, indices), "label"]
+    return Source(names, _blocks(parts, indices, only_once(note)), target="label", sparse=True)
 
 
-def _parts(lines: Iterable[str]) -> Iterator[tuple[Any, Any, list[int]]]:
-    batch: dict[int, str] = {}
-    size = 0
-    for number, line in enumerate(lines, 1):
-        if text := line.partition("#")[0].strip():
-            batch[number], size = text, size + len(text)
-        if size > 16 * BLOCK_CELLS:
+def _blocks(parts: Iterable[_Part], indices: list[int], note_unknown: Note) -> Iterator[Block]:
+    for X, labels, lines in parts:
+        unknown = np.setdiff1d(X.indices, indices)
+        if 0 in unknown:
+            raise TableError("it counts features from 0, and the training file counted from 1.")
+        if unknown.size:
+            note_unknown(f"Feature {unknown[0]} was not in the training file. Such features are ignored.")
+        X.resize(len(lines), max(X.shape[1], max(indices) + 1))
+        for rows in row_blocks(len(lines), len(indices), entries=NUMBER_BLOCK_CELLS):
+            features = X[rows][:, indices].T.toarray(order="C")
+            yield Block([*features, labels[rows]], lines[rows])
+
+
+def _parts(lines: Iterable[Line]) -> Iterator[_Part]:
+    batch: list[Line] = []
+    characters = 0
+    for number, text in lines:
+        if text := _without_comment(text):
+            batch.append(Line(number, text))
+            characters += len(text)
+        if characters > PASSAGE_CHARACTERS:
             yield _parse(batch)
-            batch, size = {}, 0
+            batch = []
+            characters = 0
     if batch:
         yield _parse(batch)
 
 
-def _parse(batch: dict[int, str]) -> tuple[Any, Any, list[int]]:
+def _parse(batch: list[Line]) -> _Part:
+    labels = [_label(line) for line in batch]
+    # scikit-learn reads only labels that are numbers, so each gives way to a 0.
+    rows = [Line(line.number, f"0 {line.text[len(label) :]}") for line, label in zip(batch, labels, strict=True)]
+    X = _features(rows)
+    require_width(X.shape[1] - 1)
+    return _Part(X, np.array(labels, object), np.array([line.number for line in batch]))
+
+
+def _label(line: Line) -> str:
+    """Empty for a row without one."""
+    label = _LABEL.match(line.text)
+    if label and "," in label[0]:
+        raise TableError(f"line {line.number} has several labels, {label[0]!r}, and a row may have one.")
+    return label[0] if label else ""
+
+
+def _features(rows: list[Line]) -> Any:
     from sklearn.datasets import load_svmlight_file  # slow to import
 
+    text = "\n".join(row.text for row in rows)
     try:
-        text = _UNLABELLED.sub("nan ", "\n".join(batch.values()))
-        X, y = load_svmlight_file(BytesIO(text.encode()), zero_based=True)
+        X, _ = load_svmlight_file(BytesIO(text.encode()), zero_based=True)
     except (ValueError, OverflowError) as error:
-        entries = list(batch.items())
-        if len(entries) == 1:
-            raise TableError(
-                f"line {entries[0][0]} is not 'label index:value ...' with rising indices ({error})."
-            ) from error
-        for half in (entries[: len(entries) // 2], entries[len(entries) // 2 :]):  # find the line
-            _parse(dict(half))
+        if len(rows) == 1:
+            line = rows[0].number
+            raise TableError(f"line {line} is not 'label index:value ...' with rising indices ({error}).") from error
+        middle = len(rows) // 2  # find the line by halves
+        _features(rows[:middle])
+        _features(rows[middle:])
         raise
-    require_width(X.shape[1] - 1)
-    return X, y, list(batch)
+    return X
+
+
+def _without_comment(line: str) -> str:
+    return line.partition("#")[0].strip()

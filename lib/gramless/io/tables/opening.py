@@ -1,20 +1,20 @@
-"""From a path to its bytes, through any compression, and from bytes to lines. Content decides, and not the name."""
+"""From a path to its bytes, through any compression. Content decides, and not the name."""
 
 import bz2
-import codecs
 import gzip
-import io
 import lzma
 import shutil
+import sys
 import tempfile
 import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
-from gramless.io.tables.options import MOST_LINE, MOST_WORKBOOK, Options, TableError
+from gramless.io.tables.options import MOST_WORKBOOK, TableError
+
+STANDARD_INPUT = Path("-")
 
 _PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open}
 _PACKERS |= {b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)}
@@ -24,33 +24,56 @@ _REFUSED = {
     b"\x28\xb5\x2f\xfd": "it is packed with Zstandard. Unpack it, or use gz, bz2, xz or zip.",
     b"%PDF": "it is a PDF document, not a table.",
 }
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_MOST_LAYERS = 4
+_SIGNATURE_BYTES = 16  # more than the longest above
+_MOST_LAYERS = 4  # an archive can be made to hold itself
+_ENCRYPTED = 1  # the flag of a zip entry
+_LISTED_FILES = 6  # in a message
+
+
+class Content(NamedTuple):
+    kind: str  # "text", "xlsx", "parquet", "npy" or "npz"
+    stream: IO[bytes]
+
+
+def input_name(path: Path) -> str:
+    return "standard input" if path == STANDARD_INPUT else str(path)
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[tuple[str, IO[bytes]]]:
-    """The kind ("text", "xlsx", "parquet", "npy" or "npz") and the innermost stream."""
+def rereadable(path: Path) -> Iterator[IO[bytes]]:
+    """The file as a stream that can seek. Standard input and pipes are copied to a temporary file."""
+    if path != STANDARD_INPUT and not path.exists():
+        raise TableError(f"{path} is not there.")
     with ExitStack() as stack:
-        stream: Any = stack.enter_context(path.open("rb"))
-        for layer in range(_MOST_LAYERS):
-            head = stream.read(16)
+        if path == STANDARD_INPUT:
+            if sys.stdin is None:
+                raise TableError("standard input is closed.")
+            yield _copied(sys.stdin.buffer, stack)
+        elif path.is_file():
+            yield stack.enter_context(path.open("rb"))
+        elif path.is_fifo():
+            yield _copied(stack.enter_context(path.open("rb")), stack)
+        else:
+            raise TableError(f"{path} is not a regular file.")
+
+
+@contextmanager
+def opened(file: IO[bytes]) -> Iterator[Content]:
+    """What lies innermost in the file, which stays open."""
+    stream: Any = file
+    stream.seek(0)
+    with ExitStack() as stack:
+        for _ in range(_MOST_LAYERS):
+            signature = stream.read(_SIGNATURE_BYTES)
             stream.seek(0)
-            if reason := _by_prefix(head, _REFUSED):
+            if reason := by_prefix(signature, _REFUSED):
                 raise TableError(reason)
-            if unpack := _by_prefix(head, _PACKERS):
+            if unpack := by_prefix(signature, _PACKERS):
                 stream = stack.enter_context(unpack(stream))
                 continue
-            kind = _by_prefix(head, _KINDS) or "text"
-            if layer and kind in ("zip", "parquet"):  # these are read from their end
-                copy = stack.enter_context(tempfile.TemporaryFile())
-                shutil.copyfileobj(stream, copy)
-                stream = copy
+            kind = by_prefix(signature, _KINDS) or "text"
+            if stream is not file and kind in ("zip", "parquet"):  # these are read from their end
+                stream = _copied(stream, stack)
             if kind == "zip":
                 archive = stack.enter_context(zipfile.ZipFile(stream))
                 kind = _archive_kind(archive)
@@ -58,59 +81,20 @@ def opened(path: Path) -> Iterator[tuple[str, IO[bytes]]]:
                     stream = stack.enter_context(archive.open(_only_table(archive)))
                     continue
             stream.seek(0)
-            yield kind, stream
+            yield Content(kind, stream)
             return
         raise TableError(f"it is packed more than {_MOST_LAYERS - 1} times over.")
 
 
-def lines_of(stream: IO[bytes], options: Options) -> Iterator[str]:
-    """Lines with their ends. Text that is not UTF-8, and has no mark of another encoding, is read as Windows-1252."""
-    head = stream.read(4096)
-    stream.seek(0)
-    encoding = options.encoding or _by_prefix(head, _MARKS) or _unmarked_encoding(head)
-    try:
-        text = io.TextIOWrapper(stream, encoding, "surrogateescape", newline="")
-    except LookupError as error:
-        raise TableError(f"there is no encoding {encoding!r}.") from error
-    with text:
-        yield from _checked_lines(text, encoding, options)
-
-
-def _checked_lines(text: IO[str], encoding: str, options: Options) -> Iterator[str]:
-    guessed = False
-    for number, line in enumerate(iter(partial(text.readline, MOST_LINE), ""), 1):
-        if len(line) == MOST_LINE:
-            raise TableError(f"line {number} is longer than the limit of {MOST_LINE:,} characters.")
-        if "\0" in line:
-            raise TableError(f"line {number} holds binary data. This is not a table in a format that gramless reads.")
-        if not line.isascii():
-            try:
-                line.encode()
-            except UnicodeEncodeError as error:
-                if options.encoding or encoding != "utf-8":
-                    raise TableError(f"line {number} is not valid {encoding}.") from error
-                if not guessed:
-                    options.note(
-                        f"Line {number} is not UTF-8, so it is read as Windows-1252. --encoding names another."
-                    )
-                line, guessed = line.encode(errors="surrogateescape").decode("cp1252", "replace"), True
-            line = line.lstrip("\ufeff")
-        yield line.removesuffix("\x1a")  # DOS ends a file with it
-
-
-def _unmarked_encoding(head: bytes) -> str:
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    return (
-        "utf-8"
-        if max(even, odd) <= max(len(head) / 8, 10 * min(even, odd))
-        else "utf-16-le"
-        if odd > even
-        else "utf-16-be"
-    )
-
-
-def _by_prefix(head: bytes, table: dict[bytes, Any]) -> Any:
+def by_prefix(head: bytes, table: dict[bytes, Any]) -> Any:
     return next((value for prefix, value in table.items() if head.startswith(prefix)), None)
+
+
+def _copied(stream: IO[bytes], stack: ExitStack) -> IO[bytes]:
+    copy = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115 (the caller's stack closes it)
+    shutil.copyfileobj(stream, copy)
+    copy.seek(0)
+    return copy
 
 
 def _archive_kind(archive: zipfile.ZipFile) -> str:
@@ -123,19 +107,22 @@ def _archive_kind(archive: zipfile.ZipFile) -> str:
         raise TableError("it is a model file, not a table.")
     if "content.xml" in names:
         raise TableError("it is an OpenDocument file. Save it as xlsx or CSV.")
-    return "npz" if names and all(name.endswith(".npy") for name in names) else "zip"
+    only_arrays = names and all(name.endswith(".npy") for name in names)
+    return "npz" if only_arrays else "zip"
 
 
 def _only_table(archive: zipfile.ZipFile) -> zipfile.ZipInfo:
-    def is_data(entry: zipfile.ZipInfo) -> bool:
-        name = PurePosixPath(entry.filename)
-        extra = name.name.lower().startswith((".", "readme", "licen")) or "__MACOSX" in name.parts
-        return not (entry.is_dir() or extra)
-
-    files = list(filter(is_data, archive.infolist()))
+    files = [entry for entry in archive.infolist() if _is_data(entry)]
     if len(files) != 1:
-        names = ", ".join(repr(entry.filename) for entry in files[:6])
+        names = ", ".join(repr(entry.filename) for entry in files[:_LISTED_FILES])
         raise TableError(f"the archive holds {len(files)} files ({names}) where one table is needed. Unpack it.")
-    if files[0].flag_bits & 1:
+    if files[0].flag_bits & _ENCRYPTED:
         raise TableError("the archive is encrypted. Unpack it.")
     return files[0]
+
+
+def _is_data(entry: zipfile.ZipInfo) -> bool:
+    path = PurePosixPath(entry.filename)
+    if entry.is_dir() or "__MACOSX" in path.parts:
+        return False
+    return not path.name.lower().startswith((".", "readme", "licen"))

@@ -1,19 +1,33 @@
 """What every format's reader gives: names, and blocks of rows."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import pyarrow as pa
+
 from gramless.arrays import Array
+from gramless.estimators.preparation import find_columns
 from gramless.io.tables.options import TableError, require_width
 
-BLOCK_CELLS = 1 << 18
+BLOCK_CELLS = 1 << 18  # as Python strings, so many take some 15 MB
+NUMBER_BLOCK_CELLS = 16 * BLOCK_CELLS  # numbers in an array are far cheaper
+
+# Text or numbers. An array of NumPy marks a missing number with NaN, and one of Arrow with null.
+Cells = Sequence[str] | Array | pa.Array
 
 
 class Block(NamedTuple):
-    columns: Sequence[Sequence[str] | Array]  # text, or floats with NaN for a missing value
+    columns: Sequence[Cells]
     lines: Array  # each row's number in the file
+
+
+class Expected(NamedTuple):
+    """The columns that a table should have. They help to recognise its header."""
+
+    names: Collection[str] = ()
+    named: bool = True  # if not, the names are positions, which no header holds
 
 
 @dataclass
@@ -23,11 +37,30 @@ class Source:
     named: bool = True  # if not, the names are the columns' positions
     decimal: str = "."
     target: str | None = None  # where the format says which column that is
+    categorical: Collection[str] = ()  # where the format says which columns hold categories
+    asides: dict[str, str] = field(default_factory=dict)  # columns that are no data, such as row names, and why
+    sparse: bool = False  # whether the names are LIBSVM's indices
 
     def __post_init__(self) -> None:
         require_width(len(self.names))
-        if repeated := [name for name, times in Counter(self.names).items() if times > 1]:
+        repeated = [name for name, times in Counter(self.names).items() if times > 1]
+        if repeated:
             raise TableError(f"more than one column is named {repeated[0]!r}. Rename one, or pass --no-header.")
+
+    @property
+    def data_names(self) -> list[str]:
+        """The columns that count when one is given by its position."""
+        return [name for name in self.names if name not in self.asides]
+
+    def find(self, wanted: Collection[str]) -> list[str]:
+        """The columns that a user means. A whole number that is no column's name is a position, from 1."""
+        by_position = dict(zip(positions(len(self.data_names)), self.data_names, strict=True))
+        names = [name if name in self.names else by_position.get(name, name) for name in wanted]
+        try:
+            return [self.names[place] for place in find_columns(names, self.names)]
+        except ValueError as error:
+            advice = "" if self.named else " The file seems to have no header; --header says that it has."
+            raise TableError(f"{error}{advice}") from error
 
 
 def positions(count: int) -> list[str]:

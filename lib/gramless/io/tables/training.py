@@ -1,27 +1,22 @@
-"""A whole file as training data: which columns are numbers, which is the target, and what its labels are."""
+"""A whole file as training data: its features and its target."""
 
-import re
-from collections import Counter
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+import itertools
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from gramless.arrays import Array
-from gramless.estimators.preparation import MOST_CATEGORIES, category_key, find_columns, name_key
-from gramless.io.tables.cells import as_date
-from gramless.io.tables.columns import as_text, checked_numbers, numbers_and_text
-from gramless.io.tables.formats import open_table
-from gramless.io.tables.options import Options, TableError
-from gramless.io.tables.source import Source
-from gramless.machine import require_memory
-
-_MOSTLY = 0.8  # a column with this share of numbers, and many different ones, holds numbers and a mistake
-_MANY = 10
-_SLASHED_DATE = re.compile(r"\d\d?/\d\d?/\d\d")
-_MOST_INTEGER_CLASSES = 30
+from gramless.estimators.preparation import TablePreparation
+from gramless.io.tables.features import FeatureChooser
+from gramless.io.tables.gathering import gather
+from gramless.io.tables.options import Note, Options, TableError, no_note
+from gramless.io.tables.reading import open_file, table_in
+from gramless.io.tables.source import Expected, Source
+from gramless.io.tables.target import TargetReader, is_plainly_continuous
+from gramless.io.tables.totals import without_totals
 
 
 @dataclass(frozen=True)
@@ -29,8 +24,22 @@ class Training:
     features: pd.DataFrame
     y: Array
     target: str
-    columns: list[str]  # all of the file's
+    columns: list[str]  # all of the file's, but for row names
     regression: bool
+    conventions: dict[str, Any] = field(default_factory=dict)  # settings of `TablePreparation` that follow the file
+
+    def preparation(self, *, scale: bool) -> TablePreparation:
+        return TablePreparation(scale, self.target, self.columns, **self.conventions)
+
+
+class _Roles(NamedTuple):
+    """The file's columns, by their names in it."""
+
+    target: str
+    columns: list[str]
+    features: list[str]
+    categorical: set[str]
+    numeric: set[str]
 
 
 def read_training(
@@ -41,138 +50,78 @@ def read_training(
     regression: bool | None = None,
     categorical: Collection[str] = (),
     ignore: Collection[str] = (),
+    numeric: Collection[str] = (),
+    match_case: bool | None = None,
+    all_rows: bool = False,
 ) -> Training:
-    """Without `regression`, a target of fractions or of many different numbers is one."""
-    known = [name for name in (target, *categorical, *ignore) if name and not name.isdecimal()]
-    with open_table(path, options, known) as source:
-        target = _named(source, [target])[0] if target else source.target or source.names[-1]
-        skipped, text = set(_named(source, ignore)) - {target}, {target, *_named(source, categorical)}
-        columns, lines, late = _gather(source, text, skipped)
-    if late:  # their first cells looked like numbers, and were not kept as text
-        with open_table(path, replace(options, note=lambda message: None), known) as source:
-            columns, lines, _ = _gather(source, text | late, skipped)
-    try:
-        y, present, regression = _target(columns.pop(target), target, lines, source.decimal, regression, options)
-        for name in [name for name, cells in columns.items() if cells.dtype == object]:
-            if name not in text:
-                _require_categories(name, columns[name], lines, source.decimal)
-                if _SLASHED_DATE.match(cell := next(filter(None, columns[name]), "")):
-                    options.note(
-                        f"The column {name!r} is text: {cell!r} may start with a day or a month. Write 2024-01-31."
-                    )
-            if _is_identifier(columns[name]) and name not in text:
-                options.note(f"The column {name!r} is left out: nearly every row has its own text.")
-                del columns[name]
+    """Without `regression`, a target of fractions or of many different numbers is one.
+
+    `numeric` columns are features of numbers whatever they look like. `all_rows` keeps a last row of totals.
+    """
+    mentioned = [name for name in (target, *categorical, *ignore, *numeric) if name and not name.isdecimal()]
+    expected = Expected(mentioned)
+    with open_file(path) as file:
+        with table_in(file, options, expected) as source:
+            roles = _roles(source, target, categorical, ignore, numeric, options.note)
+            if regression is None and roles.target in source.categorical:
+                regression = False
+            wanted = [*roles.features, roles.target]
+            text = set(roles.categorical)
+            if regression is False or not _starts_continuous(source, roles.target):
+                text.add(roles.target)
+            gathered = gather(source, wanted, text, options.missing)
+        if gathered.late:
+            with table_in(file, replace(options, note=no_note), expected) as source:
+                gathered = gather(source, wanted, text | gathered.late, options.missing)
+
+        table = gathered.table if all_rows else without_totals(gathered.table, options.note)
+        labels = TargetReader(roles.target, table, options, regression, match_case).read()
+        chooser = FeatureChooser(table, options, roles.categorical, roles.numeric, match_case)
+        columns = {name: cells for name in roles.features if (cells := chooser.typed(name)) is not None}
+        if not source.sparse:
+            columns = chooser.without_row_numbers(columns, labels.regression)
         if not columns:
-            raise TableError("it has no column beside the target. If it should, pass --delimiter.")
-    except TableError as error:
-        raise TableError(f"{path}: {error}") from error
-    features = pd.DataFrame({name: cells if present.all() else cells[present] for name, cells in columns.items()})
-    return Training(features, y, target, source.names, regression)
+            advice = "All others are left out." if source.names[1:] else "If it should, pass --delimiter."
+            raise TableError(f"it has no column beside the target. {advice}")
+
+    if not labels.present.all():
+        columns = {name: cells[labels.present] for name, cells in columns.items()}
+    missing = None if options.missing is None else list(options.missing)
+    conventions = {"missing": missing, "match_case": match_case, "reading": chooser.reading}
+    return Training(pd.DataFrame(columns), labels.y, roles.target, roles.columns, labels.regression, conventions)
 
 
-def _named(source: Source, names: Collection[str]) -> list[str]:
-    """A whole number that is no column's name is a position, from 1."""
-    width = len(source.names)
-    wanted = [
-        source.names[int(n) - 1] if n.isdecimal() and n not in source.names and 0 < int(n) <= width else n
-        for n in names
-    ]
-    try:
-        return [source.names[place] for place in find_columns(wanted, source.names)]
-    except ValueError as error:
-        advice = "" if source.named else " The file seems to have no header; --header says that it has."
-        raise TableError(f"{error}{advice}") from error
+def _roles(
+    source: Source,
+    target: str | None,
+    categorical: Collection[str],
+    ignore: Collection[str],
+    numeric: Collection[str],
+    note: Note,
+) -> _Roles:
+    target = source.find([target])[0] if target else source.target or (source.data_names or source.names)[-1]
+    as_categories = set(source.find(categorical))
+    as_numbers = set(source.find(numeric))
+    ignored = set(source.find(ignore))
+    if both := as_categories & as_numbers:
+        raise TableError(f"the column {min(both)!r} is named with both --categorical and --numeric.")
+
+    asides = [name for name in source.asides if name not in {target, *as_categories, *as_numbers}]
+    if len(asides) == len(source.names) - 1:  # as the index of a series, they are all there is to learn from
+        asides = []
+    for name in asides:
+        if name not in ignored:
+            note(f"The column {name!r} is left out: {source.asides[name]}. --numeric or --categorical keeps it.")
+    columns = [name for name in source.names if name not in asides]
+    features = [name for name in columns if name != target and name not in ignored]
+    declared = set(source.categorical) - as_numbers
+    return _Roles(target, columns, features, as_categories | declared, as_numbers)
 
 
-def _gather(source: Source, text: set[str], skipped: set[str]) -> tuple[dict[str, Array], Array, set[str]]:
-    """Each column as floats or as text, the line numbers, and the columns whose text began too late to keep."""
-    parts: dict[str, list[Array]] = {name: [] for name in source.names if name not in skipped}
-    lines: list[Array] = []
-    text, late, held = set(text), set(), 0
-    for block in source.blocks:
-        held += 8 * len(block.lines) * len(parts)
-        require_memory(3 * held, f"The table up to line {block.lines[-1]:,}", "Use fewer rows.")
-        for name, cells in zip(source.names, block.columns, strict=True):
-            if name in skipped:
-                continue
-            if name not in text:
-                values, words = numbers_and_text(name, cells, block.lines, source.decimal)
-                if not words.any():
-                    parts[name].append(values)
-                    continue
-                text.add(name)
-                late |= {name} if lines else set()
-            parts[name].append(as_text(cells))
-        lines.append(block.lines)
-    if not lines:
-        raise TableError("it has no rows of data.")
-    return {name: np.concatenate(parts.pop(name)) for name in list(parts)}, np.concatenate(lines), late
-
-
-def _require_categories(name: str, cells: Array, lines: Array, decimal: str) -> None:
-    codes, distinct = pd.factorize(cells)
-    values, words = numbers_and_text(name, distinct.tolist(), np.zeros(len(distinct), int), decimal)
-    numbers = ~np.isnan(values)
-    if numbers.sum() > _MANY and numbers[codes].sum() >= _MOSTLY * (numbers | words)[codes].sum():
-        row = words[codes].argmax()
-        raise TableError(
-            f"line {lines[row]} holds {cells[row]!r} in the column {name!r}, which is otherwise numbers. "
-            f"Correct it, or name the column with --categorical or --ignore."
-        )
-    if (
-        odd := next((cell for cell in distinct[words] if re.fullmatch(r"[-+]?\d*[.,]\d+", cell)), None)
-    ) and words.sum() > _MANY:
-        raise TableError(f"the column {name!r} holds {odd!r}, and others the decimal mark {decimal!r}. Use one mark.")
-
-
-def _is_identifier(cells: Array) -> bool:
-    distinct = len(pd.unique(cells))
-    return distinct > max(0.9 * len(cells), 20) or distinct > max(0.5 * len(cells), MOST_CATEGORIES)
-
-
-def _target(
-    cells: Array, name: str, lines: Array, decimal: str, regression: bool | None, options: Options
-) -> tuple[Array, Array, bool]:
-    """The labels of the rows that have one, which rows those are, and whether they are a regression's."""
-    codes, distinct = pd.factorize(cells)
-    first_lines = lines[np.unique(codes, return_index=True)[1]]
-    values, words = numbers_and_text(name, distinct.tolist(), first_lines, decimal)
-    if regression or (words.any() and regression is None and np.isfinite(values).sum() > _MOST_INTEGER_CLASSES):
-        checked_numbers(name, distinct.tolist(), first_lines, decimal)
-    # "007" is a code, and 7 a number.
-    numeric = regression or not (
-        words.any() or any(re.fullmatch(r"0\d+|\d{16,}", cell) or as_date(cell) for cell in distinct)
-    )
-    labels = values if numeric else _spellings(distinct, np.bincount(codes), options)
-    present = (~np.isnan(values) if numeric else np.array([cell not in ("", "?") for cell in distinct]))[codes]
-    if not present.any():
-        raise TableError(f"the target {name!r} has no values.")
-    if not present.all():
-        options.note(
-            f"Rows without a target are left out: {np.sum(~present):,}, the first at line {lines[present.argmin()]}."
-        )
-    y = labels[codes[present]]
-    whole = numeric and bool((y == np.round(y)).all() and np.abs(y).max() < 2**53)
-    classes = len(pd.unique(y))
-    if regression is None:
-        regression = numeric and classes > (_MOST_INTEGER_CLASSES if whole else 2)
-    if regression:
-        return y, present, True
-    if classes > max(len(y) / 2, _MOST_INTEGER_CLASSES):
-        advice = "Use --model ridge" if numeric else "Name the right column with --target"
-        raise TableError(f"the target {name!r} has {classes:,} different values in {len(y):,} rows. {advice}.")
-    if numeric:
-        y = y.astype(np.int64) if whole else y.astype(str).astype(object)
-    return y, present, False
-
-
-def _spellings(labels: Sequence[str], counts: Array, options: Options) -> Array:
-    """Labels that differ only in letter case or spaces are one class, under its commonest spelling."""
-    ranked = Counter(dict(zip(labels, counts.tolist(), strict=True))).most_common()
-    usual = {name_key(label): label for label, _ in reversed(ranked)}
-    if others := [label for label in labels if usual[name_key(label)] != label]:
-        options.note(f"Labels that differ only in case are one class: {others[0]!r} is {usual[name_key(others[0])]!r}.")
-    if gaps := [label for label in labels if label not in ("", "?") and not category_key(label)]:
-        options.note(f"The label {gaps[0]!r} is taken as a class. Leave the cell empty if it is missing.")
-    return np.array([usual[name_key(label)] for label in labels], object)
+def _starts_continuous(source: Source, target: str) -> bool:
+    """Looks at the first block, and puts it back."""
+    first = next(source.blocks, None)
+    if first is None:
+        return False
+    source.blocks = itertools.chain([first], source.blocks)
+    return is_plainly_continuous(first.columns[source.names.index(target)], source.decimal)

@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+import sys
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -14,23 +16,23 @@ from gramless.study.errors import StudyError
 
 Section = dict[str, Any]
 
-_READING = ("target", "regression", "categorical", "ignore", "header", "delimiter", "decimal", "encoding", "sheet")
+_FILE_RULES = ("header", "delimiter", "decimal", "encoding", "sheet", "skip", "day_first", "missing")
+_COLUMN_RULES = ("target", "regression", "categorical", "ignore", "numeric", "match_case", "all_rows")
+_READING = (*_COLUMN_RULES, *_FILE_RULES)
+_READER = 2  # raised when the same file and rules may give another table, so that its recorded shape is not trusted
 _TRAINING_SHARE = 0.75
 
 
-def read_own(path: Path, rules: Section) -> tuple[Array, Array, bool]:
+def read_own(path: Path, rules: Section, note: Callable[[str], None] | None = None) -> tuple[Array, Array, bool]:
     """Features, with NaN where a number is missing; labels; and whether those are a regression's."""
-    from gramless.estimators.preparation import TablePreparation  # slow to import, and seldom needed
-    from gramless.io.tables.options import Options
-    from gramless.io.tables.training import read_training
+    from gramless.io.tables.options import Options, no_note
+    from gramless.io.tables.training import read_training  # slow to import, and seldom needed
 
-    options = Options(
-        **{key: rules[key] for key in ("header", "delimiter", "decimal", "encoding", "sheet") if key in rules}
-    )
-    columns = {key: rules[key] for key in ("target", "regression", "categorical", "ignore") if key in rules}
+    options = Options(note=note or no_note, **{key: rules[key] for key in _FILE_RULES if key in rules})
+    columns = {key: rules[key] for key in _COLUMN_RULES if key in rules}
     try:
         data = read_training(path, options, **columns)
-        X = TablePreparation(scale=False).fit(data.features).transform(data.features, fill=False)
+        X = data.preparation(scale=False).fit(data.features).transform(data.features, fill=False)
     except (ValueError, OSError, MemoryError) as error:
         raise StudyError(str(error)) from error
     return X, data.y.astype(str if data.y.dtype == object else float), data.regression
@@ -60,12 +62,12 @@ def _facts(name: str, path: Path, rules: Section) -> Section:
     """The plan needs the table's size. It is read only when the file or the rules have changed."""
     record, stamp = (
         Path("data", "own", f"{name}.json"),
-        [str(path), path.stat().st_size, path.stat().st_mtime_ns, rules],
+        [str(path), path.stat().st_size, path.stat().st_mtime_ns, rules, _READER],
     )
     with suppress(OSError, ValueError, KeyError):
         if (facts := json.loads(record.read_bytes()))["stamp"] == stamp:
             return facts
-    X, y, regression = read_own(path, rules)
+    X, y, regression = read_own(path, rules, lambda note: print(f"gramless: own_data.{name}: {note}", file=sys.stderr))
     with path.open("rb") as stream:
         sha256 = hashlib.file_digest(stream, "sha256").hexdigest()
     fewest = int(np.unique(y, return_counts=True)[1].min())

@@ -1,0 +1,117 @@
+"""What `predict` and `score` do alike: open a model file, and apply the model to a table block by block."""
+
+import time
+from argparse import Namespace
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from sklearn.pipeline import Pipeline
+
+from gramless.arrays import Array
+from gramless.cli import common
+from gramless.estimators.preparation import TablePreparation
+from gramless.io.models import read_model
+from gramless.io.tables.matching import FrameReader, Match, expected_by, match_columns
+from gramless.io.tables.opening import STANDARD_INPUT, input_name, rereadable
+from gramless.io.tables.options import TableError
+from gramless.io.tables.reading import open_table
+from gramless.io.tables.source import Block, Source, positions
+
+_PROGRESS_SECONDS = 2
+_TIE = 1e-14  # relative; probabilities so close differ only by rounding
+
+
+class Predictions(NamedTuple):
+    values: Array  # (rows, targets)
+    probabilities: Array | None  # (rows, classes)
+
+
+class Batch(NamedTuple):
+    block: Block
+    X: Any  # what the estimator takes, for the usable rows
+    usable: Array  # all rows, but for blank ones under a model that cannot fill gaps
+
+
+class Applier:
+    """A model from its file."""
+
+    def __init__(self, options: Namespace) -> None:
+        if options.model == options.data == STANDARD_INPUT:
+            raise ValueError("The model and the table cannot both be standard input.")
+        with rereadable(options.model) as stream:
+            model = read_model(stream, input_name(options.model))
+        self._options = options
+        self._reading = common.file_options(options)
+        self._prepares = isinstance(model, Pipeline) and isinstance(model[0], TablePreparation)
+        self.estimator = model[-1] if isinstance(model, Pipeline) else model
+        self.preparation = model[0] if self._prepares else _columns_of(model)
+
+    @contextmanager
+    def table(self) -> Iterator[Source]:
+        with open_table(self._options.data, self._reading, expected_by(self.preparation)) as source:
+            yield source
+
+    def match(self, source: Source, extra: Collection[str] = ()) -> Match:
+        """The user has a use for the `extra` columns. They are set aside if the others cannot be matched otherwise."""
+        ignored = source.find(self._options.ignore)
+        try:
+            return match_columns(self.preparation, source, self._reading.note, ignored)
+        except TableError:
+            if not extra:
+                raise
+            return match_columns(self.preparation, source, self._reading.note, [*ignored, *extra])
+
+    def batches(self, source: Source, match: Match) -> Iterator[Batch]:
+        frames = FrameReader(self.preparation, source, match, self._reading)
+        rows = 0
+        told = time.monotonic()
+        for block in source.blocks:
+            yield self._batch(block, frames.read(block))
+            rows += len(block.lines)
+            if time.monotonic() > told + _PROGRESS_SECONDS:
+                self._reading.note(f"{rows:,} rows")
+                told = time.monotonic()
+
+    def _batch(self, block: Block, frame: pd.DataFrame) -> Batch:
+        if self._prepares:
+            return Batch(block, self.preparation.transform(frame), np.ones(len(frame), bool))
+        gaps = frame.isna().to_numpy()
+        usable = ~gaps.all(axis=1)
+        if gaps[usable].any():
+            row, column = np.argwhere(gaps & usable[:, None])[0]
+            raise TableError(
+                f"line {block.lines[row]} has a gap in the column {frame.columns[column]!r}. "
+                "Only a model from `gramless fit` can fill one."
+            )
+        X = frame[usable]
+        return Batch(block, X if hasattr(self.estimator, "feature_names_in_") else X.to_numpy(), usable)
+
+
+def predictions_of(estimator: Any, X: Any, *, proba: bool) -> Predictions:
+    """Labels follow from the probabilities, except where those round to a tie."""
+    if not proba:
+        return Predictions(estimator.predict(X).reshape(len(X), -1), None)
+    probabilities = estimator.predict_proba(X)
+    labels = estimator.classes_[probabilities.argmax(axis=1)]
+    highest = probabilities.max(axis=1, keepdims=True)
+    tied = np.isclose(probabilities, highest, rtol=_TIE, atol=0).sum(axis=1) > 1
+    if tied.any():
+        labels[tied] = estimator.predict(X[tied])
+    return Predictions(labels[:, None], probabilities)
+
+
+def count_targets(estimator: Any) -> int:
+    """Only a regression from Python can have several."""
+    if hasattr(estimator, "classes_"):
+        return 1
+    return len(estimator._model.intercept)
+
+
+def _columns_of(estimator: Any) -> TablePreparation:
+    """For a model from Python: numeric columns under its names, or by position with perhaps a target last."""
+    names = list(getattr(estimator, "feature_names_in_", positions(estimator.n_features_in_)))
+    one_row = pd.DataFrame(np.zeros((1, len(names))), columns=names)
+    return TablePreparation(target="label", columns=[*names, "label"]).fit(one_row)

@@ -1,0 +1,77 @@
+"""A model's scores in words, beside those of the trivial baseline, which knows only the training rows' targets."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gramless.arrays import Array
+from gramless.io.tables.labels import UNKNOWN
+
+Baseline = dict[str, Any]  # {"mean": m}, or {"counts": [...]} in the order of the classes; as a model file holds it
+
+
+class Outcome(NamedTuple):
+    """For each row. Classes are given by their places among the model's."""
+
+    truth: Array
+    predicted: Array
+    log_losses: Array | None  # where the model has probabilities
+
+
+def learn_baseline(y: Array, regression: bool) -> Baseline:
+    if regression:
+        return {"mean": float(y.mean())}
+    return {"counts": pd.Series(y).value_counts().sort_index().tolist()}
+
+
+def outcome_of(estimator: Any, X: Any, truth: Array) -> Outcome:
+    predicted = estimator.predict(X).ravel()
+    if not hasattr(estimator, "classes_"):
+        return Outcome(truth, predicted, None)
+    log_losses = None
+    if hasattr(estimator, "predict_log_proba"):
+        log_losses = -estimator.predict_log_proba(X)[np.arange(len(truth)), truth]
+    return Outcome(truth, np.searchsorted(estimator.classes_, predicted), log_losses)
+
+
+def joined(outcomes: list[Outcome]) -> Outcome:
+    truth, predicted, log_losses = zip(*outcomes, strict=True)
+    has_losses = log_losses[0] is not None
+    return Outcome(np.concatenate(truth), np.concatenate(predicted), np.concatenate(log_losses) if has_losses else None)
+
+
+def describe(outcome: Outcome, baseline: Baseline, classes: Array | None) -> str:
+    """Such as "accuracy 0.9500 (40 rows); baseline, always 'no': accuracy 0.9500"."""
+    truth = outcome.truth
+    trivial = describe_baseline(baseline, truth, classes, log_loss=outcome.log_losses is not None)
+    scores = _regression_scores(outcome) if classes is None else _class_scores(outcome)
+    return f"{scores} ({len(truth):,} rows); baseline, {trivial}"
+
+
+def describe_baseline(baseline: Baseline, truth: Array, classes: Array | None, *, log_loss: bool) -> str:
+    if classes is None:
+        mean = baseline["mean"]
+        return f"always {mean:.4g}: {_regression_scores(Outcome(truth, np.full(len(truth), mean), None))}"
+    shares = np.array(baseline["counts"]) / sum(baseline["counts"])
+    commonest = int(shares.argmax())
+    with np.errstate(divide="ignore"):  # for the share of a class that no row has
+        log_losses = -np.log(shares)[truth] if log_loss else None
+    outcome = Outcome(truth, np.full(len(truth), commonest), log_losses)
+    return f"always {classes.tolist()[commonest]!r}: {_class_scores(outcome)}"
+
+
+def _regression_scores(outcome: Outcome) -> str:
+    squared_error = np.mean((outcome.predicted - outcome.truth) ** 2)
+    variance = outcome.truth.var()
+    explained = f"R2 {1 - squared_error / variance:.4f}, " if variance else ""
+    return f"{explained}root mean squared error {np.sqrt(squared_error):.4g}"
+
+
+def _class_scores(outcome: Outcome) -> str:
+    """An unknown label is an error. It has no probability, and so no log-loss."""
+    accuracy = f"accuracy {np.mean(outcome.predicted == outcome.truth):.4f}"
+    known = outcome.truth != UNKNOWN
+    if outcome.log_losses is None or not known.any():
+        return accuracy
+    return f"{accuracy}, log-loss {outcome.log_losses[known].mean() + 0.0:.4f}"  # adding 0 turns -0 into 0
