@@ -1,11 +1,14 @@
+import functools
 import json
+import operator
+import pickle
 import zipfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from sklearn.pipeline import make_pipeline
+from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from gramless import KernelRidge, load_model, save_model
@@ -47,3 +50,51 @@ def test_a_failed_save_keeps_the_old_file(tmp_path):
 def test_a_loaded_stream_does_not_silently_start_again():
     with pytest.raises(ValueError, match="state that partial_fit needs"):
         load_model(STORED / "svc-cdsg.gramless").partial_fit([[0, 0]], ["x"], classes=["x", "y", "z"])
+
+
+@pytest.mark.parametrize(
+    "name", ["format1/categories.gramless", "format1/categories.pickle", "format2/categories.gramless"]
+)
+def test_a_stored_preparation_keeps_its_idea_of_a_category(name, tmp_path):
+    """One table, with AA beside aa, NA beside gaps, and codes, was fitted by the writer of each format."""
+    path = STORED.parent / name
+    expected = json.loads(path.with_suffix(".json").read_text())
+    rows = pd.DataFrame(expected["rows"])
+    model = pickle.loads(path.read_bytes()) if path.suffix == ".pickle" else load_model(path)[0]
+    save_model(Pipeline([("prepare", model)]), tmp_path / "again")
+    for preparation in (model, load_model(tmp_path / "again")[0]):
+        assert preparation.transform(rows).tolist() == expected["prepared"]
+
+
+def test_a_stored_model_of_format_2_predicts_as_it_did():
+    expected = json.loads((STORED.parent / "format2/categories.json").read_text())
+    model = load_model(STORED.parent / "format2/categories.gramless")
+    assert model.decision_function(pd.DataFrame(expected["rows"])) == pytest.approx(expected["values"], abs=1e-4)
+
+
+def places(value, trail=()):
+    """Every key of every mapping in a description, and every name in a list of names."""
+    for key, entry in value.items() if isinstance(value, dict) else enumerate(value):
+        if isinstance(value, dict) or isinstance(entry, str):
+            yield (*trail, key)
+        if isinstance(entry, dict | list) and key not in ("history_", "solver_"):  # no prediction rests on these
+            yield from places(entry, (*trail, key))
+
+
+@pytest.mark.parametrize(
+    "name", ["format1/klr-table", "format1/ridge-kcg", "format1/svc-smo", "format1/klr-scrf", "format2/categories"]
+)
+def test_a_key_renamed_or_a_name_taken_out_is_damage(name, tmp_path):
+    with zipfile.ZipFile(STORED.parent / f"{name}.gramless") as archive:
+        members = {member: archive.read(member) for member in archive.namelist()}
+    for *trail, key in places(json.loads(members["gramless.json"])):
+        description = json.loads(members["gramless.json"])
+        holder = functools.reduce(operator.getitem, trail, description)
+        entry = holder.pop(key)
+        if isinstance(holder, dict):
+            holder[f"old_{key}"] = entry
+        with zipfile.ZipFile(tmp_path / "model", "w") as archive:
+            for member, content in (members | {"gramless.json": json.dumps(description)}).items():
+                archive.writestr(member, content)
+        with pytest.raises(ValueError, match="damaged"):
+            load_model(tmp_path / "model")

@@ -133,6 +133,7 @@ def test_labels_keep_their_meaning(read):
         (CSV + "inf,2,a,yes\n", "line 42 holds infinity"),
         ('a,b,y\n1,2,"x\n' + "1,2,x\n" * 50, "line 2 opens a quote"),
         ("a\tb\n1,234\tx\n2,500\ty\n", "--decimal"),
+        ("a\tb\n-1,234\tx\n12,500e3\ty\n", "--decimal"),
         ("a,a,y\n1,2,3\n", "more than one column is named 'a'"),
         ("1 1:2\n0 2:1\n1 3:1 2:1\n", "line 3 is not 'label index:value"),
         ("1 1:2\n0 2000000000:1\n", "the limit is 100,000"),
@@ -162,4 +163,5 @@ def test_other_spellings_of_numbers():
     assert [as_number(cell, ".") for cell in cells] == [0.125, 1200, -3.5, -2, 25571, None, None, 2.5]
     dates = ["2024-01-05", "2024/1/5", "05.01.2024", "5 Jan 2024", "January 5, 2024", "45296"]
     assert {as_number(cell, mark) for cell in dates for mark in ".,"} == {45296}
+    assert [as_number(cell, ".") for cell in ("1,200.5-", "2-", "1:30:00")] == [-1200.5, None, 5400]
     assert as_number("05/01/2024", ".") is None

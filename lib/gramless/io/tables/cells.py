@@ -16,6 +16,7 @@ _GROUP_MARKS = {".": ", '", ",": ". '"}  # by decimal mark
 _TYPOGRAPHY = str.maketrans({"−": "-", "\u2019": "'", "\xa0": " ", "\u202f": " ", "\u2009": " "})
 _NO_CURRENCY = str.maketrans("", "", "$€£¥₹")
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}  # Unicode's wide copy of ASCII
+_TRAILING_MINUS = re.compile(r"\d[\d.,]{2,}-")  # as ledgers write it; a short "2-" is as often a grade
 _QUANTITY = re.compile(r"(?P<amount>[-+−]?[\d.,' ]*\d)\s*(?P<unit>(?:[^\W\d_]|[°\"])\S{0,11})")
 
 
@@ -92,6 +93,8 @@ def _without_decoration(text: str) -> str:
     text = text.strip().removeprefix("'")
     if text.startswith("(") and text.endswith(")"):  # an accountant's minus
         return f"-{text[1:-1].strip()}"
+    if _TRAILING_MINUS.fullmatch(text):
+        return f"-{text[:-1]}"
     return text
 
 

@@ -18,6 +18,8 @@ from gramless.io.tables.text import Passage
 _MARKS = "\t;|,"  # where two fit as well, the earlier wins
 _NO_DELIMITER = "\t"  # for a single column, which holds none
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
+# Its mark cannot be one of thousands, which has a leading digit other than 0, and exactly three digits after it.
+_PLAIN_FRACTION = re.compile(r"[-+]?(?![1-9]\d{0,2}[.,]\d{3}(?!\d))\d+(?P<mark>[.,])\d+([eE][-+]?\d+)?")
 _JUDGED_ROWS = 100
 # Whether cells are numbers is slow to find out, so it is asked of a corner of the table, far from any title.
 _CORNER_ROWS = 10
@@ -55,6 +57,9 @@ def guess_decimal(cells: Iterable[str], delimiter: str | None, note: Note) -> st
     votes: Counter[str] = Counter()
     doubtful = []  # such as 1,234, which is another number with each mark
     for cell in dict.fromkeys(cell.strip() for cell in cells if "." in cell or "," in cell):
+        if plain := _PLAIN_FRACTION.fullmatch(cell):  # as most cells are, and quicker to tell than to parse
+            votes[plain["mark"]] += 1
+            continue
         with_point = as_number(cell, ".")
         with_comma = as_number(cell, ",")
         if with_point is None or with_comma is None:
@@ -114,7 +119,7 @@ def _is_one_column(lines: list[str], best: str, expected: Expected) -> bool:
     has_row_names = all(cell.startswith('"') for cell in cells)  # as R writes them
     if best == SPACES:
         return not has_row_names
-    return all(as_number(cell, ",") is not None for cell in cells)
+    return all(as_number(cell.strip('"'), ",") is not None for cell in cells)
 
 
 def _spaces_part_numbers(by_tabs: list[list[str]], by_spaces: list[list[str]]) -> bool:

@@ -24,6 +24,7 @@ from gramless.io.tables.totals import SUMMARY_WORD
 _MOSTLY = 0.8  # a column with this share of numbers, and many different ones, holds numbers and a mistake
 _MANY = 10
 _WORTH_A_NOTE = 0.5  # the share of numbers or quantities at which categories come as a surprise
+_LEAST_AMOUNTS = 3  # with one unit; "1Story" and "2Story" are just names
 _JUDGED_TEXTS = 1000  # of a column's different texts, where a sample tells enough
 _FRACTION = re.compile(r"[-+]?\d*[.,]\d+")
 
@@ -133,9 +134,11 @@ class FeatureChooser:
     def _shared_unit(self, column: Distinct) -> str | None:
         """The unit of a column in which most cells are quantities."""
         filled = [times for text, times in zip(column.texts[:_JUDGED_TEXTS], column.counts, strict=False) if text]
-        if self._units(column).total() > _WORTH_A_NOTE * sum(filled):
-            return self._commonest_unit(column)
-        return None
+        if self._units(column).total() <= _WORTH_A_NOTE * sum(filled):
+            return None
+        unit = self._commonest_unit(column) or ""
+        amounts = sum(text.endswith(unit) for text in column.texts[:_JUDGED_TEXTS])
+        return unit if amounts >= _LEAST_AMOUNTS else None
 
     def _note_identifier(self, name: str, column: Distinct) -> None:
         unit = self._shared_unit(column)

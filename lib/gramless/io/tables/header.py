@@ -25,11 +25,21 @@ def usual_width(rows: Rows) -> int:
     return max(counts, key=lambda width: (counts[width], width))
 
 
-def count_titles(rows: Rows, *, ragged: bool) -> int:
-    """Titles and comments fill far fewer cells than the table does, or are split into another number of them.
+def count_titles(rows: Rows, expected: Expected, *, ragged: bool) -> int:
+    """No row is blank. `ragged` rows, as a workbook's, have lost their empty last cells."""
+    titles = _count_by_shape(rows, ragged)
+    if not titles or not expected.names or not expected.named:
+        return titles
+    # A row with all the expected names is the header, however few cells it fills.
+    wanted = set(map(name_key, expected.names))
+    holders = [index for index in range(titles + 1) if wanted.issubset(map(name_key, rows[index]))]
+    if holders and abs(len(rows[holders[-1]]) - len(rows[titles])) <= 1:
+        return holders[-1]
+    return titles
 
-    No row is blank. `ragged` rows, as a workbook's, have lost their empty last cells.
-    """
+
+def _count_by_shape(rows: Rows, ragged: bool) -> int:
+    """Titles and comments fill far fewer cells than the table does, or are split into another number of them."""
     width = usual_width(rows[len(rows) // 2 :])
     usual_filled = int(statistics.median(map(_filled, rows[len(rows) // 2 :])))
     for index, (cells, following) in enumerate(itertools.pairwise(rows[:_MOST_TITLE_ROWS])):
@@ -115,8 +125,6 @@ def _belongs_to_table(cells: list[str], below: Rows, ragged: bool) -> bool:
     width = usual_width(below)
     if len(cells) == width == 2 and not cells[0].strip() and columns[0]:  # one name, and none over the row names
         return True
-    if len(cells) == 1 and width == 2 and not ragged:  # the same, as R's write.table has it
-        return columns[0] == [str(number + 1) for number in range(len(columns[0]))] and is_number(below[0][1])
     if len(cells) != width and not ragged:
         return False
     if any(

@@ -82,5 +82,5 @@ class LabelReader:
         is_gap = np.array([text.casefold() in MISSING for text in column.texts]) & (places == UNKNOWN)
         labels = Labels(places[column.codes], ~is_gap[column.codes])
         self._unknown.extend(cells[labels.present & (labels.truth == UNKNOWN)])
-        self._known += np.count_nonzero(labels.truth != UNKNOWN)
+        self._known += int(np.count_nonzero(labels.truth != UNKNOWN))
         return labels

@@ -55,7 +55,7 @@ def find_layout(head: list[Row], delimiter: str | None, options: Options, expect
     rows = [row for row in head if not row.blank]
     if not rows:
         raise TableError("it is empty.")
-    titles = count_titles([row.cells for row in rows], ragged=ragged) if options.skip is None else 0
+    titles = count_titles([row.cells for row in rows], expected, ragged=ragged) if options.skip is None else 0
     top = rows[titles]
     if titles:
         options.note(f"The table starts at line {top.line}; what stands above it is skipped. --skip sets how much.")

@@ -12,7 +12,7 @@ from gramless.estimators.preparation import MOST_CATEGORIES, TablePreparation, f
 from gramless.io.tables.columns import as_text
 from gramless.io.tables.measures import NumberReader
 from gramless.io.tables.options import Note, Options, TableError, only_once
-from gramless.io.tables.source import Block, Expected, Source, positions
+from gramless.io.tables.source import Block, Expected, Source, as_spelled, positions
 
 _LISTED_PAIRS = 4  # in a note
 
@@ -88,26 +88,19 @@ def _had_header(preparation: TablePreparation) -> bool:
 
 
 def _by_name(preparation: TablePreparation, source: Source) -> Match:
-    wanted = [_as_spelled(name, source.names) for name in preparation.names_]
+    wanted = [as_spelled(name, source.names) for name in preparation.names_]
     try:
         features = find_columns(wanted, source.names)
     except ValueError as error:
         raise TableError(str(error)) from error
     for target in filter(None, (preparation.target, source.target)):
         try:
-            (place,) = find_columns([_as_spelled(target, source.names)], source.names)
+            (place,) = find_columns([as_spelled(target, source.names)], source.names)
         except ValueError:
             continue
         if place not in features:
             return Match(features, place)
     return Match(features, None)
-
-
-def _as_spelled(name: str, present: list[str]) -> str:
-    """One file may have lost the "# " before its first name, as the mark of a comment, and the other not."""
-    if name in present:
-        return name
-    return next((other for other in (f"# {name}", name.removeprefix("# ")) if other in present), name)
 
 
 def _by_position(preparation: TablePreparation, source: Source, note: Note, ignore: Collection[str]) -> Match:

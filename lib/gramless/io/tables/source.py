@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import pyarrow as pa
 
@@ -15,7 +15,7 @@ BLOCK_CELLS = 1 << 18  # as Python strings, so many take some 15 MB
 NUMBER_BLOCK_CELLS = 16 * BLOCK_CELLS  # numbers in an array are far cheaper
 
 # Text or numbers. An array of NumPy marks a missing number with NaN, and one of Arrow with null.
-Cells = Sequence[str] | Array | pa.Array
+Cells: TypeAlias = Sequence[str] | Array | pa.Array
 
 
 class Block(NamedTuple):
@@ -56,11 +56,18 @@ class Source:
         """The columns that a user means. A whole number that is no column's name is a position, from 1."""
         by_position = dict(zip(positions(len(self.data_names)), self.data_names, strict=True))
         names = [name if name in self.names else by_position.get(name, name) for name in wanted]
+        names = [as_spelled(name, self.names) for name in names]
         try:
             return [self.names[place] for place in find_columns(names, self.names)]
         except ValueError as error:
             advice = "" if self.named else " The file seems to have no header; --header says that it has."
             raise TableError(f"{error}{advice}") from error
+
+
+def as_spelled(name: str, present: list[str]) -> str:
+    """A header's first name may or may not have lost a "# ", as the mark of a comment."""
+    spellings = (name, f"# {name}", name.removeprefix("# "))
+    return next((spelling for spelling in spellings if spelling in present), name)
 
 
 def positions(count: int) -> list[str]:

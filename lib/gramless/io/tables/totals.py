@@ -39,7 +39,7 @@ def without_totals(table: Table, note: Note) -> Table:
 
 def _is_total(table: Table, row: int) -> bool:
     """It says so, as no other row does. Or else each of its numbers is the sum of those above."""
-    sums = []
+    sums: list[bool] = []
     own_words = []
     for cells in table.columns.values():
         cell = cells[row]

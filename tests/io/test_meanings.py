@@ -1,0 +1,113 @@
+"""What a column or a row of a training file means, where the format says so or its look betrays it."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from gramless.io.tables.options import Options, TableError
+from gramless.io.tables.training import read_training
+
+NOISE = np.random.default_rng(0).normal(size=30).round(2)
+LABELS = ["a"] * 15 + ["b"] * 15
+ARFF = r"""% a comment
+@RELATION 'a toy'
+@attribute 'net weight' REAL  % in kg
+@attribute shop {1, 2}
+@attribute class {0,1,2}
+@attribute note string
+@DATA
+1.5, 2, 1, 'it\'s, 5%' % a comment
+?,1,0,"plain",{2}
+
+{0 2.5, 3 'a, b'}
+"""
+
+
+@pytest.fixture
+def notes():
+    return []
+
+
+@pytest.fixture
+def read(tmp_path, notes):
+    def read(content, target=None, **rules):
+        if isinstance(content, pd.DataFrame):
+            content = content.to_csv(index=False)
+        (tmp_path / "data").write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_training(tmp_path / "data", Options(note=notes.append), target, **rules)
+
+    return read
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "kept"),
+    [
+        ("PassengerId", np.arange(892, 922), False),
+        ("customer_id", np.random.default_rng(0).permutation(1000)[:30], False),
+        ("Row no.", np.arange(30) * 3, False),
+        ("sample", np.arange(30), False),
+        ("shop_id", np.arange(30) % 4, True),
+        ("year", np.arange(1990, 2020), True),
+        ("time", np.arange(30), True),
+        ("price index", np.arange(30) ** 2, True),
+        ("humid", np.arange(30)[::-1] * 2, True),
+    ],
+)
+def test_which_whole_numbers_identify_rows(read, name, values, kept):
+    assert (name in read(pd.DataFrame({name: values, "z": NOISE, "y": LABELS})).features) == kept
+
+
+@pytest.mark.parametrize("last", ["Total,{z},{y}", ",{z},{y}", "All shops,{z},{y}\n,,", "Sum:,,{y}\nAverage,,1"])
+def test_a_total_is_known_by_its_word_or_its_sums(read, last):
+    frame = pd.DataFrame({"shop": np.arange(30) % 3, "z": NOISE, "y": NOISE**2})
+    data = read(frame.to_csv(index=False) + last.format(**frame.sum().round(4)))
+    assert data.features.to_numpy().tolist() == frame[["shop", "z"]].to_numpy().tolist()
+
+
+def test_a_closed_quote_that_may_hide_rows_is_noted_and_an_open_one_refused(read, notes):
+    rows = "1,x,a\n2,y,b\n" * 9
+    assert len(read(f'n,t,y\n{rows}1,",a\n2,",b\n').y) == 19
+    assert "Lines 20 to 21 are one row" in notes[0]
+    with pytest.raises(TableError, match="line 2 opens a quote that runs on to line 3"):
+        read(f'n,t,y\n1,"x,a\n2,"y",b\n{rows}')
+
+
+def test_arff_with_quotes_gaps_weights_and_sparse_rows(read, notes):
+    data = read(ARFF, "class")
+    expected = {"net weight": [1.5, -1, 2.5], "shop": ["2", "1", "1"], "note": ["it's, 5%", "plain", "a, b"]}
+    assert data.features.fillna({"net weight": -1}).to_dict("list") == expected
+    assert data.y.tolist() == [1, 0, 0]
+    assert notes == ["Line 9 gives its row a weight. Weights are ignored."]
+    for row, message in (("1,2", "line 12 has 2 cells"), ("{4 1}", "line 12 is not '{index value")):
+        with pytest.raises(TableError, match=message):
+            read(ARFF + row, "class")
+
+
+def test_keel_names_its_inputs_and_its_output(read):
+    header = "@relation r\n@attribute y{p,n}\n@attribute a real[0,9]\n@attribute b integer [0, 9]\n"
+    data = read(header + "@inputs b\n@output y\n@data\np, 1, 2\nn, 3, <null>\n")
+    assert (data.target, data.y.tolist()) == ("y", ["p", "n"])
+    assert data.features.fillna(-1).to_dict("list") == {"b": [2, -1]}
+
+
+def test_parquet_durations_are_seconds(read):
+    seconds = np.arange(-3, 27) * 40_000.5
+    for unit in ("ns", "ms"):
+        waits = pd.to_timedelta(seconds, unit="s").as_unit(unit)
+        assert read(pd.DataFrame({"wait": waits, "y": LABELS}).to_parquet()).features["wait"].tolist() == list(seconds)
+
+
+@pytest.mark.parametrize("index", [pd.RangeIndex(5, 35), pd.Index(np.arange(30) ** 2)])
+def test_a_named_parquet_index_is_neither_feature_nor_target(read, notes, index):
+    content = pd.DataFrame({"z": NOISE, "y": LABELS}, index.rename("case")).to_parquet()
+    data = read(content)
+    assert (list(data.features), data.target) == (["z"], "y")
+    assert "'case' is left out" in notes[0]
+    assert read(content, numeric=["case"]).features["case"].tolist() == index.tolist()
+
+
+def test_parquet_integer_categoricals_are_categories(read):
+    frame = pd.DataFrame({"shop": pd.Categorical([10, 20] * 60), "y": pd.Categorical(np.arange(120) % 40)})
+    data = read(frame.to_parquet())
+    assert data.features["shop"].tolist() == ["10", "20"] * 60
+    assert not data.regression
