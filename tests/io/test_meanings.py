@@ -64,6 +64,15 @@ def test_a_total_is_known_by_its_word_or_its_sums(read, last):
     assert data.features.to_numpy().tolist() == frame[["shop", "z"]].to_numpy().tolist()
 
 
+def test_numbers_far_from_their_columns_are_names(read):
+    assert list(read(pd.DataFrame({400: NOISE, 410: -NOISE, "label": LABELS})).features) == ["400", "410"]
+    assert len(read("".join(f"{row},{row + 1},{row + 2}\n" for row in range(0, 90, 3))).y) == 30
+
+
+def test_a_word_before_a_time_of_day_is_no_libsvm_row(read):
+    assert read("day at\n" + "mon 12:30\ntue 13:10\n" * 5).target == "at"
+
+
 def test_a_closed_quote_that_may_hide_rows_is_noted_and_an_open_one_refused(read, notes):
     rows = "1,x,a\n2,y,b\n" * 9
     assert len(read(f'n,t,y\n{rows}1,",a\n2,",b\n').y) == 19

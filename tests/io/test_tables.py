@@ -136,6 +136,7 @@ def test_labels_keep_their_meaning(read):
         ("a\tb\n-1,234\tx\n12,500e3\ty\n", "--decimal"),
         ("a,a,y\n1,2,3\n", "more than one column is named 'a'"),
         ("1 1:2\n0 2:1\n1 3:1 2:1\n", "line 3 is not 'label index:value"),
+        ("1 1:2\n0 2:1\ntotal\n", "line 3 .* holds only 'total'"),
         ("1 1:2\n0 2000000000:1\n", "the limit is 100,000"),
         ("1," * 300_000, "limit of 100,000 columns"),
         (gzip.compress(b"1" * (1 << 25)), "line 1 is longer than the limit"),

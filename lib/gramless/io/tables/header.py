@@ -93,7 +93,8 @@ def _numbers_are_names(first: list[str], body: Rows, decimal: str) -> bool:
         return True
     values = {place: _value(cell, decimal) for place, cell in enumerate(first[:_JUDGED_COLUMNS])}
     numbers = {place: value for place, value in values.items() if not math.isnan(value)}
-    if len(numbers) < _LEAST_SERIES or len(body) < _LEAST_ROWS_FOR_RANGE:
+    has_word = len(numbers) < _filled(first[:_JUDGED_COLUMNS])  # that does not recur, which is evidence too
+    if len(numbers) + has_word < _LEAST_SERIES or len(body) < _LEAST_ROWS_FOR_RANGE:
         return False
     steps = [after - before for before, after in itertools.pairwise(numbers.values())]
     if min(steps) <= 0 <= max(steps):

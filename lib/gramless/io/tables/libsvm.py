@@ -29,9 +29,12 @@ class _Part(NamedTuple):
 
 
 def is_libsvm(head: list[str]) -> bool:
-    rows = [text for text in map(_without_comment, head[:_JUDGED_LINES]) if ":" in text]
-    fitting = [text for text in rows if _WITH_NUMBER.fullmatch(text) or _WITH_WORD.fullmatch(text)]
-    return 2 * len(fitting) > len(rows)
+    lines = [_without_comment(line) for line in head[:_JUDGED_LINES]]
+    rows = [text for text in lines if ":" in text]
+    if 2 * sum(bool(_WITH_NUMBER.fullmatch(text)) for text in rows) > len(rows):
+        return True
+    has_header = any(len(text.split()) > 1 and ":" not in text for text in lines)
+    return bool(rows) and not has_header and 2 * sum(bool(_WITH_WORD.fullmatch(text)) for text in rows) > len(rows)
 
 
 def libsvm_source(lines: Iterable[Line], known: Collection[str], note: Note) -> Source:
@@ -77,6 +80,7 @@ def _parts(lines: Iterable[Line]) -> Iterator[_Part]:
 
 def _parse(batch: list[Line]) -> _Part:
     labels = [_label(line) for line in batch]
+    _refuse_stray_words(batch, labels)
     # scikit-learn reads only labels that are numbers, so each gives way to a 0.
     rows = [Line(line.number, f"0 {line.text[len(label) :]}") for line, label in zip(batch, labels, strict=True)]
     X = _features(rows)
@@ -90,6 +94,14 @@ def _label(line: Line) -> str:
     if label and "," in label[0]:
         raise TableError(f"line {line.number} has several labels, {label[0]!r}, and a row may have one.")
     return label[0] if label else ""
+
+
+def _refuse_stray_words(batch: list[Line], labels: list[str]) -> None:
+    """A word alone in its line is a row of zeros only if it labels other rows too."""
+    with_features = {label for line, label in zip(batch, labels, strict=True) if line.text != label}
+    for line, label in zip(batch, labels, strict=True):
+        if label not in with_features and not re.fullmatch(_NUMBER, label):
+            raise TableError(f"line {line.number} is not 'label index:value ...': it holds only {label!r}.")
 
 
 def _features(rows: list[Line]) -> Any:
