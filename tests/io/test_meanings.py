@@ -66,7 +66,7 @@ def test_a_total_is_known_by_its_word_or_its_sums(read, last):
 
 def test_numbers_far_from_their_columns_are_names(read):
     assert list(read(pd.DataFrame({400: NOISE, 410: -NOISE, "label": LABELS})).features) == ["400", "410"]
-    assert len(read("".join(f"{row},{row + 1},{row + 2}\n" for row in range(0, 90, 3))).y) == 30
+    assert len(read("".join(f"{row},{row + 1},{row + 2}\n" for row in range(3, 93, 3))).y) == 30
 
 
 def test_a_word_before_a_time_of_day_is_no_libsvm_row(read):

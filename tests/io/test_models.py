@@ -98,3 +98,9 @@ def test_a_key_renamed_or_a_name_taken_out_is_damage(name, tmp_path):
                 archive.writestr(member, content)
         with pytest.raises(ValueError, match="damaged"):
             load_model(tmp_path / "model")
+
+
+def test_a_stored_fourier_series_is_not_taken_for_damage():
+    """Its coefficients lie on a grid, and have no last axis for the classes."""
+    found = load_model(STORED / "klr-fourier.gramless").decision_function(pd.DataFrame(EXPECTED["rows"])[["a", "b"]])
+    assert found == pytest.approx([-0.516149, -0.109425, -0.380282], abs=1e-4)

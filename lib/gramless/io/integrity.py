@@ -84,7 +84,7 @@ def _check_estimator(estimator: Any) -> None:
     if hasattr(estimator, "classes_"):
         classes = len(estimator.classes_)
         pairs = classes * (classes - 1) // 2
-        functions = estimator._model.coef.shape[-1]
+        functions = len(estimator._model.intercept)
         _require(classes > 1 and functions in (classes, pairs), "its classes differ in number")
 
 
