@@ -13,6 +13,8 @@ from gramless.io.tables.rows import SPACES, trimmed
 from gramless.io.tables.source import Block, positions
 from gramless.io.tables.text import Passage
 
+_LEAST_BLOCK_BYTES = 1 << 18  # it stays in the processor's cache, and is split twice as fast as a whole passage
+_BLOCK_BYTES_PER_COLUMN = 1 << 12  # a wide table needs hundreds of rows in a block, as each column has its cost
 _USUAL_GAPS = ["", "?", "NA", "N/A", "NaN", "nan", "null", "NULL"]  # others are left to `cells.as_number`
 
 
@@ -26,7 +28,7 @@ def split_passage(passage: Passage, delimiter: str, width: int) -> Block | None:
         return None
     try:
         table = _read_text(text.encode(), delimiter, width)
-    except pa.ArrowInvalid:  # a row of another width
+    except pa.ArrowInvalid:  # a row of another width, or one longer than a block
         return None
     columns = [column.combine_chunks() for column in table.columns]
     if not quoted and " " in text:
@@ -74,8 +76,9 @@ def _all_finite(numbers: pa.Array) -> bool:
 
 def _read_text(content: bytes, delimiter: str, width: int) -> pa.Table:
     names = positions(width)
+    block_bytes = max(_LEAST_BLOCK_BYTES, _BLOCK_BYTES_PER_COLUMN * width)
     # One thread: `gramless compare` forks after reading.
-    reading = csv.ReadOptions(column_names=names, block_size=len(content) + 1, use_threads=False)
+    reading = csv.ReadOptions(column_names=names, block_size=block_bytes, use_threads=False)
     converting = csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False)
     return csv.read_csv(pa.BufferReader(content), reading, csv.ParseOptions(delimiter=delimiter), converting)
 

@@ -88,7 +88,8 @@ def read_training(
         columns = {name: cells[labels.present] for name, cells in columns.items()}
     missing = None if options.missing is None else list(options.missing)
     conventions = {"missing": missing, "match_case": match_case, "reading": chooser.reading}
-    return Training(pd.DataFrame(columns), labels.y, roles.target, roles.columns, labels.regression, conventions)
+    features = pd.DataFrame(columns, copy=False)
+    return Training(features, labels.y, roles.target, roles.columns, labels.regression, conventions)
 
 
 def _roles(
