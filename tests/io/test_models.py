@@ -104,3 +104,10 @@ def test_a_stored_fourier_series_is_not_taken_for_damage():
     """Its coefficients lie on a grid, and have no last axis for the classes."""
     found = load_model(STORED / "klr-fourier.gramless").decision_function(pd.DataFrame(EXPECTED["rows"])[["a", "b"]])
     assert found == pytest.approx([-0.516149, -0.109425, -0.380282], abs=1e-4)
+
+
+@pytest.mark.parametrize("name", ["svc-3-classes", "svc-12-classes", "klr-weightless"])
+def test_stored_pairs_and_classes_without_weight_predict_as_they_did(name):
+    expected = json.loads((STORED.parent / "format2/expected.json").read_text())
+    found = load_model(STORED.parent / f"format2/{name}.gramless").decision_function(expected["rows"])
+    assert found == pytest.approx(np.array(expected["values"][name]), abs=1e-4)

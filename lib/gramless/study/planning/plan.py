@@ -114,7 +114,7 @@ class _RowPlan:
 
         methods = {key: entry for key, entry in study["methods"].items() if self.experiment_key in entry["experiments"]}
         pacer = experiment.get("paced_by")
-        sweep: Section = row.get("sweep", experiment.get("sweep", {}))
+        sweep = (experiment | row).get("sweep", {})
         for method, entry in methods.items():
             task = entry.get("task", experiment["task"])
             reason = no_data or why_not_installed(entry.get("needs")) or row.get("skip", {}).get(method)
