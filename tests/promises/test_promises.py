@@ -1,0 +1,101 @@
+"""What was written against a release still works, and what was stored by one still opens.
+
+Each folder beside this file holds the fixtures of the release at that commit.
+"""
+
+import json
+import pickle
+import sys
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pytest
+from sklearn.exceptions import InconsistentVersionWarning
+
+from gramless import KernelLogisticRegression, load_model, save_model
+from gramless.solvers import named
+from gramless.study.findings.aggregate import complete, read_table
+from gramless.study.planning.config import load_config
+from make_fixtures import answer, rows
+from reference import ROOT, SCHEMAS, raw_config
+from surface import command_line, config_keys, signatures
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
+PICKLES = [path for release in RELEASES for path in sorted(release.glob("pickles/*.pickle"))]
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
+
+
+def promised(release, part):
+    return json.loads((release / "surface.json").read_text())[part]
+
+
+def test_there_are_fixtures():
+    assert len(PICKLES) > 40
+
+
+@each_release
+def test_every_call_still_means_the_same(release):
+    """A parameter keeps its name, its default and any place that it had. A new one has a default."""
+    present = signatures()
+    for name, before in promised(release, "signatures").items():
+        now = present[name]
+        by_place = [parameter for parameter in before if parameter[1] != "KEYWORD_ONLY"]
+        assert now[: len(by_place)] == by_place, name
+        defaults = {parameter: default for parameter, _, default in now}
+        assert {parameter: default for parameter, _, default in before}.items() <= defaults.items(), name
+        added = defaults.keys() - {parameter for parameter, _, _ in before}
+        assert not [parameter for parameter in added if "_empty" in defaults[parameter]], name
+
+
+@each_release
+def test_every_flag_is_still_taken(release):
+    present = command_line()
+    for command, flags in promised(release, "command line").items():
+        for flag, before in flags.items():
+            now = present[command][flag]
+            assert now["nargs"] == before["nargs"], (command, flag)
+            assert now["choices"] is None or set(before["choices"]) <= set(now["choices"]), (command, flag)
+        required = {flag for flag, now in present[command].items() if now["required"]}
+        assert required <= {flag for flag, before in flags.items() if before["required"]}, command
+
+
+@each_release
+def test_every_key_of_the_config_is_still_known(release):
+    assert set(promised(release, "config")) <= set(config_keys(ROOT))
+
+
+@pytest.mark.parametrize("path", PICKLES, ids=lambda path: f"{path.parts[-3]}-{path.stem}")
+def test_a_pickle_answers_as_it_did_and_goes_on(path, tmp_path):
+    expected = json.loads((path.parents[1] / "expected.json").read_text())[path.stem]
+    with warnings.catch_warnings(action="ignore", category=InconsistentVersionWarning):
+        model = pickle.loads(path.read_bytes())
+    probe = rows(9)[0][:6]
+    np.testing.assert_allclose(answer(model, probe), expected["answer"], rtol=1e-5, atol=1e-5)
+    if not path.stem.startswith("operator"):
+        save_model(model, tmp_path / "model")
+        assert np.array_equal(answer(load_model(tmp_path / "model"), probe), answer(model, probe))
+    if "after one more batch" in expected:
+        further = answer(model.partial_fit(*rows(5)), probe)
+        np.testing.assert_allclose(further, expected["after one more batch"], rtol=1e-4, atol=1e-4)
+
+
+@each_release
+def test_a_results_table_opens_whole(release):
+    table = read_table(release / "results.csv")
+    assert len(table) == len((release / "results.csv").read_text().splitlines()) - 1
+    assert complete(table).all()
+    assert table["accuracy"].iloc[0] == 98.4055805
+
+
+@each_release
+def test_the_example_of_a_new_method_still_works(release, workdir, monkeypatch):
+    (workdir / "k_means.py").write_text((release / "k_means.py.txt").read_text())
+    monkeypatch.setattr(named, "__path__", [*named.__path__, str(workdir)])
+    try:
+        config = load_config(raw_config((release / "extending.yaml").read_text()), SCHEMAS)
+        model = KernelLogisticRegression(solver="k-means", random_state=0).fit(*rows(0))
+    finally:
+        sys.modules.pop(f"{named.__name__}.k_means", None)
+    assert "mine" in config.studies["mcm"]["experiments"]["small"]["rows"]
+    assert model.score(*rows(1)) > 0.8
