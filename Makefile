@@ -3,13 +3,20 @@ CORES ?= all
 # Further arguments for Snakemake, as in: make reproduce ARGS="--config preset=workstation"
 ARGS ?=
 
-.PHONY: reproduce test lint install pin
+# Two test processes, each with whole files, since the tests of a file share their runs of the workflow.
+PYTEST = .venv/bin/pytest --numprocesses 2 --dist loadfile
+LIBRARY_TESTS = lib tests/test_*.py $(addprefix tests/,operators features solvers learning estimators promises)
+
+.PHONY: reproduce check test lint install pin
 
 reproduce: install
 	@.venv/bin/python -m gramless.cli.runs --cores $(CORES) $(ARGS)
 
+check: lint
+	OPENBLAS_NUM_THREADS=1 $(PYTEST) --quiet -m "not slow" $(filter-out tests/test_docs.py,$(wildcard $(LIBRARY_TESTS)))
+
 test: install
-	.venv/bin/pytest
+	OPENBLAS_NUM_THREADS=1 $(PYTEST)
 
 lint: install
 	.venv/bin/ruff check .

@@ -12,7 +12,7 @@ from gramless.study.findings.aggregate import read_table
 from gramless.study.planning.config import load_config
 from reference import ROOT, raw_config
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 ONLY_WINE = """
 mcm:
   exhibits: [table3]
@@ -39,7 +39,8 @@ def run_examples(page):
         elif language == "yaml":
             Path("mine.yaml").write_text(textwrap.dedent(text))
             load_config(raw_config(textwrap.dedent(text)), ROOT / "workflow/schemas")
-        elif page.name != "README.md":  # its file names are placeholders
+        # The README's file names are placeholders. test_start_from.py runs the command of configuration.md.
+        elif page.name not in ("README.md", "configuration.md"):
             for command in re.findall(r"^ *gramless (.*)", text, re.MULTILINE):
                 main(shlex.split(command))
 

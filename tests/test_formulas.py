@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial.distance import pdist
 from scipy.special import expit
 
-from gramless.kernels import resolve_gamma
+from gramless.kernels.rules import resolve_gamma
 from gramless.losses import Logistic, log_probabilities, sigmoid
 
 

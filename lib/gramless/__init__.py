@@ -3,14 +3,27 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from gramless import aliases
+
 if TYPE_CHECKING:
     from gramless.estimators.logistic import KernelLogisticRegression
     from gramless.estimators.ridge import KernelRidge
     from gramless.estimators.svc import KernelSVC
     from gramless.io.models import load_model, save_model
+    from gramless.learning.cross_validation import tune
     from gramless.operators.choice import kernel_operator
 
-__all__ = ["KernelLogisticRegression", "KernelRidge", "KernelSVC", "kernel_operator", "load_model", "save_model"]
+__all__ = [
+    "KernelLogisticRegression",
+    "KernelRidge",
+    "KernelSVC",
+    "kernel_operator",
+    "load_model",
+    "save_model",
+    "tune",
+]
+
+aliases.install()
 
 # Imported on first use: a workflow job must not pay for scikit-learn to start.
 _HOMES = {
@@ -20,6 +33,7 @@ _HOMES = {
     "kernel_operator": "gramless.operators.choice",
     "load_model": "gramless.io.models",
     "save_model": "gramless.io.models",
+    "tune": "gramless.learning.cross_validation",
 }
 
 

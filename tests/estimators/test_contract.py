@@ -156,6 +156,7 @@ def test_a_fit_that_cannot_fit_in_memory_says_so_first():
 
 
 @pytest.mark.parametrize("estimator", ["KernelSVC(1e3, solver='smo')", "KernelRidge(1e-9, solver='kcg')"])
+@pytest.mark.slow
 def test_ctrl_c_ends_a_long_fit(estimator):
     program = f"""
 import signal, numpy as np

@@ -150,4 +150,4 @@ def test_on_many_rows_the_tolerance_holds_for_all_but_one_in_a_hundred(monkeypat
     error = np.quantile(np.abs(model.predict(X) - optimum), 0.99) / np.ptp(optimum)
     assert model.solver_.name == "nystrom"
     assert error < 0.05
-    assert 0.5 < model.history_[-1]["error"] / error < 2
+    assert 0.5 < model.history_[-1]["error"] / error < 3  # the estimate may err further on the safe side

@@ -52,6 +52,7 @@ def test_a_huge_C_on_rows_that_nearly_coincide():
 
 
 @pytest.mark.filterwarnings("ignore:The solver 'nystrom' missed")  # of the coin flips
+@pytest.mark.slow
 def test_a_smooth_target_beside_coin_flips_is_fitted_as_if_alone(rng):
     X = rng.normal(size=(5000, 4))
     smooth = np.sin(2 * X[:, 0]) + X[:, 1] * X[:, 2]
@@ -70,6 +71,7 @@ def test_noise_in_one_corner_does_no_harm_elsewhere(rng):
     assert np.abs(ours - exact)[~noisy[4000:]].max() < 0.05
 
 
+@pytest.mark.slow
 def test_probabilities_on_noisy_labels_do_not_hang_on_the_seed(rng):
     X = rng.normal(size=(4000, 10))
     y = X[:, 0] + X[:, 1] + 2 * rng.normal(size=4000) > 0

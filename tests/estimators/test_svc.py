@@ -14,7 +14,7 @@ from gramless.features.factor import woodbury
 from gramless.kernels import Anova
 from gramless.solvers import IPM, Mehrotra
 from gramless.solvers.named.ipm import PRECONDITIONERS
-from gramless.solvers.saddle import block_factorised, block_triangular, gmres, solve_saddle
+from gramless.solvers.svm.saddle import block_factorised, block_triangular, gmres, solve_saddle
 from reference import anova_gram, blobs, gram
 
 KERNEL = Anova([[0, 4, 1], [2, 3]], gamma=[0.4, 0.1])

@@ -2,9 +2,11 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 SOURCE = """
 import sys
-from gramless.operators.simd import compiled
+from gramless.operators.compiled.simd import compiled
 
 @compiled
 def twice(x):
@@ -24,6 +26,7 @@ def outputs(*processes):
     return [process.communicate()[0].strip() for process in processes]
 
 
+@pytest.mark.slow
 def test_versions_compiled_at_once_stay_apart_and_damage_costs_only_time(tmp_path):
     (tmp_path / "code.py").write_text(SOURCE.format(2))
     assert outputs(start(tmp_path, "3"), start(tmp_path, "1.25")) == ["6 0", "2.5 0"]

@@ -117,6 +117,7 @@ def test_memory_is_linear_and_results_repeat(rng):
     np.testing.assert_array_equal(first, second)
 
 
+@pytest.mark.slow
 def test_a_cpu_without_wide_vectors_gets_the_same_answers(tmp_path):
     generic = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": "", "NUMBA_CACHE_DIR": str(tmp_path)}
     command = [

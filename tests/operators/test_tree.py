@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gramless import kernel_operator
-from gramless.operators.kdtree import build_tree
+from gramless.operators.compiled.kdtree import build_tree
 from reference import gram
 
 LAYOUTS = ["uniform", "duplicates", "one place", "clusters", "heavy tails", "sorted line", "indicators"]

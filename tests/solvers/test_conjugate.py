@@ -10,7 +10,7 @@ from scipy.sparse.linalg import cg
 from gramless.losses import Logistic, Squared
 from gramless.solvers import KCG, PCG, Exact
 from gramless.solvers.base import CONVERGED, Run
-from gramless.solvers.line_search import minimise_along
+from gramless.solvers.conjugate.exact_step import minimise_along
 from reference import blobs, gram, logistic_problem, solve
 
 LOSSES = [Logistic(), Squared()]

@@ -12,12 +12,13 @@ from sklearn.svm import SVC
 
 from gramless import KernelLogisticRegression, KernelRidge, KernelSVC, kernel_operator
 from gramless.kernels import Anova, Gaussian
+from gramless.learning.search import climb
+from gramless.learning.tuning import PLANE
 from gramless.operators.blocks import KernelBlocks
-from gramless.operators.layout import SPARSE, pack
-from gramless.solvers import SMO, Fourier, Nystrom, primal
-from gramless.solvers.named import fourier
+from gramless.operators.compiled.layout import SPARSE, pack
+from gramless.solvers import SMO, Fourier, Nystrom
 from gramless.solvers.named.exact import _cholesky_in_place
-from gramless.solvers.search import PLANE, climb
+from gramless.solvers.newton import grid_system, screening
 from gramless.study.data.generators import checkerboard
 from reference import anova_gram, blobs, gram, logistic_problem, solve
 
@@ -58,7 +59,7 @@ def test_fourier_matches_exact_within_and_beyond_the_data(rng, features, interce
 
 @pytest.mark.parametrize("solver", [Fourier(), Nystrom(gain=0)], ids=repr)
 def test_coarse_starts_and_screening_leave_the_optimum_alone(rng, monkeypatch, solver):
-    monkeypatch.setattr(primal, "_COARSE_ROWS", 500)
+    monkeypatch.setattr(screening, "_COARSE_ROWS", 500)
     X, y = checkerboard(2500, rng)
     ours = KernelLogisticRegression(1e4, gamma=30, solver=solver, tol=1e-7, random_state=0).fit(X, y)
     exact = KernelLogisticRegression(1e4, gamma=30, solver="exact").fit(X, y)
@@ -69,7 +70,7 @@ def test_coarse_starts_and_screening_leave_the_optimum_alone(rng, monkeypatch, s
 def test_fourier_by_conjugate_gradients_matches_its_direct_solve(monkeypatch):
     X, y = blobs(600, 2)
     direct = KernelLogisticRegression(solver="fourier", tol=1e-10).fit(X, y).decision_function(X)
-    monkeypatch.setattr(fourier, "_DIRECT_SIZE", 0)
+    monkeypatch.setattr(grid_system, "_DIRECT_SIZE", 0)
     assert KernelLogisticRegression(solver="fourier", tol=1e-10).fit(X, y).decision_function(X) == pytest.approx(
         direct, abs=1e-4
     )

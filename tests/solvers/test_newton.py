@@ -11,7 +11,7 @@ from gramless.operators.circulant import level_sizes
 from gramless.solvers import LSRFF, MCM, MCMCG, RRLS, SCRF, Exact, Nystrom, Parzen
 from gramless.solvers.base import CONVERGED, NO_DESCENT, Run
 from gramless.solvers.named.parzen import IdentitySystem
-from gramless.solvers.newton import minimise
+from gramless.solvers.newton.columns import minimise
 from reference import blobs, circulant, gram, logistic_problem, newton, solve
 
 

@@ -87,7 +87,7 @@ def test_labels_and_order_are_no_part_of_a_job():
 
 def test_a_job_depends_on_its_own_solver_and_on_no_report():
     found = dependencies("gramless.study.running.job", "gramless.study.mcm.fit", "gramless.solvers.named.rrls")
-    assert {"gramless.features.leverage", "gramless.operators.simd", "gramless.study.data.split"} <= found
+    assert {"gramless.features.leverage", "gramless.operators.compiled.simd", "gramless.study.data.split"} <= found
     assert not [name for name in found if "report" in name or "circulant" in name or "fetch" in name]
 
 

@@ -130,7 +130,7 @@ def test_editing_a_solver_reruns_what_imports_it(project):
 
 
 def test_editing_a_comment_or_a_docstring_reruns_nothing(project):
-    with edited(project / "lib/gramless/solvers/newton.py", '\n# a comment\n"""A remark."""\n'):
+    with edited(project / "lib/gramless/solvers/newton/loop.py", '\n# a comment\n"""A remark."""\n'):
         assert "Nothing to be done" in planned_fits(project)[1]
 
 
@@ -159,7 +159,7 @@ def test_a_wrong_checksum_stops_the_run(project):
 
 def test_a_method_and_a_data_set_are_added_as_the_docs_say(project):
     page = (ROOT / "docs/extending.md").read_text()
-    (code,), entries = (re.findall(rf"```{kind}\n(.*?)```", page, re.DOTALL) for kind in ("python", "yaml"))
+    (code, _), entries = (re.findall(rf"```{kind}\n(.*?)```", page, re.DOTALL) for kind in ("python", "yaml"))
     (project / re.search(r"`(lib/\S+\.py)`", page)[1]).write_text(code)
     (project / "my mirror/mine").mkdir()
     np.savetxt(project / "my mirror/mine/mine.csv", np.column_stack(blobs(400, d=2)), delimiter=",")

@@ -11,6 +11,7 @@ from gramless.arrays import Array
 from gramless.cli import common, scores
 from gramless.io.destination import is_standard_output, open_output
 from gramless.io.models import write_model
+from gramless.learning.cross_validation import tune_in_place
 from gramless.solvers.catalogue import solver_class
 
 
@@ -33,7 +34,8 @@ def run(options: Namespace) -> None:
     if len(held) or options.tune:
         X = preparation.fit_transform(data.features.iloc[kept])
         if options.tune:
-            print("Selected gamma {:g} and C {:g}".format(*common.tune(estimator, X, data.y[kept], tell)), file=results)
+            gamma, C = tune_in_place(estimator, X, data.y[kept], tell)
+            print(f"Selected gamma {gamma:g} and C {C:g}", file=results)
         if len(held):
             estimator.fit(X, data.y[kept])
             baseline = scores.learn_baseline(data.y[kept], data.regression)

@@ -14,13 +14,14 @@ from gramless.arrays import Array, as_points, positive_integer, positive_number,
 from gramless.estimators.convergence import warn_unless_converged
 from gramless.estimators.progress import progress_bar
 from gramless.estimators.width import warn_if_too_narrow
-from gramless.kernels import Kernel, resolve_kernel
+from gramless.kernels.base import Kernel
+from gramless.kernels.rules import resolve_kernel
 from gramless.losses import Loss
 from gramless.machine import require_memory
 from gramless.solvers.base import Fit, Problem, Run, Solver, solve_in_turn
 from gramless.solvers.catalogue import resolve_solver
 from gramless.solvers.models import KernelExpansion
-from gramless.solvers.stochastic import Descent, DoublyStochastic
+from gramless.solvers.stochastic.descent import Descent, DoublyStochastic
 
 _DENSE_ENTRIES = 1 << 24  # in one block of rows to predict for
 _FEW_COLUMNS = 45  # the pairs of ten classes

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from gramless.arrays import Array, positive_number
 from gramless.estimators.classifier import RULED_OUT, KernelClassifier
-from gramless.kernels import Kernel
+from gramless.kernels.base import Kernel
 from gramless.losses import Logistic, Loss, Softmax, log_probabilities, one_versus_all
 from gramless.machine import require_memory
 from gramless.solvers.base import Solver

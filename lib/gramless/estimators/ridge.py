@@ -11,7 +11,7 @@ from gramless.arrays import Array, positive_number
 from gramless.estimators.base import KernelMachine
 from gramless.estimators.streaming import if_streaming
 from gramless.estimators.weights import row_weights, without_weightless
-from gramless.kernels import Kernel
+from gramless.kernels.base import Kernel
 from gramless.losses import Squared
 from gramless.solvers.base import Solver
 

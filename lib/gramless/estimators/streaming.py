@@ -9,7 +9,7 @@ from sklearn.utils.multiclass import check_classification_targets
 
 from gramless.arrays import Array
 from gramless.solvers.catalogue import solver_class, solver_names
-from gramless.solvers.stochastic import DoublyStochastic
+from gramless.solvers.stochastic.descent import DoublyStochastic
 
 
 def _streams(estimator: Any) -> bool:

@@ -9,7 +9,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from gramless.arrays import Array, positive_number
 from gramless.estimators.classifier import KernelClassifier
-from gramless.kernels import Kernel
+from gramless.kernels.base import Kernel
 from gramless.losses import Hinge, Loss, PairwiseHinge, pair_count, pair_votes
 from gramless.machine import require_memory
 from gramless.solvers.base import Fit, Solver, pair_targets

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 
 from gramless.arrays import Array, row_blocks
-from gramless.kernels import Kernel
+from gramless.kernels.base import Kernel
 from gramless.operators.dense import kernel_matrix
 
 _PROBES = 64  # rows whose nearest neighbours are looked for

@@ -9,7 +9,7 @@ import numpy as np
 from gramless.arrays import Array, row_blocks
 from gramless.features.fourier import frequency_scales, require_resolution
 from gramless.features.waves import WaveSum, waves
-from gramless.kernels import Kernel
+from gramless.kernels.base import Kernel
 
 _KEPT_BYTES = 1 << 27  # of frequencies that are kept between uses; the rest are made each time
 _GROUP_NUMBERS = 1 << 19  # frequencies are applied in groups of about this many numbers

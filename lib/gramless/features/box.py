@@ -1,4 +1,4 @@
-"""The Gaussian kernel on a box in up to three dimensions, as a short series of periodic functions.
+"""A kernel on a box in up to three dimensions, as a short series of periodic functions.
 
 Along each axis the kernel is a Fourier series on a period that leaves room around the data. Only some
 combinations of those modes are visible on the box, so the basis is their leading singular vectors there.
@@ -9,13 +9,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import fft
 
 from gramless.arrays import Array, row_blocks
-from gramless.operators.nfft import Transform, gaussian_coefficients
+from gramless.kernels.base import Spectrum
+from gramless.operators.nfft import Transform
 
 MOST_FEATURES = 3
 _MOST_MODES, _MOST_CELLS = 2049, 1 << 24  # along one axis, and in the grid of a Hessian
@@ -34,15 +35,24 @@ def column_ranges(X: Array) -> tuple[Array, Array]:
     return low, high
 
 
-def box_modes(widths: Array, gamma: float, tol: float) -> tuple[Array, Array] | None:
+class Axes(NamedTuple):
+    periods: Array
+    modes: Array
+
+    @property
+    def cells(self) -> int:
+        """Of the grid that holds a product of two series."""
+        return math.prod(2 * self.modes)
+
+
+def box_modes(widths: Array, spectrum: Spectrum, tol: float) -> Axes | None:
     """The periods and the modes that hold the kernel to `tol`, or None if those would be too many."""
     exponent = math.log(1 / tol)
     with np.errstate(over="ignore", invalid="ignore"):
-        periods = widths + 2 * math.sqrt(exponent / gamma)
-        modes = 2 * np.ceil(periods * math.sqrt(exponent * gamma) / math.pi) + 1
-        return (
-            (periods, modes.astype(int)) if modes.max() <= _MOST_MODES and np.prod(2 * modes) <= _MOST_CELLS else None
-        )
+        periods = widths + 2 * spectrum.half_width(exponent)
+        modes = 2 * np.ceil(periods * spectrum.bandwidth(exponent)) + 1
+        fits = modes.max() <= _MOST_MODES and np.prod(2 * modes) <= _MOST_CELLS
+    return Axes(periods, modes.astype(int)) if fits else None
 
 
 @dataclass(frozen=True)
@@ -79,16 +89,16 @@ class BoxBasis:
     kept: Array  # which products of the axes' functions are in the basis
 
     @classmethod
-    def around(cls, X: Array, gamma: float, tol: float) -> Self:
+    def around(cls, X: Array, spectrum: Spectrum, tol: float) -> Self:
         low, high = column_ranges(X)
-        if (found := box_modes(high - low, gamma, tol)) is None:
+        if (found := box_modes(high - low, spectrum, tol)) is None:
             raise ValueError("The kernel is too narrow for the solver 'fourier' across these data. Use 'auto'.")
         axes = [
-            _axis(width, period, count, gamma, tol) for width, period, count in zip(high - low, *found, strict=True)
+            _axis(width, period, count, spectrum, tol) for width, period, count in zip(high - low, *found, strict=True)
         ]
         modes, on_grid, variances = map(list, zip(*axes, strict=True))
         kept = reduce(np.multiply.outer, variances) >= tol / 10
-        return cls(Series(low / 2 + high / 2, found[0], min(1000 * tol, 1e-6)), modes, on_grid, kept)
+        return cls(Series(low / 2 + high / 2, found.periods, min(1000 * tol, 1e-6)), modes, on_grid, kept)
 
     @property
     def size(self) -> int:
@@ -103,21 +113,21 @@ class BoxBasis:
         """The Fourier coefficients of each column of `coef`."""
         return np.array([along_axes(self.tensor(column), self.modes) for column in coef.T])
 
-    def left_out(self, X: Array, weights: Array, gamma: float, tol: float) -> Array:
+    def left_out(self, X: Array, weights: Array, spectrum: Spectrum, tol: float) -> Array:
         """The Fourier coefficients of the part of sum_i weights_i k(x, X_i) that lies outside this basis.
 
         That part is negligible on the box, which is why the basis leaves it out. Beyond the box it is not.
         """
         shape = tuple(axis.shape[1] for axis in self.modes)
-        variances = [gaussian_coefficients(*axis, gamma) for axis in zip(shape, self.series.periods, strict=True)]
+        variances = [spectrum.coefficients(*axis) for axis in zip(shape, self.series.periods, strict=True)]
         sums = Transform(1, shape, self.series.angles(X), tol).spread(weights.astype(complex))
         within = along_axes(sums, [axis.conj().T for axis in self.modes]).real * self.kept
         return sums * reduce(np.multiply.outer, variances) - along_axes(within, self.modes)
 
 
-def _axis(width: float, period: float, count: int, gamma: float, tol: float) -> tuple[Array, Array, Array]:
+def _axis(width: float, period: float, count: int, spectrum: Spectrum, tol: float) -> tuple[Array, Array, Array]:
     """One axis's functions as Fourier coefficients and on the grid, and their variances over the box."""
-    frequencies, amplitudes = np.arange(count) - count // 2, np.sqrt(gaussian_coefficients(count, period, gamma))
+    frequencies, amplitudes = np.arange(count) - count // 2, np.sqrt(spectrum.coefficients(count, period))
 
     def features(angles: Array) -> Array:
         """cos + sin: over a symmetric set of modes, these real functions give the same kernel."""

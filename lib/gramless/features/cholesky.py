@@ -11,7 +11,7 @@ from scipy.linalg import solve_triangular
 
 from gramless.arrays import Array, row_blocks
 from gramless.features.nystrom import NystromFeatures
-from gramless.kernels import Kernel
+from gramless.kernels.base import Kernel
 from gramless.machine import require_memory, run_tasks, serial_blas, threads_for
 from gramless.operators.dense import kernel_matrix
 

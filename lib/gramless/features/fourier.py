@@ -9,8 +9,10 @@ from scipy import fft
 
 from gramless.arrays import Array, row_blocks
 from gramless.features.waves import cosines, waves
-from gramless.kernels import Gaussian, Kernel
+from gramless.kernels.base import Frequencies, Kernel
 from gramless.machine import thread_count
+
+_MOST_PHASE_ERROR = 0.01  # radians
 
 
 @dataclass(frozen=True)
@@ -94,24 +96,19 @@ class SignedCirculant(CosineFeatures):
 
 
 def frequency_scales(kernel: Kernel, places: Array, features: int) -> Array:
-    """The standard deviation along each feature of one frequency for each place, to broadcast to (places, features).
-
-    A frequency of an ANOVA kernel lies in one window. The windows share [0, 1) in proportion to their weights,
-    and a place in that interval picks one.
-    """
-    if isinstance(kernel, Gaussian):
-        return np.full((1, 1), math.sqrt(2 * kernel.gamma))
-    scales = np.zeros((len(kernel.windows), features))
-    for row, (columns, gaussian, _) in zip(scales, kernel.terms(), strict=True):
-        row[:] = np.sqrt(2 * gaussian.gamma * np.bincount(columns, minlength=features))
-    return scales[np.searchsorted(np.cumsum(kernel.weights)[:-1], places * kernel.diagonal)]
+    """The standard deviation along each feature of one frequency for each place in [0, 1)."""
+    return _frequencies(kernel).scales(places, features)
 
 
 def require_resolution(kernel: Kernel, X: Array, dtype: type) -> None:
     """An angle of very many turns has no digits left for its phase."""
     extent = max(float(X.max()), -float(X.min()), 1e-20)
-    if math.sqrt(np.max(kernel.gamma)) * extent * float(np.finfo(dtype).eps) > 0.01:
+    if math.sqrt(_frequencies(kernel).largest_gamma) * extent * float(np.finfo(dtype).eps) > _MOST_PHASE_ERROR:
         raise ValueError("The kernel is too narrow for random features across these data. Lower gamma, or use 'auto'.")
+
+
+def _frequencies(kernel: Kernel) -> Frequencies:
+    return kernel.require(kernel.frequencies, "Random features need frequencies to draw")
 
 
 def _spread(count: int, rng: np.random.Generator) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import cholesky, eigvalsh, solve_triangular
 
 from gramless.arrays import Array, row_blocks
-from gramless.kernels import Kernel
+from gramless.kernels.base import Kernel
 from gramless.operators.dense import kernel_matrix
 
 _LEAST_RIDGE = 1e-6  # for a sample whose tail of eigenvalues is empty, or is all rounding

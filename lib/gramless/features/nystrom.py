@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import blas, lapack, solve_triangular
 
 from gramless.arrays import Array, row_blocks
-from gramless.kernels import Kernel
+from gramless.kernels.base import Kernel
 from gramless.operators.choice import kernel_operator
 from gramless.operators.dense import kernel_matrix
 

@@ -26,7 +26,8 @@ from gramless.features.nystrom import NystromFeatures
 from gramless.io.archives import DAMAGE
 from gramless.io.destination import open_output
 from gramless.io.integrity import check_description, check_sizes, digest
-from gramless.kernels import Anova, Gaussian
+from gramless.kernels.anova import Anova
+from gramless.kernels.gaussian import Gaussian
 from gramless.machine import require_memory
 from gramless.solvers.base import Solver
 from gramless.solvers.catalogue import solver_class

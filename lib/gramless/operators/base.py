@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
 from gramless.arrays import Array
-from gramless.kernels import Kernel
+from gramless.kernels.base import Kernel
 
 
 class KernelOperator(LinearOperator):

@@ -1,68 +1,122 @@
 """Blocks of K(X, X) by row numbers, for solvers that ask for many: the points are laid out only once."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from gramless.arrays import Array
-from gramless.kernels import Anova, Kernel
-from gramless.operators.dense import fill_matrix
-from gramless.operators.layout import Operands, pack_sources
-from gramless.operators.simd import compiled
+from gramless.kernels.base import Kernel, Profile
+from gramless.operators.compiled.layout import Operands, pack_sources
+from gramless.operators.compiled.simd import compiled
+from gramless.operators.dense import BlockwiseOperator, fill_matrix, plain_matrix
 from gramless.operators.tiled import tiled_product
+
+_SAMPLE_ROWS = 256  # for the spread of the data
+_SINGLE_GAMMAS = (1e-30, 1e30)  # outside these, float32 cannot hold gamma or the squared distances
+_SINGLE_WIDTHS = 1e3  # of the kernel across the data. Beyond, float32 leaves under four digits of a distance.
+# Kernel values below 2 to this power are 0, by item size. Products of smaller ones would be subnormal and slow.
+_FLOORS = {4: -32.0, 8: -255.0}
 
 
 class KernelBlocks:
     def __init__(self, X: Array, kernel: Kernel, *, single: bool, rough: bool = False) -> None:
         """With `single` it computes in float32, unless that cannot resolve the kernel's width across the data."""
-        terms = kernel.terms() if isinstance(kernel, Anova) else [(None, kernel, 1.0)]
-        gammas, sample = [gaussian.gamma for _, gaussian, _ in terms], X[:: -(-len(X) // 256)]
-        spread = float(np.ptp(sample.astype(np.float64), axis=0).max())
-        single = single and 1e-30 < min(gammas) <= max(gammas) < 1e30 and max(gammas) ** 0.5 * spread < 1e3
-        self.dtype, self.diagonal = np.dtype(np.float32 if single else np.float64), kernel.diagonal
-        self._terms = []
-        for columns, gaussian, weight in terms:
-            points = X if columns is None else X.take(columns, axis=1)
-            # Products of smaller entries would be subnormal, which slows BLAS severalfold.
-            operands = pack_sources(
-                points,
-                gaussian.gamma,
-                self.dtype,
-                targets=points,
-                rough=rough and single,
-                floor=-32.0 if single else -255.0,
-            )
-            self._terms.append((points, operands, weight))
-        self.work = sum(operands.work for _, operands, _ in self._terms)  # the operations in one entry
+        terms = [(X.take(columns, axis=1), term, weight) for columns, term, weight in kernel.terms()]
+        terms = terms or [(X, kernel, 1.0)]
+        single = single and _suits_float32(X, [term.profile for _, term, _ in terms])
+        self.dtype = np.dtype(np.float32 if single else np.float64)
+        self.diagonal = kernel.diagonal
+        self._rows = len(X)
+        self._terms: list[tuple[_FusedTerm | _PlainTerm, float]] = []
+        for points, term, weight in terms:
+            if term.profile is None:
+                self._terms.append((_PlainTerm(term, points, points), weight))
+                continue
+            floor = _FLOORS[self.dtype.itemsize]
+            gamma = term.profile.gamma
+            operands = pack_sources(points, gamma, self.dtype, targets=points, rough=rough and single, floor=floor)
+            self._terms.append((_FusedTerm(operands, points), weight))
+        self.work = sum(term.work for term, _ in self._terms)  # the operations in one entry
 
     def columns(self, chosen: Array | None) -> "Columns":
         """K[:, chosen], or all of K."""
-        terms = [(operands.with_targets(points, chosen), weight) for points, operands, weight in self._terms]
-        return Columns(terms, len(self._terms[0][0] if chosen is None else chosen), self.dtype)
+        terms = [(term.with_targets(chosen), weight) for term, weight in self._terms]
+        return Columns(terms, self._rows if chosen is None else len(chosen), self.dtype)
+
+
+def _suits_float32(X: Array, profiles: list[Profile | None]) -> bool:
+    gammas = [profile.gamma for profile in profiles if profile]
+    if len(gammas) < len(profiles):  # a kernel's own formula is in float64
+        return False
+    sample = X[:: -(-len(X) // _SAMPLE_ROWS)]
+    spread = float(np.ptp(sample.astype(np.float64), axis=0).max())
+    in_range = _SINGLE_GAMMAS[0] < min(gammas) and max(gammas) < _SINGLE_GAMMAS[1]
+    return in_range and max(gammas) ** 0.5 * spread < _SINGLE_WIDTHS
+
+
+@dataclass(frozen=True)
+class _FusedTerm:
+    """A summand of the kernel that the compiled code computes."""
+
+    operands: Operands
+    points: Array
+
+    @property
+    def work(self) -> float:
+        return self.operands.work
+
+    def with_targets(self, chosen: Array | None) -> "_FusedTerm":
+        return _FusedTerm(self.operands.with_targets(self.points, chosen), self.points)
+
+    def fill(self, rows: Array, out: Array) -> Array:
+        return fill_matrix(self.operands.with_sources(rows), out)
+
+    def combine(self, rows: Array, weights: Array, width: int) -> Array:
+        return tiled_product(self.operands.with_sources(rows), width, weights)
+
+
+@dataclass(frozen=True)
+class _PlainTerm:
+    """A summand that comes from its own formula."""
+
+    kernel: Kernel
+    points: Array
+    targets: Array
+    work = math.inf  # so its values are kept wherever there is room
+
+    def with_targets(self, chosen: Array | None) -> "_PlainTerm":
+        return _PlainTerm(self.kernel, self.points, self.points if chosen is None else self.points[chosen])
+
+    def fill(self, rows: Array, out: Array) -> Array:
+        return plain_matrix(self.points[rows], self.targets, self.kernel, out)
+
+    def combine(self, rows: Array, weights: Array, width: int) -> Array:
+        return BlockwiseOperator(self.targets, self.points[rows], self.kernel).product(weights)
 
 
 @dataclass(frozen=True)
 class Columns:
-    terms: list[tuple[Operands, float]]
+    terms: list[tuple[_FusedTerm | _PlainTerm, float]]
     width: int
     dtype: np.dtype
 
     def matrix(self, rows: Array, out: Array | None = None) -> Array:
         """These rows of the columns."""
         out = np.empty((len(rows), self.width), self.dtype) if out is None else out
-        for index, (operands, weight) in enumerate(self.terms):
-            term = fill_matrix(operands.with_sources(rows), np.empty_like(out) if index else out)
+        for index, (term, weight) in enumerate(self.terms):
+            values = term.fill(rows, np.empty_like(out) if index else out)
             if weight != 1:
-                term *= weight
+                values *= weight
             if index:
-                out += term
+                out += values
         return out
 
     def combine(self, rows: Array, weights: Array) -> Array:
         """matrix(rows)' weights in float64, without the matrix."""
         if not len(rows):
             return np.zeros((self.width, weights.shape[1]))
-        first, *others = (tiled_product(o.with_sources(rows), self.width, scale * weights) for o, scale in self.terms)
+        first, *others = (term.combine(rows, scale * weights, self.width) for term, scale in self.terms)
         return sum(others, first)
 
 

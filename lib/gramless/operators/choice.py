@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gramless.arrays import Array, as_points, positive_number
-from gramless.kernels import Anova, Gaussian, Kernel, resolve_kernel
+from gramless.kernels.base import Kernel
+from gramless.kernels.rules import resolve_kernel
 from gramless.operators.base import KernelOperator
 from gramless.operators.dense import DenseOperator, kernel_matrix
 from gramless.operators.nfft import LEAST_TOL, MOST_FEATURES, Grid, NFFTOperator, choose_grid
-from gramless.operators.tiled import TiledOperator
+from gramless.operators.tiled import tiled_operator
 from gramless.operators.tree import TreeOperator
 from gramless.operators.windows import WindowsOperator
 
@@ -70,10 +71,11 @@ def kernel_operator(
 def repeated_operator(X: Array, kernel: Kernel, method: str, tol: float) -> KernelOperator:
     """K(X, X) for a solver. Many products repay a longer set-up, so "auto" may also store the matrix."""
     size = X.itemsize * len(X) ** 2
-    if isinstance(kernel, Anova):
-        stored = size <= _STORED_WINDOW_BYTES * len(kernel.windows) and 2 * size <= _STORED_BYTES
+    if terms := kernel.terms():
+        stored = size <= _STORED_WINDOW_BYTES * len(terms) and 2 * size <= _STORED_BYTES
     else:
-        stored = size <= _STORED_BYTES and X.shape[1] > _STORED_FEATURES
+        is_costly = X.shape[1] > _STORED_FEATURES or kernel.profile is None
+        stored = size <= _STORED_BYTES and is_costly
     return make_operator(X, X, kernel, method="dense" if method == "auto" and stored else method, tol=tol, products=20)
 
 
@@ -85,23 +87,25 @@ def make_operator(
         raise ValueError(f"method must be one of {', '.join(METHODS)}; not {method!r}.")
     if method == "dense":
         return DenseOperator(X, Y, kernel)
-    if isinstance(kernel, Anova):
+    if kernel.terms():
         make = partial(make_operator, method=method, tol=tol, products=products, relative=relative)
         return WindowsOperator(X, Y, kernel, make)
     if method == "tiled":
-        return TiledOperator(X, Y, kernel)
+        return tiled_operator(X, Y, kernel)
     if method == "tree":
         return TreeOperator(X, Y, kernel, tol)
+    if method == "nfft":
+        kernel.require(kernel.spectrum, "The method 'nfft' needs a spectrum")
     if method == "nfft" and X.shape[1] > MOST_FEATURES:
         raise ValueError(f"The method 'nfft' takes at most 3 features at once, not {X.shape[1]}. Use kernel='anova'.")
     grid = _grid(X, Y, kernel, tol, products, asked=method == "nfft") if method == "nfft" or not relative else None
     return NFFTOperator(X, Y, kernel, tol, grid) if grid else _tree_or_tiles(X, Y, kernel, tol, products)
 
 
-def _grid(X: Array, Y: Array, kernel: Gaussian, tol: float, products: int, *, asked: bool) -> Grid | None:
+def _grid(X: Array, Y: Array, kernel: Kernel, tol: float, products: int, *, asked: bool) -> Grid | None:
     """The NFFT's grid, unless another method must be faster. It looks at the size of X and never at its rows."""
     (n, d), m = X.shape, len(Y)
-    if d > MOST_FEATURES or tol < LEAST_TOL or not (asked or n * m > 1e6):
+    if kernel.spectrum is None or d > MOST_FEATURES or tol < LEAST_TOL or not (asked or n * m > 1e6):
         return None
     grid = choose_grid(Y, kernel, tol, symmetric=X is Y)
     # A kernel that needs more modes than there are points is narrow, and a tree prunes nearly all of it.
@@ -109,8 +113,10 @@ def _grid(X: Array, Y: Array, kernel: Gaussian, tol: float, products: int, *, as
     return grid if grid and grid.cost(n, m, products) <= (max(4 * direct, 1e8) if asked else direct) else None
 
 
-def _tree_or_tiles(X: Array, Y: Array, kernel: Gaussian, tol: float, products: int) -> KernelOperator:
+def _tree_or_tiles(X: Array, Y: Array, kernel: Kernel, tol: float, products: int) -> KernelOperator:
     """The tree, if it passes three tests of rising cost: the sizes, a sample of pairs, and its own boxes."""
+    if kernel.reach is None or kernel.profile is None:
+        return tiled_operator(X, Y, kernel)
     (n, d), m = X.shape, len(Y)
     # In many dimensions boxes seldom separate, so a try must cost little beside the tiled product.
     least = _TREE_SIZE * (1 if d <= 4 else 8) / products
@@ -118,10 +124,10 @@ def _tree_or_tiles(X: Array, Y: Array, kernel: Gaussian, tol: float, products: i
         tree = TreeOperator(X, Y, kernel, tol)
         if tree.share < _TREE_SHARE:
             return tree
-    return TiledOperator(X, Y, kernel)
+    return tiled_operator(X, Y, kernel)
 
 
-def _share_within_reach(X: Array, Y: Array, kernel: Gaussian, tol: float) -> float:
+def _share_within_reach(X: Array, Y: Array, kernel: Kernel, tol: float) -> float:
     """About the share of pairs that even a perfect tree must compute."""
     rng = np.random.default_rng(0)
     sample = kernel_matrix(X[rng.integers(len(X), size=128)], Y[rng.integers(len(Y), size=512)], kernel)

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import fft
 
 from gramless.arrays import Array
-from gramless.kernels import Gaussian
+from gramless.kernels.base import Kernel
 from gramless.machine import threads_for
 
 
@@ -40,12 +40,13 @@ def level_column(size: int, gamma: float) -> Array:
 class MultilevelCirculant:
     """K_q for at least `n` rows, with grid spacing h = 1. It may be indefinite."""
 
-    def __init__(self, n: int, kernel: Gaussian, levels: int = 3) -> None:
+    def __init__(self, n: int, kernel: Kernel, levels: int = 3) -> None:
+        gamma = kernel.gaussian_gamma("The circulant")
         self.sides = level_sizes(n, levels)
         self.size = math.prod(self.sides)
         self._threads = threads_for(50 * self.size)
         # The Gaussian is a product over the levels, and so are the first column and its transform.
-        spectra = [fft.fft(level_column(side, kernel.gamma)).real for side in self.sides]
+        spectra = [fft.fft(level_column(side, gamma)).real for side in self.sides]
         spectra[-1] = spectra[-1][: self.sides[-1] // 2 + 1]
         self.eigenvalues: Array = reduce(np.multiply.outer, spectra)  # the half that a real FFT needs
 

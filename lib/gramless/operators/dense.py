@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from gramless.arrays import Array
-from gramless.kernels import Anova, Kernel
+from gramless.arrays import Array, row_blocks
+from gramless.kernels.base import Kernel
 from gramless.machine import require_memory, run_strips
 from gramless.operators.base import KernelOperator, rescale
-from gramless.operators.layout import Operands, aligned_zeros, pack, working_dtype
-from gramless.operators.microkernel import four_columns, store_four
-from gramless.operators.simd import compiled
+from gramless.operators.compiled.layout import Operands, aligned_zeros, pack, working_dtype
+from gramless.operators.compiled.microkernel import four_columns, store_four
+from gramless.operators.compiled.simd import compiled
 
 _STRIP_ROWS = 128
 
@@ -19,13 +19,16 @@ def kernel_matrix(X: Array, Y: Array, kernel: Kernel, *, factorable: bool = Fals
     With `factorable`, entries below the fourth root of the least normal number are 0. Products of such
     entries are subnormal, which slows BLAS severalfold, and beside a unit diagonal they count for nothing.
     """
-    if isinstance(kernel, Anova):
-        return _sum_of_windows(X, Y, kernel, factorable)
-    dtype = working_dtype(X, Y, kernel.gamma)
+    if kernel.terms():
+        return _sum_of_terms(X, Y, kernel, factorable)
+    profile = kernel.profile
+    dtype = working_dtype(X, Y, profile.gamma) if profile else np.dtype(np.float64)
     size = len(X) * len(Y) * dtype.itemsize
     require_memory(size, f"A {len(X):,} x {len(Y):,} kernel matrix", "The method 'tiled' stores none of it.")
+    if profile is None:
+        return plain_matrix(X, Y, kernel, np.empty((len(X), len(Y))))
     # Lanes run along a row of the result, so Y makes the panels.
-    operands = pack(Y, X, kernel.gamma, floor=np.finfo(dtype).minexp / 4 if factorable else None)
+    operands = pack(Y, X, profile.gamma, floor=np.finfo(dtype).minexp / 4 if factorable else None)
     return fill_matrix(operands, np.empty((len(X), len(Y)), dtype))
 
 
@@ -39,10 +42,17 @@ def fill_matrix(operands: Operands, out: Array) -> Array:
     return out
 
 
-def _sum_of_windows(X: Array, Y: Array, kernel: Anova, factorable: bool) -> Array:
+def plain_matrix(X: Array, Y: Array, kernel: Kernel, out: Array) -> Array:
+    """Write K to `out` from the kernel's own formula, a block at a time to bound its temporaries."""
+    for rows in row_blocks(len(X), len(Y)):
+        out[rows] = kernel.values(X[rows].astype(np.float64, copy=False), Y.astype(np.float64, copy=False))
+    return out
+
+
+def _sum_of_terms(X: Array, Y: Array, kernel: Kernel, factorable: bool) -> Array:
     total = None
-    for columns, gaussian, weight in kernel.terms():
-        term = kernel_matrix(X.take(columns, axis=1), Y.take(columns, axis=1), gaussian, factorable=factorable)
+    for columns, summand, weight in kernel.terms():
+        term = kernel_matrix(X.take(columns, axis=1), Y.take(columns, axis=1), summand, factorable=factorable)
         if weight != 1:
             term *= weight
         total = term if total is None else np.add(total, term, out=total)
@@ -61,6 +71,16 @@ class DenseOperator(KernelOperator):
     def product(self, weights: Array) -> Array:
         weights, exponents = rescale(weights, self.matrix.dtype)
         return np.ldexp(self.matrix @ weights, exponents, dtype=np.float64)
+
+
+class BlockwiseOperator(KernelOperator):
+    """Recomputes K block by block in every product. It is the tiled product for a kernel that has no profile."""
+
+    method = "tiled"
+
+    def product(self, weights: Array) -> Array:
+        blocks = row_blocks(*self.shape)
+        return np.concatenate([kernel_matrix(self.X[rows], self.Y, self.kernel) @ weights for rows in blocks])
 
 
 @compiled

@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 
 from gramless.arrays import Array, row_blocks
-from gramless.kernels import Gaussian
+from gramless.kernels.base import Kernel, Spectrum
 from gramless.machine import run_tasks, thread_count
 from gramless.operators.base import KernelOperator
-from gramless.operators.tiled import TiledOperator
+from gramless.operators.tiled import tiled_operator
 
 MOST_FEATURES = 3
 LEAST_TOL = 1e-12
@@ -47,13 +47,15 @@ class Grid:
         return transforms + len(self.outliers) * targets + _COST_OF_A_PLAN / products
 
 
-def choose_grid(Y: Array, kernel: Gaussian, tol: float, *, symmetric: bool = False) -> Grid | None:
+def choose_grid(Y: Array, kernel: Kernel, tol: float, *, symmetric: bool = False) -> Grid | None:
     """The cheapest grid that meets `tol`, or None if every one needs too many modes.
 
     A few far sources would stretch the box, and the modes with it, so it may pay to leave them out.
     """
     exponent = math.log(100 / min(tol, 0.1))  # cutting the tails and cutting the series each take a small share of tol
-    reach, bandwidth = math.sqrt(exponent / kernel.gamma), math.sqrt(exponent * kernel.gamma) / math.pi
+    spectrum = _spectrum_of(kernel)
+    reach = spectrum.half_width(exponent)
+    bandwidth = spectrum.bandwidth(exponent)
     columns = np.ascontiguousarray(Y.T, np.float64)
     offsets = np.abs(columns - np.median(columns[:, :: -(-len(Y) // 1000)], axis=1, keepdims=True)).max(axis=0)
     counts = [count for count in (0, 8, 32, 128, 512, 2048) if count <= len(Y) // 8]
@@ -74,6 +76,10 @@ def choose_grid(Y: Array, kernel: Gaussian, tol: float, *, symmetric: bool = Fal
     return min(grids, key=lambda grid: grid.cost(len(Y), len(Y)), default=None)
 
 
+def _spectrum_of(kernel: Kernel) -> Spectrum:
+    return kernel.require(kernel.spectrum, "The method 'nfft' needs a spectrum")
+
+
 def _transform_tol(tol: float) -> float:
     """The share of a product's tolerance that each of its two transforms may take."""
     return min(tol, 0.1) / 10
@@ -83,23 +89,22 @@ class NFFTOperator(KernelOperator):
     """Every entry of the matrix that it applies is within `tol` of K's."""
 
     method = "nfft"
-    kernel: Gaussian
 
-    def __init__(self, X: Array, Y: Array, kernel: Gaussian, tol: float, grid: Grid) -> None:
+    def __init__(self, X: Array, Y: Array, kernel: Kernel, tol: float, grid: Grid) -> None:
         super().__init__(X, Y, kernel)
         self.tol, self.grid = tol, grid
-        spectra = [gaussian_coefficients(*axis, kernel.gamma) for axis in zip(grid.modes, grid.periods, strict=True)]
+        spectra = [_spectrum_of(kernel).coefficients(*axis) for axis in zip(grid.modes, grid.periods, strict=True)]
         self._spectrum = reduce(np.multiply.outer, spectra)
         # Targets outside the period are out of reach of every source in the box.
         self._targets = np.flatnonzero((np.abs(X - grid.centre) <= grid.periods / 2).all(axis=1))
         self._sources = np.delete(np.arange(len(Y)), grid.outliers)
         self._spread, self._gather = self._transform(1, Y[self._sources]), self._transform(2, X[self._targets])
-        self._outliers = TiledOperator(X, Y[grid.outliers], kernel) if len(grid.outliers) else None
+        self._outliers = tiled_operator(X, Y[grid.outliers], kernel) if len(grid.outliers) else None
 
     def swapped(self) -> KernelOperator:
         grid = choose_grid(self.X, self.kernel, self.tol)
         if grid is None:
-            return TiledOperator(self.Y, self.X, self.kernel)
+            return tiled_operator(self.Y, self.X, self.kernel)
         return NFFTOperator(self.Y, self.X, self.kernel, self.tol, grid)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -164,9 +169,3 @@ class Transform:
             work(index, self.shares[index])
 
         run_tasks(task, len(self.shares), max(len(self.shares), 1))
-
-
-def gaussian_coefficients(modes: int, period: float, gamma: float) -> Array:
-    """The Fourier coefficients of exp(-gamma r^2) made periodic."""
-    width = math.pi / (period * math.sqrt(gamma))
-    return width / math.sqrt(math.pi) * np.exp(-((width * (np.arange(modes) - modes // 2)) ** 2))

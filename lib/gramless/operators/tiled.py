@@ -3,12 +3,13 @@
 import numpy as np
 
 from gramless.arrays import Array
-from gramless.kernels import Gaussian
+from gramless.kernels.base import Kernel
 from gramless.machine import run_tasks, threads_for
 from gramless.operators.base import KernelOperator, rescale
-from gramless.operators.layout import Operands, aligned_zeros, as_panels, pack
-from gramless.operators.microkernel import flush, mirroring_pays, sweep
-from gramless.operators.simd import compiled
+from gramless.operators.compiled.layout import Operands, aligned_zeros, as_panels, pack
+from gramless.operators.compiled.microkernel import flush, mirroring_pays, sweep
+from gramless.operators.compiled.simd import compiled
+from gramless.operators.dense import BlockwiseOperator
 
 _TILE_SOURCES = 512  # summed in working precision, before the sum moves to float64
 _TILE_TARGETS = 256  # share a tile's sources while those are in cache
@@ -20,14 +21,18 @@ class TiledOperator(KernelOperator):
     """Recomputes K tile by tile in every product, fused with the multiplication."""
 
     method = "tiled"
-    kernel: Gaussian
 
-    def __init__(self, X: Array, Y: Array, kernel: Gaussian) -> None:
+    def __init__(self, X: Array, Y: Array, kernel: Kernel) -> None:
         super().__init__(X, Y, kernel)
-        self._operands = pack(X, Y, kernel.gamma)
+        self._operands = pack(X, Y, kernel.gaussian_gamma("The fused product"))
 
     def product(self, weights: Array) -> Array:
         return tiled_product(self._operands, self.shape[0], weights, symmetric=self.X is self.Y)
+
+
+def tiled_operator(X: Array, Y: Array, kernel: Kernel) -> KernelOperator:
+    """The exact product that stores no K: fused if the kernel has a profile, and else from its formula."""
+    return TiledOperator(X, Y, kernel) if kernel.profile else BlockwiseOperator(X, Y, kernel)
 
 
 def tiled_product(operands: Operands, rows: int, weights: Array, *, symmetric: bool = False) -> Array:

@@ -10,13 +10,13 @@ import math
 import numpy as np
 
 from gramless.arrays import Array
-from gramless.kernels import Gaussian
+from gramless.kernels.base import Kernel, Reach
 from gramless.machine import run_tasks, threads_for
 from gramless.operators.base import KernelOperator, rescale
-from gramless.operators.kdtree import Tree, box_gap, build_tree, near_distances
-from gramless.operators.layout import Operands, aligned_zeros, as_panels, pack, working_dtype
-from gramless.operators.microkernel import flush, mirroring_pays, sweep
-from gramless.operators.simd import compiled, inlined, lane_count
+from gramless.operators.compiled.kdtree import Tree, box_gap, build_tree, near_distances
+from gramless.operators.compiled.layout import Operands, aligned_zeros, as_panels, pack, working_dtype
+from gramless.operators.compiled.microkernel import flush, mirroring_pays, sweep
+from gramless.operators.compiled.simd import compiled, inlined, lane_count
 
 _LEAST_LEAF = 32
 _TASK_ROWS = 2048
@@ -26,19 +26,20 @@ class TreeOperator(KernelOperator):
     """Guarantees |error_i| <= tol max_j K_ij max_j |v_j|, rounding aside."""
 
     method = "tree"
-    kernel: Gaussian
 
-    def __init__(self, X: Array, Y: Array, kernel: Gaussian, tol: float) -> None:
+    def __init__(self, X: Array, Y: Array, kernel: Kernel, tol: float) -> None:
         super().__init__(X, Y, kernel)
         self.tol = tol
-        dtype = working_dtype(X, Y, kernel.gamma)
+        reach = kernel.require(kernel.reach, "The method 'tree' needs a reach")
+        gamma = kernel.gaussian_gamma("The method 'tree'")
+        dtype = working_dtype(X, Y, gamma)
         leaf = max(_LEAST_LEAF, lane_count(dtype))
         self._sources = build_tree(Y, leaf, dtype)
         self._targets = self._sources if X is Y else build_tree(X, leaf, dtype)
-        self._operands = pack(self._targets.points, self._sources.points, kernel.gamma)
+        self._operands = pack(self._targets.points, self._sources.points, gamma)
         near = np.zeros(len(X)) if X is Y else near_distances(self._sources, self._targets.points)
         self._reach = np.empty(len(self._targets.child))
-        _node_maxima(self._targets, squared_reach(near, kernel.gamma, len(Y), tol, dtype), self._reach)
+        _node_maxima(self._targets, squared_reach(near, reach, len(Y), tol, dtype), self._reach)
         self._tasks = _subtrees(self._targets, max(leaf, min(_TASK_ROWS, len(X) // 32)))
         self.share = self._estimate_share()
 
@@ -81,10 +82,11 @@ class TreeOperator(KernelOperator):
         return reached / (len(leaves) * self.shape[1])
 
 
-def squared_reach(near: Array, gamma: float, sources: int, tol: float, dtype: np.dtype) -> Array:
+def squared_reach(near: Array, reach: Reach, sources: int, tol: float, dtype: np.dtype) -> Array:
     """The squared distance past which a row needs no source, given that of a source near it."""
-    underflow = -np.finfo(dtype).minexp * math.log(2) / gamma
-    return np.minimum(near + max(math.log(sources) - math.log(tol), 0) / gamma, underflow)
+    underflow = reach.squared_distance(0.0, -np.finfo(dtype).minexp * math.log(2))
+    negligible = reach.squared_distance(near, max(math.log(sources) - math.log(tol), 0))
+    return np.minimum(negligible, underflow)
 
 
 def _subtrees(tree: Tree, most_rows: int) -> Array:

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol, Self, TypeVar
 import numpy as np
 
 from gramless.arrays import Array, dot, row_blocks
-from gramless.kernels import Kernel
+from gramless.kernels.base import Kernel
 from gramless.losses import Hinge, Loss, PairwiseHinge, Softmax, one_versus_one, pair_count
 from gramless.machine import require_memory
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from gramless.arrays import Array, row_blocks
 from gramless.features.base import Combiner
-from gramless.kernels import Kernel
+from gramless.kernels.base import Kernel
 from gramless.losses import pairs_of
 from gramless.operators.choice import make_operator
+from gramless.operators.compiled.simd import compiled
 from gramless.operators.dense import kernel_matrix
-from gramless.operators.simd import compiled
 
 _FEW_CLASSES = 10  # their 45 pairs cost the fused product less than it saves
 
@@ -49,7 +49,7 @@ class KernelExpansion:
 
 @dataclass(frozen=True)
 class PairExpansion:
-    """One `KernelExpansion` for each pair of classes, over the centres of those two. `solvers.pairs` has the layout."""
+    """One `KernelExpansion` for each pair of classes, over the centres of those two. `svm.pairs` has the layout."""
 
     kernel: Kernel
     centres: Array  # class by class

@@ -17,7 +17,8 @@ from gramless.cli.utf8 import as_typed
 from gramless.io.atomic import atomic_path, write_text
 from gramless.io.tables.opening import input_name
 from gramless.io.tables.training import Training
-from gramless.kernels import resolve_gamma
+from gramless.kernels.rules import resolve_gamma
+from gramless.learning.cross_validation import tune_in_place
 from gramless.machine import thread_count
 from gramless.study.planning.project import project_root, read_config
 
@@ -84,7 +85,7 @@ def _baseline(data: Training, kept: Array, truth: Array) -> str:
 
 
 def _tune(options: Namespace, estimator: Any, X: Array, y: Array) -> tuple[float, float]:
-    return common.tune(estimator, X, y, common.teller(options))
+    return tune_in_place(estimator, X, y, common.teller(options))
 
 
 def _store(path: Path, **arrays: Array) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gramless.arrays import Array, positive_number
-from gramless.solvers.stochastic import DoublyStochastic, Rule
+from gramless.solvers.stochastic.descent import DoublyStochastic, Rule
 
 READINGS = ("mean", "sample")
 _PLACES = 256  # they estimate the mean length well, at a small share of a step's cost

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gramless.arrays import Array
-from gramless.solvers.stochastic import DoublyStochastic, Rule
+from gramless.solvers.stochastic.descent import DoublyStochastic, Rule
 
 
 @dataclass

@@ -9,8 +9,8 @@ from gramless.arrays import Array
 from gramless.machine import require_memory
 from gramless.operators.dense import kernel_matrix
 from gramless.solvers.base import Fit, Problem, Run, Solver
-from gramless.solvers.dual import DualSystem, Solve, expansion_fit
-from gramless.solvers.newton import minimise
+from gramless.solvers.newton.columns import minimise
+from gramless.solvers.newton.kernel_system import KernelSystem, Solve, expansion_fit
 
 
 @dataclass
@@ -28,7 +28,7 @@ class Exact(Solver):
         return expansion_fit(problem, minimise(DenseSystem(problem), problem, run))
 
 
-class DenseSystem(DualSystem):
+class DenseSystem(KernelSystem):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         self.matrix = kernel_matrix(problem.X, problem.X, problem.kernel, factorable=True).T

@@ -15,8 +15,8 @@ from gramless.operators.base import KernelOperator
 from gramless.operators.choice import repeated_operator
 from gramless.solvers.base import CONVERGED, LOST_IN_ROUNDING, OUT_OF_ITERATIONS, Fit, Problem, Run, Solver
 from gramless.solvers.models import KernelExpansion
-from gramless.solvers.saddle import Map, block_factorised, block_triangular, solve_saddle
-from gramless.solvers.svm import Dual, DualSolution, dual_fit, gather, is_lost_in_rounding, longest_step, naming_C
+from gramless.solvers.svm.dual import Dual, DualSolution, dual_fit, gather, is_lost_in_rounding, longest_step, naming_C
+from gramless.solvers.svm.saddle import Map, block_factorised, block_triangular, solve_saddle
 
 PRECONDITIONERS = ("greedy", "random", "columns", "sketch", "fourier", "none")
 

@@ -6,14 +6,13 @@ from typing import ClassVar
 import numpy as np
 
 from gramless.arrays import Array, positive_integer
-from gramless.kernels import Gaussian
 from gramless.operators.circulant import MultilevelCirculant
 from gramless.solvers.base import Fit, Problem, Run, Solver
-from gramless.solvers.dual import DualSystem, Solve, expansion_fit, padded
-from gramless.solvers.newton import minimise
+from gramless.solvers.newton.columns import minimise
+from gramless.solvers.newton.kernel_system import KernelSystem, Solve, expansion_fit, padded
 
 
-class CirculantSystem(DualSystem):
+class CirculantSystem(KernelSystem):
     """Equation (14): K_q stands in for K, and the mean curvature tau for Lambda."""
 
     def __init__(self, circulant: MultilevelCirculant, problem: Problem) -> None:
@@ -46,8 +45,7 @@ class MCM(Solver):
     def solve(self, problem: Problem, run: Run) -> Fit:
         if positive_integer(self.levels, "levels") > 8:
             raise ValueError(f"levels must be at most 8, not {self.levels}.")
-        if not isinstance(problem.kernel, Gaussian):
-            raise ValueError(f"The solver {self.name!r} needs one gamma for its circulant: use kernel='gaussian'.")
+        problem.kernel.gaussian_gamma(f"The solver {self.name!r}")
         circulant = MultilevelCirculant(len(problem.X), problem.kernel, self.levels)
         extended = padded(problem, circulant.size)
         solution = minimise(self.system(circulant, extended), extended, run, tol=1e-6)

@@ -3,22 +3,26 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator, cg
 
 from gramless.arrays import Array
-from gramless.solvers.dual import Solve
 from gramless.solvers.named.mcm import MCM, CirculantSystem
+from gramless.solvers.newton.kernel_system import Solve
+from gramless.solvers.newton.linear_cg import solve_by_cg
+
+_TOL = 1e-12  # so that the step is Newton's own
+_LEAST_PRODUCTS = 100  # to allow: in rounded arithmetic, a small system can take more than it has rows
 
 
 class ConjugateGradientSystem(CirculantSystem):
     def linearise(self, curvature: Array) -> tuple[Solve, Array]:
         root = np.sqrt(curvature)
-        shape = (self.size, self.size)
-        matrix = LinearOperator(shape, lambda v: root * self.multiply(root * v) + self.ridge * v, dtype=float)
+
+        def product(vector: Array) -> Array:
+            return root * self.multiply(root * vector) + self.ridge * vector
 
         def solve(vector: Array) -> Array:
             # This form never divides by the curvature, which is 0 on the padding.
-            inner, _ = cg(matrix, root * self.multiply(vector), rtol=1e-12, maxiter=max(self.size, 100))
+            inner = solve_by_cg(product, root * self.multiply(vector), _TOL, max(self.size, _LEAST_PRODUCTS))
             return (vector - root * inner) / self.ridge
 
         return solve, curvature

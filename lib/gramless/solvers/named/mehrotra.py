@@ -24,7 +24,7 @@ from gramless.solvers.base import (
     Solver,
 )
 from gramless.solvers.models import FeatureModel
-from gramless.solvers.svm import Dual, DualSolution, dual_fit, gather, longest_step, naming_C
+from gramless.solvers.svm.dual import Dual, DualSolution, dual_fit, gather, longest_step, naming_C
 
 _POOR_FACTOR = 1e-3  # a factor that misses this share of the trace gives a visibly different model
 _MOST_ERROR = TOLERANCE / 5

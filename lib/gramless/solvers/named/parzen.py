@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from gramless.arrays import Array
 from gramless.solvers.base import Fit, Problem, Run, Solver
-from gramless.solvers.dual import DualSystem, Solve, expansion_fit
-from gramless.solvers.newton import minimise
+from gramless.solvers.newton.columns import minimise
+from gramless.solvers.newton.kernel_system import KernelSystem, Solve, expansion_fit
 
 
 @dataclass
@@ -23,7 +23,7 @@ class Parzen(Solver):
         return expansion_fit(problem, minimise(IdentitySystem(problem), problem, run))
 
 
-class IdentitySystem(DualSystem):
+class IdentitySystem(KernelSystem):
     def multiply(self, vector: Array) -> Array:
         return vector
 

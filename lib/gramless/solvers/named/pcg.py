@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from gramless.arrays import Array
-from gramless.solvers.conjugate import ConjugateGradient, Multiplying
+from gramless.solvers.conjugate.nonlinear_cg import ConjugateGradient, Multiplying
 
 
 @dataclass

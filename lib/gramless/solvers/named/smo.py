@@ -10,11 +10,11 @@ from gramless.losses import PairwiseHinge
 from gramless.machine import available_memory, run_tasks
 from gramless.operators.blocks import KernelBlocks
 from gramless.solvers.base import CONVERGED, TINY, Fit, Problem, Run, Solver
-from gramless.solvers.decomposition import Decomposition
 from gramless.solvers.models import KernelExpansion
-from gramless.solvers.pairs import AllPairs, side_by_side
-from gramless.solvers.svm import Dual, DualSolution, Goal, dual_fit, gather
-from gramless.solvers.working_set import MOST_ROWS
+from gramless.solvers.svm.decomposition import Decomposition
+from gramless.solvers.svm.dual import Dual, DualSolution, Goal, dual_fit, gather
+from gramless.solvers.svm.pairs import AllPairs, side_by_side
+from gramless.solvers.svm.smo_steps import MOST_ROWS
 
 _MOST_KEPT = 2e9  # bytes of kernel values, where they are costly
 _TOL = 1e-3  # LIBSVM's

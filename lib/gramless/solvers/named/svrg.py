@@ -10,7 +10,7 @@ from gramless.features.blocks import SeededBlocks
 from gramless.machine import require_memory, serial_blas
 from gramless.solvers.base import CONVERGED, FINISHED, Fit, Problem, Run, Solver
 from gramless.solvers.models import FeatureModel
-from gramless.solvers.stochastic import safe_step
+from gramless.solvers.stochastic.descent import safe_step
 
 
 @dataclass

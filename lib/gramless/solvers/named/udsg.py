@@ -6,7 +6,7 @@ import numpy as np
 
 from gramless.arrays import Array, positive_integer
 from gramless.solvers.named.dsg import NewBlocks
-from gramless.solvers.stochastic import DoublyStochastic, Rule
+from gramless.solvers.stochastic.descent import DoublyStochastic, Rule
 
 
 @dataclass

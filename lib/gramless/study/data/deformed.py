@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from gramless.arrays import Array, row_blocks
-from gramless.operators.simd import compiled
+from gramless.operators.compiled.simd import compiled
 
 _FIELDS = 1009  # a prime, so that the pairs of image and field do not soon repeat
 _SMOOTHNESS = 1 / 7  # of the image's side

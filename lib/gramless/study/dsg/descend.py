@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from gramless.learning.search import LINE, Point, climb
 from gramless.solvers.base import Fit, Model, Problem, Solver
-from gramless.solvers.search import LINE, Point, climb
 from gramless.study.dsg.inputs import load_inputs
 from gramless.study.dsg.protocol import Monitor, configured_solver, pose
 from gramless.study.results import Outcome

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from gramless.arrays import Array
-from gramless.kernels import Gaussian, resolve_gamma
+from gramless.kernels.gaussian import Gaussian
+from gramless.kernels.rules import resolve_gamma
 from gramless.losses import Hinge, Logistic, Loss, Softmax, Squared, one_versus_all, one_versus_one
 from gramless.solvers.base import Model, Problem, Solver
 from gramless.study.data.split import Split

@@ -1,13 +1,12 @@
 """The paper's conventions, in the library's terms."""
 
 import math
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from gramless.arrays import Array
-from gramless.kernels import Gaussian
+from gramless.kernels.gaussian import Gaussian
 from gramless.losses import Logistic, Loss, Squared
 from gramless.solvers.base import Problem
 from gramless.study.data.split import Split
@@ -41,6 +40,6 @@ def fit_and_score(spec: Spec, split: Split, problem: Problem) -> tuple[dict[str,
         score = {"rmse": np.sqrt(np.mean((f[:, 0] - split.y_test) ** 2))}
     trace = {key: np.array(timed.history[key]) for key in ("iteration", "seconds")}
     trace["risk"] = len(split.X) * np.array(timed.history["objective"])
-    settings = {**asdict(problem.kernel), "ridge": problem.ridge}
+    settings = {"gamma": problem.kernel.gaussian_gamma("the kcg study"), "ridge": problem.ridge}
     row = {"predictor": "kernel", **score, "risk": trace["risk"][-1], "predict_seconds": seconds}
     return row | split.sizes() | settings | timed.facts, trace

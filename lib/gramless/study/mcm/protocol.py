@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gramless.arrays import Array
-from gramless.kernels import Gaussian
+from gramless.kernels.gaussian import Gaussian
 from gramless.losses import Logistic, one_versus_all, sigmoid
 from gramless.solvers.base import Fit, Problem
 from gramless.solvers.models import KernelExpansion

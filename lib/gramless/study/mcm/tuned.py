@@ -9,42 +9,46 @@ from dataclasses import replace
 
 import numpy as np
 
-from gramless.kernels import resolve_gamma
+from gramless.kernels.rules import resolve_gamma
+from gramless.learning.tuning import Setting, select
 from gramless.solvers.base import Problem, solve_in_turn
-from gramless.solvers.search import C_FACTOR, GAMMA_FACTOR, PLANE, Point, climb
 from gramless.study.data.split import Split, load_split
 from gramless.study.mcm.protocol import pose, score
 from gramless.study.results import Outcome
 from gramless.study.running.fitting import Spec, make_solver, start_run, timed_decision, timed_fit
 
+_FIRST_C = 10.0
+
 
 def run(spec: Spec) -> Outcome:
     spec = spec | {"shared": {"tuning": spec["shared"]["tuning"]}}  # the paper's tolerance belongs to its own methods
-    split, start = load_split(spec["data"], spec["seed"]), time.perf_counter()
-    rules, gamma = spec["shared"]["tuning"], resolve_gamma("median", split.X)
+    split = load_split(spec["data"], spec["seed"])
+    start = time.perf_counter()
+    rules = spec["shared"]["tuning"]
     rows = np.arange(min(len(split.X), rules["most_rows"]))  # they are in random order already
     folds = np.array_split(rows, rules["folds"])
 
-    def parameters(point: Point, n: int) -> dict[str, float]:
-        C = C_FACTOR ** (1 + point[1])
-        return {"log2_sigma": math.log2(gamma * GAMMA_FACTOR ** point[0]), "log10_lambda": -math.log10(n * C)}
-
-    def log_loss(point: Point) -> float:
+    def log_loss(setting: Setting) -> float:
         losses = []
         for fold in folds:
             rest = np.setdiff1d(rows, fold)
-            problem = _pose(split, rest, parameters(point, len(rest)))
+            problem = _pose(split, rest, _as_in_the_paper(setting, len(rest)))
             _, problem, fit = solve_in_turn(make_solver(spec, problem.X), problem, start_run(spec))
             f = fit.model.decision(split.X[fold])
             losses.append(score(f, split.y[fold], split.classes, problem.loss.name)["log_loss"])
         return float(np.mean(losses))
 
-    chosen = parameters(climb(log_loss, PLANE, rules["trials"])[0], len(split.X))
+    first = Setting(resolve_gamma("median", split.X), _FIRST_C)
+    chosen = _as_in_the_paper(select(log_loss, first, rules["trials"]), len(split.X))
     facts = {"selection_seconds": time.perf_counter() - start, **split.sizes(), **chosen}
     timed = timed_fit(spec, _pose(split, slice(None), chosen), settled=True)
     f, seconds = timed_decision(timed.fit.model, split.X_test)
     scores = score(f, split.y_test, split.classes, timed.loss)
     return Outcome([{"predictor": "kernel", **scores, "predict_seconds": seconds, **facts, **timed.facts}])
+
+
+def _as_in_the_paper(setting: Setting, rows: int) -> dict[str, float]:
+    return {"log2_sigma": math.log2(setting.gamma), "log10_lambda": -math.log10(rows * setting.C)}
 
 
 def _pose(split: Split, rows: np.ndarray | slice, parameters: dict[str, float]) -> Problem:

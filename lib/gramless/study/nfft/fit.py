@@ -1,6 +1,7 @@
 """One fit with the ANOVA kernel at given parameters, for Figures 2 to 4."""
 
-from gramless.kernels import Anova, informative_windows
+from gramless.kernels.anova import Anova
+from gramless.kernels.rules import informative_windows
 from gramless.study.data.split import load_split
 from gramless.study.nfft.protocol import fit_and_score
 from gramless.study.results import Outcome

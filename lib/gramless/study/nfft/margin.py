@@ -1,6 +1,6 @@
 """A fit to points in the plane, with their alpha and a grid of decision values for Figure 1."""
 
-from gramless.kernels import Gaussian
+from gramless.kernels.gaussian import Gaussian
 from gramless.study.data.split import load_split
 from gramless.study.nfft.protocol import pose, with_table1
 from gramless.study.results import Outcome

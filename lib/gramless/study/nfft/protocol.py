@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gramless.arrays import Array
-from gramless.kernels import Kernel
+from gramless.kernels.base import Kernel
 from gramless.losses import Hinge, one_versus_one
 from gramless.solvers.base import Problem
 from gramless.solvers.models import KernelExpansion

@@ -8,7 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from gramless.kernels import Anova, Gaussian, Kernel, informative_windows
+from gramless.kernels.anova import Anova
+from gramless.kernels.gaussian import Gaussian
+from gramless.kernels.rules import informative_windows
 from gramless.study.data.split import Split, load_split
 from gramless.study.nfft.protocol import fit_and_score
 from gramless.study.results import Outcome
@@ -41,7 +43,7 @@ def _validation_split(split: Split, share: float) -> Split:
     return replace(split, X=split.X[held:], y=split.y[held:], X_test=split.X[:held], y_test=split.y[:held])
 
 
-def _draw(spec: Spec, index: int, windows: list[list[int]] | None, features: int) -> tuple[Kernel, float]:
+def _draw(spec: Spec, index: int, windows: list[list[int]] | None, features: int) -> tuple[Gaussian | Anova, float]:
     """Every method and size gets the same random numbers."""
     rng, bounds = generator("draw", spec["data"]["name"], spec["seed"], index), spec["shared"]["bounds"]
     widths = np.array([features] if windows is None else [len(window) for window in windows])

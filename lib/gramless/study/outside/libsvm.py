@@ -8,7 +8,6 @@ import numpy as np
 from sklearn.svm import SVC
 
 from gramless.arrays import Array
-from gramless.kernels import Gaussian
 from gramless.losses import pair_votes
 from gramless.solvers.base import CONVERGED, Fit, Problem, Run, Solver
 
@@ -35,11 +34,10 @@ class Libsvm(Solver):
         return SVC
 
     def solve(self, problem: Problem, run: Run) -> Fit:
-        if not isinstance(problem.kernel, Gaussian):
-            raise ValueError("LIBSVM has no ANOVA kernel.")
+        gamma = problem.kernel.gaussian_gamma("LIBSVM")
         classes = (1 + math.isqrt(1 + 8 * problem.targets.shape[1])) // 2
         codes = pair_votes(problem.targets, classes)[1].argmax(axis=1)
-        machine = self.machine()(C=1 / problem.ridge, gamma=problem.kernel.gamma, cache_size=self.cache_mb)
+        machine = self.machine()(C=1 / problem.ridge, gamma=gamma, cache_size=self.cache_mb)
         machine.set_params(decision_function_shape="ovo").fit(problem.X, codes)
         steps, notes = np.ravel(machine.n_iter_).tolist(), {"support_vectors": float(len(machine.support_))}
         return Fit(LibsvmModel(machine), np.full((0, len(steps)), np.nan), steps, [CONVERGED] * len(steps), notes)

@@ -9,7 +9,6 @@ from sklearn.kernel_approximation import Nystroem as Features
 from sklearn.linear_model import LogisticRegression, Ridge
 
 from gramless.arrays import Array, row_blocks
-from gramless.kernels import Gaussian
 from gramless.machine import require_memory
 from gramless.solvers.base import CONVERGED, OUT_OF_ITERATIONS, Fit, Problem, Run, Solver
 
@@ -37,11 +36,10 @@ class Nystroem(Solver):
     tol: float = 1e-4
 
     def solve(self, problem: Problem, run: Run) -> Fit:
-        if not isinstance(problem.kernel, Gaussian):
-            raise ValueError("scikit-learn has no ANOVA kernel.")
+        gamma = problem.kernel.gaussian_gamma("scikit-learn's Nystroem")
         X, targets, rank = problem.X, problem.targets, min(self.rank, len(problem.X))
         require_memory(2 * X.itemsize * len(X) * rank, f"{rank:,} features of {len(X):,} rows", "Lower the rank.")
-        features = Features(gamma=problem.kernel.gamma, n_components=rank, random_state=int(run.rng.integers(2**31)))
+        features = Features(gamma=gamma, n_components=rank, random_state=int(run.rng.integers(2**31)))
         if problem.loss.name == "squared":
             model = NystroemModel(features, Ridge(problem.ridge, copy_X=False).fit(features.fit_transform(X), targets))
             return Fit(model, np.empty((0, targets.shape[1])), [1], [CONVERGED], {"rank": rank})

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from gramless.arrays import Array
-from gramless.kernels import Gaussian, resolve_gamma
+from gramless.kernels.gaussian import Gaussian
+from gramless.kernels.rules import resolve_gamma
 from gramless.losses import Hinge, Logistic, Squared, one_versus_all, one_versus_one
 from gramless.solvers.base import Problem
 from gramless.study.data.split import Split, load_split
@@ -52,7 +53,9 @@ def fit_and_score(spec: Spec, *, hinge: bool) -> Outcome:
         yield _scores(f, split, timed.loss) | {"predict_seconds": seconds}
 
     row = limited_fit(spec["shared"]["time_limit"], stages)
-    return Outcome([split.sizes() | {"gamma": problem.kernel.gamma, "ridge": problem.ridge} | row])
+    return Outcome(
+        [split.sizes() | {"gamma": problem.kernel.gaussian_gamma("The study"), "ridge": problem.ridge} | row]
+    )
 
 
 def _scores(f: Array, split: Split, loss: str) -> dict[str, float]:

@@ -37,12 +37,13 @@ def dependencies(*modules: str) -> set[str]:
 
 
 def is_module(name: str) -> bool:
-    """Packages do not count: their `__init__` files hold no logic that a result depends on."""
+    """A package counts as its `__init__` file, but for the top one, which names everything."""
     return name.startswith("gramless.") and _path(name).is_file()
 
 
 def _path(module: str) -> Path:
-    return _ROOT.joinpath(*module.split(".")).with_suffix(".py")
+    path = _ROOT.joinpath(*module.split("."))
+    return path / "__init__.py" if (path / "__init__.py").is_file() else path.with_suffix(".py")
 
 
 @cache

@@ -19,7 +19,7 @@ from gramless.arrays import Array, dot, positive_number
 from gramless.operators.base import KernelOperator
 from gramless.operators.choice import repeated_operator
 from gramless.solvers.base import CONVERGED, NO_DESCENT, OUT_OF_ITERATIONS, Fit, Problem, Run, Solver
-from gramless.solvers.line_search import minimise_along
+from gramless.solvers.conjugate.exact_step import minimise_along
 from gramless.solvers.models import KernelExpansion
 
 T = TypeVar("T")

@@ -1,6 +1,6 @@
 """Many tiny SVMs that share their first class, solved one after another in compiled code.
 
-The variables are those of `working_set`: a = y alpha between `low` and `high`, and g = y - K a.
+The variables are those of `smo_steps`: a = y alpha between `low` and `high`, and g = y - K a.
 """
 
 from typing import NamedTuple
@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gramless.arrays import Array
-from gramless.operators.simd import compiled, inlined
-from gramless.solvers.svm import Goal
-from gramless.solvers.working_set import BARRED, move_pairs, move_singles
+from gramless.operators.compiled.simd import compiled, inlined
+from gramless.solvers.svm.dual import Goal
+from gramless.solvers.svm.smo_steps import BARRED, move_pairs, move_singles
 
 _ROUNDS = 6  # each starts from an exact gradient. A pair that needs more is left to the general solver.
 _STEPS_FOR_A_ROW = 200  # in a round
@@ -40,7 +40,14 @@ class Solutions(NamedTuple):
 def solve_small_pairs(pairs: SmallPairs, goal: Goal, fit_intercept: bool) -> Solutions:
     own_rows, other_rows = pairs.cross.shape
     count = len(pairs.sizes)
-    found = Solutions(np.empty((count, own_rows)), np.empty(other_rows), *np.empty((3, count)), np.zeros(count, bool))
+    found = Solutions(
+        own_coef=np.empty((count, own_rows)),
+        other_coef=np.empty(other_rows),
+        intercepts=np.empty(count),
+        objectives=np.empty(count),
+        gaps=np.empty(count),
+        solved=np.zeros(count, bool),
+    )
     most = own_rows + int(pairs.sizes.max())
     _solve_all(pairs, goal, fit_intercept, np.empty(most * most), np.empty((7, most)), found)
     return found

@@ -6,7 +6,7 @@ The variables are a = y alpha, between `low` and `high`, and g = y - K a is the 
 import numpy as np
 
 from gramless.arrays import Array
-from gramless.operators.simd import compiled, inlined
+from gramless.operators.compiled.simd import compiled, inlined
 
 MOST_ROWS = 2048  # a power of 2
 BARRED = -1e30
@@ -87,22 +87,3 @@ def move_singles(
         column, move = K[i], real(value - a[i])
         _set(i, value, a, low, high, rising, falling)
     return steps
-
-
-@compiled(fastmath={"reassoc", "nsz"})
-def survey(a: Array, g: Array, low: Array, high: Array, rising: Array, falling: Array) -> tuple[float, int]:
-    """Write g where a may rise and -g where it may fall, or else -inf. Returns the sum and count of the free g."""
-    total, count = 0.0, 0
-    for k in range(len(a)):
-        value, up, down = g[k], a[k] < high[k], a[k] > low[k]
-        rising[k], falling[k] = value if up else -np.inf, -value if down else -np.inf
-        total, count = total + (value if up & down else 0.0), count + (up & down)
-    return total, count
-
-
-def largest(values: Array, count: int) -> Array:
-    """The places of up to `count` of the largest values that are not -inf. A sample sets a bar first."""
-    sample = values[:: max(1, count // 24)]
-    bar = np.sort(sample)[-min(len(sample), 48)] if count >= 48 else -np.inf
-    places = np.flatnonzero(values >= max(bar, -np.finfo(float).max))
-    return places if len(places) <= count else places[np.argpartition(values[places], -count)[-count:]]

@@ -18,8 +18,8 @@ from gramless.machine import run_tasks, thread_count
 from gramless.operators.blocks import KernelBlocks
 from gramless.solvers.base import CONVERGED, Fit, Problem, Run
 from gramless.solvers.models import PairExpansion
-from gramless.solvers.small_pairs import SmallPairs, solve_small_pairs
-from gramless.solvers.svm import Dual, DualSolution, Goal, is_lost_in_rounding
+from gramless.solvers.svm.dual import Dual, DualSolution, Goal, is_lost_in_rounding
+from gramless.solvers.svm.small_pairs import SmallPairs, solve_small_pairs
 
 _SMALL_PAIR = 256  # rows. A pair of this size takes about as long to solve as Python takes to set it up.
 _BATCH_ROWS = 4096  # of the partners in one batch, which bounds its kernel values and the wait for Ctrl-C
@@ -82,7 +82,7 @@ class AllPairs:
             return
         batches = np.cumsum(self.sizes[partners]) // _BATCH_ROWS
         objective = sum(self._solve_batch(first, partners[batches == batch]) for batch in np.unique(batches))
-        pairs = pair_number(first, partners, self.classes)
+        pairs = np.asarray(pair_number(first, partners, self.classes))
         run.record(column=int(pairs[-1]), iteration=1, objective=objective, gap=float(self.gaps[pairs].max()))
 
     def _solve_batch(self, first: int, partners: Array) -> float:

@@ -1,84 +1,17 @@
-"""Kernel formulas, and the rules that choose their parameters."""
+"""From the arguments `kernel` and `gamma` to a kernel object: the rules that choose its parameters from the data."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from numbers import Integral
-from typing import TypeAlias
 
 import numpy as np
 
 from gramless.arrays import Array, positive_number, row_blocks
+from gramless.kernels.anova import Anova
+from gramless.kernels.base import Kernel
+from gramless.kernels.gaussian import Gaussian
 
-__all__ = ["Anova", "Gaussian"]
-
-_MEDIAN_SAMPLE = 1000
-_INFORMATION_SAMPLE = 5000
-_WINDOW = 3
-
-
-@dataclass(frozen=True)
-class Gaussian:
-    """The kernel k(x, y) = exp(-gamma |x - y|^2)."""
-
-    gamma: float
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "gamma", positive_number(self.gamma, "gamma"))
-
-    @property
-    def diagonal(self) -> float:
-        """k(x, x)."""
-        return 1.0
-
-
-@dataclass(frozen=True, init=False)
-class Anova:
-    """A sum of Gaussians on windows of features: k(x, y) = sum_w weight_w exp(-gamma_w |x_w - y_w|^2).
-
-    Parameters
-    ----------
-    windows : list of lists of column indices
-    gamma, weights : a number, or one for each window
-        A length scale l is gamma = 1 / l^2.
-
-    Examples
-    --------
-    >>> Anova([[0, 2], [1]], gamma=[0.5, 2]).diagonal
-    2.0
-    """
-
-    windows: tuple[tuple[int, ...], ...]
-    gamma: tuple[float, ...]
-    weights: tuple[float, ...]
-
-    def __init__(
-        self, windows: Sequence[Sequence[int]], gamma: float | Sequence[float], weights: float | Sequence[float] = 1.0
-    ) -> None:
-        if not len(windows) or not all(map(_is_window, windows)):
-            raise ValueError(f"windows must be lists of column indices from 0 up, none of them empty; not {windows!r}.")
-        object.__setattr__(self, "windows", tuple(tuple(map(int, window)) for window in windows))
-        for name, given in (("gamma", gamma), ("weights", weights)):
-            values = np.ravel(given).tolist() if np.ndim(given) else [given] * len(windows)
-            if len(values) != len(windows):
-                raise ValueError(f"{name} has {len(values)} values for {len(windows)} windows.")
-            object.__setattr__(self, name, tuple(positive_number(value, name) for value in values))
-
-    @property
-    def diagonal(self) -> float:
-        """k(x, x)."""
-        return sum(self.weights)
-
-    def terms(self) -> list[tuple[list[int], Gaussian, float]]:
-        """Each window's columns, kernel and weight."""
-        return [(list(w), Gaussian(g), s) for w, g, s in zip(self.windows, self.gamma, self.weights, strict=True)]
-
-
-Kernel: TypeAlias = Gaussian | Anova
-
-
-def _is_window(window: Sequence[int]) -> bool:
-    return np.ndim(window) == 1 and len(window) > 0 and all(isinstance(i, Integral) and i >= 0 for i in window)
+_MEDIAN_SAMPLE = 1000  # rows, whose half a million distances fix the median well enough
+_INFORMATION_SAMPLE = 5000  # rows, for ranking the columns
+_WINDOW = 3  # features: the most that a non-uniform FFT takes
 
 
 def resolve_kernel(
@@ -91,9 +24,8 @@ def resolve_kernel(
     weights: Array | None = None,
 ) -> Kernel:
     """Turn the `kernel` and `gamma` arguments of the public interface into a kernel object."""
-    if isinstance(kernel, Anova) and (last := max(map(max, kernel.windows))) >= X.shape[1]:
-        raise ValueError(f"A window names column {last}, and the data have {X.shape[1]} columns.")
-    if isinstance(kernel, Gaussian | Anova):
+    if isinstance(kernel, Kernel):
+        kernel.check_features(X.shape[1])
         return kernel
     if kernel == "gaussian":
         return Gaussian(resolve_gamma(gamma, X, weights))
@@ -101,6 +33,13 @@ def resolve_kernel(
         windows = informative_windows(X, y, classes=classes)
         return Anova(windows, [resolve_gamma(gamma, X[:, window], weights) for window in windows])
     raise ValueError(f"kernel must be 'gaussian', 'anova' or an object from gramless.kernels, not {kernel!r}.")
+
+
+def rule_columns(kernel: str | Kernel, X: Array) -> Array:
+    """Columns like those that a rule for gamma will see, before any are ranked: all, or a window's worth."""
+    if isinstance(kernel, Kernel):
+        raise ValueError("A kernel object has its own gamma, which cannot be tuned. Give the kernel by its name.")
+    return X[:, :_WINDOW] if kernel == "anova" else X
 
 
 def informative_windows(X: Array, y: Array | None, *, classes: bool) -> list[list[int]]:

@@ -18,7 +18,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 from numpy.polynomial import Chebyshev, Polynomial
 
-from gramless.operators.code_cache import cached
+from gramless.operators.compiled.code_cache import cached
 
 
 def _has_avx512() -> bool:

@@ -11,7 +11,9 @@ import numpy as np
 from gramless.arrays import Array, dot
 from gramless.solvers.base import Fit, Problem
 from gramless.solvers.models import KernelExpansion
-from gramless.solvers.newton import Function, Solution
+from gramless.solvers.newton.armijo import Function
+from gramless.solvers.newton.columns import Solution
+from gramless.solvers.newton.loop import Derivatives
 
 # Keeps the symmetric form finite. It changes the step a little, and the solution not at all.
 _LEAST_CURVATURE = 1e-30
@@ -19,9 +21,11 @@ _LEAST_CURVATURE = 1e-30
 Solve = Callable[[Array], Array]
 
 
-class DualSystem:
+class KernelSystem:
     def __init__(self, problem: Problem) -> None:
-        self.size, self.ridge, self.fit_intercept = len(problem.weights), problem.ridge, problem.fit_intercept
+        self.size = len(problem.weights)
+        self.ridge = problem.ridge
+        self.fit_intercept = problem.fit_intercept
 
     def multiply(self, vector: Array) -> Array:
         """K vector."""
@@ -43,9 +47,10 @@ class DualSystem:
     def gradient(self, point: Function, slope: Array) -> Array:
         return self.multiply(slope + self.ridge * point.coef)
 
-    def direction(self, point: Function, slope: Array, curvature: Array) -> Function:
-        solve, curvature = self.linearise(curvature)
-        step, shift = solve(-self.ridge * point.coef - slope), 0.0
+    def direction(self, point: Function, derivatives: Derivatives) -> Function:
+        solve, curvature = self.linearise(derivatives.curvature)
+        step = solve(-self.ridge * point.coef - derivatives.slope)
+        shift = 0.0
         if self.fit_intercept:  # its equation is sum(alpha) = 0
             response = solve(curvature)
             if response.any():

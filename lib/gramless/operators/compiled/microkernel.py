@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from gramless.arrays import Array
-from gramless.operators.layout import DIFFERENCES, SPARSE, Operands
-from gramless.operators.simd import broadcast, exp2_pair, fma, full, inlined, load, store, total
+from gramless.operators.compiled.layout import DIFFERENCES, SPARSE, Operands
+from gramless.operators.compiled.simd import broadcast, exp2_pair, fma, full, inlined, load, store, total
 
 
 def mirroring_pays(features: int, columns: int) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 from gramless.arrays import Array
 from gramless.machine import run_tasks, threads_for
-from gramless.operators.simd import compiled, inlined
+from gramless.operators.compiled.simd import compiled, inlined
 
 
 class Tree(NamedTuple):

@@ -1,0 +1,1 @@
+"""Choosing hyper-parameters: for Python, the command line and the studies alike."""

@@ -1,0 +1,1 @@
+"""The compiled machinery of the products: vectors, the layout of the points, the inner loop and the k-d tree."""

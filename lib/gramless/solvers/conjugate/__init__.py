@@ -1,0 +1,1 @@
+"""Nonlinear conjugate gradients, as Ratliff and Bagnell have them."""

@@ -1,0 +1,1 @@
+"""Newton's method for the smooth losses: one loop, and the systems that solve its equation."""

@@ -1,0 +1,143 @@
+"""The preconditioner of `nystrom`: the Hessian of a sample of the rows, as in Falkon (Rudi, Carratino and Rosasco).
+
+Rows are drawn by their curvature, and by their leverage under the last preconditioner. The centres always join them.
+"""
+
+from contextlib import AbstractContextManager, nullcontext
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.linalg import cho_solve, get_blas_funcs, get_lapack_funcs, solve_triangular
+
+from gramless.arrays import Array, row_blocks
+from gramless.machine import serial_blas
+
+if TYPE_CHECKING:
+    from gramless.solvers.newton.centres import CentreDesign
+
+_THREADED_RANK = 900  # below it, the spinning threads of BLAS cost the products more than they save
+
+_MOST_DRAWN = 2048  # beside the centres, which at a high rank are a good sample themselves
+_SAMPLE_PASSES = 16  # over the rank, the share of the rows in a sample: it then costs about one product
+_PROBES = 8  # random vectors in the sketch of the leverages
+_OVERSAMPLING = 4  # a row's chance is this many times its leverage
+_MOST_LEVERAGE = 1.5  # times the rank, in all. True leverages sum to the rank at most; a stale sketch can exceed that.
+_BLOCK_ROWS = 2048  # of the sample, in one matrix product
+_NEGLIGIBLE_ROOT = 1e-8  # of the largest: such a row's products would be subnormal in float32
+_TINY = 1e-300
+
+# A preconditioner is renewed once the products since have cost a few times what it did.
+_LEAST_PRODUCTS = 3
+_PAYBACK = 2
+_FACTORING_SPEED = 64  # operations of a factorisation in the time that a product takes for one kernel value
+_CHOLESKY_ROWS = 1 / 6  # times the rank: the rows of a sample whose Gram matrix costs as much as the Cholesky factor
+
+# Where rounding has made the Hessian indefinite, its diagonal grows by these multiples of the precision in turn.
+_DAMPINGS = 30.0 ** np.arange(12)
+_DIAGONAL_DAMPING = 10
+_LARGEST_RIDGE = 1e20  # relative to the curvature, so that it stays within float32
+
+
+def factorising(rank: int) -> AbstractContextManager[None]:
+    """The threads for a factorisation of this size."""
+    return nullcontext() if rank >= _THREADED_RANK else serial_blas()
+
+
+class Preconditioner:
+    """The Hessian is about unit^2 factor factor'. It belongs to one set of centres."""
+
+    def __init__(self) -> None:
+        self._factor: Array | None = None
+        self._unit = 1.0
+        self._credit = 0.0  # the products that are left before a new one pays
+
+    @property
+    def is_stale(self) -> bool:
+        return self._credit <= 0
+
+    def spend(self, products: int) -> None:
+        self._credit -= products
+
+    def solve(self, residual: Array) -> Array:
+        """Up to a constant factor, which conjugate gradients ignore."""
+        assert self._factor is not None
+        scale = np.abs(residual).max() or 1.0  # any size of residual must fit in float32
+        narrowed = (residual / scale).astype(self._factor.dtype)
+        return scale * cho_solve((self._factor, True), narrowed, check_finite=False).astype(float)
+
+    def renew(self, design: "CentreDesign", curvature: Array) -> None:
+        basis = design.basis
+        chances = self._chances(design, curvature)
+        self._factor = None  # its memory is needed
+        picked = np.flatnonzero(basis.rng.random(len(chances)) < chances)
+
+        roots = np.sqrt(curvature[picked] / chances[picked])  # of the weights that keep the sample unbiased
+        unit = max(float(roots.max(initial=0)), _TINY**0.5)
+        roots = np.where(roots > _NEGLIGIBLE_ROOT * unit, roots / unit, 0).astype(design.dtype)
+        with factorising(basis.size):
+            gram, border = _sampled_hessian(design, picked, roots)
+            border = border * basis.problem.fit_intercept
+            self._factor = _bordered_factor(gram, border, roots, basis.problem.ridge / unit**2)
+        self._unit = unit
+
+        rows_of_work = len(picked) + _CHOLESKY_ROWS * basis.size
+        cost_in_products = rows_of_work * basis.size / (_FACTORING_SPEED * len(design.rows))
+        self._credit = _LEAST_PRODUCTS + _PAYBACK * cost_in_products
+
+    def _chances(self, design: "CentreDesign", curvature: Array) -> Array:
+        """That of each row to be in the sample."""
+        rank = design.basis.size
+        rows = len(design.rows)
+        wanted = max(min(rank, _MOST_DRAWN), _SAMPLE_PASSES * rows / rank)
+        if rows <= wanted:
+            return np.ones(rows)
+        chances = wanted * curvature / max(curvature.sum(), _TINY)
+        if self._factor is not None:
+            leverages = self._leverages(design, self._factor, curvature)
+            excess = max(leverages.sum() / (_MOST_LEVERAGE * rank), 1)
+            chances = np.maximum(chances, _OVERSAMPLING * leverages / excess)
+        chances[np.isin(design.rows, design.basis.centres, kind="table")] = 1
+        return np.minimum(chances, 1)
+
+    def _leverages(self, design: "CentreDesign", factor: Array, curvature: Array) -> Array:
+        """Each row's leverage as the last preconditioner sees it, from a sketch. It is large where that was blind."""
+        probes = design.basis.rng.standard_normal((len(factor), _PROBES)).astype(design.dtype)
+        directions = solve_triangular(factor, probes, trans=1, lower=True, check_finite=False)
+        values = design.values(directions.astype(float))
+        squares = np.einsum("ij,ij->i", values, values)
+        return np.minimum(curvature / self._unit**2 * squares / _PROBES, 1)
+
+
+def _sampled_hessian(design: "CentreDesign", picked: Array, roots: Array) -> tuple[Array, Array]:
+    """Z' Z in the lower triangle, and Z' roots, where Z holds the picked rows' features times `roots`."""
+    rank = design.basis.size
+    trsm, syrk = get_blas_funcs(("trsm", "syrk"), dtype=design.dtype)
+    lower = design.basis.lower.astype(design.dtype, copy=False)
+    gram = np.zeros((rank, rank), design.dtype, order="F")
+    border = np.zeros(rank)
+    for part in row_blocks(len(picked), 1, entries=_BLOCK_ROWS):
+        block = design.kernel_values(picked[part])
+        block *= roots[part, None]
+        features = trsm(1.0, lower, block.T, lower=True, overwrite_b=True)
+        gram = syrk(1.0, features, 1.0, gram, lower=True, overwrite_c=True)
+        border += np.einsum("ij,j->i", features, roots[part])
+    return gram, border
+
+
+def _bordered_factor(gram: Array, border: Array, roots: Array, ridge: float) -> Array:
+    """The Cholesky factor of the Hessian with the intercept's row, damped as far as rounding makes necessary."""
+    rank = len(gram)
+    (potrf,) = get_lapack_funcs(("potrf",), (gram,))
+    corner = max(float(roots @ roots), 1.0)
+    for damping in np.finfo(gram.dtype).eps * _DAMPINGS:
+        matrix = np.zeros((rank + 1, rank + 1), gram.dtype, order="F")
+        matrix[:rank, :rank] = gram
+        matrix[rank, :rank] = border
+        matrix[rank, rank] = corner * (1 + _DIAGONAL_DAMPING * damping)
+        relative = _DIAGONAL_DAMPING * damping * gram.diagonal()
+        absolute = damping**2 * corner  # for a centre that no row of the sample reaches
+        matrix[np.diag_indices(rank)] += min(ridge, _LARGEST_RIDGE) + relative + absolute
+        factor, failed = potrf(matrix, lower=True, overwrite_a=True, clean=False)
+        if not failed:
+            return factor
+    raise FloatingPointError("The Hessian is not finite.")

@@ -1,0 +1,225 @@
+"""Newton's method in a finite basis, for all columns of the targets at once, on the rows that still have a loss.
+
+Coefficients have one row for each basis function and a last one for the intercept. The basis is orthonormal
+in the kernel's space, so the penalty is ridge |coef|^2 / 2.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from gramless.arrays import Array, dot
+from gramless.losses import Softmax, Squared
+from gramless.solvers.base import CONVERGED, NO_DESCENT, Problem, Run
+from gramless.solvers.newton.armijo import Function
+from gramless.solvers.newton.loop import Derivatives, Move, State, descend
+
+MAX_ITER = 300  # steps in all, over every sample and basis of one fit
+
+_COARSE_ROWS = 40_000  # with fewer, samples save less than they cost
+_COARSENING = 16  # each sample has this many times fewer rows than the next
+_COARSE_TOL = 0.02  # a sample's optimum is no nearer than this to the next one's
+_UNIFORM_DRAWS = 0.5  # their share in a sample. The others go by the constant's error, so that no rare class is lost.
+_SLACK = 8  # most rows that are left out lie far below the bar, so it can be above their fair share of the tolerance
+_ROUGH_SLACK = 10  # times the tolerance, for the loss of those rows in a rough solve
+_WORTH_SCREENING = 0.7  # the most rows that may be left
+_LEAST_SHARE = 1e-12  # of a class, to keep its log-odds finite
+_LEAST_TOL = 1e-14  # an objective's rounding
+# Where the line search fails, a promised gain below either of these is put down to the rounding of the products.
+_STUCK_TOLS = 100
+_STUCK_SHARE = 1e-6
+
+
+class Design:
+    """The basis functions at some rows, as a `System` of the loop. A subclass has the two products."""
+
+    def values(self, coef: Array) -> Array:
+        raise NotImplementedError
+
+    def newton_step(self, coef: Array, derivatives: Derivatives) -> Array:
+        """In the coefficients, or an approximation to it."""
+        raise NotImplementedError
+
+    def inner(self, a: Function, b: Function) -> float:
+        return dot(a.coef[:-1], b.coef[:-1])
+
+    def direction(self, point: Function, derivatives: Derivatives) -> Function:
+        change = self.newton_step(point.coef, derivatives)
+        return Function(change, 0.0, self.values(change))
+
+
+class Basis(Protocol):
+    @property
+    def size(self) -> int: ...
+
+    def at(self, rows: Array) -> Design: ...
+
+    def values(self, coef: Array) -> Array:
+        """At all rows."""
+
+
+@dataclass
+class Iterate:
+    coef: Array
+    values: Array  # at all rows
+    steps: int = 0
+    stop: str = CONVERGED
+
+
+class Standardised(NamedTuple):
+    """The original targets are `scale` times those of `problem`, plus `shift`."""
+
+    problem: Problem
+    scale: Array
+    shift: Array
+
+
+def standardised(problem: Problem) -> Standardised:
+    """Least squares is linear in its targets, so each is solved at unit size."""
+    if problem.loss.name != Squared.name:
+        return Standardised(problem, np.ones(problem.columns), np.zeros(problem.columns))
+    shift = np.average(problem.targets, axis=0, weights=problem.weights) * problem.fit_intercept
+    centred = problem.targets - shift
+    scale = np.abs(centred).max(axis=0)
+    scale[scale == 0] = 1
+    return Standardised(replace(problem, targets=centred / scale), scale, shift)
+
+
+def constant_start(problem: Problem, size: int) -> Iterate:
+    """The best constant function."""
+    coef = np.zeros((size + 1, problem.columns))
+    if problem.fit_intercept and problem.loss.name != Squared.name:
+        shares = np.einsum("i,ij->j", problem.weights, problem.targets > 0) / problem.weights.sum()
+        shares = np.clip(shares, _LEAST_SHARE, 1 - _LEAST_SHARE)
+        odds = shares if problem.loss.name == Softmax.name else shares / (1 - shares)
+        coef[-1] = np.log(odds)
+    return Iterate(coef, np.broadcast_to(coef[-1], problem.targets.shape))
+
+
+def coarse_start(basis: Basis, problem: Problem, run: Run) -> Iterate:
+    """The optimum on nested samples of the rows, which saves most of the steps on all of them."""
+    start = constant_start(problem, basis.size)
+    n = len(problem.X)
+    if n < _COARSE_ROWS or problem.loss.name == Squared.name:
+        return start
+    chances = _chances_in_a_sample(problem.targets)
+    draws = run.rng.random(n)
+    levels = math.ceil(math.log(n / _COARSE_ROWS, _COARSENING) + 1e-9)  # an exact power gets the next level too
+    unrecorded = Run(run.rng, observer=run.observer)
+    coef = start.coef
+    for size in n / _COARSENING ** np.arange(levels, 0, -1):
+        rows = np.flatnonzero(draws < size * chances)
+        sample = _on_rows(problem, rows)
+        inclusion = np.minimum(size * chances[rows], 1)
+        sample = replace(sample, weights=sample.weights / inclusion)
+        design = basis.at(rows)
+        coef = _descend(design, sample, Iterate(coef, design.values(coef)), unrecorded, _COARSE_TOL).coef
+    return Iterate(coef, basis.values(coef))
+
+
+def _chances_in_a_sample(targets: Array) -> Array:
+    """They sum to 1."""
+    is_positive = targets > 0
+    shares = is_positive.mean(axis=0)
+    errors = np.einsum("ij->i", np.where(is_positive, 1 - shares, shares))
+    return (_UNIFORM_DRAWS + (1 - _UNIFORM_DRAWS) * errors / errors.mean()) / len(targets)
+
+
+def minimise_in(
+    basis: Basis, problem: Problem, start: Iterate, run: Run, tol: float, *, rough: bool = False
+) -> Iterate:
+    """Go on from `start` until a step gains less than `tol` of the objective.
+
+    This is an active set method: rows whose loss has vanished are left out. No loss is negative, so that costs at
+    most their loss at the result. They are brought back until that is within `tol` too, or if `rough` ten times that.
+    """
+    n = len(problem.X)
+    point = start
+    active = np.zeros(n, bool)
+    while True:
+        losses = problem.losses(point.values)
+        penalty = problem.ridge * dot(point.coef[:-1], point.coef[:-1]) / 2
+        allowance = tol * (float(losses.sum()) + penalty)
+        is_first_round = not active.any()
+        if not is_first_round:
+            left_out = losses[~active].sum()
+            if point.stop != CONVERGED or left_out <= (_ROUGH_SLACK if rough else 1) * allowance:
+                return point
+
+        bar = (_SLACK if is_first_round else 1) * allowance / n
+        active |= losses >= min(bar, losses.max())
+        if problem.loss.name == Squared.name or np.count_nonzero(active) > _WORTH_SCREENING * n:
+            return _descend(basis.at(np.arange(n)), problem, point, run, tol)
+        rows = np.flatnonzero(active)
+        point = replace(point, values=point.values[rows])
+        point = _descend(basis.at(rows), _on_rows(problem, rows), point, run, tol)
+        point = replace(point, values=basis.values(point.coef))
+
+
+def part_objectives(problem: Problem, coef: Array, values: Array) -> Array:
+    """The objective of each of the problem's parts."""
+    squared_norms = np.einsum("ij,ij->j", coef[:-1], coef[:-1])
+    return problem.risks(values) + problem.ridge * problem.by_part(squared_norms) / 2
+
+
+def _descend(design: Design, problem: Problem, start: Iterate, run: Run, tol: float) -> Iterate:
+    _, max_iter = run.limits(tol, MAX_ITER)
+    state, stop = descend(
+        design,
+        problem,
+        problem.targets,
+        Function(start.coef, 0.0, start.values),
+        _SmallGain(problem, run, tol),
+        max_iter=max_iter,
+        steps=start.steps,
+        longer=problem.loss.name != Squared.name,
+    )
+    return Iterate(state.point.coef, state.point.values, state.steps, stop)
+
+
+@dataclass(frozen=True)
+class _SmallGain:
+    problem: Problem
+    run: Run
+    tol: float
+
+    def is_met_at(self, state: State, derivatives: Derivatives) -> bool:
+        """Only a step can tell."""
+        return False
+
+    def is_met_by(self, move: Move) -> bool:
+        objective = move.after.objective
+        rank = len(move.step.coef) - 1
+        self.run.record(column=0, iteration=move.after.steps, objective=objective, rank=rank, rows=len(move.slope))
+        gain = max(move.before.objective - objective, -move.rate / 2)
+        is_small = gain <= self._share * objective or objective <= self._rounding
+        return is_small and (self.problem.parts == 1 or self._is_met_in_each_part(move))
+
+    def stop_when_stuck(self, state: State, rate: float) -> str:
+        is_rounding = abs(rate) <= max(_STUCK_TOLS * self.tol, _STUCK_SHARE) * state.objective
+        return CONVERGED if is_rounding else NO_DESCENT
+
+    def _is_met_in_each_part(self, move: Move) -> bool:
+        """A target that is mostly noise has a large objective, beside which a smooth target's gains would not show."""
+        point, step = move.after.point, move.step
+        in_the_loss = np.einsum("ij,ij->j", move.slope, step.values)
+        in_the_penalty = np.einsum("ij,ij->j", point.coef[:-1] - step.coef[:-1], step.coef[:-1])
+        promised = -(in_the_loss + self.problem.ridge * in_the_penalty) / 2
+        objectives = part_objectives(self.problem, point.coef, point.values)
+        return bool(np.all(promised <= self._share * objectives + self._rounding))
+
+    @property
+    def _share(self) -> float:
+        return max(self.tol, _LEAST_TOL)
+
+    @property
+    def _rounding(self) -> float:
+        """An objective this small is an exact fit."""
+        return _LEAST_TOL * float(self.problem.weights.sum())
+
+
+def _on_rows(problem: Problem, rows: Array) -> Problem:
+    """Its X is left whole: a design knows its own rows."""
+    return replace(problem, targets=problem.targets[rows], weights=problem.weights[rows])
