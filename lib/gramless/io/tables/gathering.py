@@ -1,7 +1,9 @@
 """All blocks of a file as whole columns, each of floats or of text."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +11,7 @@ import numpy as np
 from gramless.arrays import Array
 from gramless.io.tables.columns import as_text, numbers_and_text
 from gramless.io.tables.options import TableError
-from gramless.io.tables.source import Source
+from gramless.io.tables.source import Block, Source
 from gramless.machine import require_memory
 
 _CELL_BYTES = 8
@@ -43,23 +45,36 @@ def gather(source: Source, wanted: Collection[str], text: Collection[str], missi
     text = set(text)
     late = set()
     held = 0
-    for block in source.blocks:
-        held += _CELL_BYTES * len(block.lines) * len(wanted)
-        require_memory(_COPIES * held, f"The table up to line {block.lines[-1]:,}", "Use fewer rows.")
-        for name, cells in zip(source.names, block.columns, strict=True):
-            if name not in wanted:
-                continue
-            if name not in text:
-                numbers = numbers_and_text(name, cells, block.lines, source.decimal, missing)
-                if not numbers.words.any():
-                    parts[name].append(numbers.values)
+    with closing(_read_ahead(iter(source.blocks))) as blocks:
+        for block in blocks:
+            held += _CELL_BYTES * len(block.lines) * len(wanted)
+            require_memory(_COPIES * held, f"The table up to line {block.lines[-1]:,}", "Use fewer rows.")
+            for name, cells in zip(source.names, block.columns, strict=True):
+                if name not in wanted:
                     continue
-                text.add(name)
-                if lines:
-                    late.add(name)
-            parts[name].append(as_text(cells, missing))
-        lines.append(block.lines)
+                if name not in text:
+                    numbers = numbers_and_text(name, cells, block.lines, source.decimal, missing)
+                    if not numbers.words.any():
+                        parts[name].append(numbers.values)
+                        continue
+                    text.add(name)
+                    if lines:
+                        late.add(name)
+                parts[name].append(as_text(cells, missing))
+            lines.append(block.lines)
     if not lines:
         raise TableError("it has no rows of data.")
     columns = {name: np.concatenate(parts.pop(name)) for name in list(parts)}
     return Gathered(Table(columns, np.concatenate(lines), source.decimal), late)
+
+
+def _read_ahead(blocks: Iterator[Block]) -> Generator[Block, None, None]:
+    """Split the next block while this one is parsed. Arrow releases Python's lock for both, and they cost alike.
+
+    The thread ends with the generator, so the process can fork afterwards.
+    """
+    with ThreadPoolExecutor(1) as reader:
+        coming = reader.submit(next, blocks, None)
+        while (block := coming.result()) is not None:
+            coming = reader.submit(next, blocks, None)
+            yield block
