@@ -4,6 +4,13 @@ dsg:
   title: Doubly stochastic gradients that reuse old coordinates
   paper: "C.-L. Li and B. Póczos, Utilize Old Coordinates: Faster Doubly Stochastic Gradients for Kernel Methods"
   exhibits: [table1, table2, table3, table4, table5, table6, figure1, figure2]
+  introduction:
+    text: >-
+      Doubly stochastic gradients (DSG) train a kernel model on a random batch of rows and a new block of random
+      features in every step, so the model keeps growing. This paper improves old blocks as well, either in every
+      second step (UDSG) or when a check allows it (CDSG). The picture shows our runs, but most of them use a step
+      that in effect drops the paper's penalty, so we give no verdict on which method is ahead.
+    picture: figure1
 
   settings:
     loss: smooth            # softmax, logistic or squared, as the labels ask
@@ -172,32 +179,27 @@ dsg:
     cdsg-ahead:
       statement: In the same time, CDSG reaches a lower training loss than DSG and UDSG on every medium set.
       source: Figure 1
-      where: {experiment: medium, method: &readings [cdsg, cdsg-sample]}
+      where: {experiment: medium, method: cdsg}
       metric: loss
       against: {method: [dsg, udsg]}
       relation: ratio
       accept: {max: 1}
-      holds: for one method
-      reason: An ordering, with the preconditioned step. Either reading of the paper's check may earn the verdict.
+      reason: An ordering, with the preconditioned step.
       any_data: true
-      cause: >-
-        A missing detail, we infer. The paper defines its check for one row and the plain step, and says neither how
-        it reads for a batch nor whether its runs were preconditioned. With the preconditioned step UDSG is ahead of
-        both of our readings on every set. Our runs are also short, and two of the sets are stand-ins.
+      not_tested: &other-problem
+        - reason: Our preconditioned step drops the penalty, and so solves another problem than the paper's.
     cdsg-ahead-plain:
       statement: The same holds with the step as the paper prints it.
       source: Figure 1
-      where: {experiment: medium-plain, method: *readings}
+      where: {experiment: medium-plain, method: cdsg}
       metric: loss
       against: {method: [dsg, udsg]}
       relation: ratio
       accept: {max: 1}
-      holds: for one method
-      reason: An ordering, under either reading.
+      reason: An ordering.
       any_data: true
-      cause: >-
-        The same missing detail. With batch means CDSG is ahead of DSG on every set, and behind UDSG only on CIFAR-10,
-        where its check allows few steps to reuse a block and a new block costs more time.
+      not_tested: &open-reading
+        - reason: The paper's check has two readings for a batch, and we fixed neither before we saw their results.
     udsg-mostly-ahead:
       statement: UDSG generally reaches a lower training loss than DSG.
       source: Figure 1
@@ -209,6 +211,7 @@ dsg:
       holds: mostly
       reason: The paper finds it on two sets of three.
       any_data: true
+      not_tested: *other-problem
     svrg-stalls:
       statement: SVRG on 4 F fixed features stalls above the loss that DSG reaches.
       source: Figure 1
@@ -219,6 +222,7 @@ dsg:
       accept: {min: 1.01}
       reason: A gap of 1 % would be the least that shows in the paper's figure.
       any_data: true
+      not_tested: *other-problem
     libsvm-lower:
       statement: When LIBSVM has converged, its training error is below that of the doubly stochastic methods.
       source: Table 3
@@ -228,10 +232,7 @@ dsg:
       accept: {min: 0}
       reason: An ordering.
       any_data: true
-      cause: >-
-        Our departure. The preconditioned step in effect drops the penalty, and our subsets are small, so these
-        methods fit the training rows more closely than the SVM's optimum does. On CIFAR-10 their test error is well
-        above LIBSVM's.
+      not_tested: *other-problem
     svm-errors:
       statement: LIBSVM and the doubly stochastic methods reach the published training errors.
       source: Table 3
@@ -240,40 +241,55 @@ dsg:
       against: published
       accept: {min: -2, max: 2}
       reason: The published methods differ by 2 points, and the paper gives neither its steps nor its machine.
+      not_tested:
+        - where: {method: [dsg, udsg, cdsg]}
+          reason: Our preconditioned step drops the penalty, and so solves another problem than the paper's.
+    paced-errors:
+      statement: All five methods have the published test errors when CDSG has converged.
+      source: Table 5
+      where: &five {experiment: nets, method: [dsg, udsg, cdsg, fixed, joint]}
+      metric: paced_test_error
+      <<: &as-published
+        against: published
+        accept: {sampling_errors: 2}
+        reason: A sampling error is that of the published figure on this row's test rows.
+        not_tested: *other-problem
+    final-errors:
+      statement: All five methods end with the published test errors.
+      source: Table 6
+      where: *five
+      metric: test_error
+      <<: *as-published
     cdsg-ahead-large:
       statement: On MNIST-8M, CDSG reaches a lower test error than DSG and UDSG, with either loss.
       source: Figure 2
-      where: {experiment: [large, large-svm], method: *readings}
+      where: {experiment: [large, large-svm], method: cdsg}
       metric: test_error
       against: {method: [dsg, udsg]}
       accept: {max: 0}
-      holds: for one method
-      reason: An ordering, under either reading.
+      reason: An ordering.
       any_data: true
-      cause: >-
-        Undecided between the missing detail of the check and our budget. The claim holds with the hinge loss. With
-        the softmax UDSG is ahead of batch means by less than its spread between seeds, after runs that see a small
-        part of the stream.
+      not_tested: *other-problem
     faster-than-networks:
       statement: When CDSG has converged, its test error is below that of both networks.
       source: Table 5
-      where: {experiment: nets, method: *readings}
+      where: {experiment: nets, method: cdsg}
       metric: paced_test_error
       against: {method: [fixed, joint]}
       accept: {max: 0}
-      holds: for one method
-      reason: An ordering, under either reading.
+      reason: An ordering.
       any_data: true
+      not_tested: *other-problem
     as-good-as-networks:
       statement: On CIFAR-10 and MNIST-8M, CDSG ends with no more test error than either network.
       source: Table 6
-      where: {experiment: nets, row: [cifar10, mnist8m], method: *readings}
+      where: {experiment: nets, row: [cifar10, mnist8m], method: cdsg}
       metric: test_error
       against: {method: [fixed, joint]}
       accept: {max: 0.1}
-      holds: for one method
       reason: The paper prints one decimal, and counts a tie for CDSG.
       any_data: true
+      not_tested: *other-problem
     rate:
       statement: With steps θ / t, the squared distance from the exact solution falls as 1 / t for DSG and UDSG.
       source: Theorems 3 and 4
@@ -285,9 +301,26 @@ dsg:
     cdsg-rate:
       statement: CDSG has the same rate.
       source: Section 4.2
-      where: {experiment: rate, method: *readings}
+      where: {experiment: rate, method: cdsg}
       metric: rate_exponent
       accept: {max: -0.75}
-      holds: for one method
-      reason: The same limit, under either reading.
+      reason: The same limit.
       any_data: true
+      not_tested: *open-reading
+
+  # The report lists these beside the verdicts.
+  changed_rules:
+    - >-
+      Verdicts first compared a mean with a limit. They now need its whole confidence interval, and our own questions
+      are counted apart from the authors' claims.
+    - >-
+      One claim on the rate failed for CDSG. It was split in two, and a claim on CDSG was allowed to pass under
+      whichever reading suited it, which turned one failure into two passes. That rule is gone.
+    - >-
+      On a workstation the networks had 18 s and the kernel methods 6 s. After runs had been seen, both were given 20
+      s.
+    - >-
+      Every verdict that rested on the preconditioned step or on a reading of CDSG is withdrawn: five passes and four
+      failures.
+    - >-
+      The claims on the published errors of Tables 5 and 6 were added later.

@@ -4,6 +4,13 @@ kcg:
   title: Kernel conjugate gradient
   paper: N. Ratliff and J. A. Bagnell, Kernel Conjugate Gradient
   exhibits: [figure1, figure2]
+  introduction:
+    text: >-
+      Conjugate gradients train a kernel model by improving its coefficients step by step. This paper measures each
+      step by how much it changes the model's function (KCG) and not its coefficients (PCG), which should need far
+      fewer steps, and it speeds each step up with a tree that skips distant points. The picture shows how fast the
+      two methods approach the best model in our runs.
+    picture: figure1
 
   settings:
     loss: squared
@@ -146,6 +153,8 @@ kcg:
       accept: {max: 1.0e-4}
       reason: The relative error of the identity. Rounding allows about 1e-16 times the largest condition number.
       any_data: true
+      not_tested:
+        - reason: It is an identity of linear algebra, which no run could contradict. The figure only checks our matrices.
     convergence-rate:
       statement: KCG's error obeys the classical bound for the condition number of K + λ I.
       source: Section 7
@@ -153,7 +162,9 @@ kcg:
       metric: bound_ratio
       statistic: max
       accept: {max: 1}
-      reason: The largest ratio of the error, in the energy norm, to its bound.
+      reason: >-
+        The largest ratio of the error, in the energy norm, to its bound. It starts at 0.5 by construction, so that
+        figure means that no later iteration comes nearer to the bound.
       any_data: true
     tree-on-soil:
       statement: The tree makes KCG much faster on Soil.
@@ -183,3 +194,11 @@ kcg:
       accept: {max: 1.5}
       reason: Halfway between linear and quadratic.
       any_data: true
+
+  # The report lists these beside the verdicts.
+  changed_rules:
+    - >-
+      Verdicts first compared a mean with a limit. They now need its whole confidence interval, and our own questions
+      are counted apart from the authors' claims.
+    - >-
+      The identity between condition numbers counted as reproduced. It is now set aside.

@@ -3,6 +3,12 @@
 peers:
   title: The library against its peers
   exhibits: [table1, table2, table3, figure1, figure2, figure3]
+  introduction:
+    text: >-
+      This study reproduces no paper: it times our own library against other ways to fit a kernel model on a CPU.
+      Each ratio comes from one run, and changes a good deal with the accuracy that a peer is asked to reach, so none
+      gets a verdict. The picture shows the accuracy and the time of every fit.
+    picture: figure1
 
   settings:
     time_limit: 3600     # seconds, for one fit and again for one prediction
@@ -149,17 +155,21 @@ peers:
       accept: {min: 1}
       reason: An ordering.
       any_data: true
+      kind: speed
     checkerboard:
       statement: On a million rows of the checkerboard it is 50 times faster.
       where: {experiment: tasks, row: checkerboard, method: auto-svm}
       accept: {min: 50}
-      cause: Our solver's time is spread over non-uniform FFTs and dense solves, and no one part can halve it.
-      <<: &aim {source: Table 1, metric: ratio, reason: The aim was set before the solvers were written., any_data: true}
+      <<: &aim
+        kind: speed
+        source: Table 1
+        metric: ratio
+        reason: The aim was set before the solvers were written.
+        any_data: true
     tabular:
       statement: On Adult and cod-rna it is 10 times faster.
       where: {experiment: tasks, row: [adult, cod-rna], method: auto-svm}
       accept: {min: 10}
-      cause: On Adult a few hundred centres are enough, and the peer is quick at that rank too.
       <<: *aim
     large:
       statement: On 250,000 rows of cod-rna and 100,000 of Covtype it is 5 times faster.
@@ -180,3 +190,9 @@ peers:
       relation: ratio
       accept: {min: 30}
       reason: The aim is for 20,480 points.
+      kind: speed
+
+  # The report lists these beside the verdicts.
+  changed_rules:
+    - >-
+      These aims were counted among the verdicts on the papers. They now stand apart, with their figures alone.

@@ -1,5 +1,6 @@
 """The report in the repository is whole, and is what its results and today's code give."""
 
+import re
 import shutil
 
 import pytest
@@ -61,7 +62,21 @@ def test_no_job_failed_and_each_that_did_not_run_has_its_reason():
 
 def test_each_claim_that_is_not_reproduced_has_a_cause():
     page = (COMMITTED / "index.html").read_text()
-    assert page.count(">not reproduced</span>") == page.count("<b>Cause.</b>") > 0
+    failures = page.count(">not reproduced</span>") + page.count(">refuted</span>")
+    assert failures == page.count("<b>Cause.</b>") > 0
+
+
+def test_each_finding_in_the_readme_links_to_the_verdict_that_it_reports():
+    scorecard = (COMMITTED / "README.md").read_text()
+    verdicts = dict(re.findall(r'<a id="(.*?)">.*?\*\*(.*?)\*\*', scorecard))
+    columns = [{"reproduced", "supported"}, {"not reproduced", "refuted"}, {"inconclusive", "not tested"}]
+    rows = re.findall(r"^\| \[.*?\]\(docs/\w+\.md\), .*?\|(.*)\|$", (ROOT / "README.md").read_text(), re.MULTILINE)
+    assert len(rows) == 4
+    for row in rows:
+        for cell, allowed in zip(row.split("|"), columns, strict=True):
+            linked = re.findall(r"workstation/README.md#([\w-]+)", cell)
+            assert bool(linked) == bool(cell.strip())
+            assert {verdicts[key] for key in linked} <= allowed
 
 
 def test_it_stays_small():

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from gramless.report.exhibits import Block, Column, Table
+from gramless.report.exhibits import Block, Column, Table, best_marked
 from gramless.report.markup import Formula, from_markdown, markdown_text, render
 from gramless.report.numbers import mean_and_spread, number
 
@@ -50,3 +50,14 @@ def test_text_stays_text_in_markdown():
     assert "<td>a|b &lt;i&gt;*c*&lt;/i&gt; [d](e) &amp;amp; `f`</td>" in page
     assert "<p>a link &lt;b&gt;</p>" in page
     assert page.startswith("<h3>Part</h3>")
+
+
+def test_the_best_entries_are_bold_and_a_companion_follows_its_table():
+    cells = best_marked(["1,200 (3)", "9.50", "not run", "9.50 (0.10)"], min)
+    table = Table("c", [Column("x")] * 5, [Block(["r"], [cells])], companions=[Table("empty", [], []), TABLE])
+    page, source = (render(f"table.{suffix}", **CONTEXT | {"exhibit": table}) for suffix in ("html", "tex"))
+    assert [cell in page for cell in ("<b>9.50</b>", "<b>9.50 (0.10)</b>", "<b>1,200")] == [True, True, False]
+    assert source.count(r"\textbf{9.50") == 2
+    assert "Table 1a" in page
+    assert "Table 1b" not in page
+    assert r"\renewcommand{\thetable}{1a}" in source

@@ -11,7 +11,6 @@ from sklearn import metrics
 
 from gramless.study.errors import StudyError
 from gramless.study.findings.aggregate import read_table, write_table
-from gramless.study.findings.claims import judge, verdict
 from gramless.study.mcm.protocol import score
 from gramless.study.results import read_result
 from gramless.study.running.fitting import timed_decision
@@ -60,58 +59,6 @@ def test_a_timing_is_repeated_only_if_code_was_compiled_in_it():
     assert sizes == [1, 5, 5, 1, 5]
 
 
-def results(*rows):
-    base = {
-        "experiment": "e",
-        "study": "s",
-        "row": "r",
-        "task": "fit",
-        "method": "a",
-        "sweep": np.nan,
-        "mark": "",
-        "status": "ok",
-    }
-    return pd.DataFrame([base | {"reason": "", "predictor": "kernel"} | row for row in rows])
-
-
-def outcome(table, **claim):
-    claim = {"where": {"method": "a"}, "metric": "accuracy"} | claim
-    return verdict(claim, judge({"c": claim}, table, {"e": {"r": {"a": {"accuracy": [90.0, 1.0]}}}}))
-
-
-@pytest.mark.parametrize(
-    ("row", "expected"),
-    [
-        ({"accuracy": 90.9}, "reproduced"),
-        ({"accuracy": 91.1}, "not reproduced"),
-        ({"accuracy": 88.9}, "not reproduced"),
-        ({"accuracy": 90.0, "mark": "subset: half"}, "not tested"),
-        ({"accuracy": 90.0, "row": "unpublished"}, "not tested"),
-        ({"status": "not run", "reason": "no data", "predictor": ""}, "not tested"),
-    ],
-)
-def test_verdicts_on_a_published_figure(row, expected):
-    assert outcome(results(row), against="published", accept={"min": -1, "max": 1}, any_data=True) == expected
-
-
-def test_one_failing_reference_fails_an_ordering():
-    table = results(
-        {"accuracy": 2},
-        {"accuracy": 99, "predictor": "features"},
-        {"method": "b", "accuracy": 4},
-        {"method": "c", "accuracy": 1},
-    )
-    claim = {"relation": "ratio", "accept": {"max": 0.6}}
-    assert outcome(table, against={"method": "b"}, **claim) == "reproduced"
-    assert outcome(table, against={"method": ["b", "c"]}, **claim) == "not reproduced"
-
-
-def test_a_growth_exponent():
-    table = results(*({"train": n, "sweep": n, "accuracy": 3 * n**1.5} for n in (10, 100, 1000)))
-    assert outcome(table, statistic="exponent", accept={"min": 1.499, "max": 1.501}) == "reproduced"
-    assert outcome(table[:1], statistic="exponent", accept={"max": 9}) == "not tested"
-
-
 def test_text_survives_the_table_and_newer_formats_are_refused(tmp_path):
     path = tmp_path / "table.csv.gz"
     write_table(pd.DataFrame({"format": 1, "row": ["NA", "007", 'a,"b"']}), path)
@@ -128,20 +75,6 @@ def test_a_damaged_result_is_a_failure(text, tmp_path):
 
 
 def test_a_newer_result_is_refused(tmp_path):
-    (tmp_path / "result.json").write_text(json.dumps({"format": 2}))
-    with pytest.raises(StudyError, match="format 2"):
+    (tmp_path / "result.json").write_text(json.dumps({"format": 3}))
+    with pytest.raises(StudyError, match="format 3"):
         read_result(tmp_path / "result.json")
-
-
-def test_a_claim_that_holds_once_and_one_at_the_largest_size():
-    table = results({"sweep": 10, "accuracy": 1}, {"sweep": 20, "accuracy": 9})
-    assert outcome(table, accept={"min": 5}) == "not reproduced"
-    assert outcome(table, accept={"min": 5}, holds="once") == "reproduced"
-    assert outcome(table, accept={"max": 5}, holds="once", where={"sweep": "largest"}) == "not reproduced"
-
-
-def test_times_from_different_cpus_are_flagged():
-    table = results({"fit_seconds": 1.0, "cpu": "one"}, {"fit_seconds": 2.0, "cpu": "two", "method": "b"})
-    claim = {"where": {"method": "a"}, "metric": "fit_seconds", "against": {"method": "b"}, "accept": {"max": 0}}
-    assert judge({"c": claim}, table, {})["reason"].tolist() == ["these times come from different CPUs"]
-    assert judge({"c": claim}, table.assign(cpu="one"), {})["reason"].isna().all()

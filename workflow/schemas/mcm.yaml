@@ -1,5 +1,5 @@
 # The definitions that study.yaml leaves to the circulant Newton study.
-exhibit: {enum: [table1, table2, table3, table4, table5, table6, figure1, figure2, figure3, figure4]}
+exhibit: {enum: [table1, table2, table3, table4, table5, table6, figure1, figure2, figure3, figure4, figure5]}
 task: {enum: [fit, boundary, shuffled, tuned]}
 settings:
   type: object

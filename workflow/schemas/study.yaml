@@ -6,6 +6,14 @@ required: [title, exhibits, settings, own_parameters, methods, experiments, clai
 properties:
   title: {type: string}
   paper: {type: string}
+  introduction:
+    type: object
+    additionalProperties: false
+    required: [text]
+    properties:
+      text: {type: string}
+      picture: {type: string, pattern: "^figure[0-9]+$"}
+  changed_rules: {type: array, items: {type: string}}
   exhibits: {type: array, uniqueItems: true, items: {$ref: "#/$defs/exhibit"}}
   settings: {$ref: "#/$defs/settings"}
   own_parameters: {$ref: "#/$defs/parameters"}
@@ -130,8 +138,21 @@ $defs:
         type: object
         additionalProperties: false
         minProperties: 1
-        properties: {min: {type: number}, max: {type: number}}
+        properties:
+          min: {type: number}
+          max: {type: number}
+          sampling_errors: {type: number, exclusiveMinimum: 0}
       reason: {type: string}
       cause: {type: string}
       holds: {enum: [always, mostly, once, for one method]}
       any_data: {type: boolean}
+      kind: {enum: [paper, finding, speed]}
+      not_tested:
+        type: array
+        items:
+          type: object
+          additionalProperties: false
+          required: [reason]
+          properties:
+            where: {$ref: "#/$defs/picked"}
+            reason: {type: string, minLength: 1}

@@ -14,8 +14,8 @@ from gramless.report.overview import write_index
 from gramless.report.pages import write_study
 from gramless.study.errors import StudyError
 from gramless.study.findings.aggregate import complete, join_tables, read_table
-from gramless.study.findings.claims import verdict
 from gramless.study.findings.provenance import git
+from gramless.study.findings.verdicts import verdict
 from gramless.study.planning.config import COMMITTED, Section
 from gramless.study.planning.project import load_project, project_root
 from gramless.study.planning.workflow import presentation
@@ -48,6 +48,7 @@ def write_versus(shown: Section, project: Path, page: Path) -> None:
         claims = [
             (claim["statement"], *(verdict(claim, side[side["claim"] == key]) for side in (own, cases)))
             for key, claim in study["claims"].items()
+            if claim.get("kind") != "speed"
         ]
         table = _side_by_side(study, read_table(page.parent / name / "results.csv.gz"), results)
         sections.append({"name": name, "title": study["title"], "claims": claims, "table": table})

@@ -1,12 +1,15 @@
 """What a study's exhibit functions return: a table or a figure, with its caption."""
 
-from collections.abc import Iterable
+import math
+import re
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, zip_longest
+from string import ascii_lowercase
 
 from matplotlib.figure import Figure
 
-from gramless.report.markup import Text
+from gramless.report.markup import Best, Text
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,15 @@ class Column:
 def paired_columns(titles: Iterable[str]) -> list[Column]:
     """Ours and the published figure, side by side under each title."""
     return [Column(side, title, published=side == "published") for title in titles for side in ("ours", "published")]
+
+
+def best_marked(cells: Sequence[str], pick: Callable[[list[float]], float]) -> list[Text]:
+    """Mark each cell whose leading number is the best as printed, where there are several to choose from."""
+    leading = [re.match(r"\d[\d,]*\.?\d*(?= |$)", cell) for cell in cells]
+    values = [float(found[0].replace(",", "")) if found else math.nan for found in leading]
+    known = [value for value in values if not math.isnan(value)]
+    best = pick(known) if len(known) > 1 else math.nan
+    return [Best(cell) if value == best else cell for cell, value in zip(cells, values, strict=True)]
 
 
 @dataclass(frozen=True)
@@ -41,6 +53,11 @@ class Table:
     columns: list[Column]  # the first is that of the blocks' headings
     blocks: list[Block]
     notes: list[str] = field(default_factory=list)
+    companions: list["Table"] = field(default_factory=list)  # the rows and columns that the paper's table lacks
+
+    def lettered_companions(self) -> list[tuple[str, "Table"]]:
+        """Those that have any rows. Table 3 is followed by Table 3a."""
+        return list(zip(ascii_lowercase, (table for table in self.companions if table.blocks), strict=False))
 
     def groups(self) -> list[tuple[str, int, int]]:
         """The title, first column and last column of each group, counted from 1. Empty if there are none."""

@@ -29,12 +29,24 @@ class Formula:
         return text.replace("\\log", "log").replace("\\", "")
 
 
-Text = str | Formula
+@dataclass(frozen=True)
+class Best:
+    """The best entry among its neighbours, which is set in bold."""
+
+    text: str
+
+    def __html__(self) -> str:
+        return Markup("<b>{}</b>").format(self.text)
+
+
+Text = str | Formula | Best
 
 
 def latex_text(value: object) -> str:
     if isinstance(value, Formula):
         return f"${value.latex}$"
+    if isinstance(value, Best):
+        return rf"\textbf{{{latex_text(value.text)}}}"
     return "".join(_LATEX.get(character, character) for character in str(value))
 
 

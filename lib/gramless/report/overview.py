@@ -10,14 +10,14 @@ from typing import Any
 
 from gramless.io.atomic import write_text
 from gramless.report.markup import render
-from gramless.report.scorecard import findings, totals
+from gramless.report.scorecard import RULES, findings, totals
 from gramless.study.findings.aggregate import read_table
 
 
 def write_index(presentation: dict[str, Any], folder: Path) -> None:
     studies = presentation["studies"].items()
     cards = {name: findings(study, read_table(folder / name / "claims.csv")) for name, study in studies}
-    context = presentation | {"cards": cards, "totals": {name: totals(card) for name, card in cards.items()}}
+    context = presentation | {"cards": cards, "totals": totals(cards), "rules": RULES}
     write_text(folder / "README.md", render("scorecard.md", **context))
     write_text(folder / "report.tex", render("report.tex", **context))
     write_text(folder / "index.html", render("index.html", **context, pdf=_compile(folder)))

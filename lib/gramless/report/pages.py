@@ -13,7 +13,7 @@ from gramless.io.atomic import atomic_path, write_text
 from gramless.report.exhibits import Plot, Table
 from gramless.report.markup import from_markdown, render
 from gramless.report.origins import origins
-from gramless.report.scorecard import findings
+from gramless.report.scorecard import RULES, findings
 from gramless.report.style import RC
 from gramless.report.view import View
 from gramless.study.findings.aggregate import read_table, write_table
@@ -44,6 +44,7 @@ def write_study(name: str, presentation: dict[str, Any], folder: Path) -> None:
     machines = ran.reindex(columns=["cpu", "blas", "versions"])
     context = {
         "findings": findings(study, read_table(folder / "claims.csv")),
+        "rules": RULES,
         "machines": {key: _distinct(machines[key]) for key in machines},
         "origins": origins(ran, study),
         "seeds": ran.groupby("experiment", sort=False)["seed"].nunique().to_dict(),

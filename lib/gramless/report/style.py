@@ -84,25 +84,37 @@ def panels(count: int, columns: int, *, width: float = 3.1, height: float = 2.6)
 
 
 def begin_panel(axes: Axes, index: int, title: str, row: Row) -> bool:
-    """Letter and title a panel, with the row's mark. If the row did not run, say why and return False."""
+    """Letter and title a panel, with the row's mark. If the row did not run, say so and return False."""
     mark = "" if row.reason else textwrap.fill(row.mark, 46)
     axes.set_title(plain(f"({chr(ord('a') + index % 26)}) {title}"), pad=6 + 9 * len(mark.splitlines()))
     above: dict[str, Any] = {"xycoords": "axes fraction", "xytext": (0, 3), "textcoords": "offset points"}
     axes.annotate(plain(mark), (0.5, 1), ha="center", va="bottom", color="0.35", fontsize=7.5, **above)
     if row.reason:
-        text = plain(textwrap.fill(f"Not run: {row.reason}", 36, break_long_words=False))
+        text = "Not run. The notes say why."
         axes.text(0.5, 0.5, text, ha="center", va="center", color="0.4", fontsize=8, transform=axes.transAxes)
         axes.set(xticks=[], yticks=[])
         axes.spines[:].set(visible=True, color="0.85")
     return not row.reason
 
 
-def curve(axes: Axes, table: pd.DataFrame, x: str, y: str, method: str | int, label: str, **options: Any) -> None:
-    """The median over seeds, in a band from the least to the greatest. A trace ends where half of the seeds have."""
-    summary = table.groupby(x)[y].agg(["median", "min", "max", "count"])
+def curve(
+    axes: Axes,
+    table: pd.DataFrame,
+    x: str,
+    y: str,
+    method: str | int,
+    label: str,
+    centre: str = "median",
+    **options: Any,
+) -> None:
+    """The median over seeds, or another `centre`, in a band from the least to the greatest.
+
+    A trace ends where half of the seeds have.
+    """
+    summary = table.groupby(x)[y].agg([centre, "min", "max", "count"])
     if "trace" in table:
         summary = summary[2 * summary["count"] >= summary["count"].max()]
-    axes.plot(summary.index, summary["median"], label=plain(label), **look(method) | options)
+    axes.plot(summary.index, summary[centre], label=plain(label), **look(method) | options)
     axes.fill_between(summary.index, summary["min"], summary["max"], color=look(method)["color"], alpha=0.13, lw=0)
 
 

@@ -125,6 +125,8 @@ def _config(
         "methods": methods,
         "experiments": {"tasks": {"seeds": 1, "threads": threads, "rows": rows}, "growth": None, "product": None},
         "claims": dict.fromkeys(study["claims"]),
+        "introduction": None,
+        "changed_rules": [],
     }
     description = "One split with a quarter held out; gamma {gamma:.3g} and C {C:.3g} for all methods.".format(
         **parameters

@@ -5,10 +5,11 @@ from matplotlib.axes import Axes
 from gramless.report.dsg import CLOCK
 from gramless.report.exhibits import Plot
 from gramless.report.numbers import count, number
-from gramless.report.style import BANDS, begin_panel, curve, panels, shared_legend
+from gramless.report.style import begin_panel, curve, panels, shared_legend
 from gramless.report.view import Row, View
 
 _AXES = {"loss": "Training loss", "test_error": "Test error (%)"}
+_BANDS = "Lines are means over seeds, as in the claims, and bands run from the least to the greatest."
 _TIME = "Loading, monitoring and the selection of steps are left out of the time."
 
 
@@ -23,7 +24,7 @@ def figure1(view: View) -> Plot:
     caption = (
         "The mean training loss against time. The first two rows use the preconditioned step, the second without "
         f"SVRG and the early times. The third uses the step as printed, also without the first times. "
-        f"{_TIME} {CLOCK} {BANDS} "
+        f"{_TIME} {CLOCK} {_BANDS} "
         f"{view.conditions('medium', 'medium-plain')}"
     )
     steps = _step_notes(view, "medium", "") + _step_notes(view, "medium-plain", ", plain step")
@@ -44,7 +45,7 @@ def figure2(view: View) -> Plot:
         if not row.reason
     ]
     caption = (
-        f"Training loss and test error against time, on at most 100 principal components. {_TIME} {CLOCK} {BANDS} "
+        f"Training loss and test error against time, on at most 100 principal components. {_TIME} {CLOCK} {_BANDS} "
         f"{view.conditions('large', 'large-svm')}"
     )
     steps = _step_notes(view, "large", ", softmax") + _step_notes(view, "large-svm", ", SVM")
@@ -56,7 +57,8 @@ def _draw(axes: Axes, view: View, row: Row, metric: str, start: float) -> None:
     for method, label in view.methods(row.experiment).items():
         trace = row.trace("progress", method)
         if len(trace) and not (start and method == "svrg"):
-            curve(axes, trace[trace["seconds"] >= start * trace["seconds"].max()], "seconds", metric, method, label)
+            shown = trace[trace["seconds"] >= start * trace["seconds"].max()]
+            curve(axes, shown, "seconds", metric, method, label, centre="mean")
     axes.set(xlabel="Time (s)", ylabel=_AXES[metric])
 
 

@@ -1,12 +1,13 @@
 """Tables 1 to 6."""
 
 from gramless.report.dsg import CLOCK
-from gramless.report.exhibits import Block, Column, Table, paired_columns
+from gramless.report.exhibits import Block, Column, Table, best_marked, paired_columns
 from gramless.report.markup import Text
 from gramless.report.numbers import BLANK, as_published, count, mean_and_spread, number
 from gramless.report.view import Row, View
 
 _DATA_SET = Column("Data set", numeric=False)
+_PAPERS_METHODS = ("libsvm", "dsg", "udsg", "cdsg", "fixed", "joint")
 
 
 def table1(view: View) -> Table:
@@ -77,20 +78,31 @@ def table6(view: View) -> Table:
 
 
 def _errors(view: View, experiment: str, metric: str, subject: str, time: str | None) -> Table:
-    methods, blocks = view.methods(experiment), []
-    for row in view.rows(experiment):
-        ours: list[Text] = ["ours", *(_cell(row, method, metric) for method in methods)]
-        theirs: list[Text] = ["published", *(as_published(view.published(row, method, metric)) for method in methods)]
+    """The paper's columns. A second reading of CDSG, a user's method and the time go into a companion."""
+    methods, rows = view.methods(experiment), list(view.rows(experiment))
+    theirs = {method: label for method, label in methods.items() if method in _PAPERS_METHODS}
+    added = {method: label for method, label in methods.items() if method not in theirs}
+    blocks, added_blocks = [], []
+    for row in rows:
+        ours = best_marked([_cell(row, method, metric) for method in theirs], min)
+        published = best_marked([as_published(view.published(row, method, metric)) for method in theirs], min)
+        lines: list[list[Text]] = [["ours", *ours], ["published", *published]]
+        blocks.append(Block([row.title], lines))
+        cells: list[Text] = [_cell(row, method, metric) for method in added]
         if time:
-            ours.append(_cell(row, next(iter(methods), ""), "pace_seconds"))
-            theirs.append(next((count(s) for s in view.published(row, "libsvm", "fit_seconds")), BLANK))
-        blocks.append(Block([row.title], [ours, theirs]))
-    columns = [_DATA_SET, Column("", numeric=False), *map(Column, [*methods.values(), *([time] if time else [])])]
-    caption = f"{subject}: mean (standard deviation). {CLOCK} {view.conditions(experiment)}"
+            cells.append(_cell(row, next(iter(methods), ""), "pace_seconds"))
+            cells.append(next((count(seconds) for seconds in view.published(row, "libsvm", "fit_seconds")), BLANK))
+        if cells and not row.reason:
+            added_blocks.append(Block([row.title], [cells]))
+
+    added_columns = [_DATA_SET, *map(Column, added.values()), *paired_columns([time] if time else [])]
+    companion = Table("Columns that we add. The notes on the main table apply.", added_columns, added_blocks)
+    columns = [_DATA_SET, Column("", numeric=False), *map(Column, theirs.values())]
+    caption = f"{subject}: mean (standard deviation), with the least in bold. {CLOCK} {view.conditions(experiment)}"
     notes = view.data_notes(experiment, sizes=True)
     if experiment == "nets":
         notes.append("We infer that the published errors on MNIST-8M are ten times too large: 5.3 for 0.53.")
-    return Table(caption, columns, blocks, notes)
+    return Table(caption, columns, blocks, notes, [companion])
 
 
 def _cell(row: Row, method: str, metric: str) -> str:

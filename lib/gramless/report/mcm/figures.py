@@ -1,4 +1,4 @@
-"""Figures 1 to 4."""
+"""Figures 1 to 5."""
 
 from dataclasses import replace
 from typing import Any
@@ -8,10 +8,13 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from gramless.report.exhibits import Plot
+from gramless.report.mcm.comparison import TITLES
 from gramless.report.numbers import as_published, number
 from gramless.report.style import BANDS, begin_panel, curve, look, panels, plain, shared_legend
 from gramless.report.view import Row, View
 
+_TABLES = ("small", "large", "multiclass")
+_SCORES = ("accuracy", "auc", "macro_f1", "mcc")
 _EQUATIONS = {"exact": "equation (9)", "mcm-cg": "equation (10)", "mcm": "equation (15)"}
 _CONTOURS: dict[float, tuple[str, Any]] = {0.25: ("#0099AA", "--"), 0.5: ("black", "-"), 0.75: ("#AA3399", "-.")}
 
@@ -112,3 +115,31 @@ def _draw_sweep(axes: Axes, row: Row, method: str, label: str, metric: str) -> N
     curve(axes, runs, "sweep", metric, method, label)
     if metric == "auc" and not (own := row.of(method, "features")).empty:
         curve(axes, own, "sweep", metric, method, f"{label}, own features", linestyle="--")
+
+
+def figure5(view: View) -> Plot:
+    """It is not in the paper."""
+    figure, axes = panels(len(_SCORES), len(_SCORES), width=2.7, height=2.9)
+    rows = [row for experiment in _TABLES for row in view.rows(experiment) if not row.mark]
+    for panel, metric in zip(axes, _SCORES, strict=True):
+        for row in rows:
+            _draw_agreement(panel, view, row, metric)
+        limits = (min(panel.get_xlim()[0], panel.get_ylim()[0]), 101) if panel.lines else (0, 101)
+        panel.plot(limits, limits, color="0.6", linewidth=0.8, zorder=1)
+        panel.set(title=TITLES[metric], xlabel="Published", ylabel="Ours", xlim=limits, ylim=limits, aspect="equal")
+    shared_legend(figure)
+    caption = (
+        "Ours against the published figure, for each score of Tables 3, 4 and 6 that ran on the paper's data. Points "
+        "on the line agree. A point is pale where the paper's parameters are lost, so that we chose our own. This "
+        f"figure is not in the paper. {view.conditions(*_TABLES)}"
+    )
+    return Plot(caption, figure)
+
+
+def _draw_agreement(axes: Axes, view: View, row: Row, metric: str) -> None:
+    is_selected = not row.selection.empty
+    for method, label in view.methods(row.experiment).items():
+        published, runs = view.published(row, method, metric), row.of(method, "kernel")
+        if published and len(runs):
+            style = look(method) | ({"alpha": 0.35} if is_selected else {"label": plain(label)})
+            axes.plot(published[0], runs[metric].mean(), linestyle="none", markersize=6, **style)

@@ -1,10 +1,9 @@
 """Tables 1 to 6."""
 
-import pandas as pd
-
 from gramless.report.exhibits import Block, Column, Table, paired_columns
 from gramless.report.markup import Formula, Text
-from gramless.report.numbers import BLANK, as_published, count, mean_and_spread, number
+from gramless.report.mcm.comparison import comparison
+from gramless.report.numbers import BLANK, count, number
 from gramless.report.view import Row, View
 from gramless.study.findings.claims import growth_exponent
 
@@ -16,25 +15,6 @@ _COMPLEXITY = {  # space, and time for one iteration, as published
     "ls-rff": ("O(nD)", "O(nD^{2} + nD + D^{3})"),
     "mcm": ("O(n)", r"O(n \log n)"),
 }
-_TITLES = {
-    "fit_seconds": "Training time (s)",
-    "accuracy": "Accuracy (%)",
-    "auc": "AUC (%)",
-    "macro_f1": "Macro-F1 (%)",
-    "mcc": "MCC (%)",
-    "log_loss": "Log-loss",
-    "ties": "Ties (%)",
-    "predict_seconds": "Predict (s)",
-    "peak_mb": "Memory (MB)",
-}
-_OF_THE_FIT = ("fit_seconds", "peak_mb")
-_SCORING = (
-    "MCM is the paper's own method. A plain row predicts with the true kernel on all training rows. A row marked "
-    '"own features" scores the same fit through its approximation. Parzen has no training. Memory is what the '
-    "fit adds at its peak. Ties are test rows that the decision rule cannot separate. The row auto is true "
-    "kernel logistic regression with an intercept. Each of its seeds selects parameters within its training rows, "
-    "and that is not counted as training time."
-)
 
 
 def table1(view: View) -> Table:
@@ -122,12 +102,12 @@ def _grid_note(view: View) -> str:
 
 def table3(view: View) -> Table:
     extra = ["log_loss", "ties", "fit_seconds", "predict_seconds", "peak_mb"]
-    return _comparison(view, "small", "the small binary sets", ["accuracy", "auc"], extra)
+    return comparison(view, "small", "the small binary sets", ["accuracy", "auc"], extra)
 
 
 def table4(view: View) -> Table:
     extra = ["log_loss", "ties", "predict_seconds", "peak_mb"]
-    return _comparison(view, "large", "the large binary sets", ["fit_seconds", "accuracy", "auc"], extra)
+    return comparison(view, "large", "the large binary sets", ["fit_seconds", "accuracy", "auc"], extra)
 
 
 def table5(view: View) -> Table:
@@ -149,60 +129,4 @@ def table5(view: View) -> Table:
 
 def table6(view: View) -> Table:
     paired, extra = ["fit_seconds", "accuracy", "macro_f1", "mcc"], ["log_loss", "predict_seconds", "peak_mb"]
-    return _comparison(view, "multiclass", "the multi-class sets, one class against the rest", paired, extra)
-
-
-def _comparison(view: View, experiment: str, subject: str, paired: list[str], extra: list[str]) -> Table:
-    columns = [
-        *(Column(title, numeric=False) for title in ("Data set", "Method")),
-        *paired_columns([_TITLES[metric] for metric in paired]),
-        *(Column(_TITLES[metric]) for metric in extra),
-    ]
-    blocks = [_block(view, row, paired, extra) for row in view.rows(experiment)]
-    caption = (
-        f"The methods on {subject}: mean (standard deviation), with n training rows, m test rows and d features. "
-        f"Published figures are for the paper's data and machine. {view.conditions(experiment)}"
-    )
-    return Table(caption, columns, blocks, [_SCORING, *view.data_notes(experiment), *_stop_notes(view, experiment)])
-
-
-def _block(view: View, row: Row, paired: list[str], extra: list[str]) -> Block:
-    if row.reason:
-        return Block([row.label], absent=row.reason)
-    lines: list[list[Text]] = []
-    for predictor in ("kernel", "features"):
-        for method, label in view.methods(row.experiment).items():
-            if (runs := row.of(method, predictor)).empty:
-                if predictor == "kernel" and method in row.absent:
-                    lines.append([label, row.status(method), *[BLANK] * (2 * len(paired) + len(extra) - 1)])
-                continue
-            cells: list[Text] = [label if predictor == "kernel" else f"{label}, own features"]
-            for metric in paired:
-                published = view.published(row, method, metric) if predictor == "kernel" else []
-                cells += [_cell(runs, metric, predictor), as_published(published)]
-            lines.append([*cells, *(_cell(runs, metric, predictor) for metric in extra)])
-    return Block([row.label, *([f"({row.mark_kind})"] if row.mark else []), *row.sizes()], lines)
-
-
-def _cell(runs: pd.DataFrame, metric: str, predictor: str) -> str:
-    if metric not in runs or (predictor == "features" and metric in _OF_THE_FIT):
-        return BLANK
-    if metric in ("ties", "predict_seconds", "peak_mb"):
-        return number(runs[metric].mean(), metric)
-    return mean_and_spread(runs[metric], metric)
-
-
-def _stop_notes(view: View, experiment: str) -> list[str]:
-    """Fits that did not converge, and circulants that are not kernel matrices."""
-    notes = []
-    for row in view.rows(experiment):
-        for method, label in view.methods(experiment).items():
-            if (runs := row.of(method, "kernel")).empty:
-                continue
-            for stop, times in runs["stop"].value_counts().drop("converged", errors="ignore").items():
-                notes.append(f"{row.label}: {label} {stop} in {times} of {len(runs)} fits.")
-            if "least_eigenvalue" in runs and (least := runs["least_eigenvalue"].min()) < -1e-9:
-                notes.append(
-                    f"{row.label}: the circulant of {label} is indefinite, with least eigenvalue {number(least)}."
-                )
-    return notes
+    return comparison(view, "multiclass", "the multi-class sets, one class against the rest", paired, extra)

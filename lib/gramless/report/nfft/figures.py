@@ -51,22 +51,22 @@ def _draw_margin(axes: Axes, points: pd.DataFrame, surface: pd.DataFrame) -> Non
 
 def figure2(view: View) -> Plot:
     subject = "The time to set up each preconditioner."
-    return _bars(view, "preconditioner_seconds", "Set-up time (s)", subject, "log")
+    return _bars(view, "preconditioner_seconds", "Set-up time (s)", subject)
 
 
 def figure3(view: View) -> Plot:
     subject = "The mean number of GMRES iterations in an interior point step."
-    return _bars(view, "gmres_iterations", "GMRES iterations in a step", subject, "linear")
+    return _bars(view, "gmres_iterations", "GMRES iterations in a step", subject)
 
 
-def _bars(view: View, metric: str, axis: str, subject: str, scale: str) -> Plot:
+def _bars(view: View, metric: str, axis: str, subject: str) -> Plot:
     rows, methods = list(view.rows("preconditioners")), view.methods("preconditioners")
-    if scale == "log":  # no preconditioner takes no time
+    if metric == "preconditioner_seconds":  # no preconditioner takes no time
         methods.pop("no-preconditioner", None)
     figure, axes = panels(len(rows), 3, width=3.3, height=3)
     for index, (panel, row) in enumerate(zip(axes, rows, strict=True)):
         if begin_panel(panel, index, row.label, row):
-            panel.set(yscale=scale, ylabel=axis, xlabel="Training rows")
+            panel.set(yscale="log", ylabel=axis, xlabel="Training rows")
             if index and not rows[0].reason:
                 panel.sharey(axes[0])
             _draw_bars(panel, row, methods, metric)

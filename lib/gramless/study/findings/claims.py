@@ -1,59 +1,63 @@
-"""Verdicts on a paper's claims, computed from the results table.
+"""The cases of each claim, computed from the results table.
 
-A claim has one case for each row, method and swept value that it picks. A case passes if it lies in
-the claim's interval. The claim is not tested if no case counts.
+A claim has one case for each row, method and swept value that it picks, and for each reference. A case has a value,
+a confidence interval, an accepted range and a verdict.
 """
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from gramless.study.findings.aggregate import complete
+from gramless.study.findings.intervals import RISK, Estimate, paired, sampling_error, single
+from gramless.study.findings.verdicts import INCONCLUSIVE, NOT_TESTED, case_verdict
 from gramless.study.planning.config import Section
 
-REPRODUCED, NOT_REPRODUCED, NOT_TESTED = "reproduced", "not reproduced", "not tested"
-FORMAT = 1
+FORMAT = 2  # 1 has no seeds, interval, accepted range or joint verdict
 MIXED_CPUS = "these times come from different CPUs"
-_COLUMNS = [
-    "claim",
-    "experiment",
-    "row",
-    "method",
-    "sweep",
-    "against",
-    "ours",
-    "reference",
-    "value",
-    "verdict",
-    "mark",
-]
+ONE_SEED = "one seed gives no interval"
+NO_FIGURE = "there is no figure to compare"
+OTHER_DATA = "these are not the paper's data"
+_CASE = ["claim", "experiment", "row", "method", "sweep", "against"]
+_FIGURES = ["ours", "reference", "value", "seeds", "low", "high", "least", "most"]
+_JUDGEMENT = ["verdict", "joint_verdict", "mark", "reason"]
+
+
+@dataclass
+class _Case:
+    """Without an estimate it does not count."""
+
+    line: Section
+    estimate: Estimate | None = None
+    tie: float = math.nan  # the value at which two methods are level
+
+    def verdict(self, risk: float) -> str:
+        if self.estimate is None:
+            return NOT_TESTED
+        interval, accepted = self.estimate.interval(risk), (self.line["least"], self.line["most"])
+        if interval == (self.tie, self.tie) and self.tie in accepted:  # a tie in every seed shows no ordering
+            return INCONCLUSIVE
+        return case_verdict(interval, accepted)
 
 
 def judge(claims: Section, results: pd.DataFrame, published: Section) -> pd.DataFrame:
     """One row for each case of each claim."""
     results = results[results["task"] != "select"]
     results = results.assign(complete=complete(results))
-    cases = [{"claim": name} | case for name, claim in claims.items() for case in _cases(claim, results, published)]
-    table = pd.DataFrame(cases, columns=[*_COLUMNS, "reason"])
+    lines = []
+    for name, claim in claims.items():
+        cases = list(_cases(claim, results, published))
+        shared_risk = RISK / max(1, sum(case.estimate is not None for case in cases))  # Bonferroni's rule
+        for case in cases:
+            verdicts = {"verdict": case.verdict(RISK), "joint_verdict": case.verdict(shared_risk)}
+            lines.append({"claim": name} | case.line | verdicts)
+    table = pd.DataFrame(lines, columns=[*_CASE, *_FIGURES, *_JUDGEMENT])
     table.insert(0, "format", FORMAT)
     return table
-
-
-def verdict(claim: Section, cases: pd.DataFrame) -> str:
-    """`holds` says which of the cases that count must pass: all, most, one, or all those of one method."""
-    counted = cases[cases["verdict"] != NOT_TESTED]
-    if counted.empty:
-        return NOT_TESTED
-    passed = counted["verdict"] == REPRODUCED
-    holds = {
-        "always": passed.all(),
-        "mostly": passed.mean() > 0.5,
-        "once": passed.any(),
-        "for one method": passed.groupby(counted["method"]).all().any(),
-    }
-    return REPRODUCED if holds[claim.get("holds", "always")] else NOT_REPRODUCED
 
 
 def is_timed(metric: str) -> bool:
@@ -77,52 +81,93 @@ def published_value(published: Section, experiment: str, row: str, method: str, 
     return value if isinstance(value, list) else [value]
 
 
-def _cases(claim: Section, results: pd.DataFrame, published: Section) -> Iterator[Section]:
+def _cases(claim: Section, results: pd.DataFrame, published: Section) -> Iterator[_Case]:
     keys = ["experiment", "row", "method"] + ([] if claim.get("statistic") == "exponent" else ["sweep"])
     for values, rows in _picked(results, claim["where"]).groupby(keys, sort=False, dropna=False):
-        case = dict(zip(keys, values, strict=True)) | {"mark": rows["mark"].iloc[0], "verdict": NOT_TESTED}
+        line = dict(zip(keys, values, strict=True)) | {"mark": rows["mark"].iloc[0]}
         if (rows["status"] != "ok").any():
-            yield case | {"reason": rows["reason"].max()}
-            continue
-        ours = _statistic(claim, rows)
-        for against, reference, others in _references(claim, case, results, published):
-            judged = _judged(claim, case | {"against": against, "ours": ours, "reference": reference})
-            yield judged | ({"reason": MIXED_CPUS} if is_timed(claim["metric"]) and mixed_cpus(rows, others) else {})
+            yield _Case(line | {"reason": rows["reason"].max()})
+        elif "against" not in claim:
+            yield _alone(claim, line, rows)
+        elif claim["against"] == "published":
+            yield _against_published(claim, line, rows, published)
+        else:
+            for method, others in _references(claim, line, results):
+                yield _against_method(claim, line | {"against": method}, rows, others)
 
 
-def _judged(claim: Section, case: Section) -> Section:
-    value = case["ours"]
-    if case["against"]:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            relate = np.divide if claim.get("relation") == "ratio" else np.subtract
-            value = float(relate(value, case["reference"]))
-    case["value"] = value
-    if math.isnan(value):
-        return case | {"reason": "there is no figure to compare"}
-    if case["mark"] and (case["against"] == "published" or not claim.get("any_data", False)):
-        return case | {"reason": "these are not the paper's data"}
-    inside = claim["accept"].get("min", -math.inf) <= value <= claim["accept"].get("max", math.inf)
-    return case | {"verdict": REPRODUCED if inside else NOT_REPRODUCED}
+def _alone(claim: Section, line: Section, rows: pd.DataFrame) -> _Case:
+    estimate = single(rows, partial(_statistic, claim), is_mean=_is_mean(claim))
+    if claim.get("statistic") in ("min", "max"):  # a bound on every run is checked, and not estimated
+        estimate = Estimate(estimate.value, 0, estimate.seeds)
+    return _weighed(claim, line | {"against": "", "ours": estimate.value}, estimate, rows)
 
 
-def _references(
-    claim: Section, case: Section, results: pd.DataFrame, published: Section
-) -> list[tuple[str, float, pd.DataFrame]]:
-    """The name of each, its figure, and the results behind that."""
-    none = results.iloc[:0]
-    against = claim.get("against")
-    if against is None:
-        return [("", math.nan, none)]
-    if against == "published":
-        method = claim.get("published_as") or case["method"]
-        figure = published_value(published, case["experiment"], case["row"], method, claim["metric"])
-        return [("published", figure[0] if figure else math.nan, none)]
-    same = {key: case[key] for key in ("experiment", "row", "method")}
-    others = _picked(results[results["complete"]], same | against)
-    if "sweep" in case and "sweep" not in against:
-        others = others[others["sweep"].isna() | (others["sweep"] == case["sweep"])]
-    found = [(method, _statistic(claim, rows), rows) for method, rows in others.groupby("method", sort=False)]
-    return found or [("nothing", math.nan, none)]
+def _against_published(claim: Section, line: Section, rows: pd.DataFrame, published: Section) -> _Case:
+    method = claim.get("published_as") or line["method"]
+    figure = published_value(published, line["experiment"], line["row"], method, claim["metric"])
+    reference = figure[0] if figure else math.nan
+    ours = single(rows, partial(_statistic, claim), is_mean=_is_mean(claim))
+    line = line | {"against": "published", "ours": ours.value, "reference": reference}
+    if figure and "sampling_errors" in claim["accept"]:
+        scored_rows = rows["train" if claim["metric"].endswith("train_error") else "test"].min()
+        deviation = max([sampling_error(reference, scored_rows), *figure[1:]])
+        tolerance = claim["accept"]["sampling_errors"] * deviation
+        line |= {"least": -tolerance, "most": tolerance}
+    return _weighed(claim, line, ours.against(reference, ratio=_is_ratio(claim)), rows)
+
+
+def _against_method(claim: Section, line: Section, rows: pd.DataFrame, others: pd.DataFrame) -> _Case:
+    """Only the seeds that both have take part."""
+    if len(others):
+        rows, others = rows[rows["seed"].isin(others["seed"])], others[others["seed"].isin(rows["seed"])]
+    statistic = partial(_statistic, claim)
+    estimate = paired(rows, others, statistic, is_mean=_is_mean(claim), ratio=_is_ratio(claim))
+    case = _weighed(claim, line | {"ours": statistic(rows), "reference": statistic(others)}, estimate, rows, others)
+    case.tie = 1.0 if _is_ratio(claim) else 0.0
+    return case
+
+
+def _weighed(claim: Section, line: Section, estimate: Estimate, rows: pd.DataFrame, *others: pd.DataFrame) -> _Case:
+    """Add the interval and the accepted range, and decide whether the case counts."""
+    if math.isnan(estimate.value):
+        return _Case(line | {"reason": NO_FIGURE})
+    low, high = estimate.interval()
+    line = line | {
+        "value": estimate.value,
+        "seeds": estimate.seeds,
+        "low": low,
+        "high": high,
+        "least": claim["accept"].get("min", line.get("least", -math.inf)),
+        "most": claim["accept"].get("max", line.get("most", math.inf)),
+    }
+    if line["mark"] and (line["against"] == "published" or not claim.get("any_data", False)):
+        return _Case(line | {"reason": OTHER_DATA})
+    for exemption in claim.get("not_tested", []):
+        if len(_picked(rows, {"predictor": rows["predictor"].tolist()} | exemption.get("where", {}))):
+            return _Case(line | {"reason": exemption["reason"]})
+    if is_timed(claim["metric"]) and mixed_cpus(rows, *others):
+        line["reason"] = MIXED_CPUS
+    elif estimate.seeds == 1 and low < high:
+        line["reason"] = ONE_SEED
+    return _Case(line, estimate)
+
+
+def _references(claim: Section, line: Section, results: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+    """Each method that the case is held against, with its results."""
+    same = {key: line[key] for key in ("experiment", "row", "method")}
+    others = _picked(results[results["complete"]], same | claim["against"])
+    if "sweep" in line and "sweep" not in claim["against"]:
+        others = others[others["sweep"].isna() | (others["sweep"] == line["sweep"])]
+    return list(others.groupby("method", sort=False)) or [("nothing", others)]
+
+
+def _is_mean(claim: Section) -> bool:
+    return claim.get("statistic", "mean") == "mean"
+
+
+def _is_ratio(claim: Section) -> bool:
+    return claim.get("relation") == "ratio"
 
 
 def _picked(results: pd.DataFrame, where: Section) -> pd.DataFrame:
@@ -138,6 +183,6 @@ def _picked(results: pd.DataFrame, where: Section) -> pd.DataFrame:
 
 def _statistic(claim: Section, rows: pd.DataFrame) -> float:
     metric, statistic = claim["metric"], claim.get("statistic", "mean")
-    if metric not in rows:
+    if metric not in rows or rows.empty:
         return math.nan
     return growth_exponent(rows, metric) if statistic == "exponent" else float(rows[metric].agg(statistic))

@@ -188,7 +188,12 @@ def _checked(base: Section, change: Section, rules: Section, datasets: Section, 
 
 
 def _check_claim(claim: Section, declared: Section, where: str) -> None:
-    for picked in (claim["where"], claim.get("against")):
+    if "sampling_errors" in claim["accept"] and (
+        claim.get("against") != "published" or claim.get("relation") == "ratio"
+    ):
+        raise StudyError(f"{where}: sampling_errors applies only to a difference from a published figure.")
+    exempt = [exemption.get("where") for exemption in claim.get("not_tested", [])]
+    for picked in (claim["where"], claim.get("against"), *exempt):
         for key in ("experiment", "method"):
             names = picked.get(key, []) if isinstance(picked, dict) else []
             for name in names if isinstance(names, list) else [names]:
