@@ -44,10 +44,12 @@ def is_named_identifier(name: str, values: Array) -> bool:
 
 def counts_rows(values: Array) -> bool:
     """Whether each value is one more than the last."""
-    values = values[~np.isnan(values)]
-    if len(values) < _LEAST_ROWS or values[1] - values[0] != 1:
+    if len(values) < _LEAST_ROWS:
         return False
-    return bool((np.diff(values) == 1).all())
+    if not np.isnan(values[:2]).any() and values[1] != values[0] + 1:  # most columns need no further look
+        return False
+    values = values[~np.isnan(values)]
+    return len(values) >= _LEAST_ROWS and bool((np.diff(values) == 1).all())
 
 
 def names_an_axis(name: str) -> bool:
