@@ -8,7 +8,7 @@ dsg:
     text: >-
       Doubly stochastic gradients (DSG) train a kernel model on a random batch of rows and a new block of random
       features in every step, so the model keeps growing. This paper improves old blocks as well, either in every
-      second step (UDSG) or when a check allows it (CDSG). The picture shows our runs, but most of them use a step
+      second step (UDSG) or when a check allows it (CDSG). Figure 1 shows our runs, but most of them use a step
       that in effect drops the paper's penalty, so we give no verdict on which method is ahead.
     picture: figure1
 

@@ -8,7 +8,7 @@ kcg:
     text: >-
       Conjugate gradients train a kernel model by improving its coefficients step by step. This paper measures each
       step by how much it changes the model's function (KCG) and not its coefficients (PCG), which should need far
-      fewer steps, and it speeds each step up with a tree that skips distant points. The picture shows how fast the
+      fewer steps, and it speeds each step up with a tree that skips distant points. Figure 1 shows how fast the
       two methods approach the best model in our runs.
     picture: figure1
 

@@ -10,7 +10,7 @@ mcm:
     text: >-
       Kernel logistic regression needs a matrix with an entry for every pair of training rows, which is too large for
       big data sets. This paper replaces it by a circulant matrix, whose rows are shifts of each other, and so trains
-      with fast Fourier transforms. We ran the method and its baselines again, and the picture holds each of our
+      with fast Fourier transforms. We ran the method and its baselines again, and Figure 5 holds each of our
       scores against the published one.
     picture: figure5
 
@@ -180,7 +180,7 @@ mcm:
           rows:
             sensorless: {fallback: {data: letter}}
             mnist: {train: 2000, test: 1000, fallback: {data: mnist-5k}}
-        shuffled: {seeds: 1}
+        shuffled: {seeds: 3}
         growth: {seeds: 1, threads: 1, sweep: {train: [10000, 30000, 100000]}}
         growth-exact: {seeds: 1, threads: 1, sweep: {train: [750, 1500, 3000]}}
     workstation:

@@ -10,7 +10,7 @@ nfft:
     text: >-
       A support vector machine is usually trained by LIBSVM, whose time grows quickly with the number of rows. This
       paper adds up kernels on three features at a time, so that a fast Fourier transform for scattered points (NFFT)
-      can multiply by the kernel matrix inside an interior point method. The picture compares its accuracy and time
+      can multiply by the kernel matrix inside an interior point method. Figure 5 compares its accuracy and time
       with LIBSVM's, under the authors' way of choosing parameters and under one that suits both methods.
     picture: figure5
 

@@ -7,7 +7,7 @@ peers:
     text: >-
       This study reproduces no paper: it times our own library against other ways to fit a kernel model on a CPU.
       Each ratio comes from one run, and changes a good deal with the accuracy that a peer is asked to reach, so none
-      gets a verdict. The picture shows the accuracy and the time of every fit.
+      gets a verdict. Figure 1 shows the accuracy and the time of every fit.
     picture: figure1
 
   settings:

@@ -70,7 +70,7 @@ def test_each_finding_in_the_readme_links_to_the_verdict_that_it_reports():
     scorecard = (COMMITTED / "README.md").read_text()
     verdicts = dict(re.findall(r'<a id="(.*?)">.*?\*\*(.*?)\*\*', scorecard))
     columns = [{"reproduced", "supported"}, {"not reproduced", "refuted"}, {"inconclusive", "not tested"}]
-    rows = re.findall(r"^\| \[.*?\]\(docs/\w+\.md\), .*?\|(.*)\|$", (ROOT / "README.md").read_text(), re.MULTILINE)
+    rows = re.findall(r"^\| \[.*?\]\(docs/\w+\.md\), \w.*?\|(.*)\|$", (ROOT / "README.md").read_text(), re.MULTILINE)
     assert len(rows) == 4
     for row in rows:
         for cell, allowed in zip(row.split("|"), columns, strict=True):

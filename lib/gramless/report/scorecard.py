@@ -112,6 +112,8 @@ def _tally(claim: Section, cases: pd.DataFrame) -> str:
             parts[0] += ": " + ", ".join(f"{amount} {name}" for name, amount in numbers.items() if amount)
         if rule := _ENOUGH.get(claim.get("holds", "always")):
             parts.append(rule)
+        elif verdict(claim, cases) == INCONCLUSIVE and (counted["verdict"] == NOT_REPRODUCED).any():
+            parts.append("among so many cases these failures could be chance")
     if lone := (counted["reason"] == ONE_SEED).sum():
         parts.append(f"{lone} with one seed")
     if len(untested):

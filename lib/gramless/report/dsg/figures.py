@@ -9,7 +9,7 @@ from gramless.report.style import begin_panel, curve, panels, shared_legend
 from gramless.report.view import Row, View
 
 _AXES = {"loss": "Training loss", "test_error": "Test error (%)"}
-_BANDS = "Lines are means over seeds, as in the claims, and bands run from the least to the greatest."
+_BANDS = "Lines are means over the seeds that have a model by then, and bands run from the least to the greatest."
 _TIME = "Loading, monitoring and the selection of steps are left out of the time."
 
 

@@ -10,6 +10,7 @@ from gramless.report.style import BANDS, begin_panel, curve, look, panels, plain
 from gramless.report.view import Row, View
 
 _SIZE = "Training rows (as many test rows)"
+_ITERATION_TICKS = [1, 2, 5, 10, 20, 50, 100]  # up to the paper's limit on GMRES
 _PROTOCOLS = {"authors": ("authors' protocol", "-"), "fair": ("fair protocol", "--")}
 _SEARCH = {
     "accuracy": "Accuracy (%)",
@@ -70,6 +71,9 @@ def _bars(view: View, metric: str, axis: str, subject: str) -> Plot:
             if index and not rows[0].reason:
                 panel.sharey(axes[0])
             _draw_bars(panel, row, methods, metric)
+            if metric == "gmres_iterations":
+                panel.set_yticks(_ITERATION_TICKS, list(map(str, _ITERATION_TICKS)))
+                panel.tick_params(axis="y", which="minor", labelleft=False)
     shared_legend(figure, 3)
     caption = (
         f"{subject} Bars are medians over seeds, and whiskers run from the least to the greatest. A Cholesky factor "
