@@ -3,7 +3,7 @@ from pathlib import Path
 
 from snakemake.utils import min_version
 
-min_version("9.17")
+min_version("9.19")
 
 from gramless.study.planning.digest import code_digest, folder_digest
 from gramless.study.planning.project import plain_interpreter

@@ -30,7 +30,7 @@ def gramless(capsys):
 
 
 def csv(text):
-    return pd.read_csv(io.StringIO(text))
+    return pd.read_csv(io.StringIO(text), float_precision="round_trip")
 
 
 def test_the_command_and_python_predict_the_same(table, gramless):
@@ -38,7 +38,7 @@ def test_the_command_and_python_predict_the_same(table, gramless):
     found, model = csv(gramless("predict model train.csv --proba")), load_model("model")
     assert found.columns.tolist() == ["prediction", "p(<b>)", "p(=1+1)"]
     assert found["prediction"].tolist() == [{"=1+1": "'=1+1"}.get(label, label) for label in model.predict(table)]
-    for frame in (table, pd.read_csv("train.csv")):
+    for frame in (table, csv(Path("train.csv").read_text())):
         assert np.array_equal(found.iloc[:, 1:], model.predict_proba(frame))
 
 
