@@ -146,7 +146,7 @@ def test_batched_and_large_pairs_give_what_each_pair_gives_alone(intercept, rng)
         assert values[:, column] == pytest.approx(alone.decision_function(X), abs=1e-4)
 
 
-def test_blas_gets_its_threads_back_whichever_fit_ends_last():
+def test_blas_gets_its_threads_back_whichever_fit_ends_last(request):
     def threads():
         return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
 
@@ -159,15 +159,16 @@ def test_blas_gets_its_threads_back_whichever_fit_ends_last():
 
     with serial_blas():  # loads every BLAS
         pass
-    with threadpool_limits(2):
-        with serial_blas():
-            thread = threading.Thread(target=other)
-            thread.start()
-            entered.wait()
-            during = threads()
-        may_leave.set()
-        thread.join()
-        assert (during, threads()) == ({1}, {2})
+    # Within a `with` block of its own, a recent threadpoolctl would hide the fault.
+    request.addfinalizer(threadpool_limits(2).restore_original_limits)
+    with serial_blas():
+        thread = threading.Thread(target=other)
+        thread.start()
+        entered.wait()
+        during = threads()
+    may_leave.set()
+    thread.join()
+    assert (during, threads()) == ({1}, {2})
 
 
 @pytest.mark.parametrize("kind", [*CLASSIFIERS, KernelRidge])
