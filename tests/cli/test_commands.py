@@ -30,7 +30,9 @@ def gramless(capsys):
 
 
 def csv(text):
-    return pd.read_csv(io.StringIO(text), float_precision="round_trip")
+    """Before version 3, pandas reads a float's last digit wrongly unless it is asked not to."""
+    exactly = {"float_precision": "round_trip"} if pd.__version__.startswith("2.") else {}
+    return pd.read_csv(io.StringIO(text), **exactly)
 
 
 def test_the_command_and_python_predict_the_same(table, gramless):
