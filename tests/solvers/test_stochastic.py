@@ -57,7 +57,7 @@ def test_it_converges_to_the_exact_kernel_solution(solver, update, squared):
     problem = logistic_problem(X, y, ridge=3.0, intercept=update == "damped")
     problem = replace(problem, loss=Squared()) if squared else problem
     exact = solve(Exact(), problem)[0].model.decision(X)
-    solver = replace(solver, block=32, update=update)
+    solver = replace(solver, block=32, update=update, decay=5 if update == "damped" else 20)
     early, late = (solve(solver, problem, max_iter=steps)[0].model.decision(X) for steps in (10, 400))
     distance = np.linalg.norm(late - exact)
     assert distance < min(0.06 * np.linalg.norm(exact), 0.6 * np.linalg.norm(early - exact))

@@ -99,7 +99,11 @@ class Run:
     max_seconds: float = math.inf  # heeded by the stochastic solvers, which can stop at any step
     snapshot: Callable[[], "Model"] | None = None  # they set it, for an observer to see the current model
     history: list[dict[str, float]] = field(default_factory=list)
-    _start: float = field(default_factory=time.perf_counter)
+    clock: Callable[[], float] = time.perf_counter
+    _start: float = field(init=False)
+
+    def __post_init__(self) -> None:
+        self._start = self.clock()
 
     def limits(self, tol: float, max_iter: int) -> tuple[float, int]:
         """The caller's `tol` and `max_iter`, or else the solver's defaults given here."""
@@ -107,7 +111,7 @@ class Run:
 
     def seconds(self) -> float:
         """The time since this run began, less the observer's."""
-        return time.perf_counter() - self._start
+        return self.clock() - self._start
 
     def out_of_time(self) -> bool:
         return self.seconds() >= self.max_seconds

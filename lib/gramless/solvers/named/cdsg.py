@@ -23,7 +23,7 @@ class CDSG(DoublyStochastic):
         With "mean", g and beta are means over the batch, with inner products over the classes. With "sample",
         beta is kept for each of 256 places in the batch, (9) is solved for each, and the lengths are averaged.
     cap : float
-        A step is at most this many times the scheduled length.
+        A step is at most this many times the scheduled length. The paper has no such cap.
     """
 
     name = "cdsg"

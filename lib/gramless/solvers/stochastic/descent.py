@@ -7,7 +7,7 @@ features along the batch's gradient. The objective is the mean loss plus penalty
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -47,11 +47,12 @@ class DoublyStochastic(Solver):
     block : int
         The frequencies in a block. Each gives a cosine and a sine.
     update : str
-        "plain" is the gradient step of the papers. "preconditioned" multiplies it by the inverse of the block's
-        covariance on the batch, as the code of Dai et al. does; that learns far faster, but in effect drops the
-        penalty. "damped" preconditions the penalty's gradient too, which keeps the optimum where it is.
+        "plain" is the gradient step of the papers. "damped" multiplies the whole gradient by the inverse of the
+        block's damped covariance on the batch, and learns far faster. Both converge to the optimum. "preconditioned"
+        does so to the loss's gradient alone, as the code of Dai et al. does, which in effect drops the penalty.
     step, decay : float, optional
         Step t, counted from 0, has length step / (1 + t / decay). That is theta / (t + t0) with t0 = decay.
+        "damped" takes the root of that fall from the length, and the other root as a rise in its damping.
         The default step suits the loss and the update.
     rows : int, optional
         For `partial_fit`: the length of the whole stream, to which C or alpha refers. The default is the rows so far.
@@ -92,6 +93,13 @@ def safe_step(problem: Problem) -> float:
     """The inverse of a bound on the curvature of the mean objective."""
     penalty = problem.ridge / float(problem.weights.sum())
     return 1 / (problem.loss.curvature * (problem.kernel.diagonal + problem.fit_intercept) + penalty)
+
+
+class _Step(NamedTuple):
+    length: float
+    pull: float  # the penalty alone would move f by -pull f in a step of length 1
+    curvature: float  # the preconditioner is the inverse of curvature x covariance + damping
+    damping: float
 
 
 class Descent:
@@ -141,41 +149,54 @@ class Descent:
             raise FloatingPointError(f"The iteration diverged at step {self.iteration}. Lower the solver's step.")
         slope = self.loss.derivatives(f + self.intercept, targets)[0] * weights[:, None]
 
-        curvature = self.loss.curvature if self.update == "damped" else 1.0
-        damping = penalty + (_DAMPING * curvature * self.features.amplitude**2 if self.update == "damped" else _JITTER)
-        # The penalty alone would move f by -pull f in a step of length 1.
-        pull = penalty / damping if self.update == "damped" else penalty
         rate = self.step / (1 + self.iteration / self.decay)
-        block, length = self.rule.choose(self.iteration, len(self.coef), slope, rate)
-        length = min(length, 1 / pull) if pull else length
+        block, chosen = self.rule.choose(self.iteration, len(self.coef), slope, rate)
         if block == len(self.coef):
             self.coef = np.concatenate([self.coef, np.zeros((1, *self.coef.shape[1:]))])
 
-        residual = slope - curvature * pull * weights[:, None] * f if self.update == "damped" else slope
-        change, shift = self._direction(self.features.transform(centred, block), residual, weights, curvature, damping)
-        self.coef = self.coef * (1 - length * pull)  # a new array, since earlier models hold the old one
-        self.coef[block] -= length * change
-        self.intercept = self.intercept - length * shift
-        self.rule.moved(block, slope, length, 1 - length * pull)
+        if self.update == "damped":
+            step = self._damped_step(chosen / rate, penalty)
+            residual = slope - step.curvature * step.pull * weights[:, None] * f
+        else:
+            chosen = min(chosen, 1 / penalty) if penalty else chosen
+            step, residual = _Step(chosen, pull=penalty, curvature=1.0, damping=penalty + _JITTER), slope
+        change, shift = self._direction(self.features.transform(centred, block), residual, weights, step)
+        shrink = 1 - step.length * step.pull
+        self.coef = self.coef * shrink  # a new array, since earlier models hold the old one
+        self.coef[block] -= step.length * change
+        self.intercept = self.intercept - step.length * shift
+        self.rule.moved(block, slope, chosen, shrink)
         self.iteration += 1
         return objective
 
-    def _direction(
-        self, Z: Array, residual: Array, weights: Array, curvature: float, damping: float
-    ) -> tuple[Array, Array]:
+    def _damped_step(self, stretch: float, penalty: float) -> _Step:
+        """A step of `stretch` times the scheduled length.
+
+        The preconditioner is made of the same random block as the gradient. That biases the step towards a stronger
+        penalty, and only a rising damping removes the bias. A stretch lowers the damping: it lengthens the step in
+        the weak directions, and cannot overshoot in the strong ones.
+        """
+        slowdown = math.sqrt(1 + self.iteration / self.decay)
+        curvature = self.loss.curvature
+        damping = penalty + _DAMPING * curvature * self.features.amplitude**2 * slowdown / stretch
+        pull, length = penalty / damping, self.step / slowdown
+        return _Step(min(length, 1 / pull) if pull else length, pull, curvature, damping)
+
+    def _direction(self, Z: Array, residual: Array, weights: Array, step: _Step) -> tuple[Array, Array]:
         """The block's gradient and the intercept's, preconditioned together unless the update is plain."""
         n, scale = len(Z), np.abs(residual).max() or 1.0  # any size of target must fit in float32
         gradient = transposed_times(Z, (residual / scale).astype(Z.dtype)) * (scale / n)
-        pull = residual.mean(axis=0) * self.fit_intercept
+        mean_slope = residual.mean(axis=0) * self.fit_intercept
         if self.update == "plain":
-            return gradient, pull
+            return gradient, mean_slope
         mean = np.zeros(Z.shape[1])
         if self.fit_intercept:  # it is eliminated by centring the features
             mean = transposed_times(Z, weights.astype(Z.dtype)).astype(np.float64) / n
             Z -= mean.astype(Z.dtype)
-        covariance = weighted_gram(Z, weights.astype(Z.dtype)).astype(np.float64) * (curvature / n)
-        change = np.linalg.solve(covariance + damping * np.eye(len(covariance)), gradient - np.outer(mean, pull))
-        return change, pull / curvature - mean @ change
+        covariance = weighted_gram(Z, weights.astype(Z.dtype)).astype(np.float64) * (step.curvature / n)
+        covariance[np.diag_indices_from(covariance)] += step.damping
+        change = np.linalg.solve(covariance, gradient - np.outer(mean, mean_slope))
+        return change, mean_slope / step.curvature - mean @ change
 
 
 def _shuffled_batches(problem: Problem, size: int, steps: int, rng: np.random.Generator) -> Iterator[Batch]:
