@@ -437,7 +437,19 @@ datasets:
         sha256: ea302c18164d4e3d916a1e2e83a9a8d07069fa6ebc7771e4c0540d54e593b698
         publisher: {url: "https://archive.ics.uci.edu/ml/machine-learning-databases/00280/HIGGS.csv.gz", megabytes: 2816}
 
-  higgs-part:  # only a mirror can supply this one and the next
+  higgs-57k:  # only a mirror can supply this one and the next two
+    title: HIGGS, 57,591 rows
+    credit: *baldi
+    mark: {kind: subset, note: "57,591 of the 11 million rows"}
+    shape: [57591, 28]
+    format: {kind: delimited, label: first}
+    positive: [1]
+    scaling: {standardise: true}
+    split: {train: 27120, test: 27120}  # the most that can be balanced
+    files:
+      - {path: higgs/higgs_57k.csv, sha256: f069f5ddee40b68f45b482a5b9f5e9edd596e9e4112f2dceae38e30c03bd6d69}
+
+  higgs-part:
     title: HIGGS, 25,970 rows
     credit: *baldi
     mark: {kind: subset, note: "25,970 of the 11 million rows"}
@@ -487,6 +499,13 @@ datasets:
       - path: cifar10/cifar-10-binary.tar.gz
         sha256: c4a38c50a1bc5f3a1c5537f2155ab9d68f9f25eb1ed8d9ddda3db29a59bca1dd
         publisher: {url: "https://www.cs.toronto.edu/~kriz/cifar-10-binary.tar.gz", megabytes: 170}
+        members:
+          - {path: cifar10/data_batch_1.bin, sha256: cee916563c9f80d84e3cc88e17fdc0941787f1244f00a67874d45b261883ada5}
+          - {path: cifar10/data_batch_2.bin, sha256: a591ca11fa1708a91ee40f54b3da4784ccd871ecf2137de63f51ada8b3fa57ed}
+          - {path: cifar10/data_batch_3.bin, sha256: bbe8596564c0f86427f876058170b84dac6670ddf06d79402899d93ceea26f67}
+          - {path: cifar10/data_batch_4.bin, sha256: 014e562d6e23c72197cc727519169a60359f5eccd8945ad5a09d710285ff4e48}
+          - {path: cifar10/data_batch_5.bin, sha256: 755304fc0b379caeae8c14f0dac912fbc7d6cd469eb67a1029a08a39453a9add}
+          - {path: cifar10/test_batch.bin, sha256: 8e2eb146ae340b09e24670f29cabc6326dba54da8789dab6768acf480273f65b}
 
   cifar10-pca:  # only a mirror can supply it
     title: CIFAR-10, 100 principal components

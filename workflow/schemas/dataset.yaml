@@ -56,8 +56,16 @@ properties:
       additionalProperties: false
       required: [path, sha256]
       properties:
-        path: {title: a relative path without "..", type: string, pattern: '^(?!/)(?!(.*/)?\.\.(/|$)).+$'}
-        sha256: {title: 64 hexadecimal digits, type: [string, "null"], pattern: "^[0-9a-f]{64}$"}
+        path: &path {title: a relative path without "..", type: string, pattern: '^(?!/)(?!(.*/)?\.\.(/|$)).+$'}
+        sha256: &sha256 {title: 64 hexadecimal digits, type: [string, "null"], pattern: "^[0-9a-f]{64}$"}
+        members:
+          type: array
+          minItems: 1
+          items:
+            type: object
+            additionalProperties: false
+            required: [path, sha256]
+            properties: {path: *path, sha256: *sha256}
         publisher:
           type: object
           additionalProperties: false

@@ -4,7 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from gramless.cli.reproduce import config_changes
-from gramless.study.data.sources import local_copy
+from gramless.study.data.sources import files_to_use, local_copy
 from gramless.study.planning.config import Config
 from gramless.study.planning.plan import Job, plan_study
 from gramless.study.planning.project import load_project
@@ -27,7 +27,7 @@ def run(options: Namespace) -> None:
 def _downloads(config: Config, names: list[str]) -> None:
     wanted: dict[str, float | None] = {}  # megabytes, by source
     for dataset in (config.datasets[name] for name in names):
-        for file in dataset.get("files", []):
+        for file in files_to_use(dataset.get("files", []), config.mirror):
             if local_copy(file, config.mirror):
                 continue
             if config.publishers and "publisher" in file:

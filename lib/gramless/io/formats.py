@@ -114,8 +114,13 @@ def read_cifar(stream: IO[bytes]) -> Iterator[tuple[Array, Array]]:
     except tarfile.TarError as error:
         raise ValueError(f"it is not a whole tar archive ({error})") from error
     for name in sorted(batches):
-        records = np.frombuffer(batches[name], np.uint8).reshape(-1, 1 + 3 * 32 * 32)
-        yield records[:, 1:], records[:, 0].astype(float)
+        yield read_cifar_batch(batches[name])
+
+
+def read_cifar_batch(content: bytes) -> tuple[Array, Array]:
+    """Each record is a label, and then the red, green and blue planes of an image."""
+    records = np.frombuffer(content, np.uint8).reshape(-1, 1 + 3 * 32 * 32)
+    return records[:, 1:], records[:, 0].astype(float)
 
 
 def _idx_array(stream: IO[bytes]) -> Array:

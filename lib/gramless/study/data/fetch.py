@@ -20,7 +20,7 @@ from gramless.io.atomic import atomic_path, write_text
 from gramless.study.data.download import download
 from gramless.study.data.manifest import FORMAT, sources_record
 from gramless.study.data.retry import Unreachable
-from gramless.study.data.sources import RAW, by_hand, doubt_mark, local_copy, passing_failure
+from gramless.study.data.sources import RAW, by_hand, doubt_mark, files_to_use, local_copy, passing_failure
 from gramless.study.data.wheels import fetch_wheel
 from gramless.study.errors import StudyError, plain_errors
 
@@ -109,6 +109,7 @@ def _checked_hash(path: Path, steps: list[str], expected: str | None, name: str)
 def fetch_all(name: str, files: list[dict[str, Any]], mirror: Path | None, publishers: bool, attempt: str = "") -> None:
     """Record where each file lies, or why one could not be had."""
     record: dict[str, Any] = {"format": FORMAT, "attempt": attempt}
+    files = files_to_use(files, mirror)
     try:
         sources = []
         for file in files:

@@ -18,7 +18,16 @@ import numpy as np
 from gramless.arrays import Array, row_blocks
 from gramless.io.archives import DAMAGE, steps_by_suffix, unpacked
 from gramless.io.atomic import write_text
-from gramless.io.formats import line_blocks, read_cifar, read_delimited, read_heights, read_idx, read_libsvm, read_npz
+from gramless.io.formats import (
+    line_blocks,
+    read_cifar,
+    read_cifar_batch,
+    read_delimited,
+    read_heights,
+    read_idx,
+    read_libsvm,
+    read_npz,
+)
 from gramless.study.data.generators import GENERATORS
 from gramless.study.data.manifest import prepared_folder, sources_record
 from gramless.study.data.own import read_own
@@ -119,13 +128,15 @@ def _parts(name: str, entry: dict[str, Any], sources: list[Path]) -> Iterator[tu
         if kind == "idx":
             yield from map(read_idx, streams[::2], streams[1::2])
             return
-        for stream in streams:
+        for source, stream in zip(sources, streams, strict=True):
             if kind == "delimited":
                 yield from (read_delimited(block, before=before, **options) for before, block in line_blocks(stream))
             elif kind == "libsvm":
                 yield from (read_libsvm(block, features=entry["shape"][1]) for _, block in line_blocks(stream))
             elif kind == "heights":
                 yield read_heights(stream, **options)
+            elif kind == "cifar" and ".bin" in source.suffixes:
+                yield read_cifar_batch(stream.read())
             else:
                 yield from (read_npz if kind == "npz" else read_cifar)(stream)
 

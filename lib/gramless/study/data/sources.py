@@ -17,6 +17,16 @@ def local_copy(file: dict[str, Any], mirror: Path | None) -> Path | None:
     return next((place for place in places if place.is_file()), None)
 
 
+def files_to_use(files: list[dict[str, Any]], mirror: Path | None) -> list[dict[str, Any]]:
+    """An archive that is not on disk gives way to its `members`, if all of those are."""
+    chosen = []
+    for file in files:
+        members = file.get("members", [])
+        is_unpacked = members and all(local_copy(member, mirror) for member in members)
+        chosen += members if is_unpacked and not local_copy(file, mirror) else [file]
+    return chosen
+
+
 def doubt_mark(path: Path) -> Path:
     """It lies beside a download whose server gave no way to tell that all of it had arrived."""
     return path.with_name(f".unconfirmed-{path.name}")
@@ -32,7 +42,7 @@ def by_hand(file: dict[str, Any]) -> str:
 
 def why_unobtainable(dataset: dict[str, Any], mirror: Path | None, publishers: bool) -> str | None:
     """Why no source could supply the data set, or None if one may."""
-    for file in dataset.get("files", []):
+    for file in files_to_use(dataset.get("files", []), mirror):
         if not (local_copy(file, mirror) or "wheel" in file or (publishers and "publisher" in file)):
             remedy = ", or set publishers=true" if "publisher" in file else ""
             return f"{file['path']} is not on disk. Put it in the mirror or under {RAW.as_posix()}{remedy}."
@@ -59,7 +69,7 @@ def attempt_key(name: str, dataset: dict[str, Any], mirror: Path | None, publish
     except (OSError, ValueError):
         manifest = {}
     # A file that an earlier attempt fetched is no news.
-    files = [file for file in dataset.get("files", []) if local_copy(file, mirror)]
+    files = [file for file in files_to_use(dataset.get("files", []), mirror) if local_copy(file, mirror)]
     news = [file["path"] for file in files if file["path"] not in manifest.get("fetched", [])]
     key = f"publishers={publishers} mirror={mirror if news else ''} local={','.join(news)}"
     if manifest.get("attempt", "").endswith(_TRY_AGAIN):

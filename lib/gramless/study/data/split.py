@@ -59,10 +59,14 @@ def load_split(data: dict[str, Any], seed: int) -> Split:
 
 def principal_components(X: Array, count: int, dtype: str) -> Callable[[Array], Array]:
     """The projection on the leading components of the first rows of X, without whitening."""
+    from scipy.linalg import eigh  # slow to import, and few jobs need it
+
     sample = X[:_PCA_ROWS].astype(np.float64)
     mean = sample.mean(axis=0)
     sample -= mean
-    basis = np.linalg.eigh(sample.T @ sample)[1][:, : -count - 1 : -1].astype(dtype)
+    features = sample.shape[1]
+    leading = max(features - count, 0), features - 1
+    basis = eigh(sample.T @ sample, subset_by_index=leading)[1][:, ::-1].astype(dtype)
     offset = (mean @ basis).astype(dtype)
     return lambda rows: rows @ basis - offset
 
