@@ -3,19 +3,19 @@
 dsg:
   title: Doubly stochastic gradients that reuse old coordinates
   paper: "C.-L. Li and B. Póczos, Utilize Old Coordinates: Faster Doubly Stochastic Gradients for Kernel Methods"
-  exhibits: [table1, table2, table3, table4, table5, table6, figure1, figure2]
+  exhibits: [table1, table2, table3, table4, table5, table6, table7, figure1, figure2]
   introduction:
     text: >-
       Doubly stochastic gradients (DSG) train a kernel model on a random batch of rows and a new block of random
       features in every step, so the model keeps growing. This paper improves old blocks as well, either in every
-      second step (UDSG) or when a check allows it (CDSG). Figure 1 shows our runs, but most of them use a step
-      that in effect drops the paper's penalty, so we give no verdict on which method is ahead.
+      second step (UDSG) or when a check allows it (CDSG). Figure 1 shows how fast each method's training loss
+      falls towards that of the exact solution.
     picture: figure1
 
   settings:
     loss: smooth            # softmax, logistic or squared, as the labels ask
-    update: preconditioned
-    decay: 100              # t0 in the step theta / (t + t0): nearly constant, as in the code of Dai et al.
+    update: damped          # or plain. Both converge to the optimum, and "preconditioned" does not.
+    decay: 20               # t0 in the step theta / (t + t0)
     pilots: 6               # the most short runs by which a method's step is selected
     pilot_share: 0.25       # of the run's time, for each of those
     monitored_rows: 50000   # the most training rows on which the loss and the error are measured
@@ -26,13 +26,22 @@ dsg:
     libsvm: {label: LIBSVM, solver: libsvm, experiments: [svm]}
     dsg: {label: DSG, solver: dsg, experiments: &all [medium, medium-plain, svm, large, large-svm, nets, rate]}
     udsg: {label: UDSG, solver: udsg, settings: {grow: 1, reuse: 1}, experiments: *all}
-    cdsg: {label: "CDSG, batch means", solver: cdsg, settings: {reading: mean}, experiments: *all}
-    cdsg-sample: {label: "CDSG, per sample", solver: cdsg, settings: {reading: sample}, experiments: *all}
+    # The reading for the verdicts. Section 4.2.1 averages over the batch, keeps one beta for a block, and has no cap.
+    cdsg: {label: CDSG, solver: cdsg, settings: {reading: mean, cap: 1.0e+6}, experiments: *all}
+    # Two other readings, which only Table 7 shows.
+    cdsg-capped:
+      label: CDSG, capped at 2
+      solver: cdsg
+      settings: {reading: mean, cap: 2}
+      experiments: &sensitivity [medium, medium-plain]
+    cdsg-sample: {label: "CDSG, per sample", solver: cdsg, settings: {reading: sample}, experiments: *sensitivity}
+    optimum: {label: Optimum, solver: auto, experiments: [medium]}
     svrg: {label: SVRG, solver: svrg, experiments: [medium]}
     fixed: {label: Fixed, solver: fixed, needs: torch, experiments: [nets]}
     joint: {label: Joint, solver: joint, needs: torch, experiments: [nets]}
 
-  # Batch, block and lambda are the published ones, except in `rate`. The paper gives no times; ours are budgets.
+  # Batch, block and lambda are the published ones, except in `rate`. The paper gives no times; ours are budgets of
+  # CPU seconds for each thread.
   experiments:
     medium:  # Figure 1, Table 2
       task: descend
@@ -49,7 +58,7 @@ dsg:
       seeds: 10
       components: 100
       precision: float32
-      settings: {seconds: 300, update: plain}
+      settings: {seconds: 300, update: plain, decay: 100}  # so slow a step is kept nearly constant, as Dai et al. keep it
       rows: *medium
     svm:  # Table 3. The others get as long as LIBSVM took.
       task: descend
@@ -139,41 +148,45 @@ dsg:
             imagenet: {parameters: *small}
         rate: {seeds: 1, settings: {steps: 500}, rows: {abalone: {fallback: {data: abalone-sklego}}}}
     workstation:
-      settings: {pilots: 5, pilot_share: 0.2, monitored_rows: 10000}
+      settings: {pilots: 5, pilot_share: 0.1, monitored_rows: 10000}
       experiments:
         medium: &workstation-medium
           seeds: 3
           train: 100000  # SVRG must have time to make its features, and to converge
           test: 10000
-          settings: {seconds: 5}
+          settings: {seconds: 5, pilot_share: 0.2}
           rows:
-            cifar10: &workstation-cifar10 {fallback: {data: cifar10-pca}}
+            cifar10: {seeds: {optimum: 1}, settings: {seconds: 25, pilot_share: 0.1}}
             epsilon: &workstation-epsilon
+              seeds: 1
               data: covtype
               positive: [2]
               mark: {kind: stand-in, note: "Covtype, class 2 against the rest"}
-            year: {data: covtype-elevation, mark: {kind: stand-in, note: Covtype's elevation from its other features}}
+            year:
+              seeds: 1
+              data: covtype-elevation
+              mark: {kind: stand-in, note: Covtype's elevation from its other features}
         medium-plain: *workstation-medium
         svm:
-          seeds: 3
-          train: 10000
-          test: 10000
-          rows: {cifar10: *workstation-cifar10, epsilon: *workstation-epsilon}
+          seeds: 1
+          settings: {monitored_rows: 50000, pilot_share: 0.04}
+          rows:
+            epsilon: {<<: *workstation-epsilon, train: 10000, test: 10000, settings: {pilot_share: 0.2}}
         large: &workstation-large
-          seeds: 3
+          seeds: 1
           threads: 1
           settings: {seconds: 12, pilot_share: 0.15, deformed_rows: 8100000}
           rows:
             mnist8m:
               data: mnist
-              mark: {kind: stand-in, note: 8.1 million deformations of MNIST}
+              mark: {kind: stand-in, note: a stream of deformations of MNIST}
               parameters: {block: 512}
         large-svm: *workstation-large
         nets:
-          seeds: 3
+          seeds: 1
           threads: 1
-          settings: {seconds: 20, network_seconds: 20, pilot_share: 0.1, pretraining_steps: 200}
-          rows: {mnist8m: {data: mnist, mark: *digits}}
+          settings: {seconds: 20, network_seconds: 60}
+          rows: {mnist8m: {data: mnist, mark: *digits, settings: {pretraining_steps: 200}}}
 
   claims:
     cdsg-ahead:
@@ -184,10 +197,11 @@ dsg:
       against: {method: [dsg, udsg]}
       relation: ratio
       accept: {max: 1}
-      reason: An ordering, with the preconditioned step.
+      reason: An ordering, with the damped step.
       any_data: true
-      not_tested: &other-problem
-        - reason: Our preconditioned step drops the penalty, and so solves another problem than the paper's.
+      not_tested: &too-short
+        - below: {steps: 100}
+          reason: A run of fewer than 100 steps shows only how a method starts.
     cdsg-ahead-plain:
       statement: The same holds with the step as the paper prints it.
       source: Figure 1
@@ -198,8 +212,7 @@ dsg:
       accept: {max: 1}
       reason: An ordering.
       any_data: true
-      not_tested: &open-reading
-        - reason: The paper's check has two readings for a batch, and we fixed neither before we saw their results.
+      not_tested: *too-short
     udsg-mostly-ahead:
       statement: UDSG generally reaches a lower training loss than DSG.
       source: Figure 1
@@ -211,7 +224,7 @@ dsg:
       holds: mostly
       reason: The paper finds it on two sets of three.
       any_data: true
-      not_tested: *other-problem
+      not_tested: *too-short
     svrg-stalls:
       statement: SVRG on 4 F fixed features stalls above the loss that DSG reaches.
       source: Figure 1
@@ -222,28 +235,28 @@ dsg:
       accept: {min: 1.01}
       reason: A gap of 1 % would be the least that shows in the paper's figure.
       any_data: true
-      not_tested: *other-problem
+      not_tested: *too-short
     libsvm-lower:
       statement: When LIBSVM has converged, its training error is below that of the doubly stochastic methods.
       source: Table 3
-      where: {experiment: svm, method: [dsg, udsg, cdsg, cdsg-sample]}
+      where: {experiment: svm, method: [dsg, udsg, cdsg]}
       metric: train_error
       against: {method: libsvm}
       accept: {min: 0}
       reason: An ordering.
       any_data: true
-      not_tested: *other-problem
+      not_tested: *too-short
     svm-errors:
       statement: LIBSVM and the doubly stochastic methods reach the published training errors.
       source: Table 3
       where: {experiment: svm, method: [libsvm, dsg, udsg, cdsg]}
       metric: train_error
       against: published
-      accept: {min: -2, max: 2}
-      reason: The published methods differ by 2 points, and the paper gives neither its steps nor its machine.
+      accept: {sampling_errors: 2}
+      reason: A sampling error is that of the published figure on this row's training rows.
       not_tested:
         - where: {method: [dsg, udsg, cdsg]}
-          reason: Our preconditioned step drops the penalty, and so solves another problem than the paper's.
+          reason: How far these get in LIBSVM's time hangs on their step lengths, which the paper does not give.
     paced-errors:
       statement: All five methods have the published test errors when CDSG has converged.
       source: Table 5
@@ -253,7 +266,8 @@ dsg:
         against: published
         accept: {sampling_errors: 2}
         reason: A sampling error is that of the published figure on this row's test rows.
-        not_tested: *other-problem
+        not_tested:
+          - reason: The paper's networks are described in an appendix that our copy lacks, so we chose a small one.
     final-errors:
       statement: All five methods end with the published test errors.
       source: Table 6
@@ -269,7 +283,7 @@ dsg:
       accept: {max: 0}
       reason: An ordering.
       any_data: true
-      not_tested: *other-problem
+      not_tested: *too-short
     faster-than-networks:
       statement: When CDSG has converged, its test error is below that of both networks.
       source: Table 5
@@ -279,7 +293,7 @@ dsg:
       accept: {max: 0}
       reason: An ordering.
       any_data: true
-      not_tested: *other-problem
+      not_tested: *too-short
     as-good-as-networks:
       statement: On CIFAR-10 and MNIST-8M, CDSG ends with no more test error than either network.
       source: Table 6
@@ -289,7 +303,7 @@ dsg:
       accept: {max: 0.1}
       reason: The paper prints one decimal, and counts a tie for CDSG.
       any_data: true
-      not_tested: *other-problem
+      not_tested: *too-short
     rate:
       statement: With steps θ / t, the squared distance from the exact solution falls as 1 / t for DSG and UDSG.
       source: Theorems 3 and 4
@@ -306,7 +320,6 @@ dsg:
       accept: {max: -0.75}
       reason: The same limit.
       any_data: true
-      not_tested: *open-reading
 
   # The report lists these beside the verdicts.
   changed_rules:
@@ -318,9 +331,13 @@ dsg:
       whichever reading suited it, which turned one failure into two passes. That rule is gone.
     - >-
       On a workstation the networks had 18 s and the kernel methods 6 s. After runs had been seen, both were given 20
-      s.
+      s. The networks now have three times the kernel methods' budget again.
     - >-
-      Every verdict that rested on the preconditioned step or on a reading of CDSG is withdrawn: five passes and four
-      failures.
+      Five passes and four failures were withdrawn. They rested on a step that drops the penalty, or on a choice
+      between readings of CDSG. The present step, the reading of CDSG, the budgets of CPU time and the floor of 100
+      steps were fixed before the present runs. We had seen the other two readings' results by then.
+    - >-
+      The tolerance for the errors of Table 3 was 2 points, and is now two sampling errors. Its cells for the
+      stochastic methods, and the published errors of Tables 5 and 6, are set aside for what the paper leaves out.
     - >-
       The claims on the published errors of Tables 5 and 6 were added later.

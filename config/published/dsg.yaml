@@ -1,4 +1,4 @@
-# Figures as published by Li and Póczos, with errors as percentages. The published CDSG stands beside both readings.
+# Figures as published by Li and Póczos, with errors as percentages.
 published:
   dsg:
     sizes:  # Table 1. 0 classes is a regression.
@@ -21,33 +21,28 @@ published:
         libsvm: {train_error: 38.6, fit_seconds: 583}
         dsg: {train_error: 40.7}
         udsg: {train_error: 40.2}
-        cdsg: &cifar10-svm {train_error: 40.2}
-        cdsg-sample: *cifar10-svm
+        cdsg: {train_error: 40.2}
       epsilon:
         libsvm: {train_error: 14.3, fit_seconds: 8457}
         dsg: {train_error: 14.5}
         udsg: {train_error: 14.6}
-        cdsg: &epsilon-svm {train_error: 14.5}
-        cdsg-sample: *epsilon-svm
+        cdsg: {train_error: 14.5}
     nets:  # Table 5, then Table 6
       cifar10:
         dsg: {paced_test_error: 16.0, test_error: 15.8}
         udsg: {paced_test_error: 15.9, test_error: 15.9}
-        cdsg: &cifar10 {paced_test_error: 15.8, test_error: 15.8}
-        cdsg-sample: *cifar10
+        cdsg: {paced_test_error: 15.8, test_error: 15.8}
         fixed: {paced_test_error: 18.0, test_error: 15.8}
         joint: {paced_test_error: 19.1, test_error: 15.9}
       mnist8m:
         dsg: {paced_test_error: 6.1, test_error: 5.3}
         udsg: {paced_test_error: 5.9, test_error: 5.4}
-        cdsg: &mnist8m {paced_test_error: 5.3, test_error: 5.3}
-        cdsg-sample: *mnist8m
+        cdsg: {paced_test_error: 5.3, test_error: 5.3}
         fixed: {paced_test_error: 7.1, test_error: 7.1}
         joint: {paced_test_error: 8.5, test_error: 6.2}
       imagenet:
         dsg: {paced_test_error: 45.1, test_error: 44.9}
         udsg: {paced_test_error: 44.9, test_error: 44.8}
-        cdsg: &imagenet {paced_test_error: 44.7, test_error: 44.7}
-        cdsg-sample: *imagenet
+        cdsg: {paced_test_error: 44.7, test_error: 44.7}
         fixed: {paced_test_error: 48.2, test_error: 46.2}
         joint: {paced_test_error: 58.6, test_error: 42.4}

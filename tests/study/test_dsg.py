@@ -1,5 +1,8 @@
 import io
+import itertools
+import lzma
 import tarfile
+import time
 
 import numpy as np
 import pytest
@@ -7,8 +10,16 @@ from scipy.ndimage import gaussian_filter
 from sklearn.decomposition import PCA
 
 from gramless.io.formats import line_blocks, read_cifar, read_delimited, read_npz
+from gramless.machine import thread_count
+from gramless.solvers import DSG
+from gramless.solvers.base import Run
 from gramless.study.data.deformed import DeformedImages
+from gramless.study.data.fetch import fetch_all
+from gramless.study.data.prepare import prepare
+from gramless.study.data.sources import why_unobtainable
 from gramless.study.data.split import principal_components
+from gramless.study.dsg import descend
+from reference import blobs, logistic_problem, solve
 
 
 def test_the_stream_starts_with_the_images_and_then_bends_them(rng):
@@ -63,7 +74,6 @@ def test_both_networks_learn_and_only_joint_moves_the_trunk(rng):
     from gramless.study.dsg import networks
     from gramless.study.outside.fixed import Fixed
     from gramless.study.outside.joint import Joint
-    from reference import logistic_problem, solve
 
     codes = np.arange(300) % 3
     X = (rng.normal(size=(300, 16, 16)) + 2 * (np.arange(16) // 6 == codes[:, None])[:, None]).reshape(300, -1)
@@ -75,3 +85,28 @@ def test_both_networks_learn_and_only_joint_moves_the_trunk(rng):
         assert np.mean(model.decision(rows).argmax(axis=1) == codes) > 0.9
     assert np.array_equal(networks.outputs(trunk, X), features)
     assert not np.allclose(networks.outputs(model.network[0], X), features)
+
+
+def test_an_archives_members_stand_in_for_it(rng, workdir):
+    records = rng.integers(0, 10, (2, 3, 3073), dtype=np.uint8)
+    members = [{"path": f"{name}.bin", "sha256": None} for name in ("data_batch_1", "test_batch")]
+    files = [{"path": "all.tar.gz", "sha256": None, "members": members}]
+    entry = {"shape": [6, 3072], "format": {"kind": "cifar"}, "files": files}
+    (workdir / "data_batch_1.bin").write_bytes(records[0].tobytes())
+    assert "all.tar.gz is not on disk" in why_unobtainable(entry, workdir, publishers=False)
+
+    (workdir / "test_batch.bin.xz").write_bytes(lzma.compress(records[1].tobytes()))
+    assert why_unobtainable(entry, workdir, publishers=False) is None
+    fetch_all("images", files, workdir, publishers=False)
+    prepare("images", entry)
+    assert np.array_equal(np.load("data/prepared/images/X.npy"), np.concatenate(records)[:, 1:])
+
+
+def test_time_spent_waiting_is_not_taken_from_the_budget(monkeypatch):
+    ticks = itertools.count()
+    monkeypatch.setattr(time, "process_time", lambda: next(ticks) * thread_count() / 1000)
+    monkeypatch.setattr(time, "perf_counter", lambda: pytest.fail("The wall clock was read."))
+    monkeypatch.setattr(descend, "start_run", lambda spec: Run(np.random.default_rng(0), clock=float))
+    short, long = (descend._race({}, DSG(block=4), logistic_problem(*blobs(20)), [t])[0] for t in (0.05, 0.1))
+    assert long.iterations[0] == pytest.approx(2 * short.iterations[0], abs=1)
+    assert short.iterations[0] > 5

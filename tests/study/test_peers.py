@@ -23,6 +23,8 @@ def test_libsvm_gives_its_decision_values_in_our_order_and_sign(classes):
         solve(solver, problem, 1e-7)[0].model.decision(X) for solver in (method_class("libsvm")(), Mehrotra())
     )
     np.testing.assert_allclose(theirs, ours, atol=1e-2)
+    expansion = solve(method_class("libsvm")(), problem)[0].model.as_expansion(problem.kernel)
+    np.testing.assert_allclose(expansion.decision(X), theirs, atol=1e-10)
 
 
 def test_a_stage_past_its_limit_keeps_what_came_before():

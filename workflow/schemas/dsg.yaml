@@ -1,5 +1,5 @@
 # The definitions that study.yaml leaves to the doubly stochastic study.
-exhibit: {enum: [table1, table2, table3, table4, table5, table6, figure1, figure2]}
+exhibit: {enum: [table1, table2, table3, table4, table5, table6, table7, figure1, figure2]}
 task: {enum: [descend, rate]}
 settings:
   type: object
@@ -21,6 +21,7 @@ method_settings:  # their names are checked against the solver
   properties:
     update: *update
     reading: {enum: [mean, sample]}
+    cap: *positive
     step: *positive
 parameters:
   type: object
@@ -29,5 +30,5 @@ parameters:
   properties: {batch: *count, block: *count, lambda: *positive}
 selection: false
 metric:
-  enum: [loss, train_error, test_error, paced_train_error, paced_test_error, rate_exponent, iterations, blocks, reused,
-         fit_seconds, predict_seconds, peak_mb]
+  enum: [loss, train_error, test_error, paced_train_error, paced_test_error, rate_exponent, iterations, steps, blocks,
+         reused, fit_seconds, predict_seconds, peak_mb]

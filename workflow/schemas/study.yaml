@@ -155,4 +155,5 @@ $defs:
           required: [reason]
           properties:
             where: {$ref: "#/$defs/picked"}
+            below: {type: object, propertyNames: {$ref: "#/$defs/metric"}, additionalProperties: {type: number}}
             reason: {type: string, minLength: 1}

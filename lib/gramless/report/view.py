@@ -83,6 +83,11 @@ class View:
         methods = self.study["methods"].items()
         return {name: entry["label"] for name, entry in methods if set(experiments) & set(entry["experiments"])}
 
+    def papers_methods(self, experiment: str) -> dict[str, str]:
+        """Those of `methods` for which the paper gives any figure in this experiment."""
+        in_paper = {method for figures in self.figures.get(experiment, {}).values() for method in figures}
+        return {name: label for name, label in self.methods(experiment).items() if name in in_paper}
+
     def published(self, row: Row, method: str, metric: str) -> list[float]:
         return published_value(self.figures, row.experiment, row.key, method, metric)
 

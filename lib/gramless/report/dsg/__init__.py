@@ -1,6 +1,4 @@
-"""The exhibits of the doubly stochastic study, numbered as in the paper."""
+"""The exhibits of the doubly stochastic study, numbered as in the paper. Table 7 is ours."""
 
-CLOCK = (
-    "Runs stop on a clock, so their figures vary with the machine and its load. Unless the step is plain, it in effect "
-    "drops the paper's penalty."
-)
+CLOCK = "Times are CPU seconds for each thread, so the figures vary with the machine."
+OTHER_READINGS = ("cdsg-capped", "cdsg-sample")

@@ -2,10 +2,10 @@
 
 from matplotlib.axes import Axes
 
-from gramless.report.dsg import CLOCK
+from gramless.report.dsg import CLOCK, OTHER_READINGS
 from gramless.report.exhibits import Plot
 from gramless.report.numbers import count, number
-from gramless.report.style import begin_panel, curve, panels, shared_legend
+from gramless.report.style import begin_panel, curve, panels, plain, shared_legend
 from gramless.report.view import Row, View
 
 _AXES = {"loss": "Training loss", "test_error": "Test error (%)"}
@@ -22,13 +22,13 @@ def figure1(view: View) -> Plot:
             _draw(panel, view, row, "loss", start)
     shared_legend(figure)
     caption = (
-        "The mean training loss against time. The first two rows use the preconditioned step, the second without "
-        f"SVRG and the early times. The third uses the step as printed, also without the first times. "
+        "The mean training loss against time. The first two rows use the damped step, the second without SVRG and "
+        "the early times. The third uses the plain step as printed, also without the first times. The dashed line is "
+        "the loss of the exact penalised solution. Table 7 counts the steps. "
         f"{_TIME} {CLOCK} {_BANDS} "
         f"{view.conditions('medium', 'medium-plain')}"
     )
-    steps = _step_notes(view, "medium", "") + _step_notes(view, "medium-plain", ", plain step")
-    return Plot(caption, figure, steps + view.data_notes("medium", sizes=True))
+    return Plot(caption, figure, view.data_notes("medium", sizes=True))
 
 
 def figure2(view: View) -> Plot:
@@ -56,7 +56,11 @@ def _draw(axes: Axes, view: View, row: Row, metric: str, start: float) -> None:
     """From the share `start` of the time on."""
     for method, label in view.methods(row.experiment).items():
         trace = row.trace("progress", method)
-        if len(trace) and not (start and method == "svrg"):
+        if trace.empty or method in OTHER_READINGS or (start and method in ("svrg", "optimum")):
+            continue
+        if method == "optimum":
+            axes.axhline(trace[metric].mean(), color="black", linestyle="--", linewidth=1, label=plain(label))
+        else:
             shown = trace[trace["seconds"] >= start * trace["seconds"].max()]
             curve(axes, shown, "seconds", metric, method, label, centre="mean")
     axes.set(xlabel="Time (s)", ylabel=_AXES[metric])

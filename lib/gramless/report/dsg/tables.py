@@ -1,13 +1,16 @@
-"""Tables 1 to 6."""
+"""Tables 1 to 7."""
+
+import pandas as pd
 
 from gramless.report.dsg import CLOCK
 from gramless.report.exhibits import Block, Column, Table, best_marked, paired_columns
 from gramless.report.markup import Text
 from gramless.report.numbers import BLANK, as_published, count, mean_and_spread, number
 from gramless.report.view import Row, View
+from gramless.solvers.base import CONVERGED
 
 _DATA_SET = Column("Data set", numeric=False)
-_PAPERS_METHODS = ("libsvm", "dsg", "udsg", "cdsg", "fixed", "joint")
+_DIVERGED = 1000  # a mean loss. That of f = 0 is below 10 on every set.
 
 
 def table1(view: View) -> Table:
@@ -66,7 +69,7 @@ def table3(view: View) -> Table:
 
 
 def table5(view: View) -> Table:
-    subject = "The test error (%) when CDSG with batch means has made 99 % of the fall in its training loss"
+    subject = "The test error (%) when CDSG has made 99 % of the fall in its training loss"
     return _errors(view, "nets", "paced_test_error", subject, "Time (s)")
 
 
@@ -77,11 +80,62 @@ def table6(view: View) -> Table:
     return _errors(view, "nets", "test_error", subject.format(*seconds), None)
 
 
+def table7(view: View) -> Table:
+    updates = {"medium": "Damped step", "medium-plain": "Plain step"}
+    titles = ("Training loss", "Steps", "Reused", "First length")
+    labels = view.methods(*updates)
+    rows = {experiment: {row.key: row for row in view.rows(experiment)} for experiment in updates}
+
+    def cells(row: Row | None, method: str) -> list[str]:
+        if row is None or method not in view.methods(row.experiment):
+            return [BLANK] * len(titles)
+        length = number(row.of(method).get("step", pd.Series()).median())
+        return [_loss(row, method), _steps(row, method, "steps"), _steps(row, method, "reused"), length]
+
+    blocks = []
+    for key, row in (rows["medium-plain"] | rows["medium"]).items():
+        lines: list[list[Text]] = [
+            [label, *(cell for by_key in rows.values() for cell in cells(by_key.get(key), method))]
+            for method, label in labels.items()
+        ]
+        blocks.append(Block([row.label], absent=row.reason) if row.reason else Block([row.title], lines))
+    columns = [_DATA_SET, Column("Method", numeric=False)]
+    columns += [Column(title, update) for update in updates.values() for title in titles]
+    caption = (
+        "How the runs of Figure 1 end, with two other readings of CDSG that no verdict uses. This table is not in the "
+        "paper. The loss is a mean (standard deviation). The steps, those that reused a block, and the selected first "
+        f"length are medians. {CLOCK} {view.conditions(*updates)}"
+    )
+    return Table(caption, columns, blocks, view.data_notes(*updates) + _optimum_notes(view))
+
+
+def _optimum_notes(view: View) -> list[str]:
+    stops = ((row, stop) for row in view.rows("medium") for stop in row.of("optimum").get("stop", pd.Series()).unique())
+    return [f"{row.label}: the search for the optimum {stop}." for row, stop in stops if stop != CONVERGED]
+
+
+def _loss(row: Row, method: str) -> str:
+    """With four decimals, since the methods differ in the third."""
+    if (runs := row.of(method)).empty:
+        return row.status(method)
+    losses = runs["loss"]
+    if not losses.mean() < _DIVERGED:
+        return "diverged"
+    return f"{losses.mean():.4f}" + (f" ({losses.std():.4f})" if len(losses) > 1 else "")
+
+
+def _steps(row: Row, method: str, name: str) -> str:
+    median = row.of(method).get(name, pd.Series()).median()
+    return BLANK if pd.isna(median) else count(median)
+
+
 def _errors(view: View, experiment: str, metric: str, subject: str, time: str | None) -> Table:
-    """The paper's columns. A second reading of CDSG, a user's method and the time go into a companion."""
+    """The paper's columns. The steps, the time and a user's method go into a companion."""
     methods, rows = view.methods(experiment), list(view.rows(experiment))
-    theirs = {method: label for method, label in methods.items() if method in _PAPERS_METHODS}
+    theirs = view.papers_methods(experiment)
     added = {method: label for method, label in methods.items() if method not in theirs}
+    stochastic = {method: label for method, label in theirs.items() if method.endswith("dsg")}
+    has_published_time = any(view.published(row, "libsvm", "fit_seconds") for row in rows)
     blocks, added_blocks = [], []
     for row in rows:
         ours = best_marked([_cell(row, method, metric) for method in theirs], min)
@@ -89,13 +143,18 @@ def _errors(view: View, experiment: str, metric: str, subject: str, time: str | 
         lines: list[list[Text]] = [["ours", *ours], ["published", *published]]
         blocks.append(Block([row.title], lines))
         cells: list[Text] = [_cell(row, method, metric) for method in added]
+        cells += [_steps(row, method, "steps") for method in stochastic]
         if time:
             cells.append(_cell(row, next(iter(methods), ""), "pace_seconds"))
+        if has_published_time:
             cells.append(next((count(seconds) for seconds in view.published(row, "libsvm", "fit_seconds")), BLANK))
         if cells and not row.reason:
             added_blocks.append(Block([row.title], [cells]))
 
-    added_columns = [_DATA_SET, *map(Column, added.values()), *paired_columns([time] if time else [])]
+    added_columns = [_DATA_SET, *map(Column, added.values())]
+    added_columns += [Column(label, "Steps in the whole run") for label in stochastic.values()]
+    if time:
+        added_columns += paired_columns([time]) if has_published_time else [Column(time)]
     companion = Table("Columns that we add. The notes on the main table apply.", added_columns, added_blocks)
     columns = [_DATA_SET, Column("", numeric=False), *map(Column, theirs.values())]
     caption = f"{subject}: mean (standard deviation), with the least in bold. {CLOCK} {view.conditions(experiment)}"

@@ -35,8 +35,7 @@ _ADDED_COLUMNS = "Memory is what the fit adds at its peak. Ties are test rows th
 def comparison(view: View, experiment: str, subject: str, metrics: list[str], added: list[str]) -> Table:
     """`metrics` are the paper's columns, and `added` ours."""
     methods, rows = view.methods(experiment), list(view.rows(experiment))
-    in_paper = {method for figures in view.figures.get(experiment, {}).values() for method in figures}
-    theirs = {method: label for method, label in methods.items() if method in in_paper}
+    theirs = view.papers_methods(experiment)
     papers_lines = [(method, "kernel", label) for method, label in theirs.items()]
     added_lines = [(method, "kernel", label) for method, label in methods.items() if method not in theirs]
     added_lines += [(method, "features", f"{label}, own features") for method, label in methods.items()]

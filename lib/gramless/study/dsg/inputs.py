@@ -28,7 +28,7 @@ def load_inputs(spec: Spec, solver: Solver) -> Split:
 
     split = load_split(_whole(data), spec["seed"])
     seed = int(generator("pretrain", data["name"], spec["seed"]).integers(2**31))
-    trunk = networks.pretrained_trunk(split.X, split.y, split.classes, data["image"], rules["pretraining_steps"], seed)
+    trunk = networks.shared_trunk(split.X, split.y, split.classes, data["image"], rules["pretraining_steps"], seed)
     if hasattr(solver, "trunk"):
         solver.trunk = trunk
         return split

@@ -1,11 +1,14 @@
 """The neural networks of the doubly stochastic study. This is the only module that imports PyTorch."""
 
 import copy
+import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import torch
+from joblib import Memory
 from torch import nn
 
 from gramless.arrays import Array, row_blocks
@@ -14,6 +17,7 @@ from gramless.solvers.base import FINISHED, Fit, Problem, Run
 
 _BATCH = 128
 _STEPS_IN_A_RECORD = 8
+_TRUNKS = Path("data", "trunks")
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,13 @@ class NetworkModel:
     def decision(self, X: Array) -> Array:
         scores = outputs(self.network, X).astype(np.float64)
         return scores if scores.shape[1] > 2 else np.diff(scores)
+
+
+def shared_trunk(X: Array, codes: Array, classes: int, image: list[int], steps: int, seed: int) -> nn.Module:
+    """`pretrained_trunk`, kept on disk: all methods of a seed need the same one, and it can take minutes."""
+    version = hashlib.sha256(Path(__file__).read_bytes() + torch.__version__.encode()).hexdigest()[:16]
+    torch.set_num_threads(thread_count())
+    return Memory(_TRUNKS / version, verbose=0).cache(pretrained_trunk)(X, codes, classes, image, steps, seed)
 
 
 def pretrained_trunk(X: Array, codes: Array, classes: int, image: list[int], steps: int, seed: int) -> nn.Module:

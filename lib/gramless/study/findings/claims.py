@@ -144,13 +144,21 @@ def _weighed(claim: Section, line: Section, estimate: Estimate, rows: pd.DataFra
     if line["mark"] and (line["against"] == "published" or not claim.get("any_data", False)):
         return _Case(line | {"reason": OTHER_DATA})
     for exemption in claim.get("not_tested", []):
-        if len(_picked(rows, {"predictor": rows["predictor"].tolist()} | exemption.get("where", {}))):
+        if _is_exempt(exemption, rows, *others):
             return _Case(line | {"reason": exemption["reason"]})
     if is_timed(claim["metric"]) and mixed_cpus(rows, *others):
         line["reason"] = MIXED_CPUS
     elif estimate.seeds == 1 and low < high:
         line["reason"] = ONE_SEED
     return _Case(line, estimate)
+
+
+def _is_exempt(exemption: Section, rows: pd.DataFrame, *others: pd.DataFrame) -> bool:
+    """`where` looks at the case's own runs, and `below` at its reference's too."""
+    if _picked(rows, {"predictor": rows["predictor"].tolist()} | exemption.get("where", {})).empty:
+        return False
+    floors = pd.Series(exemption.get("below", {}), dtype=float)
+    return floors.empty or any(runs.reindex(columns=floors.index).lt(floors).any(axis=None) for runs in (rows, *others))
 
 
 def _references(claim: Section, line: Section, results: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:

@@ -8,8 +8,10 @@ import numpy as np
 from sklearn.svm import SVC
 
 from gramless.arrays import Array
+from gramless.kernels.base import Kernel
 from gramless.losses import pair_votes
 from gramless.solvers.base import CONVERGED, Fit, Problem, Run, Solver
+from gramless.solvers.models import PairExpansion
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,13 @@ class LibsvmModel:
     def decision(self, X: Array) -> Array:
         values = self.machine.decision_function(X)
         return values[:, None] if values.ndim == 1 else -values  # a pair's value favours its first class
+
+    def as_expansion(self, kernel: Kernel) -> PairExpansion:
+        """The same function, for where LIBSVM's own slow prediction is not what is being timed."""
+        machine = self.machine
+        sign = 1 if len(machine.classes_) == 2 else -1
+        coef, intercept = sign * machine.dual_coef_.T, sign * machine.intercept_
+        return PairExpansion(kernel, machine.support_vectors_, machine.n_support_, coef, intercept)
 
 
 @dataclass

@@ -42,7 +42,7 @@ def job_cost(spec: Section, features: int, classes: int, threads: int) -> Cost:
         seconds += (
             tuning["trials"] * tuning["folds"] * _fit_cost(spec, min(n, tuning["most_rows"]), d, classes)[0] / threads
         )
-    elif task == "descend" and spec["solver"] != "libsvm":
+    elif task == "descend" and spec["solver"] not in ("libsvm", "auto"):
         budget = rules.get("seconds") or _fit_cost(spec | {"solver": "libsvm"}, n, d, classes)[0]
         own = rules.get("network_seconds", budget) if spec["solver"] in ("fixed", "joint") else budget
         seconds = 1.5 * own + budget * rules["pilots"] * rules["pilot_share"] + n * features * 3e-8
