@@ -1,5 +1,6 @@
 # The library against its peers. docs/configuration.md explains the keys.
-# `lambda` is the penalty on the mean loss of the logistic models, and `C` that of the SVMs.
+# `lambda` is the penalty on the mean loss of the logistic models, and `C` that of the SVMs. Without
+# `lambda`, all models take `C`.
 peers:
   title: The library against its peers
   exhibits: [table1, table2, table3, figure1, figure2, figure3]
@@ -15,23 +16,24 @@ peers:
     repeat_short: true   # time a fit of under 2 s three times, and keep the least
     repeats: 3           # of a product
     peers: [libsvm, intelex, nystroem]
-    slack: 0.1           # a ratio compares fits within this many points of the best peer's accuracy
+    slack: 0.1           # a ratio compares fits within this many points of the best peer's accuracy.
+                         # Table 1 also tries multiples of it.
 
   own_parameters: {gamma: scale, C: 10}  # for a user's table that names none
 
   methods:
-    auto: {label: "auto, logistic", solver: auto, experiments: [tasks, growth]}
+    auto: {label: "auto, logistic or ridge", solver: auto, experiments: [tasks, growth]}
     auto-svm: {label: "auto, SVM", solver: auto, task: svm, experiments: [tasks, growth]}
     nystrom: {label: "nystrom, capped rank", solver: nystrom, settings: {rank: 500}, experiments: [tasks]}
     libsvm: {label: LIBSVM, solver: libsvm, task: svm, settings: {cache_mb: 8000}, experiments: [tasks, growth]}
     intelex: {label: scikit-learn-intelex, solver: intelex, task: svm, needs: sklearnex, experiments: [tasks, growth]}
     nystroem:
-      label: Nystroem + LR, Cholesky
+      label: Nystroem, Cholesky
       solver: nystroem
-      settings: {rank: 400, optimiser: newton-cholesky}
+      settings: {rank: 400, optimiser: newton-cholesky, precision: float64}
       experiments: [tasks, growth]
     nystroem-cg:
-      label: Nystroem + LR, CG
+      label: Nystroem, CG
       solver: nystroem
       settings: {rank: 400, optimiser: newton-cg}
       experiments: [tasks]
@@ -62,12 +64,12 @@ peers:
           label: cod-rna
           data: cod-rna-given
           parameters: {gamma: 0.05, lambda: 1.0e-7, C: 10}
-          sweep: {rank: [50, 100, 200, 400]}
+          sweep: {rank: [50, 100, 200, 300, 400]}
         cod-rna-svm:
-          label: cod-rna, SVMs
+          label: cod-rna, more rows
           data: cod-rna-part
           parameters: {gamma: 0.1, C: 0.7}
-          skip: {auto: &svm this task compares SVMs., nystrom: *svm, nystroem: *svm, nystroem-cg: *svm}
+          sweep: {rank: [100, 200, 400]}
         higgs:
           label: HIGGS
           data: higgs-part
@@ -92,6 +94,17 @@ peers:
           parameters: *mnist
           sweep: {rank: [500, 2000]}
           skip: &hessian {nystroem: its Hessian has ten times the rank.}
+        elevation:
+          label: Covtype's elevation
+          data: covtype-elevation
+          train: 100000
+          parameters: {gamma: scale, C: 10}
+          sweep: {rank: [200, 500, 2000]}
+          skip:
+            auto-svm: &classifier it is a classifier, and this is a regression.
+            libsvm: *classifier
+            intelex: *classifier
+            nystroem-cg: a regression has one way to solve.
     growth:
       task: smooth
       seeds: 10
@@ -128,6 +141,7 @@ peers:
             covtype: null
             mnist-8: null
             mnist: null
+            elevation: null
             magic: {label: MAGIC, data: magic, parameters: {gamma: 1, lambda: 3.0e-6, C: 10}, sweep: {rank: [100, 500]}}
             digits: {label: MNIST, data: mnist-5k, parameters: {gamma: 0.02, C: 10}, sweep: {rank: [200, 800]}, skip: *hessian}
         growth: {seeds: 1, threads: 1, test: 2000, sweep: {train: [5000, 20000]}}
@@ -148,17 +162,17 @@ peers:
   # These are the project's own aims. A ratio is defined under Table 1.
   claims:
     faster-everywhere:
-      statement: On every task, the default solver reaches the best peer's accuracy sooner than any peer.
+      statement: On every task, each of our estimators reaches the best peer's accuracy sooner than any peer.
       source: Table 1
-      where: {experiment: tasks, method: auto-svm}
+      where: {experiment: tasks, method: [auto, auto-svm]}
       metric: ratio
       accept: {min: 1}
       reason: An ordering.
       any_data: true
       kind: speed
     checkerboard:
-      statement: On a million rows of the checkerboard it is 50 times faster.
-      where: {experiment: tasks, row: checkerboard, method: auto-svm}
+      statement: On a million rows of the checkerboard each is 50 times faster.
+      where: {experiment: tasks, row: checkerboard, method: [auto, auto-svm]}
       accept: {min: 50}
       <<: &aim
         kind: speed
@@ -167,18 +181,18 @@ peers:
         reason: The aim was set before the solvers were written.
         any_data: true
     tabular:
-      statement: On Adult and cod-rna it is 10 times faster.
-      where: {experiment: tasks, row: [adult, cod-rna], method: auto-svm}
+      statement: On Adult and cod-rna each is 10 times faster.
+      where: {experiment: tasks, row: [adult, cod-rna], method: [auto, auto-svm]}
       accept: {min: 10}
       <<: *aim
     large:
-      statement: On 250,000 rows of cod-rna and 100,000 of Covtype it is 5 times faster.
-      where: {experiment: tasks, row: [cod-rna-svm, covtype], method: auto-svm}
+      statement: On 250,000 rows of cod-rna and 100,000 of Covtype each is 5 times faster.
+      where: {experiment: tasks, row: [cod-rna-svm, covtype], method: [auto, auto-svm]}
       accept: {min: 5}
       <<: *aim
     higgs:
-      statement: On the HIGGS subset it is twice as fast.
-      where: {experiment: tasks, row: higgs, method: auto-svm}
+      statement: On the HIGGS subset each is twice as fast.
+      where: {experiment: tasks, row: higgs, method: [auto, auto-svm]}
       accept: {min: 2}
       <<: *aim
     product:
@@ -196,3 +210,6 @@ peers:
   changed_rules:
     - >-
       These aims were counted among the verdicts on the papers. They now stand apart, with their figures alone.
+    - >-
+      A ratio took the faster of our two estimators, among those that reached the peers' test accuracy. Each now has
+      its own ratio, at several margins. Nystroem's Newton solver now runs in float64, and joins every task that it can.

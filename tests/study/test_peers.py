@@ -1,6 +1,7 @@
 import time
 
 import numpy as np
+import pandas as pd
 import pytest
 from sklearn.datasets import load_iris
 
@@ -9,6 +10,7 @@ from gramless.losses import Hinge, one_versus_one
 from gramless.solvers import Mehrotra
 from gramless.solvers.base import Problem
 from gramless.study.methods import method_class
+from gramless.study.peers.ratios import race
 from gramless.study.running.deadline import within
 from reference import solve
 
@@ -40,3 +42,13 @@ def test_stages_finish_or_pass_on_their_error():
     assert within(60, lambda: iter([{"a": 1}, {"b": 2}])) == ({"a": 1, "b": 2}, True)
     with pytest.raises(ZeroDivisionError):
         within(60, lambda: ({"a": 1 / zero} for zero in [0]))
+
+
+def test_each_of_our_estimators_gets_its_own_ratio():
+    fits = [("auto", "auto", 90.0, 4), ("auto-svm", "auto", 89.0, 1), ("near", "a", 89.95, 8), ("best", "b", 90.0, 20)]
+    runs = pd.DataFrame(fits, columns=["method", "solver", "accuracy", "fit_seconds"])
+    ratios = {}
+    for slack in (0.01, 0.1, 1):
+        found = race(runs, ["a", "b"], slack)
+        ratios[slack] = [found.ratio(line) for _, line in found.ours.iterrows()]
+    assert ratios == {0.01: [5, 0], 0.1: [2, 0], 1: [2, 8]}

@@ -14,6 +14,7 @@ method_settings:  # their names are checked against the solver
   type: object
   properties:
     rank: *count
+    precision: {enum: [float32, float64]}
     product: {enum: [ours, chunked, keops, sgemm]}
 parameters:
   type: object

@@ -1,12 +1,14 @@
 """Quality against time, and growth with the rows."""
 
+from collections.abc import Callable
 from typing import Any
 
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from gramless.report.exhibits import Plot
-from gramless.report.peers.tables import score_of
+from gramless.report.peers.tables import SCORE, SCORE_NOTE, score_of
 from gramless.report.style import BANDS, begin_panel, curve, look, panels, plain, shared_legend, size_ticks
 from gramless.report.view import Row, View
 
@@ -14,19 +16,22 @@ _GROWTH = {"fit_seconds": "Fit time (s)", "predict_seconds": "Predict time (s)",
 
 
 def figure1(view: View) -> Plot:
-    return _frontiers(view, *score_of(view), "Higher and further left is better.")
+    return _frontiers(view, score_of, SCORE, f"Higher and further left is better. {SCORE_NOTE}")
 
 
 def figure2(view: View) -> Plot:
-    return _frontiers(view, "log_loss", "Log-loss", "Lower and further left is better. An SVM has no probabilities.")
+    advice = "Lower and further left is better. An SVM has no probabilities."
+    return _frontiers(view, lambda row: "log_loss", "Log-loss", advice)
 
 
-def _frontiers(view: View, metric: str, axis: str, advice: str) -> Plot:
-    rows = list(view.rows("tasks"))
-    rows = [row for row in rows if row.reason or row.results.reindex(columns=[metric])[metric].notna().any()]
-    figure, axes = panels(len(rows), min(max(len(rows), 2), 4), width=3.2, height=3)
+def _frontiers(view: View, metric_of: Callable[[Row], str], axis: str, advice: str) -> Plot:
+    rows = [
+        row for row in view.rows("tasks") if row.reason or row.results.get(metric_of(row), pd.Series()).notna().any()
+    ]
+    figure, axes = panels(len(rows), min(max(len(rows), 2), 3), width=3.2, height=2.7)
     for index, (panel, row) in enumerate(zip(axes, rows, strict=True)):
         if begin_panel(panel, index, row.label, row):
+            metric = metric_of(row)
             _draw_frontier(panel, view, row, metric)
             panel.set(xlabel="Fit time (s)", ylabel=axis, xscale="log")
             panel.ticklabel_format(axis="y", useOffset=False)

@@ -8,71 +8,71 @@ from gramless.report.numbers import BLANK, count, mean_and_spread, number
 from gramless.report.view import Row, View
 from gramless.study.peers.ratios import race
 
+SCORE = "Score (%)"
+SCORE_NOTE = "The score is the test accuracy, or for a regression the share of the variance that is explained."
+_SLACKS = (0.5, 1, 2, 5)  # multiples of the configured one
 
-def score_of(view: View) -> tuple[str, str]:
-    """The column that scores a fit, and its title."""
-    return ("r2", "Variance explained (%)") if "r2" in view.results else ("accuracy", "Accuracy (%)")
+
+def score_of(row: Row) -> str:
+    """The column that scores this task's fits."""
+    return "r2" if row.results.get("r2", pd.Series()).notna().any() else "accuracy"
 
 
 def table1(view: View) -> Table:
-    rules, labels, blocks = view.study["settings"], view.methods("tasks"), []
-
-    def side(line: pd.Series) -> list[Text]:
-        return [
-            _named(labels[line["method"]], line["sweep"]),
-            number(line["score"], "accuracy"),
-            number(line["seconds"]),
-        ]
-
-    for row in view.rows("tasks"):
-        if not (found := {} if row.reason else race(row.results, rules["peers"], rules["slack"])):
-            blocks.append(Block([row.label], absent=row.reason or "no peer finished, or auto did not."))
-            continue
-        ratio = number(found["ratio"]) if found["ratio"] else "below the bar"
-        cells = [
-            row.size("train"),
-            number(found["best"], "accuracy"),
-            *side(found["peer"]),
-            *side(found["ours"]),
-            ratio,
-        ]
-        blocks.append(Block([row.title], [cells]))
-    sides = [
-        Column(title, group, numeric=title != "Method")
-        for group in ("Fastest peer", "Ours")
-        for title in ("Method", score_of(view)[1], "Fit (s)")
+    rules = view.study["settings"]
+    slacks = [multiple * rules["slack"] for multiple in _SLACKS]
+    columns = [
+        Column("Task", numeric=False),
+        Column("Method", numeric=False),
+        Column(SCORE),
+        Column("Fit (s)"),
+        *(Column(f"{slack:g}", "Ratio, at a margin in points of") for slack in slacks),
     ]
-    columns = [Column("Task", numeric=False), Column("Rows"), Column("Best peer (%)"), *sides, Column("Ratio")]
     caption = (
-        f"The fastest peer's time over ours, where both come within {rules['slack']:g} point of the best peer's test "
-        "score. A peer may take any of its ranks. Ours is the faster of the two estimators, with auto at its "
-        f"defaults. {view.conditions('tasks')}"
+        "The fastest peer's fit time over ours, where both come within a margin of the best peer's score. A peer may "
+        "take any of its ranks, and each of our estimators has auto at its defaults. The peer that is named is the "
+        f'fastest at the margin {rules["slack"]:g}, and "below" marks a fit of ours that misses the margin. '
+        f"{SCORE_NOTE} {view.conditions('tasks')}"
     )
-    return Table(caption, columns, blocks, view.data_notes("tasks"))
+    return Table(caption, columns, [_ratios(view, row, slacks) for row in view.rows("tasks")], view.data_notes("tasks"))
+
+
+def _ratios(view: View, row: Row, slacks: list[float]) -> Block:
+    rules, labels = view.study["settings"], view.methods("tasks")
+    if row.reason or not (main := race(row.results, rules["peers"], rules["slack"])):
+        return Block([row.label], absent=row.reason or "no peer finished, or auto did not.")
+    races = [found for slack in slacks if (found := race(row.results, rules["peers"], slack))]
+
+    def fit(line: pd.Series) -> list[Text]:
+        return [_named(labels[line["method"]], line["sweep"]), number(line["score"], "r2"), number(line["seconds"])]
+
+    lines: list[list[Text]] = [[*fit(main.peer), *[""] * len(slacks)]]
+    for _, line in main.ours.iterrows():
+        lines.append([*fit(line), *(number(found.ratio(line)) if found.ratio(line) else "below" for found in races)])
+    return Block([row.title, f"n = {row.size('train')}", f"best peer {number(main.best, 'r2')}"], lines)
 
 
 def table2(view: View) -> Table:
-    score, title = score_of(view)
     metrics = {
-        score: title,
         "log_loss": "Log-loss",
         "fit_seconds": "Fit (s)",
         "predict_seconds": "Predict (s)",
         "peak_mb": "Memory (MB)",
     }
     blocks = [
-        Block([row.label], absent=row.reason) if row.reason else _fits(view, row, list(metrics))
+        Block([row.label], absent=row.reason) if row.reason else _fits(view, row, [score_of(row), *metrics])
         for row in view.rows("tasks")
     ]
     columns = [
         Column("Task", numeric=False),
         Column("Method", numeric=False),
-        *map(Column, metrics.values()),
+        *map(Column, [SCORE, *metrics.values()]),
         Column("Remark", numeric=False),
     ]
     caption = (
         "Every fit: mean (standard deviation), with n training rows, m test rows and d features. Memory is what the "
-        f"fit adds at its peak. An SVM gives no probabilities. LIBSVM has one thread. {view.conditions('tasks')}"
+        f"fit adds at its peak. An SVM gives no probabilities. LIBSVM has one thread. {SCORE_NOTE} "
+        f"{view.conditions('tasks')}"
     )
     return Table(caption, columns, blocks, view.data_notes("tasks"))
 

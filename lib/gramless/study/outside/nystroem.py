@@ -19,6 +19,7 @@ class NystroemModel:
     linear: LogisticRegression | Ridge
 
     def decision(self, X: Array) -> Array:
+        X = X.astype(self.features.components_.dtype, copy=False)
         parts = (self.features.transform(X[rows]) for rows in row_blocks(len(X), len(self.features.components_)))
         values = self.linear.predict if isinstance(self.linear, Ridge) else self.linear.decision_function
         return np.concatenate([values(Z) for Z in parts]).reshape(len(X), -1).astype(float)
@@ -26,7 +27,11 @@ class NystroemModel:
 
 @dataclass
 class Nystroem(Solver):
-    """In the precision of the data. `optimiser` is the `solver` of `LogisticRegression`."""
+    """`optimiser` is the `solver` of `LogisticRegression`.
+
+    `precision` is that of the features, by default the data's. In float32 the optimiser "newton-cholesky" often finds
+    its Hessian singular, and falls back on a much slower method.
+    """
 
     name = "nystroem"
     losses = ("logistic", "softmax", "squared")
@@ -34,10 +39,12 @@ class Nystroem(Solver):
     rank: int = 500
     optimiser: str = "newton-cg"
     tol: float = 1e-4
+    precision: str | None = None
 
     def solve(self, problem: Problem, run: Run) -> Fit:
         gamma = problem.kernel.gaussian_gamma("scikit-learn's Nystroem")
-        X, targets, rank = problem.X, problem.targets, min(self.rank, len(problem.X))
+        X = problem.X.astype(self.precision or problem.X.dtype, copy=False)
+        targets, rank = problem.targets, min(self.rank, len(X))
         require_memory(2 * X.itemsize * len(X) * rank, f"{rank:,} features of {len(X):,} rows", "Lower the rank.")
         features = Features(gamma=gamma, n_components=rank, random_state=int(run.rng.integers(2**31)))
         if problem.loss.name == "squared":
