@@ -5,7 +5,7 @@ mcm:
   paper: >-
     J. Zhang, S. Zhou, C. Fu and F. Ye, Fast Newton method solving KLR based on multilevel circulant matrix
     with log-linear complexity
-  exhibits: [table1, table2, table3, table4, table5, table6, figure1, figure2, figure3, figure4, figure5]
+  exhibits: [table1, table2, table3, table4, table5, table6, table7, figure1, figure2, figure3, figure4, figure5]
   introduction:
     text: >-
       Kernel logistic regression needs a matrix with an entry for every pair of training rows, which is too large for
@@ -55,7 +55,7 @@ mcm:
     mcm:
       label: MCM
       solver: mcm
-      experiments: [boundary, small, large, checkerboard, multiclass, shuffled, growth]
+      experiments: [boundary, small, large, checkerboard, multiclass, shuffled, growth, lost-large, lost-multiclass]
     parzen:
       label: Parzen
       solver: parzen
@@ -73,8 +73,8 @@ mcm:
       folds: 3
       most_rows: 1000000  # of the training part
       validation_rows: 2000  # at most, in each fold
-      log2_sigma: [-9, -8, -7, -6, -5, -4, -3, -2, -1, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16]
-      log10_lambda: [-6, -5, -4, -3, -2, -1, 0]
+      log2_sigma: &sigmas [-9, -8, -7, -6, -5, -4, -3, -2, -1, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16]
+      log10_lambda: &lambdas [-6, -5, -4, -3, -2, -1, 0]
 
   # Parameters given as numbers in `small`, `large` and `multiclass` are the published ones, from Table 2.
   experiments:
@@ -130,6 +130,22 @@ mcm:
         mnist: {label: Mnist, data: mnist, parameters: {log2_sigma: -1, log10_lambda: -6}}
         vehicle: {label: Vehicle, data: vehicle, parameters: {log2_sigma: 5, log10_lambda: -3}}
         covtype: {label: CovtypeM, data: covtype, parameters: {log2_sigma: 9, log10_lambda: -4}}
+    lost-large:  # Table 7: does any point of the paper's grid give the published scores? It looks at the test rows.
+      task: recover
+      seeds: 1
+      precision: float32
+      rows:
+        adult: {label: Adult, data: adult, parameters: &grid {grid: {log2_sigma: *sigmas, log10_lambda: *lambdas}}}
+        shuttle: {label: Shuttle, data: shuttle, positive: [1], parameters: *grid}
+        mnist: {label: Mnist, data: mnist, positive: [8], parameters: *grid}
+    lost-multiclass:
+      task: recover
+      seeds: 1
+      precision: float32
+      rows:
+        shuttle: {label: "Shuttle, 7 classes", data: shuttle, parameters: *grid}
+        sensorless: {label: Sensorless, data: sensorless, parameters: *grid}
+        connect-4: {label: Connect-4, data: connect-4, parameters: *grid}
     shuffled:  # does alpha change when the feature rows are permuted?
       task: shuffled
       seeds: 10
@@ -180,6 +196,12 @@ mcm:
           rows:
             sensorless: {fallback: {data: letter}}
             mnist: {train: 2000, test: 1000, fallback: {data: mnist-5k}}
+        lost-large:
+          rows:
+            adult: &full-size {skip: {mcm: "the search needs the whole set, which takes too long for this preset."}}
+            shuttle: *full-size
+            mnist: *full-size
+        lost-multiclass: {rows: {shuttle: *full-size, sensorless: *full-size, connect-4: *full-size}}
         shuffled: {seeds: 3}
         growth: {seeds: 1, threads: 1, sweep: {train: [10000, 30000, 100000]}}
         growth-exact: {seeds: 1, threads: 1, sweep: {train: [750, 1500, 3000]}}
@@ -466,3 +488,6 @@ mcm:
       The claims on the small sets' baselines, on Figure 1's accuracy, on AUC, macro-F1 and Matthews correlation of
       the large sets, on the time of random features, on the growing lead and on more centres were added when their
       results were known.
+    - >-
+      A growth exponent was the slope through the medians, with the whole spread of one seed as its standard error.
+      That left the claim on O(n log n) inconclusive. It is now the mean of the seeds' slopes, with the usual interval.

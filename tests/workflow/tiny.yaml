@@ -27,6 +27,7 @@ mcm:
         large: {seeds: 1, threads: 1, train: 300, rows: {skin: {data: waves, parameters: {log2_sigma: 3}}}}
         checkerboard: {seeds: 1, threads: 1, train: 600, test: 200, sweep: {rank: [10, 40]}}
         multiclass: {seeds: 1, threads: 1, rows: {mnist: {data: three, parameters: {log2_sigma: 1, log10_lambda: -2}}}}
+        lost-large: {train: 200, rows: {adult: {data: waves, parameters: {grid: {log2_sigma: [0, 3], log10_lambda: [-2]}}}}}
         shuffled: {seeds: 3, train: 100, rows: {banana: {data: waves}}}
         growth: {seeds: 1, threads: 1, sweep: {train: [200, 400]}}
         growth-exact: null
@@ -53,7 +54,7 @@ dsg:
   presets:
     tiny:
       settings: {pilots: 2, monitored_rows: 200}
-      methods: {udsg: null, cdsg-sample: null}
+      methods: {udsg: null, cdsg-capped: null, cdsg-sample: null}
       experiments:
         medium: &clock
           seeds: 1

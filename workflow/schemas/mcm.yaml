@@ -1,6 +1,6 @@
 # The definitions that study.yaml leaves to the circulant Newton study.
-exhibit: {enum: [table1, table2, table3, table4, table5, table6, figure1, figure2, figure3, figure4, figure5]}
-task: {enum: [fit, boundary, shuffled, tuned]}
+exhibit: {enum: [table1, table2, table3, table4, table5, table6, table7, figure1, figure2, figure3, figure4, figure5]}
+task: {enum: [fit, boundary, shuffled, tuned, recover]}
 settings:
   type: object
   additionalProperties: false
@@ -24,8 +24,16 @@ parameters:
   if: {type: object}
   then:
     additionalProperties: false
-    required: [log2_sigma, log10_lambda]
-    properties: {log2_sigma: &power {type: number, minimum: -100, maximum: 100}, log10_lambda: *power}
+    if: {required: [grid]}
+    else: {required: [log2_sigma, log10_lambda]}
+    properties:
+      log2_sigma: &power {type: number, minimum: -100, maximum: 100}
+      log10_lambda: *power
+      grid:  # for the task `recover`
+        type: object
+        additionalProperties: false
+        required: [log2_sigma, log10_lambda]
+        properties: {log2_sigma: &grid {type: array, minItems: 1, items: *power}, log10_lambda: *grid}
   else: {const: select}
 selection:
   type: object
@@ -35,7 +43,7 @@ selection:
     folds: {type: integer, minimum: 2}
     most_rows: *count
     validation_rows: *count
-    log2_sigma: &grid {type: array, minItems: 1, items: *power}
+    log2_sigma: *grid
     log10_lambda: *grid
 metric:
   enum: [accuracy, auc, macro_f1, mcc, log_loss, ties, fit_seconds, setup_seconds, step_seconds, predict_seconds,

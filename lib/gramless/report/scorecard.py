@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from gramless.report.numbers import BLANK, number, plural
-from gramless.study.findings.claims import MIXED_CPUS, ONE_SEED, OTHER_DATA
+from gramless.study.findings.claims import MIXED_CPUS, ONE_SEED, OTHER_DATA, is_ratio
 from gramless.study.findings.verdicts import INCONCLUSIVE, NOT_REPRODUCED, NOT_TESTED, REPRODUCED, VERDICTS, verdict
 from gramless.study.planning.config import Section
 
@@ -132,7 +132,7 @@ def _why_untested(case: Section) -> str:
 
 def _figures(claim: Section, counted: pd.DataFrame) -> tuple[str, str]:
     """What was expected and what was found, each from the least to the greatest of the cases that count."""
-    plain = claim.get("statistic") == "exponent" or claim.get("relation") == "ratio"
+    plain = claim.get("statistic") == "exponent" or is_ratio(claim)
 
     def span(column: str) -> str:
         ends = (
@@ -152,7 +152,7 @@ def _test(claim: Section) -> str:
     subject = f"The {statistic} of {claim['metric']}"
     if "against" in claim:
         other = "the published figure" if claim["against"] == "published" else "the reference's"
-        subject += f", {'divided by' if claim.get('relation') == 'ratio' else 'less'} {other},"
+        subject += f", {'divided by' if is_ratio(claim) else 'less'} {other},"
     words = {"min": "at least {:g}", "max": "at most {:g}", "sampling_errors": "within {:g} sampling errors of zero"}
     limits = " and ".join(words[side].format(bound) for side, bound in claim["accept"].items())
     return f"{subject} must be {limits}{_HOLDS[claim.get('holds', 'always')]}."
@@ -163,7 +163,7 @@ def _case(study: Section, claim: Section, case: Section) -> dict[str, str]:
         return study["methods"].get(method, {}).get("label", BLANK if pd.isna(method) else method)
 
     metric = "" if claim.get("statistic") == "exponent" else claim["metric"]
-    tested = "" if claim.get("relation") == "ratio" else metric
+    tested = "" if is_ratio(claim) else metric
     swept = "" if pd.isna(case["sweep"]) else f" at {case['sweep']:,g}"
     is_exempt = any(case["reason"] == exemption["reason"] for exemption in claim.get("not_tested", []))
     return {

@@ -1,8 +1,9 @@
-"""Tables 1 to 6."""
+"""Tables 1 to 7."""
 
 from gramless.report.exhibits import Block, Column, Table, paired_columns
 from gramless.report.markup import Formula, Text
 from gramless.report.mcm.comparison import comparison
+from gramless.report.mcm.lost import lost_parameters
 from gramless.report.numbers import BLANK, count, number
 from gramless.report.view import Row, View
 from gramless.study.findings.claims import growth_exponent
@@ -40,8 +41,8 @@ def table1(view: View) -> Table:
     ]
     caption = (
         "The cost of Newton's method with each approximation, for n rows, d features, c centres and D random "
-        "features. An exponent is the slope of a log-log fit on the checkerboard; with c = √n, O(nc) has the "
-        f"exponent 1.5. Fixed costs lower the slopes at small n. {view.conditions(*experiments)}"
+        "features. An exponent is the seeds' mean slope of a log-log fit on the checkerboard; with c = √n, O(nc) has "
+        f"the exponent 1.5. Fixed costs lower the slopes at small n. {view.conditions(*experiments)}"
     )
     return Table(caption, columns, blocks, view.data_notes(*experiments))
 
@@ -130,3 +131,7 @@ def table5(view: View) -> Table:
 def table6(view: View) -> Table:
     paired, extra = ["fit_seconds", "accuracy", "macro_f1", "mcc"], ["log_loss", "predict_seconds", "peak_mb"]
     return comparison(view, "multiclass", "the multi-class sets, one class against the rest", paired, extra)
+
+
+def table7(view: View) -> Table:
+    return lost_parameters(view)

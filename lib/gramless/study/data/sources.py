@@ -19,7 +19,7 @@ def local_copy(file: dict[str, Any], mirror: Path | None) -> Path | None:
 
 def files_to_use(files: list[dict[str, Any]], mirror: Path | None) -> list[dict[str, Any]]:
     """An archive that is not on disk gives way to its `members`, if all of those are."""
-    chosen = []
+    chosen: list[dict[str, Any]] = []
     for file in files:
         members = file.get("members", [])
         is_unpacked = members and all(local_copy(member, mirror) for member in members)

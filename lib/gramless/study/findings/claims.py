@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from gramless.study.findings.aggregate import complete
-from gramless.study.findings.intervals import RISK, Estimate, paired, sampling_error, single
+from gramless.study.findings.intervals import RISK, Estimate, paired, published_error, single
 from gramless.study.findings.verdicts import INCONCLUSIVE, NOT_TESTED, case_verdict
 from gramless.study.planning.config import Section
 
@@ -69,10 +69,10 @@ def mixed_cpus(*parts: pd.DataFrame) -> bool:
 
 
 def growth_exponent(rows: pd.DataFrame, metric: str) -> float:
-    """The slope of log metric against log n, through the median at each size."""
-    medians = rows.groupby("train")[metric].median()
-    medians = medians[medians > 0]
-    return float(np.polyfit(np.log(medians.index), np.log(medians), 1)[0]) if len(medians) > 1 else math.nan
+    """The slope of log metric against log n, as a mean over the seeds that have several sizes."""
+    seeds = (runs for _, runs in rows[rows[metric] > 0].groupby("seed") if runs["train"].nunique() > 1)
+    slopes = [np.polyfit(np.log(runs["train"]), np.log(runs[metric]), 1)[0] for runs in seeds]
+    return float(np.mean(slopes)) if slopes else math.nan
 
 
 def published_value(published: Section, experiment: str, row: str, method: str, metric: str) -> list[float]:
@@ -111,10 +111,9 @@ def _against_published(claim: Section, line: Section, rows: pd.DataFrame, publis
     line = line | {"against": "published", "ours": ours.value, "reference": reference}
     if figure and "sampling_errors" in claim["accept"]:
         scored_rows = rows["train" if claim["metric"].endswith("train_error") else "test"].min()
-        deviation = max([sampling_error(reference, scored_rows), *figure[1:]])
-        tolerance = claim["accept"]["sampling_errors"] * deviation
+        tolerance = claim["accept"]["sampling_errors"] * published_error(figure, scored_rows)
         line |= {"least": -tolerance, "most": tolerance}
-    return _weighed(claim, line, ours.against(reference, ratio=_is_ratio(claim)), rows)
+    return _weighed(claim, line, ours.against(reference, ratio=is_ratio(claim)), rows)
 
 
 def _against_method(claim: Section, line: Section, rows: pd.DataFrame, others: pd.DataFrame) -> _Case:
@@ -122,9 +121,9 @@ def _against_method(claim: Section, line: Section, rows: pd.DataFrame, others: p
     if len(others):
         rows, others = rows[rows["seed"].isin(others["seed"])], others[others["seed"].isin(rows["seed"])]
     statistic = partial(_statistic, claim)
-    estimate = paired(rows, others, statistic, is_mean=_is_mean(claim), ratio=_is_ratio(claim))
+    estimate = paired(rows, others, statistic, is_mean=_is_mean(claim), ratio=is_ratio(claim))
     case = _weighed(claim, line | {"ours": statistic(rows), "reference": statistic(others)}, estimate, rows, others)
-    case.tie = 1.0 if _is_ratio(claim) else 0.0
+    case.tie = 1.0 if is_ratio(claim) else 0.0
     return case
 
 
@@ -171,10 +170,10 @@ def _references(claim: Section, line: Section, results: pd.DataFrame) -> list[tu
 
 
 def _is_mean(claim: Section) -> bool:
-    return claim.get("statistic", "mean") == "mean"
+    return claim.get("statistic", "mean") in ("mean", "exponent")
 
 
-def _is_ratio(claim: Section) -> bool:
+def is_ratio(claim: Section) -> bool:
     return claim.get("relation") == "ratio"
 
 

@@ -69,6 +69,11 @@ def sampling_error(percentage: float, rows: float) -> float:
     return 100 * math.sqrt(share * (1 - share) / (rows + 4))
 
 
+def published_error(figure: list[float], rows: float) -> float:
+    """The sampling error of a published [mean] or [mean, deviation], or that deviation if it is larger."""
+    return max([sampling_error(figure[0], rows), *figure[1:]])
+
+
 def _by_seed(rows: pd.DataFrame, statistic: Statistic) -> pd.Series:
     return pd.Series({seed: statistic(runs) for seed, runs in rows.groupby("seed")}, dtype=float).dropna()
 

@@ -31,11 +31,14 @@ def job_cost(spec: Section, features: int, classes: int, threads: int) -> Cost:
         grid = spec["selection"]
         n = min(n, grid["most_rows"])
         m = len(grid["log2_sigma"]) * grid["folds"] * min(grid["validation_rows"], n)
+    elif task == "recover":
+        grid = spec["parameters"]["grid"] | {"folds": 1}
+        m *= len(grid["log2_sigma"])
     seconds, size = _fit_cost(spec, n, d, classes)
     if "study.mcm" in spec["task"] or "study.kcg" in spec["task"] or spec["solver"] in ("libsvm", "intelex"):
         seconds += n * m * (d + 20) / _PAIRS  # prediction from all rows
     seconds /= threads
-    if task == "select":
+    if task in ("select", "recover"):
         seconds += grid["folds"] * len(grid["log2_sigma"]) * len(grid["log10_lambda"]) * classes * n * 3e-7
     elif task == "tuned":
         tuning = rules["tuning"]
