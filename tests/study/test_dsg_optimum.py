@@ -84,12 +84,5 @@ def test_a_step_that_drops_the_penalty_fails_that_check():
 
 
 def test_so_does_a_damping_that_does_not_rise(monkeypatch):
-    rising = Descent._damped_step
-
-    def constant(descent, stretch, penalty):
-        slowdown = (1 + descent.iteration / descent.decay) ** 0.5
-        step = rising(descent, stretch * slowdown, penalty)
-        return step._replace(length=step.length / slowdown)
-
-    monkeypatch.setattr(Descent, "_damped_step", constant)
+    monkeypatch.setattr(Descent, "damping_rises", property(lambda _: False, lambda *_: None))
     assert not reaches_the_optimum(*STEPS["dsg-damped-logistic"])

@@ -105,6 +105,8 @@ class _Step(NamedTuple):
 class Descent:
     """The state of one fit, which `partial_fit` keeps between calls."""
 
+    damping_rises = False  # in a stream that an earlier release pickled, which goes on as it began
+
     def __init__(self, solver: DoublyStochastic, problem: Problem, rng: np.random.Generator) -> None:
         """Of the problem's rows it reads only a few, to centre the features."""
         if solver.update not in UPDATES:
@@ -116,6 +118,7 @@ class Descent:
         self.loss, self.ridge, self.fit_intercept = problem.loss, problem.ridge, problem.fit_intercept
         self.step = solver.default_step(problem) if solver.step is None else positive_number(solver.step, "step")
         self.decay, self.rule = positive_number(solver.decay, "decay"), solver.rule(rng)
+        self.damping_rises = True
         self.features = SeededBlocks.around(problem.X, problem.kernel, size, rng)
         self.coef, self.intercept, self.iteration = np.zeros((0, 2 * size, columns)), np.zeros(columns), 0
 
@@ -155,7 +158,7 @@ class Descent:
             self.coef = np.concatenate([self.coef, np.zeros((1, *self.coef.shape[1:]))])
 
         if self.update == "damped":
-            step = self._damped_step(chosen / rate, penalty)
+            step = self._damped_step(chosen, rate, penalty)
             residual = slope - step.curvature * step.pull * weights[:, None] * f
         else:
             chosen = min(chosen, 1 / penalty) if penalty else chosen
@@ -169,17 +172,17 @@ class Descent:
         self.iteration += 1
         return objective
 
-    def _damped_step(self, stretch: float, penalty: float) -> _Step:
-        """A step of `stretch` times the scheduled length.
+    def _damped_step(self, chosen: float, scheduled: float, penalty: float) -> _Step:
+        """The step that moves the weak directions as one of the `chosen` length at the first damping would.
 
         The preconditioner is made of the same random block as the gradient. That biases the step towards a stronger
-        penalty, and only a rising damping removes the bias. A stretch lowers the damping: it lengthens the step in
-        the weak directions, and cannot overshoot in the strong ones.
+        penalty, and only a rising damping removes the bias. A choice beyond the schedule lowers the damping and leaves
+        the length, so it cannot overshoot in the strong directions.
         """
-        slowdown = math.sqrt(1 + self.iteration / self.decay)
+        length = math.sqrt(self.step * scheduled) if self.damping_rises else chosen
         curvature = self.loss.curvature
-        damping = penalty + _DAMPING * curvature * self.features.amplitude**2 * slowdown / stretch
-        pull, length = penalty / damping, self.step / slowdown
+        damping = penalty + _DAMPING * curvature * self.features.amplitude**2 * length / chosen
+        pull = penalty / damping
         return _Step(min(length, 1 / pull) if pull else length, pull, curvature, damping)
 
     def _direction(self, Z: Array, residual: Array, weights: Array, step: _Step) -> tuple[Array, Array]:
