@@ -8,8 +8,12 @@ from pathlib import Path
 
 import numpy as np
 import yaml
+from scipy import sparse
 from scipy.spatial.distance import cdist
 from scipy.special import expit
+from sklearn.gaussian_process.kernels import Matern as GaussianProcessMatern
+from sklearn.metrics import pairwise
+from sklearn.preprocessing import normalize
 from snakemake.utils import update_config
 
 from gramless.kernels import Gaussian
@@ -84,3 +88,35 @@ def run_snakemake(folder, *arguments, under=(), **environment):
         text=True,
     )
     return done.returncode, done.stdout
+
+
+def matern(nu):
+    return lambda X, Y, gamma: GaussianProcessMatern((2 * np.asarray(gamma)) ** -0.5, nu=nu)(X, Y)
+
+
+# By name: each kernel of a distance from an outside implementation. `gamma` may have a value for each feature.
+OF_A_DISTANCE = {
+    "rbf": lambda X, Y, gamma: gram(X * np.sqrt(gamma), Y * np.sqrt(gamma), 1),
+    "laplacian": lambda X, Y, gamma: pairwise.laplacian_kernel(X * gamma, Y * gamma, gamma=1),
+    "matern12": matern(0.5),
+    "matern32": matern(1.5),
+    "matern52": matern(2.5),
+}
+FORMULAS = OF_A_DISTANCE | {
+    "linear": lambda X, Y, gamma: pairwise.linear_kernel(X, Y),
+    "poly": lambda X, Y, gamma: pairwise.polynomial_kernel(X, Y, degree=3, gamma=gamma, coef0=1),
+    "cosine": lambda X, Y, gamma: pairwise.cosine_similarity(X, Y),
+}
+
+
+def documents(rows, columns=1 << 20, words=30, classes=2, seed=0):
+    """Hashed text: Zipf's law, a few words that tell the classes apart, and rows of length 1."""
+    rng = np.random.default_rng(seed)
+    y = np.arange(rows) % classes
+    ranks = np.exp(rng.uniform(0, np.log(5000), (rows, words))).astype(int)
+    ranks += 5000 * y[:, None] * (rng.random(ranks.shape) < 0.25)
+    places = np.repeat(np.arange(rows), words), ranks.ravel() * 2654435761 % columns
+    counts = sparse.csr_array(
+        (np.log1p(ranks.ravel()), tuple(side.astype(np.int32) for side in places)), (rows, columns)
+    )
+    return normalize(counts), y

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from gramless.estimators.logistic import KernelLogisticRegression
     from gramless.estimators.ridge import KernelRidge
     from gramless.estimators.svc import KernelSVC
+    from gramless.estimators.svr import KernelSVR
     from gramless.io.models import load_model, save_model
     from gramless.learning.cross_validation import tune
     from gramless.operators.choice import kernel_operator
@@ -17,6 +18,7 @@ __all__ = [
     "KernelLogisticRegression",
     "KernelRidge",
     "KernelSVC",
+    "KernelSVR",
     "kernel_operator",
     "load_model",
     "save_model",
@@ -30,6 +32,7 @@ _HOMES = {
     "KernelLogisticRegression": "gramless.estimators.logistic",
     "KernelRidge": "gramless.estimators.ridge",
     "KernelSVC": "gramless.estimators.svc",
+    "KernelSVR": "gramless.estimators.svr",
     "kernel_operator": "gramless.operators.choice",
     "load_model": "gramless.io.models",
     "save_model": "gramless.io.models",

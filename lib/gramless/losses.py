@@ -97,6 +97,22 @@ class PairwiseHinge(Hinge):
         self.classes = classes
 
 
+class Insensitive:
+    """max(0, |f - y| - epsilon): two hinges back to back. Its slope is a subgradient, and its curvature 0."""
+
+    name = "epsilon-insensitive"
+    curvature = 0.5
+
+    def __init__(self, epsilon: float) -> None:
+        self.epsilon = epsilon
+
+    def value(self, f: Array, y: Array) -> Array:
+        return np.maximum(np.abs(f - y) - self.epsilon, 0)
+
+    def derivatives(self, f: Array, y: Array) -> tuple[Array, Array]:
+        return np.sign(f - y) * (np.abs(f - y) > self.epsilon), np.zeros_like(f)
+
+
 def pair_count(classes: int) -> int:
     return classes * (classes - 1) // 2
 

@@ -18,7 +18,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from gramless import KernelLogisticRegression, KernelRidge, KernelSVC, load_model, save_model
+from gramless import KernelLogisticRegression, KernelRidge, KernelSVC, KernelSVR, load_model, save_model
 from gramless.solvers import Nystrom
 from gramless.solvers.catalogue import solver_classes
 
@@ -26,7 +26,7 @@ ESTIMATORS = {"logistic": KernelLogisticRegression, "squared": KernelRidge, "hin
 PAIRS = [(loss, name) for name, solver in solver_classes().items() for loss in ESTIMATORS if loss in solver().losses]
 
 
-@parametrize_with_checks([KernelLogisticRegression(), KernelRidge(), KernelSVC()])
+@parametrize_with_checks([KernelLogisticRegression(), KernelRidge(), KernelSVC(), KernelSVR()])
 def test_scikit_learns_own_checks(estimator, check):
     with warnings.catch_warnings(action="ignore"):
         check(estimator)
@@ -152,7 +152,7 @@ def test_frames_and_sparse_rows_in_a_grid_search():
 def test_a_fit_that_cannot_fit_in_memory_says_so_first():
     X = sparse.csr_array((10**6, 10**6))
     with pytest.raises(MemoryError, match="A dense copy of 1,000,000 x 1,000,000"):
-        KernelRidge().fit(X, np.zeros(10**6))
+        KernelRidge(solver="scrf").fit(X, np.zeros(10**6))
 
 
 @pytest.mark.parametrize("estimator", ["KernelSVC(1e3, solver='smo')", "KernelRidge(1e-9, solver='kcg')"])

@@ -90,7 +90,7 @@ def test_it_warns_when_it_stops_early_and_keeps_its_history(capsys):
     ("settings", "message"),
     [
         ({"C": 0}, "C must be"),
-        ({"gamma": "auto"}, "'scale' or 'median'"),
+        ({"gamma": "wide"}, "'auto' or 'median'"),
         ({"solver": "newton"}, "no solver 'newton'.*exact"),
         ({"solver": 3}, "solver must be"),
         ({"solver": Nystrom(rank=0)}, "rank must be"),

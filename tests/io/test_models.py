@@ -35,8 +35,8 @@ def test_a_damaged_foreign_or_newer_file_is_named(tmp_path):
         with pytest.raises(ValueError, match="not a whole gramless model file"):
             load_model(path)
     with zipfile.ZipFile(path, "w") as archive:
-        archive.writestr("gramless.json", '{"format": 3}')
-    with pytest.raises(ValueError, match="has format 3, and this gramless reads up to 2"):
+        archive.writestr("gramless.json", '{"format": 4}')
+    with pytest.raises(ValueError, match="has format 4, and this gramless reads up to 3"):
         load_model(path)
 
 
@@ -111,3 +111,20 @@ def test_stored_pairs_and_classes_without_weight_predict_as_they_did(name):
     expected = json.loads((STORED.parent / "format2/expected.json").read_text())
     found = load_model(STORED.parent / f"format2/{name}.gramless").decision_function(expected["rows"])
     assert found == pytest.approx(np.array(expected["values"][name]), abs=1e-4)
+
+
+FORMAT_3 = json.loads((STORED.parent / "format3/expected.json").read_text())
+
+
+@pytest.mark.parametrize("name", FORMAT_3)
+def test_a_stored_model_of_format_3_answers_as_it_did(name):
+    model, expected = load_model(STORED.parent / f"format3/{name}.gramless"), FORMAT_3[name]
+    assert getattr(model, expected["method"])(expected["rows"]) == pytest.approx(np.array(expected["values"]), abs=1e-6)
+    assert getattr(model, "support_", np.empty(0)).tolist() == expected.get("support", [])
+
+
+def test_an_svm_of_an_older_format_says_why_it_has_no_support_vectors():
+    model = load_model(STORED / "svc-smo.gramless")
+    assert model.get_params()["probability"] is False
+    with pytest.raises(AttributeError, match="stored by a version that did not keep them"):
+        _ = model.support_

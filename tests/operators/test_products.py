@@ -146,7 +146,7 @@ def test_a_cpu_without_wide_vectors_gets_the_same_answers(tmp_path):
         ({"Y": [[1.0, 2.0]]}, "X has 1 features and Y has 2"),
         ({"gamma": -1}, "gamma must be"),
         ({"gamma": None}, "gamma must be"),
-        ({"kernel": "rbf"}, "kernel must be"),
+        ({"kernel": "radial"}, "kernel must be"),
         ({"method": "fast"}, "method must be"),
         ({"tol": 0}, "tol must be"),
     ],

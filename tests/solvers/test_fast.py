@@ -30,7 +30,7 @@ def test_sparse_rows_give_the_same_product(rows, features, precision, shift):
     (dtype, tol), rng = precision, np.random.default_rng(rows)
     X, Y = (((rng.random((n, features)) < 0.15) * rng.random((n, features)) + shift).astype(dtype) for n in (rows, 90))
     v = rng.normal(size=90)
-    assert pack(X, Y, 0.5).form == SPARSE
+    assert pack(X, Y, Gaussian(0.5).profile).form == SPARSE
     assert kernel_operator(X, Y, gamma=0.5, method="tiled") @ v == pytest.approx(gram(X, Y, 0.5) @ v, abs=10 * tol)
     assert kernel_operator(X, Y, gamma=0.5, method="dense").matrix == pytest.approx(gram(X, Y, 0.5), abs=tol)
 

@@ -1,19 +1,19 @@
 """What the classifiers do alike: turn labels and their weights into a problem."""
 
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import ClassifierMixin, clone
+from sklearn.base import ClassifierMixin
 from sklearn.utils.multiclass import check_classification_targets
 
 from gramless.arrays import Array
 from gramless.estimators.base import KernelMachine
 from gramless.estimators.streaming import if_streaming, stream_codes
-from gramless.estimators.weights import class_weights, label_codes, row_weights, without_weightless
+from gramless.estimators.weights import class_weights, label_codes
 from gramless.losses import Loss
-from gramless.solvers.base import CONVERGED, Fit, Problem
-from gramless.solvers.models import KernelExpansion
+from gramless.solvers.base import Model, Problem
 
 # A class with no weight has log-odds this far below every other's. That is a probability under rounding,
 # and yet a finite number, which calibration and ranking need.
@@ -39,18 +39,19 @@ class KernelClassifier(ClassifierMixin, KernelMachine):
 
         A class whose rows have no weight keeps its place in `classes_`, and is never predicted.
         """
-        points, labels = self._checked(X, y)
-        check_classification_targets(labels)
-        classes, codes = label_codes(labels)
+        training = self._checked(X, y, sample_weight, reset=True)
+        check_classification_targets(training.y)
+        classes, codes = label_codes(training.y)
         if len(classes) < 2:
             raise ValueError(f"y holds only one class, {classes.tolist()[0]!r}; two are needed.")
-        weights, points, codes = without_weightless(row_weights(sample_weight, len(codes)), points, codes)
-        kernel = self._kernel(points, codes, weights)
+        training = replace(training, y=codes).weighted(training.weights)
+        kernel = self._kernel(training)
         if self.class_weight is not None:
-            totals = np.bincount(codes, weights, minlength=len(classes))
-            weights = weights * class_weights(self.class_weight, classes, totals)[codes]
-            weights, points, codes = without_weightless(weights, points, codes)
-        self.classes_ = classes
+            totals = np.bincount(training.y, training.weights, minlength=len(classes))
+            training = training.weighted(
+                training.weights * class_weights(self.class_weight, classes, totals)[training.y]
+            )
+        self.classes_, codes = classes, training.y
         self.__dict__.pop("_weighted", None)
         weighted = np.flatnonzero(np.bincount(codes))
         if len(weighted) < len(classes):
@@ -58,19 +59,18 @@ class KernelClassifier(ClassifierMixin, KernelMachine):
             if len(classes) > 2:  # of two, the constant below says which
                 self._weighted = weighted
         targets, loss = self._encode(codes, max(len(weighted), 2))
-        problem = self._pose(points, targets, weights, loss, kernel)
+        problem = self._pose(training, targets, loss, kernel, self._ridge())
         if len(weighted) > 1:
-            self._solve(problem)
-        else:
-            self._keep_constant(problem, RULED_OUT if len(classes) == 2 and weighted[0] == 1 else -RULED_OUT)
+            model = self._solve(problem, training).model
+        else:  # one class has all the weight
+            value = RULED_OUT if len(classes) == 2 and weighted[0] == 1 else -RULED_OUT
+            self._keep_constant(problem, training, value, classes=2)
+            model = None
+        self._calibrate(problem, codes, model)
         return self
 
-    def _keep_constant(self, problem: Problem, value: float) -> None:
-        """The fit when one class has all the weight."""
-        self.solver_, self.kernel_, self.history_ = clone(self._solver()), problem.kernel, []
-        centre = problem.X[:1].astype(np.float64)
-        model = KernelExpansion(problem.kernel, centre, np.zeros((1, 1)), np.array([value]))
-        self._keep(Fit(model, np.empty((0, 1)), [0], [CONVERGED], {"duality_gap": 0.0}))
+    def _calibrate(self, problem: Problem, codes: Array, model: Model | None) -> None:
+        """For a model whose decision values are no log-odds. It is None if it is a constant."""
 
     def _for_all_classes(self, scores: Array, absent: Array | float) -> Array:
         """From a column for each of the model's classes to one for each of `classes_`."""
@@ -90,13 +90,13 @@ class KernelClassifier(ClassifierMixin, KernelMachine):
             raise ValueError("class_weight='balanced' needs all the labels at once. Give partial_fit a dict.")
         if self._weighted is not None:
             raise ValueError("A class had no weight in `fit`, so the model lacks it and partial_fit cannot go on.")
-        points, labels = self._checked(X, y, reset=self._starts_stream())
-        known, codes = stream_codes(labels, classes, None if self._stream is None else self.classes_)
-        weights, points, codes = without_weightless(row_weights(sample_weight, len(codes)), points, codes)
-        kernel = self.kernel_ if self._stream else self._kernel(points, codes, weights)
-        weights = weights * class_weights(self.class_weight or {}, known, np.empty(0))[codes]
-        weights, points, codes = without_weightless(weights, points, codes)
-        targets, loss = self._encode(codes, len(known))
+        training = self._checked(X, y, sample_weight, reset=self._starts_stream())
+        known, codes = stream_codes(training.y, classes, None if self._stream is None else self.classes_)
+        training = replace(training, y=codes).weighted(training.weights)
+        kernel = self.kernel_ if self._stream else self._kernel(training)
+        by_class = class_weights(self.class_weight or {}, known, np.empty(0))
+        training = training.weighted(training.weights * by_class[training.y])
+        targets, loss = self._encode(training.y, len(known))
         self.classes_ = known
-        self._solve_further(points, targets, weights, loss, kernel)
+        self._solve_further(training, targets, loss, kernel)
         return self

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from gramless.arrays import Array, positive_number
 from gramless.estimators.classifier import RULED_OUT, KernelClassifier
-from gramless.kernels.base import Kernel
+from gramless.kernels.names import Gamma, KernelArgument
 from gramless.losses import Logistic, Loss, Softmax, log_probabilities, one_versus_all
 from gramless.machine import require_memory
 from gramless.solvers.base import Solver
@@ -23,11 +23,20 @@ class KernelLogisticRegression(KernelClassifier):
     ----------
     C : float
         The inverse strength of the penalty, as in scikit-learn's `LogisticRegression`. `np.inf` means none.
-    kernel : "gaussian", "anova" or an object from `gramless.kernels`
-        The Gaussian kernel is exp(-gamma |x - y|^2). "anova" is a sum of those on windows of three features,
-        ranked by their mutual information with y; a rule for gamma then applies to each window.
-    gamma : float, "scale" or "median"
-        "scale" is 1 / (n_features X.var()), and "median" is 1 / (median distance between rows)^2.
+    kernel : str, callable, or an object from `gramless.kernels`
+        "gaussian" or "rbf" is exp(-gamma |x - y|^2). "laplacian", "linear", "poly" and "cosine" are scikit-learn's.
+        "matern12", "matern32" and "matern52" are `Matern` kernels, and "matern" is the second. "anova" is a sum of
+        Gaussians on windows of three features, ranked by their mutual information with y; a rule for gamma then
+        applies to each window.
+
+        With "precomputed", X is the kernel between its rows and the training rows. A callable takes two blocks of
+        rows and returns their matrix, or two rows and returns a number. If X is sparse or is not a table of numbers,
+        it is called once, on all of X as it was given.
+    gamma : float, array of shape (n_features,), "scale", "auto" or "median"
+        "scale" is 1 / (n_features X.var()), "auto" or None is 1 / n_features, and "median" is
+        1 / (median distance between rows)^2. For "laplacian" they take the deviation and the distance unsquared.
+    degree, coef0 : int, float
+        Of "poly", which is (gamma x . y + coef0)^degree.
     solver : str, or an object from `gramless.solvers`
         "auto" chooses, and `solver_` says what it chose. "exact", "fourier", "kcg" and "pcg" find the true optimum.
         "nystrom" adds centres until more no longer help. "rrls", "scrf" and "ls-rff" use a fixed number of features.
@@ -45,7 +54,7 @@ class KernelLogisticRegression(KernelClassifier):
     tol : float, optional
         The accuracy at which to stop. Each solver has its own measure and its own default.
     max_iter : int, optional
-        The most steps for one class. Each solver has its own default.
+        The most steps for one class. Each solver has its own default, which -1 also asks for.
     random_state : int, RandomState or Generator, optional
         Seeds the choice of centres and features.
     verbose : bool
@@ -73,8 +82,10 @@ class KernelLogisticRegression(KernelClassifier):
         self,
         C: float = 1.0,
         *,
-        kernel: str | Kernel = "gaussian",
-        gamma: float | str = "scale",
+        kernel: KernelArgument = "gaussian",
+        gamma: Gamma = "scale",
+        degree: int = 3,
+        coef0: float = 0.0,
         solver: str | Solver = "auto",
         fit_intercept: bool = True,
         class_weight: dict[Any, float] | str | None = None,
@@ -86,6 +97,8 @@ class KernelLogisticRegression(KernelClassifier):
         self.C = C
         self.kernel = kernel
         self.gamma = gamma
+        self.degree = degree
+        self.coef0 = coef0
         self.solver = solver
         self.fit_intercept = fit_intercept
         self.class_weight = class_weight

@@ -35,15 +35,6 @@ def class_weights(class_weight: Any, classes: Array, totals: Array) -> Array:
     return np.array([positive_number(class_weight.get(label, 1), "class_weight", or_zero=True) for label in labels])
 
 
-def without_weightless(weights: Array, *arrays: Array) -> list[Array]:
-    """The weights and the arrays, less the rows of weight 0."""
-    if weights.all():
-        return [weights, *arrays]
-    if not weights.any():
-        raise ValueError("Every row's weight is zero.")
-    return [array[weights > 0] for array in (weights, *arrays)]
-
-
 def label_codes(labels: Array) -> tuple[Array, Array]:
     """The sorted classes, and each label's index among them. `np.unique` would sort all the labels for that."""
     classes = np.unique(labels)

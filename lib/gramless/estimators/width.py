@@ -7,6 +7,7 @@ import numpy as np
 from gramless.arrays import Array, row_blocks
 from gramless.kernels.base import Kernel
 from gramless.operators.dense import kernel_matrix
+from gramless.sparse import row_size
 
 _PROBES = 64  # rows whose nearest neighbours are looked for
 _LEAST_ROWS = 20  # fewer may well lie far apart
@@ -16,13 +17,13 @@ _FAINT = 1e-4  # of k(x, x): beside an intercept, a neighbour this far away has 
 
 def warn_if_too_narrow(X: Array, kernel: Kernel, *, sign_decides: bool) -> None:
     """With `sign_decides`, the nearest row gives the label however faint it is, until its kernel value underflows."""
-    if len(X) < _LEAST_ROWS:
+    if len(X) < _LEAST_ROWS or not kernel.has_constant_diagonal:
         return
     probes = np.random.default_rng(0).choice(len(X), min(_PROBES, len(X)), replace=False)
     points = X[probes].astype(np.float64)
     faint = 0.0 if sign_decides else _FAINT * kernel.diagonal
     nearest = np.zeros(len(probes))
-    for rows in row_blocks(len(X), max(_PROBES, X.shape[1]), entries=1 << 17):  # the first block nearly always ends it
+    for rows in row_blocks(len(X), max(_PROBES, row_size(X)), entries=1 << 17):  # the first block nearly always ends it
         values = kernel_matrix(points, X[rows].astype(np.float64), kernel)
         own = np.flatnonzero((probes >= rows.start) & (probes < rows.stop))
         values[own, probes[own] - rows.start] = 0

@@ -28,14 +28,15 @@ def pivoted_cholesky(
 ) -> tuple[Array, NystromFeatures]:
     """Z of at most `rank` columns with K ~ Z Z', and the features that extend it to new points.
 
-    It stops early once the mean of the diagonal of K - Z Z' is at most tol k(x, x), or nothing but rounding
-    is left. The pivots are greedy, or with `rng` random in proportion to that diagonal.
+    It stops early once the mean of the diagonal of K - Z Z' is at most tol times that of K, or nothing but
+    rounding is left. The pivots are greedy, or with `rng` random in proportion to that diagonal.
     """
-    n, rank, noise = len(X), min(rank, len(X)), _ROUNDING * kernel.diagonal
+    n, rank = len(X), min(rank, len(X))
     require_memory(8 * n * rank, f"A factor of {n:,} rows and rank {rank:,}", "Lower the rank.")
     X = X.astype(np.float64, copy=False)
-    rows, residual, pivots = np.empty((rank, n)), np.full(n, kernel.diagonal), np.empty(0, int)
-    while (done := len(pivots)) < rank and residual.any() and (not done or residual.mean() > tol * kernel.diagonal):
+    rows, residual, pivots = np.empty((rank, n)), np.array(kernel.diagonal_at(X)), np.empty(0, int)
+    noise, enough = _ROUNDING * residual.max(), tol * residual.mean()
+    while (done := len(pivots)) < rank and residual.any() and (not done or residual.mean() > enough):
         candidates, choose = _greedy(residual) if rng is None else _random(residual, rng)
         known = rows[:done, candidates]
         block = kernel_matrix(X[candidates], X[candidates], kernel, factorable=True) - known.T @ known

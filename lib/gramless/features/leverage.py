@@ -8,6 +8,7 @@ from scipy.linalg import cholesky, eigvalsh, solve_triangular
 from gramless.arrays import Array, row_blocks
 from gramless.kernels.base import Kernel
 from gramless.operators.dense import kernel_matrix
+from gramless.sparse import row_size
 
 _LEAST_RIDGE = 1e-6  # for a sample whose tail of eigenvalues is empty, or is all rounding
 
@@ -44,11 +45,12 @@ def ridge_scores(X: Array, rows: Array, sample: Array, weights: Array, kernel: K
     centres = X[sample].astype(np.float64)
     gram = kernel_matrix(centres, centres, kernel, factorable=True)
     tail = eigvalsh(weights[:, None] * gram * weights)[:-head]
-    ridge = max(tail.sum() / head, _LEAST_RIDGE * kernel.diagonal * weights.max() ** 2)
+    ridge = max(tail.sum() / head, _LEAST_RIDGE * (gram.diagonal().max() or 1) * weights.max() ** 2)
     factor = cholesky(gram + np.diag(ridge / weights**2), lower=True)
-    explained = np.empty(len(rows))
-    for block in row_blocks(len(rows), max(len(sample), X.shape[1])):
-        cross = kernel_matrix(X[rows[block]], centres, kernel, factorable=True)
+    unexplained = np.empty(len(rows))
+    for block in row_blocks(len(rows), max(len(sample), row_size(X))):
+        points = X[rows[block]]
+        cross = kernel_matrix(points, centres, kernel, factorable=True)
         whitened = solve_triangular(factor, cross.T, lower=True, overwrite_b=True, check_finite=False)
-        explained[block] = np.einsum("ij,ij->j", whitened, whitened)
-    return np.maximum(kernel.diagonal - explained, 1e-12) / ridge
+        unexplained[block] = kernel.diagonal_at(points) - np.einsum("ij,ij->j", whitened, whitened)
+    return np.maximum(unexplained, 1e-12) / ridge

@@ -10,6 +10,7 @@ from gramless.arrays import Array, row_blocks
 from gramless.kernels.base import Kernel
 from gramless.operators.choice import kernel_operator
 from gramless.operators.dense import kernel_matrix
+from gramless.sparse import row_size
 
 # A centre is dropped if the others explain it to this share of its variance: it would only add rounding.
 _REDUNDANT = 1e-11
@@ -26,7 +27,8 @@ class NystromFeatures:
         """Features on those of `centres` that are independent; repeated rows do no harm."""
         centres = centres.astype(np.float64)
         gram = kernel_matrix(centres, centres, kernel, factorable=True)
-        factor, pivots, rank, _ = lapack.dpstrf(gram.T, tol=_REDUNDANT * kernel.diagonal, lower=True, overwrite_a=True)
+        floor = _REDUNDANT * gram.diagonal().max()
+        factor, pivots, rank, _ = lapack.dpstrf(gram.T, tol=floor, lower=True, overwrite_a=True)
         return cls(kernel, centres[pivots[:rank] - 1], np.asfortranarray(np.tril(factor[:rank, :rank])))
 
     @property
@@ -35,13 +37,16 @@ class NystromFeatures:
 
     def transform(self, X: Array) -> Array:
         Z = np.empty((len(X), self.rank))
-        for rows in row_blocks(len(X), max(self.rank, X.shape[1]), entries=1 << 23):
+        for rows in row_blocks(len(X), max(self.rank, row_size(X)), entries=1 << 23):
             Z[rows] = self._whiten(kernel_matrix(X[rows], self.centres, self.kernel, factorable=True))
         return Z
 
     def apply(self, X: Array, coef: Array) -> Array:
-        weights = solve_triangular(self.factor, coef, lower=True, trans="T")
-        return kernel_operator(X, self.centres, kernel=self.kernel, tol=1e-16) @ weights
+        return kernel_operator(X, self.centres, kernel=self.kernel, tol=1e-16) @ self.expansion(coef)
+
+    def expansion(self, coef: Array) -> Array:
+        """The weights of the centres' kernel functions."""
+        return solve_triangular(self.factor, coef, lower=True, trans="T")
 
     def _whiten(self, block: Array) -> Array:
         return blas.dtrsm(1.0, self.factor, block.T, lower=True, overwrite_b=True).T

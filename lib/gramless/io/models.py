@@ -4,7 +4,9 @@ import json
 import math
 import os
 import zipfile
+from collections.abc import Callable
 from dataclasses import fields
+from functools import cache, partial
 from io import BytesIO
 from pathlib import Path
 from typing import IO, Any
@@ -18,7 +20,9 @@ from gramless.estimators.categories import Spelling
 from gramless.estimators.logistic import KernelLogisticRegression
 from gramless.estimators.preparation import TablePreparation
 from gramless.estimators.ridge import KernelRidge
+from gramless.estimators.sparse_preparation import SparsePreparation
 from gramless.estimators.svc import KernelSVC
+from gramless.estimators.svr import KernelSVR
 from gramless.features.blocks import SeededBlocks
 from gramless.features.box import Series
 from gramless.features.fourier import RandomFourier, SignedCirculant
@@ -28,17 +32,31 @@ from gramless.io.destination import open_output
 from gramless.io.integrity import check_description, check_sizes, digest
 from gramless.kernels.anova import Anova
 from gramless.kernels.gaussian import Gaussian
+from gramless.kernels.given import Precomputed
+from gramless.kernels.inner import Cosine, Linear, Polynomial
+from gramless.kernels.laplacian import Laplacian
+from gramless.kernels.matern import Matern
 from gramless.machine import require_memory
-from gramless.solvers.base import Solver
+from gramless.solvers.base import Solver, Support
 from gramless.solvers.catalogue import solver_class
-from gramless.solvers.models import FeatureModel, KernelExpansion, PairExpansion
+from gramless.solvers.models import FeatureModel, KernelExpansion, PairExpansion, SideBySide
+from gramless.sparse import SparseRows
 
-FORMAT = 2
+FORMAT = 3
 _DESCRIPTION = "gramless.json"
 # The keys and the classes' fields are part of the format. To rename one needs a migration.
 _PARTS: dict[str, Any] = {
     "gaussian": Gaussian,
     "anova": Anova,
+    "matern": Matern,
+    "laplacian": Laplacian,
+    "linear": Linear,
+    "polynomial": Polynomial,
+    "cosine": Cosine,
+    "precomputed": Precomputed,
+    "sparse rows": SparseRows,
+    "support": Support,
+    "side by side": SideBySide,
     "kernel expansion": KernelExpansion,
     "feature model": FeatureModel,
     "pair expansion": PairExpansion,
@@ -53,13 +71,19 @@ _ESTIMATORS: dict[str, Any] = {
     "klr": KernelLogisticRegression,
     "ridge": KernelRidge,
     "svc": KernelSVC,
+    "svr": KernelSVR,
     "preparation": TablePreparation,
+    "sparse preparation": SparsePreparation,
 }
+# The fitted state beside the attributes that end in "_".
 _PRIVATE = {
     "model": "_model",
     "flat": "_flat",
     "weighted": "_weighted",
-}  # fitted state beside the attributes that end in "_"
+    "support": "_support",
+    "slope": "_slope",
+    "is precomputed": "_is_precomputed",
+}
 
 
 def save_model(model: KernelMachine | Pipeline, path: str | os.PathLike[str]) -> None:
@@ -94,7 +118,7 @@ def read_model(stream: IO[bytes], name: str) -> Any:
         description = json.loads(archive.read(_DESCRIPTION))
         if description["format"] <= FORMAT:
             check_description(description, archive)
-            model = _decode(description["model"], archive)
+            model = _decode(description["model"], cache(partial(_read_array, archive)))
             if description["format"] == 1:
                 check_sizes(model)
             return model
@@ -126,8 +150,9 @@ def _encode(value: Any, arrays: list[np.ndarray]) -> Any:
     if isinstance(value, np.ndarray):
         if value.dtype == object:
             return {"is": "objects", "items": _encode(value.tolist(), arrays)}
-        arrays.append(value)
-        return {"is": "array", "number": len(arrays) - 1}
+        number = next((number for number, known in enumerate(arrays) if known is value), len(arrays))
+        arrays[number : number + 1] = [value]  # an array that two parts share is written once
+        return {"is": "array", "number": number}
     if type(value) is Pipeline:
         return {"is": "pipeline", "steps": _encode(value.steps, arrays)}
     if isinstance(value, Solver) and solver_class(value.name) is type(value):
@@ -142,27 +167,34 @@ def _encode(value: Any, arrays: list[np.ndarray]) -> Any:
             state = {key: entry for key, entry in vars(value).items() if key[-1] == "_" and key[0] != "_"}
             state |= {key: vars(value)[private] for key, private in _PRIVATE.items() if private in vars(value)}
             return {"is": name, "settings": mapping(value.get_params(deep=False)), "state": mapping(state)}
+    if callable(value):
+        raise TypeError("A model file holds no code, so its kernel cannot be a function. Use pickle, or 'precomputed'.")
     raise TypeError(f"A model file cannot hold a {type(value).__name__}. It holds gramless's own estimators.")
 
 
-def _decode(value: Any, archive: zipfile.ZipFile) -> Any:
+def _read_array(archive: zipfile.ZipFile, number: int) -> np.ndarray:
+    """It is read whole, so that its checksum is verified."""
+    return np.load(BytesIO(archive.read(f"{number}.npy")), allow_pickle=False)
+
+
+def _decode(value: Any, arrays: Callable[[int], np.ndarray]) -> Any:
     if not isinstance(value, dict):
-        return [_decode(entry, archive) for entry in value] if isinstance(value, list) else value
+        return [_decode(entry, arrays) for entry in value] if isinstance(value, list) else value
 
     def mapping(key: str) -> dict[str, Any]:
-        return {name: _decode(entry, archive) for name, entry in value[key].items()}
+        return {name: _decode(entry, arrays) for name, entry in value[key].items()}
 
     match value["is"]:
         case "float":
             return float(value["text"])
         case "dict":
-            return dict(_decode(value["items"], archive))
+            return dict(_decode(value["items"], arrays))
         case "objects":
-            return np.array(_decode(value["items"], archive), object)
-        case "array":  # read whole, so that its checksum is verified
-            return np.load(BytesIO(archive.read(f"{value['number']}.npy")), allow_pickle=False)
+            return np.array(_decode(value["items"], arrays), object)
+        case "array":
+            return arrays(value["number"])
         case "pipeline":
-            return Pipeline([tuple(step) for step in _decode(value["steps"], archive)])
+            return Pipeline([tuple(step) for step in _decode(value["steps"], arrays)])
         case "solver":
             return solver_class(value["name"])(**mapping("settings"))
         case name if name in _PARTS:

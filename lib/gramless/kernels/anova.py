@@ -49,13 +49,13 @@ class Anova(Kernel):
         return sum(self.weights)
 
     def values(self, X: Array, Y: Array) -> Array:
-        summands = (weight * term.values(X[:, columns], Y[:, columns]) for columns, term, weight in self.terms())
+        summands = (term.weight * term.kernel.values(*term.points(X, Y)) for term in self.terms())
         return sum(summands, np.zeros((len(X), len(Y))))
 
     def terms(self) -> list[Term]:
-        """Each window's columns, kernel and weight."""
+        """One for each window."""
         parts = zip(self.windows, self.gamma, self.weights, strict=True)
-        return [Term(list(window), Gaussian(gamma), weight) for window, gamma, weight in parts]
+        return [Term(Gaussian(gamma), weight, list(window)) for window, gamma, weight in parts]
 
     @property
     def frequencies(self) -> Frequencies:

@@ -5,39 +5,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gramless.arrays import Array, positive_number
-from gramless.kernels.base import Frequencies, Kernel, Profile, Reach, Spectrum
+from gramless.arrays import Array
+from gramless.kernels.base import Frequencies, Profile, Spectrum
+from gramless.kernels.distance import DistanceKernel
 
 
 @dataclass(frozen=True)
-class Gaussian(Kernel):
-    """The kernel k(x, y) = exp(-gamma |x - y|^2)."""
+class Gaussian(DistanceKernel):
+    """The kernel k(x, y) = exp(-gamma |x - y|^2). `gamma` is a number, or one for each feature."""
 
-    gamma: float
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "gamma", positive_number(self.gamma, "gamma"))
-
-    def values(self, X: Array, Y: Array) -> Array:
-        from scipy.spatial.distance import cdist  # slow to import, and the fused product has no need of it
-
-        return np.exp(-self.gamma * cdist(X, Y, "sqeuclidean"))
+    def profile_for(self, gamma: float) -> Profile:
+        return Profile("squared", gamma)
 
     @property
-    def profile(self) -> Profile:
-        return Profile("gaussian", self.gamma)
-
-    @property
-    def reach(self) -> Reach:
-        return _Formulas(self.gamma)
-
-    @property
-    def spectrum(self) -> Spectrum:
-        return _Formulas(self.gamma)
+    def spectrum(self) -> Spectrum | None:
+        return _Formulas(self.gamma) if isinstance(self.gamma, float) else None
 
     @property
     def frequencies(self) -> Frequencies:
-        return _Formulas(self.gamma)
+        return _Frequencies(np.array(self.gamma, ndmin=2))
 
 
 @dataclass(frozen=True)
@@ -45,9 +31,6 @@ class _Formulas:
     """The transform of exp(-gamma r^2) is sqrt(pi / gamma) exp(-(pi frequency)^2 / gamma)."""
 
     gamma: float
-
-    def squared_distance(self, near: Array | float, log_ratio: float) -> Array | float:
-        return near + log_ratio / self.gamma
 
     def half_width(self, log_ratio: float) -> float:
         return math.sqrt(log_ratio / self.gamma)
@@ -60,9 +43,14 @@ class _Formulas:
         numbers = np.arange(modes) - modes // 2
         return step / math.sqrt(math.pi) * np.exp(-((step * numbers) ** 2))
 
+
+@dataclass(frozen=True)
+class _Frequencies:
+    gammas: Array  # (1, 1) or (1, features)
+
     @property
     def largest_gamma(self) -> float:
-        return self.gamma
+        return float(self.gammas.max())
 
     def scales(self, places: Array, features: int) -> Array:
-        return np.full((1, 1), math.sqrt(2 * self.gamma))
+        return np.sqrt(2 * self.gammas)

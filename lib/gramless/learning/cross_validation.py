@@ -1,5 +1,6 @@
 """`tune`: the selection of gamma and C for an estimator, which it knows only by scikit-learn's conventions."""
 
+import math
 import warnings
 from collections.abc import Callable
 from typing import Any
@@ -9,10 +10,11 @@ from numpy.typing import ArrayLike
 from sklearn.base import clone, is_regressor
 from sklearn.utils import check_X_y
 
-from gramless.arrays import Array, as_points
-from gramless.kernels.rules import resolve_gamma, rule_columns
+from gramless.arrays import Array
+from gramless.kernels.names import KernelChoice
 from gramless.learning.folds import stratified_folds
-from gramless.learning.tuning import Setting, select
+from gramless.learning.tuning import ALONG_C, PLANE, Setting, select
+from gramless.sparse import as_rows
 
 _MOST_ROWS = 15_000  # with 20 trials of 3 folds, more would take many times as long as the fit itself
 _FOLDS = 3
@@ -39,25 +41,34 @@ def tune(estimator: Any, X: ArrayLike, y: ArrayLike) -> Any:
     points, targets = check_X_y(X, y, accept_sparse="csr", multi_output=regression, y_numeric=regression)
     rows = np.random.default_rng(0).permutation(len(targets))[:_MOST_ROWS]
     tuned = clone(estimator)
-    tune_in_place(tuned, as_points(points[rows], "X"), targets[rows], tell=lambda message: None)
+    tune_in_place(tuned, points[rows], targets[rows], tell=lambda message: None)
     return tuned
 
 
-def tune_in_place(estimator: Any, X: Array, y: Array, tell: Callable[[str], None]) -> Setting:
-    """Set and return the selection. The rows must be in random order. `tell` hears of each trial."""
+def tune_in_place(estimator: Any, X: Any, y: Array, tell: Callable[[str], None], unit: float = 1.0) -> Setting:
+    """Set and return the selection, whose gamma is NaN for a kernel without one. The rows must be in random order.
+
+    `tell` hears of each trial. The estimator's C is `unit` times the one that is told and returned.
+    """
     X, y = X[:_MOST_ROWS], y[:_MOST_ROWS]
     regression = is_regressor(estimator)
     folds = stratified_folds(y, regression, _FOLDS)
     if not folds:
         raise ValueError("There are too few rows to tune on.")
-    penalty = estimator.alpha if regression else 1 / estimator.C
+    has_alpha = "alpha" in estimator.get_params()
+    if has_alpha and np.ndim(estimator.alpha):
+        raise ValueError("Tuning selects one alpha for all targets. Start it from one.")
+    penalty = estimator.alpha if has_alpha else 1 / estimator.C
     if not penalty > 0:
         raise ValueError("Tuning needs a penalty to start from: a finite C, or an alpha above 0.")
-    gamma = resolve_gamma(estimator.gamma, rule_columns(estimator.kernel, X))
-    start = Setting(gamma, C=1 / penalty if regression else estimator.C)
+    gamma = KernelChoice(estimator.kernel, "auto" if estimator.gamma is None else estimator.gamma).gamma_to_tune(
+        as_rows(X, "X")
+    )
+    start = Setting(gamma or math.nan, C=1 / penalty if has_alpha else estimator.C / unit)
 
     def parameters(setting: Setting) -> dict[str, float]:
-        return {"gamma": setting.gamma} | ({"alpha": 1 / setting.C} if regression else {"C": setting.C})
+        width = {"gamma": setting.gamma} if gamma else {}
+        return width | ({"alpha": 1 / setting.C} if has_alpha else {"C": setting.C * unit})
 
     def loss(setting: Setting) -> float:
         candidate = clone(estimator).set_params(verbose=False, **parameters(setting))
@@ -65,11 +76,11 @@ def tune_in_place(estimator: Any, X: Array, y: Array, tell: Callable[[str], None
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             losses = [_row_losses(candidate.fit(X[~held], y[~held]), X[held], y[held]) for held in folds]
         mean = float(np.concatenate(losses).mean())
-        tell(f"  gamma {setting.gamma:g}, C {setting.C:g}: loss {mean:.4g}")
+        tell(f"  {setting.in_words(', ')}: loss {mean:.4g}")
         return mean
 
-    tell(f"Selecting gamma and C by {len(folds)}-fold cross-validation on {len(y):,} rows.")
-    best = select(loss, start, _TRIALS, digits=_DIGITS)
+    tell(f"Selecting {'gamma and C' if gamma else 'C'} by {len(folds)}-fold cross-validation on {len(y):,} rows.")
+    best = select(loss, start, _TRIALS, digits=_DIGITS, moves=PLANE if gamma else ALONG_C)
     estimator.set_params(**parameters(best))
     return best
 

@@ -1,5 +1,6 @@
 """Select gamma and C by cross-validation. The command line, `gramless.tune` and the studies all come here."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -7,16 +8,27 @@ from gramless.learning.search import Point, climb
 
 # Steps in (gamma, C). A wider kernel needs a weaker penalty, so the valley runs along a diagonal.
 PLANE: list[Point] = [(0, 1), (1, 0), (0, -1), (-1, 0), (-1, 1), (1, -1)]
+ALONG_C: list[Point] = [(0, 1), (0, -1)]  # for a kernel that has no gamma
 _GAMMA_FACTOR = 3.0  # of one step. The loss is far flatter in C than in gamma.
 _C_FACTOR = 10.0
 
 
 class Setting(NamedTuple):
-    gamma: float
+    gamma: float  # NaN for a kernel that has none
     C: float
 
+    def in_words(self, joint: str) -> str:
+        return f"C {self.C:g}" if math.isnan(self.gamma) else f"gamma {self.gamma:g}{joint}C {self.C:g}"
 
-def select(loss: Callable[[Setting], float], start: Setting, trials: int, *, digits: int | None = None) -> Setting:
+
+def select(
+    loss: Callable[[Setting], float],
+    start: Setting,
+    trials: int,
+    *,
+    digits: int | None = None,
+    moves: list[Point] = PLANE,
+) -> Setting:
     """The setting with the least loss that a climb from `start` finds. With `digits`, each one tried is rounded."""
 
     def setting_at(point: Point) -> Setting:
@@ -24,5 +36,5 @@ def select(loss: Callable[[Setting], float], start: Setting, trials: int, *, dig
         setting = Setting(start.gamma * _GAMMA_FACTOR**gamma_steps, start.C * _C_FACTOR**C_steps)
         return setting if digits is None else Setting(*(float(f"{value:.{digits}g}") for value in setting))
 
-    best, _ = climb(lambda point: loss(setting_at(point)), PLANE, trials)
+    best, _ = climb(lambda point: loss(setting_at(point)), moves, trials)
     return setting_at(best)

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from gramless.arrays import Array
-from gramless.kernels.base import Kernel, Profile
-from gramless.operators.compiled.layout import Operands, pack_sources
+from gramless.kernels.base import Kernel
+from gramless.operators.compiled.layout import Operands, pack_sources, suits_float32
 from gramless.operators.compiled.simd import compiled
 from gramless.operators.dense import BlockwiseOperator, fill_matrix, plain_matrix
 from gramless.operators.tiled import tiled_product
+from gramless.sparse import is_sparse
 
 _SAMPLE_ROWS = 256  # for the spread of the data
-_SINGLE_GAMMAS = (1e-30, 1e30)  # outside these, float32 cannot hold gamma or the squared distances
 _SINGLE_WIDTHS = 1e3  # of the kernel across the data. Beyond, float32 leaves under four digits of a distance.
 # Kernel values below 2 to this power are 0, by item size. Products of smaller ones would be subnormal and slow.
 _FLOORS = {4: -32.0, 8: -255.0}
@@ -22,20 +22,18 @@ _FLOORS = {4: -32.0, 8: -255.0}
 class KernelBlocks:
     def __init__(self, X: Array, kernel: Kernel, *, single: bool, rough: bool = False) -> None:
         """With `single` it computes in float32, unless that cannot resolve the kernel's width across the data."""
-        terms = [(X.take(columns, axis=1), term, weight) for columns, term, weight in kernel.terms()]
-        terms = terms or [(X, kernel, 1.0)]
-        single = single and _suits_float32(X, [term.profile for _, term, _ in terms])
+        terms = [(term.points(X, X)[0], term.kernel, term.weight) for term in kernel.terms()] or [(X, kernel, 1.0)]
+        single = single and all(_resolves_in_float32(points, term) for points, term, _ in terms)
         self.dtype = np.dtype(np.float32 if single else np.float64)
-        self.diagonal = kernel.diagonal
+        self.diagonal = kernel.diagonal_at(X)
         self._rows = len(X)
         self._terms: list[tuple[_FusedTerm | _PlainTerm, float]] = []
         for points, term, weight in terms:
-            if term.profile is None:
+            if term.profile is None or is_sparse(points):
                 self._terms.append((_PlainTerm(term, points, points), weight))
                 continue
-            floor = _FLOORS[self.dtype.itemsize]
-            gamma = term.profile.gamma
-            operands = pack_sources(points, gamma, self.dtype, targets=points, rough=rough and single, floor=floor)
+            floor, is_rough = _FLOORS[self.dtype.itemsize], rough and single
+            operands = pack_sources(points, term.profile, self.dtype, targets=points, rough=is_rough, floor=floor)
             self._terms.append((_FusedTerm(operands, points), weight))
         self.work = sum(term.work for term, _ in self._terms)  # the operations in one entry
 
@@ -45,14 +43,12 @@ class KernelBlocks:
         return Columns(terms, self._rows if chosen is None else len(chosen), self.dtype)
 
 
-def _suits_float32(X: Array, profiles: list[Profile | None]) -> bool:
-    gammas = [profile.gamma for profile in profiles if profile]
-    if len(gammas) < len(profiles):  # a kernel's own formula is in float64
+def _resolves_in_float32(X: Array, kernel: Kernel) -> bool:
+    if kernel.profile is None or is_sparse(X):  # a kernel's own formula is in float64
         return False
     sample = X[:: -(-len(X) // _SAMPLE_ROWS)]
     spread = float(np.ptp(sample.astype(np.float64), axis=0).max())
-    in_range = _SINGLE_GAMMAS[0] < min(gammas) and max(gammas) < _SINGLE_GAMMAS[1]
-    return in_range and max(gammas) ** 0.5 * spread < _SINGLE_WIDTHS
+    return suits_float32(kernel.profile) and kernel.profile.gamma**0.5 * spread < _SINGLE_WIDTHS
 
 
 @dataclass(frozen=True)
@@ -83,7 +79,11 @@ class _PlainTerm:
     kernel: Kernel
     points: Array
     targets: Array
-    work = math.inf  # so its values are kept wherever there is room
+
+    @property
+    def work(self) -> float:
+        """Without bound, so that its values are kept wherever there is room. A linear kernel has no need of them."""
+        return 0.0 if self.kernel.is_linear else math.inf
 
     def with_targets(self, chosen: Array | None) -> "_PlainTerm":
         return _PlainTerm(self.kernel, self.points, self.points if chosen is None else self.points[chosen])

@@ -5,15 +5,17 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gramless.arrays import Array, as_points, positive_number
+from gramless.arrays import Array, positive_number
 from gramless.kernels.base import Kernel
-from gramless.kernels.rules import resolve_kernel
+from gramless.kernels.names import Gamma, KernelArgument, KernelChoice
 from gramless.operators.base import KernelOperator
 from gramless.operators.dense import DenseOperator, kernel_matrix
 from gramless.operators.nfft import LEAST_TOL, MOST_FEATURES, Grid, NFFTOperator, choose_grid
+from gramless.operators.overlaps import alike
 from gramless.operators.tiled import tiled_operator
 from gramless.operators.tree import TreeOperator
 from gramless.operators.windows import WindowsOperator
+from gramless.sparse import as_rows, dense, is_sparse
 
 METHODS = ("auto", "dense", "tiled", "tree", "nfft")
 
@@ -27,23 +29,24 @@ def kernel_operator(
     X: ArrayLike,
     Y: ArrayLike | None = None,
     *,
-    kernel: str | Kernel = "gaussian",
-    gamma: float | str | None = None,
+    kernel: KernelArgument = "gaussian",
+    gamma: Gamma = None,
+    degree: int = 3,
+    coef0: float = 0.0,
     method: str = "auto",
     tol: float = 1e-6,
 ) -> KernelOperator:
-    """The matrix K[i, j] = exp(-gamma |X[i] - Y[j]|^2), as a SciPy `LinearOperator`.
+    """The matrix K[i, j] = k(X[i], Y[j]), as a SciPy `LinearOperator`.
 
     Parameters
     ----------
-    X : array of shape (n, d)
-    Y : array of shape (m, d), optional
+    X : array or sparse matrix of shape (n, d)
+    Y : array or sparse matrix of shape (m, d), optional
         X by default, and the product then uses the symmetry. If X and Y are both float32, so is the
         arithmetic. Do not change either while the operator is in use.
-    kernel : "gaussian", "anova" or an object from `gramless.kernels`
-        With no labels to rank the columns by, "anova" takes them three at a time as they stand.
-    gamma : float, "scale" or "median"
-        Required unless `kernel` is an object. The two rules look at Y.
+    kernel, gamma, degree, coef0
+        As in `KernelLogisticRegression`, but not "precomputed". A kernel by name that has a gamma needs it given, and
+        a rule for it looks at Y. With no labels to rank the columns by, "anova" takes them three at a time.
     method : "auto", "dense", "tiled", "tree" or "nfft"
         "tiled" recomputes K in every product and stores none of it. "dense" stores it. "tree" leaves out
         distant pairs. "nfft" uses non-uniform FFTs on up to three features, or on each window of an ANOVA kernel,
@@ -61,21 +64,23 @@ def kernel_operator(
     array([1.3679, 1.3679])
     """
     positive_number(tol, "tol")
-    targets = as_points(X, "X")
-    sources = targets if Y is None or Y is X else as_points(Y, "Y")
+    targets = as_rows(X, "X")
+    sources = targets if Y is None or Y is X else as_rows(Y, "Y")
     if targets.shape[1] != sources.shape[1]:
         raise ValueError(f"X has {targets.shape[1]} features and Y has {sources.shape[1]}.")
-    return make_operator(targets, sources, resolve_kernel(kernel, gamma, sources), method=method, tol=tol)
+    resolved = KernelChoice(kernel, gamma, degree, coef0).resolve(sources)
+    return make_operator(targets, sources, resolved, method=method, tol=tol)
 
 
 def repeated_operator(X: Array, kernel: Kernel, method: str, tol: float) -> KernelOperator:
     """K(X, X) for a solver. Many products repay a longer set-up, so "auto" may also store the matrix."""
     size = X.itemsize * len(X) ** 2
-    if terms := kernel.terms():
+    if len(terms := kernel.terms()) > 1:
         stored = size <= _STORED_WINDOW_BYTES * len(terms) and 2 * size <= _STORED_BYTES
     else:
-        is_costly = X.shape[1] > _STORED_FEATURES or kernel.profile is None
-        stored = size <= _STORED_BYTES and is_costly
+        profile = (terms[0].kernel if terms else kernel).profile
+        is_costly = X.shape[1] > _STORED_FEATURES or profile is None
+        stored = size <= _STORED_BYTES and is_costly and not kernel.is_linear
     return make_operator(X, X, kernel, method="dense" if method == "auto" and stored else method, tol=tol, products=20)
 
 
@@ -85,13 +90,15 @@ def make_operator(
     """With `relative`, "auto" keeps to the methods whose error is relative to each row's largest entry."""
     if method not in METHODS:
         raise ValueError(f"method must be one of {', '.join(METHODS)}; not {method!r}.")
+    X, Y = alike(X, Y, kernel)
     if method == "dense":
         return DenseOperator(X, Y, kernel)
     if kernel.terms():
         make = partial(make_operator, method=method, tol=tol, products=products, relative=relative)
         return WindowsOperator(X, Y, kernel, make)
-    if method == "tiled":
+    if method == "tiled" or (method == "auto" and is_sparse(X)):
         return tiled_operator(X, Y, kernel)
+    X, Y = (dense(X),) * 2 if X is Y else (dense(X), dense(Y))
     if method == "tree":
         return TreeOperator(X, Y, kernel, tol)
     if method == "nfft":

@@ -10,6 +10,7 @@ from gramless.operators.compiled.layout import Operands, aligned_zeros, as_panel
 from gramless.operators.compiled.microkernel import flush, mirroring_pays, sweep
 from gramless.operators.compiled.simd import compiled
 from gramless.operators.dense import BlockwiseOperator
+from gramless.sparse import is_sparse
 
 _TILE_SOURCES = 512  # summed in working precision, before the sum moves to float64
 _TILE_TARGETS = 256  # share a tile's sources while those are in cache
@@ -24,15 +25,15 @@ class TiledOperator(KernelOperator):
 
     def __init__(self, X: Array, Y: Array, kernel: Kernel) -> None:
         super().__init__(X, Y, kernel)
-        self._operands = pack(X, Y, kernel.gaussian_gamma("The fused product"))
+        self._operands = pack(X, Y, kernel.require(kernel.profile, "The fused product needs a profile"))
 
     def product(self, weights: Array) -> Array:
         return tiled_product(self._operands, self.shape[0], weights, symmetric=self.X is self.Y)
 
 
 def tiled_operator(X: Array, Y: Array, kernel: Kernel) -> KernelOperator:
-    """The exact product that stores no K: fused if the kernel has a profile, and else from its formula."""
-    return TiledOperator(X, Y, kernel) if kernel.profile else BlockwiseOperator(X, Y, kernel)
+    """The exact product that stores no K: fused if the rows are dense and the kernel has a profile."""
+    return TiledOperator(X, Y, kernel) if kernel.profile and not is_sparse(X) else BlockwiseOperator(X, Y, kernel)
 
 
 def tiled_product(operands: Operands, rows: int, weights: Array, *, symmetric: bool = False) -> Array:

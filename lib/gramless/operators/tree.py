@@ -31,15 +31,15 @@ class TreeOperator(KernelOperator):
         super().__init__(X, Y, kernel)
         self.tol = tol
         reach = kernel.require(kernel.reach, "The method 'tree' needs a reach")
-        gamma = kernel.gaussian_gamma("The method 'tree'")
-        dtype = working_dtype(X, Y, gamma)
+        profile = kernel.require(kernel.profile, "The method 'tree' needs a profile")
+        dtype = working_dtype(X, Y, profile)
         leaf = max(_LEAST_LEAF, lane_count(dtype))
         self._sources = build_tree(Y, leaf, dtype)
         self._targets = self._sources if X is Y else build_tree(X, leaf, dtype)
-        self._operands = pack(self._targets.points, self._sources.points, gamma)
+        self._operands = pack(self._targets.points, self._sources.points, profile)
         near = np.zeros(len(X)) if X is Y else near_distances(self._sources, self._targets.points)
         self._reach = np.empty(len(self._targets.child))
-        _node_maxima(self._targets, squared_reach(near, reach, len(Y), tol, dtype), self._reach)
+        _node_maxima(self._targets, squared_reach(near, reach, Y.shape, tol, dtype), self._reach)
         self._tasks = _subtrees(self._targets, max(leaf, min(_TASK_ROWS, len(X) // 32)))
         self.share = self._estimate_share()
 
@@ -82,10 +82,11 @@ class TreeOperator(KernelOperator):
         return reached / (len(leaves) * self.shape[1])
 
 
-def squared_reach(near: Array, reach: Reach, sources: int, tol: float, dtype: np.dtype) -> Array:
+def squared_reach(near: Array, reach: Reach, shape: tuple[int, ...], tol: float, dtype: np.dtype) -> Array:
     """The squared distance past which a row needs no source, given that of a source near it."""
-    underflow = reach.squared_distance(0.0, -np.finfo(dtype).minexp * math.log(2))
-    negligible = reach.squared_distance(near, max(math.log(sources) - math.log(tol), 0))
+    sources, features = shape
+    underflow = reach.squared_distance(0.0, -np.finfo(dtype).minexp * math.log(2), features)
+    negligible = reach.squared_distance(near, max(math.log(sources) - math.log(tol), 0), features)
     return np.minimum(negligible, underflow)
 
 

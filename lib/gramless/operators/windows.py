@@ -16,10 +16,8 @@ class WindowsOperator(KernelOperator):
         self, X: Array, Y: Array, kernel: Kernel, make: Callable[[Array, Array, Kernel], KernelOperator]
     ) -> None:
         super().__init__(X, Y, kernel)
-        self._make, self.parts = make, []
-        for columns, term, _ in kernel.terms():
-            targets = X.take(columns, axis=1)
-            self.parts.append(make(targets, targets if X is Y else Y.take(columns, axis=1), term))
+        self._make = make
+        self.parts = [make(*term.points(X, Y), term.kernel) for term in kernel.terms()]
         self.method = "+".join(sorted({part.method for part in self.parts}))
 
     def swapped(self) -> "WindowsOperator":

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
@@ -46,6 +47,11 @@ class Problem:
     def columns(self) -> int:
         """Those of the decision values."""
         return pair_count(self.loss.classes) if isinstance(self.loss, PairwiseHinge) else self.targets.shape[1]
+
+    @cached_property
+    def diagonal(self) -> Array:
+        """k(x, x) for each row."""
+        return self.kernel.diagonal_at(self.X)
 
     def risk(self, f: Array, y: Array) -> float:
         """The weighted sum of the losses, for one column of the targets or for all."""
@@ -99,6 +105,7 @@ class Run:
     max_seconds: float = math.inf  # heeded by the stochastic solvers, which can stop at any step
     snapshot: Callable[[], "Model"] | None = None  # they set it, for an observer to see the current model
     history: list[dict[str, float]] = field(default_factory=list)
+    cache_bytes: float | None = None  # for the kernel values that "smo" keeps
     clock: Callable[[], float] = time.perf_counter
     _start: float = field(init=False)
 
@@ -138,6 +145,16 @@ class Model(Protocol):
 
 
 @dataclass(frozen=True)
+class Support:
+    """An SVM's support vectors, class by class. `svm.pairs` has the layout of the coefficients."""
+
+    rows: Array  # their numbers
+    counts: Array  # of each class; for a regression, of all
+    vectors: Array
+    coef: Array  # (vectors, classes - 1); for a regression, one column
+
+
+@dataclass(frozen=True)
 class Fit:
     model: Model
     dual: Array  # (n, columns): alpha, with f = K alpha for whatever matrix the solver put in place of K; or no rows
@@ -145,6 +162,7 @@ class Fit:
     stops: list[str]  # for each column, why its iteration ended
     notes: dict[str, float] = field(default_factory=dict)
     state: Any = None  # for a solver that can go on from here
+    support: Support | None = None  # from a solver of the SVM's dual
 
     @property
     def failures(self) -> list[str]:
@@ -161,6 +179,7 @@ class Solver:
     needs_penalty: ClassVar[bool] = False
     remedy: ClassVar[str] = ""  # what a user can do if its approximation fails its check
     keeps_rows: ClassVar[bool] = True  # if not, X may have any real type and layout, and is read in batches
+    takes_sparse_rows: ClassVar[bool] = False  # whether X may be `SparseRows`: it only picks rows, for the kernel
 
     def solve(self, problem: Problem, run: Run) -> Fit:
         raise NotImplementedError

@@ -1,7 +1,7 @@
 """The forms that a fitted function takes."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -32,6 +32,11 @@ class KernelExpansion:
         """Predict with the kind of product that training used, but never store a matrix for it."""
         return cls(kernel, X, coef, intercept, "auto" if method == "dense" else method, tol)
 
+    @classmethod
+    def constant(cls, kernel: Kernel, X: Array, intercept: Array) -> Self:
+        """It has one of the rows X as a centre without weight, since a product needs one."""
+        return cls(kernel, X[:1].astype(np.float64), np.zeros((1, len(intercept))), intercept)
+
     def decision(self, X: Array) -> Array:
         values = self._product(X)
         if np.result_type(X, self.centres) == np.float32:
@@ -60,7 +65,7 @@ class PairExpansion:
     def decision(self, X: Array) -> Array:
         classes = len(self.counts)
         if classes <= _FEW_CLASSES:
-            return KernelExpansion(self.kernel, self.centres, self._by_pairs(), self.intercept).decision(X)
+            return self.by_pairs().decision(X)
         values = np.empty((len(X), len(self.intercept)))
         sums = np.empty((classes, classes - 1))
         for rows in row_blocks(len(X), len(self.centres)):
@@ -69,8 +74,8 @@ class PairExpansion:
         values += self.intercept
         return values
 
-    def _by_pairs(self) -> Array:
-        """The coefficients with a column for each pair."""
+    def by_pairs(self) -> KernelExpansion:
+        """The same function, with a column of coefficients for each pair."""
         classes = len(self.counts)
         first, second = np.triu_indices(classes, 1)
         coef = np.zeros((len(self.centres), len(first)))
@@ -78,7 +83,7 @@ class PairExpansion:
             own = slice(end - self.counts[code], end)
             coef[own, second == code] = self.coef[own, :code]
             coef[own, pairs_of(code, classes)] = self.coef[own, code:]
-        return coef
+        return KernelExpansion(self.kernel, self.centres, coef, self.intercept)
 
 
 @compiled(fastmath={"contract"})
@@ -113,3 +118,18 @@ class FeatureModel:
 
     def decision(self, X: Array) -> Array:
         return self.features.apply(X, self.coef) + self.intercept
+
+
+@dataclass(frozen=True)
+class SideBySide:
+    """Models that each have some of the targets."""
+
+    models: list[Any]
+    order: Array  # for each target, its place among the models' columns
+
+    @property
+    def intercept(self) -> Array:
+        return np.concatenate([model.intercept for model in self.models])[self.order]
+
+    def decision(self, X: Array) -> Array:
+        return np.hstack([model.decision(X) for model in self.models])[:, self.order]

@@ -6,13 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gramless.arrays import Array
+from gramless.kernels.base import Profile
 from gramless.machine import run_strips
 from gramless.operators.compiled.simd import compiled, lane_count
 
 # The forms of a squared distance. |x|^2 + |y|^2 - 2 x.y takes half the instructions of (x - y)^2, and can skip
 # the entries of y that equal the centre's, as most of an indicator's or an image's do.
-DIFFERENCES, EXPANDED, SPARSE = range(3)
-# But its error in the exponent is about eps gamma |x|^2. By form and item size, the most gamma |x|^2 may be.
+# ABSOLUTE is the Manhattan distance.
+DIFFERENCES, EXPANDED, SPARSE, ABSOLUTE = range(4)
+_UNEXPANDED = (DIFFERENCES, ABSOLUTE)
+# An expansion's error in the exponent is about eps gamma |x|^2. By form and item size, the most gamma |x|^2 may be.
 _LIMITS = {EXPANDED: {4: 4.0, 8: 256.0}, SPARSE: {4: 16.0, 8: 256.0}}
 _EXPANDED_FEATURES = 5  # with fewer, the exponential dominates and the expansion gains nothing
 _SPARSE_FEATURES = 16  # with fewer, to look up each entry's place costs more than it saves
@@ -34,7 +37,7 @@ _STRIPE = 32  # features: so much of a panel stays in the first-level cache
 
 
 class Operands(NamedTuple):
-    """Unless the form is DIFFERENCES, all points are taken from `centre`."""
+    """All points are taken from `centre`, which is 0 where they serve as they are."""
 
     panels: Array  # (panels, features, lanes): the targets x, or -2 x
     panel_norms: Array  # (panels, lanes): |x|^2
@@ -44,13 +47,14 @@ class Operands(NamedTuple):
     counts: Array  # if sparse: the entries of each source
     centre: Array
     form: int
-    scale: float  # -gamma log2(e)
+    scale: float  # -rate log2(e)
     floor: float  # log2 of the least kernel value that is not flushed to 0
+    polynomial: tuple[float, float] | None = None  # the profile's, in the exponent of 2; None for the Gaussian
 
     def with_targets(self, X: Array, rows: Array | None = None) -> "Operands":
         """The same sources against `rows` of X. The last panel is filled up with zeros."""
         lanes = lane_count(self.sources.dtype)
-        factor = 1.0 if self.form == DIFFERENCES else -2.0
+        factor = 1.0 if self.form in _UNEXPANDED else -2.0
         panels, norms = _panels(X, rows, self.centre, factor, lanes)
         return self._replace(panels=panels, panel_norms=norms)
 
@@ -68,31 +72,36 @@ class Operands(NamedTuple):
         return _EXPONENTIAL_WORK + self.sources.shape[1]
 
 
-def working_dtype(X: Array, Y: Array, gamma: float) -> np.dtype:
+def working_dtype(X: Array, Y: Array, profile: Profile) -> np.dtype:
     """float32 if both sets are, unless gamma or the squared distances it calls for would leave its range."""
-    return np.result_type(X, Y) if _SINGLE_GAMMAS[0] < gamma < _SINGLE_GAMMAS[1] else np.dtype(np.float64)
+    return np.result_type(X, Y) if suits_float32(profile) else np.dtype(np.float64)
 
 
-def pack(X: Array, Y: Array, gamma: float, *, floor: float | None = None) -> Operands:
+def suits_float32(profile: Profile) -> bool:
+    return _SINGLE_GAMMAS[0] < profile.gamma < _SINGLE_GAMMAS[1]
+
+
+def pack(X: Array, Y: Array, profile: Profile, *, floor: float | None = None) -> Operands:
     """Lay out targets `X` and sources `Y`."""
-    return pack_sources(Y, gamma, working_dtype(X, Y, gamma), targets=X, floor=floor).with_targets(X)
+    return pack_sources(Y, profile, working_dtype(X, Y, profile), targets=X, floor=floor).with_targets(X)
 
 
 def pack_sources(
-    Y: Array, gamma: float, dtype: np.dtype, *, targets: Array, floor: float | None = None, rough: bool = False
+    Y: Array, profile: Profile, dtype: np.dtype, *, targets: Array, floor: float | None = None, rough: bool = False
 ) -> Operands:
     """Lay out `Y` in a form that suits any of `targets`. If `dtype` is narrower than Y, points are centred first.
 
     With `rough`, speed may cost the kernel values another digit, and those of a few outliers two.
     """
     features = Y.shape[1]
-    plan = _plan(Y, targets, gamma, dtype, rough)
-    if plan.form == DIFFERENCES and dtype.itemsize >= Y.itemsize:  # the points serve as they are
+    plan = _plan(Y, targets, profile, dtype, rough)
+    if plan.form in _UNEXPANDED and dtype.itemsize >= Y.itemsize:  # the points serve as they are
         plan = plan._replace(centre=np.zeros(features))
         sources, places = np.require(Y, dtype, ["C", "W", "E"]), _no_places()
     else:
         sources, places = _centred_sources(Y, plan, dtype)
     lanes = lane_count(dtype)
+    a, b = profile.polynomial
     return Operands(
         panels=np.zeros((0, features, lanes), dtype),
         panel_norms=np.zeros((0, lanes), dtype),
@@ -102,8 +111,9 @@ def pack_sources(
         counts=plan.counts,
         centre=plan.centre,
         form=plan.form,
-        scale=-min(gamma * math.log2(math.e), np.finfo(np.float64).max),
+        scale=-min(profile.rate * math.log2(math.e), np.finfo(np.float64).max),
         floor=float(np.finfo(dtype).minexp + 1) if floor is None else floor,
+        polynomial=None if profile.distance == "squared" else (-a * math.log(2), b * math.log(2) ** 2),
     )
 
 
@@ -116,14 +126,15 @@ class _Plan(NamedTuple):
     counts: Array
 
 
-def _plan(Y: Array, targets: Array, gamma: float, dtype: np.dtype, rough: bool) -> _Plan:
+def _plan(Y: Array, targets: Array, profile: Profile, dtype: np.dtype, rough: bool) -> _Plan:
     """The cheapest form whose rounding is within its limit."""
     sample = _every_so_many(Y, _SAMPLE_ROWS)
     middle = len(sample) // 2
     median = np.partition(sample, middle, axis=0)[middle].astype(np.float64)
     features = Y.shape[1]
-    if features < _EXPANDED_FEATURES:
-        return _Plan(DIFFERENCES, median, np.zeros(len(Y), dtype), np.zeros(1, np.int32))
+    if features < _EXPANDED_FEATURES or profile.has_a_cusp:
+        form = ABSOLUTE if profile.distance == "manhattan" else DIFFERENCES
+        return _Plan(form, median, np.zeros(len(Y), dtype), np.zeros(1, np.int32))
 
     if features >= _SPARSE_FEATURES and np.mean(sample != median) <= _SPARSE_SHARE:
         form, centre = SPARSE, median
@@ -137,7 +148,7 @@ def _plan(Y: Array, targets: Array, gamma: float, dtype: np.dtype, rough: bool) 
     if rough:
         usual = float(np.quantile(_every_so_many(norms, _QUANTILE_ROWS), _USUAL_QUANTILE))
         farthest = max(farthest / _ROUGH_FARTHEST, usual / _ROUGH_USUAL)
-    is_accurate = gamma * farthest <= _LIMITS[form][dtype.itemsize]
+    is_accurate = profile.gamma * farthest <= _LIMITS[form][dtype.itemsize]
     return _Plan(form if is_accurate else DIFFERENCES, centre, norms, counts)
 
 

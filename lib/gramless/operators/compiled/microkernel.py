@@ -1,4 +1,4 @@
-"""The innermost loop of every Gaussian product: one panel of targets against a run of sources.
+"""The innermost loop of every fused product: one panel of targets against a run of sources.
 
 A panel holds one vector's worth of targets, feature by feature, so a lane is a target. Four sources at a
 time are broadcast against it. Distances, exponentials and the product stay in registers: no part of K is
@@ -10,8 +10,20 @@ from typing import Any
 import numpy as np
 
 from gramless.arrays import Array
-from gramless.operators.compiled.layout import DIFFERENCES, SPARSE, Operands
-from gramless.operators.compiled.simd import broadcast, exp2_pair, fma, full, inlined, load, store, total
+from gramless.operators.compiled.layout import ABSOLUTE, DIFFERENCES, SPARSE, Operands
+from gramless.operators.compiled.simd import (
+    absolute,
+    broadcast,
+    exp2_pair,
+    fma,
+    full,
+    inlined,
+    larger,
+    load,
+    root,
+    store,
+    total,
+)
 
 
 def mirroring_pays(features: int, columns: int) -> bool:
@@ -66,36 +78,85 @@ def store_four(out: Array, row: int, rows: int, left: int, width: int, edge: Arr
 @inlined
 def four_columns(operands: Operands, panel: int, j: int, stop: int) -> tuple[Any, Any, Any, Any]:
     """The kernel between a panel and the sources j to j + 3. Columns from `stop` on are 0."""
+    j1, j2, j3 = min(j + 1, stop - 1), min(j + 2, stop - 1), min(j + 3, stop - 1)
+    a, b, c, d = _four_values(operands, operands.polynomial, panel, j, j1, j2, j3)
+    if j + 3 >= stop:
+        zero = full(operands.panels, 0)
+        return a, (b if j + 1 < stop else zero), (c if j + 2 < stop else zero), zero
+    return a, b, c, d
+
+
+@inlined
+def _four_values(operands: Operands, polynomial: Any, panel: int, j: int, j1: int, j2: int, j3: int) -> tuple[Any, ...]:
+    """numba settles a test for None as it compiles, so the Gaussian's code has nothing of the other kernels' in it."""
+    scale, floor = full(operands.panels, operands.scale), full(operands.panels, operands.floor)
+    if polynomial is None:
+        a, b, c, d = _four_squares(operands, panel, j, j1, j2, j3)
+        a, b = exp2_pair(a * scale, b * scale, floor)
+        c, d = exp2_pair(c * scale, d * scale, floor)
+    else:
+        if operands.form == ABSOLUTE:
+            a, b, c, d = _four_absolute_sums(operands, panel, j, j1, j2, j3)
+        else:
+            a, b, c, d = _four_squares(operands, panel, j, j1, j2, j3)
+            # An expanded square can round to just below 0.
+            a, b, c, d = root(absolute(a)), root(absolute(b)), root(absolute(c)), root(absolute(d))
+        a, b = _decay_pair(operands.panels, a * scale, b * scale, floor, polynomial)
+        c, d = _decay_pair(operands.panels, c * scale, d * scale, floor, polynomial)
+    return a, b, c, d
+
+
+@inlined
+def _decay_pair(panels: Array, first: Any, second: Any, floor: Any, polynomial: Any) -> tuple[Any, Any]:
+    """(1 + p e + q e^2) 2^e for two vectors e."""
+    a, b = exp2_pair(first, second, floor)
+    if polynomial[0] == 0:
+        return a, b
+    one, p, q = full(panels, 1), full(panels, polynomial[0]), full(panels, polynomial[1])
+    first, second = larger(first, floor), larger(second, floor)  # 0 times infinity would be NaN
+    return a * fma(fma(q, first, p), first, one), b * fma(fma(q, second, p), second, one)
+
+
+@inlined
+def _four_squares(operands: Operands, panel: int, j: int, j1: int, j2: int, j3: int) -> tuple[Any, ...]:
+    """The squared distances."""
     panels, sources, norms = operands.panels, operands.sources, operands.source_norms
     _, features, lanes = panels.shape
-    j1, j2, j3 = min(j + 1, stop - 1), min(j + 2, stop - 1), min(j + 3, stop - 1)
-    first = panel * features * lanes
-    zero = full(panels, 0)
     if operands.form != DIFFERENCES:
         if operands.form == SPARSE:
             a, b, c, d = _four_sparse_products(operands, panel, j, j1, j2, j3)
         else:
-            a, b, c, d = four_products(panels, panel, sources, j, stop)
+            a, b, c, d = four_products(panels, panel, sources, j, j3 + 1)
         x = load(operands.panel_norms, panel * lanes)
         a, b = a + x + broadcast(norms, j), b + x + broadcast(norms, j1)
         c, d = c + x + broadcast(norms, j2), d + x + broadcast(norms, j3)
-    else:
-        a = b = c = d = zero
-        for feature in range(features):
-            x = load(panels, first + feature * lanes)
-            gap = x - broadcast(sources, j * features + feature)
-            a = fma(gap, gap, a)
-            gap = x - broadcast(sources, j1 * features + feature)
-            b = fma(gap, gap, b)
-            gap = x - broadcast(sources, j2 * features + feature)
-            c = fma(gap, gap, c)
-            gap = x - broadcast(sources, j3 * features + feature)
-            d = fma(gap, gap, d)
-    scale, floor = full(panels, operands.scale), full(panels, operands.floor)
-    a, b = exp2_pair(a * scale, b * scale, floor)
-    c, d = exp2_pair(c * scale, d * scale, floor)
-    if j + 3 >= stop:
-        return a, (b if j + 1 < stop else zero), (c if j + 2 < stop else zero), zero
+        return a, b, c, d
+    a = b = c = d = full(panels, 0)
+    for feature in range(features):
+        x = load(panels, (panel * features + feature) * lanes)
+        gap = x - broadcast(sources, j * features + feature)
+        a = fma(gap, gap, a)
+        gap = x - broadcast(sources, j1 * features + feature)
+        b = fma(gap, gap, b)
+        gap = x - broadcast(sources, j2 * features + feature)
+        c = fma(gap, gap, c)
+        gap = x - broadcast(sources, j3 * features + feature)
+        d = fma(gap, gap, d)
+    return a, b, c, d
+
+
+@inlined
+def _four_absolute_sums(operands: Operands, panel: int, j: int, j1: int, j2: int, j3: int) -> tuple[Any, ...]:
+    """The Manhattan distances."""
+    panels, sources = operands.panels, operands.sources
+    _, features, lanes = panels.shape
+    a = b = c = d = full(panels, 0)
+    for feature in range(features):
+        x = load(panels, (panel * features + feature) * lanes)
+        a = a + absolute(x - broadcast(sources, j * features + feature))
+        b = b + absolute(x - broadcast(sources, j1 * features + feature))
+        c = c + absolute(x - broadcast(sources, j2 * features + feature))
+        d = d + absolute(x - broadcast(sources, j3 * features + feature))
     return a, b, c, d
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from gramless.arrays import Array
 from gramless.features.box import MOST_FEATURES, BoxBasis, box_modes, column_ranges
 from gramless.features.cholesky import pivoted_cholesky
-from gramless.losses import Hinge, Logistic, PairwiseHinge, Squared
+from gramless.losses import Hinge, Insensitive, Logistic, PairwiseHinge, Squared
 from gramless.machine import available_memory, serial_blas
 from gramless.operators.dense import kernel_matrix
 from gramless.solvers.base import Fit, Problem, Run, Solver, solve_in_turn
@@ -19,6 +19,7 @@ from gramless.solvers.named.mehrotra import Mehrotra
 from gramless.solvers.named.nystrom import BYTES_FOR_RANK, MOST_RANK, Nystrom
 from gramless.solvers.named.smo import SMO
 from gramless.solvers.newton.grid_system import solves_directly
+from gramless.solvers.svm.dual import Units
 
 _EXACT_ROWS = {Logistic.name: 1000, Squared.name: 3000}  # least squares needs only one factorisation
 
@@ -45,11 +46,12 @@ class Auto(Solver):
     """Chooses from the rows, the features, the kernel's width and the free memory. `solver_` holds its choice."""
 
     name = "auto"
-    losses = (Logistic.name, Squared.name, Hinge.name, PairwiseHinge.name)
+    takes_sparse_rows = True
+    losses = (Logistic.name, Squared.name, Hinge.name, PairwiseHinge.name, Insensitive.name)
 
     @serial_blas()
     def choose(self, problem: Problem) -> Solver:
-        return _for_the_svm(problem) if isinstance(problem.loss, Hinge) else _for_a_smooth_loss(problem)
+        return _for_the_svm(problem) if isinstance(problem.loss, Hinge | Insensitive) else _for_a_smooth_loss(problem)
 
     def choose_again(self, problem: Problem, failed: Solver) -> Solver | None:
         """A solver that works with the true kernel, if there is one that the problem's size allows."""
@@ -88,11 +90,14 @@ def _for_a_smooth_loss(problem: Problem) -> Solver:
 
 def _for_the_svm(problem: Problem) -> Solver:
     """A step of Mehrotra's costs n rank^2. Decomposition costs about n^2, and slows down as C grows."""
-    largest_C = float(problem.weights.max()) / problem.ridge
+    ridge = problem.ridge * Units.of(problem).size
+    largest_C = float(problem.weights.max()) / ridge
     if problem.columns > _MOST_INTERIOR_PAIRS or largest_C > _MOST_INTERIOR_C:
         return SMO()
     n = len(problem.X)
-    C = float(problem.weights.mean()) / problem.ridge
+    C = float(problem.weights.mean() * problem.diagonal.mean()) / ridge  # as if k(x, x) were 1
+    if not C:  # a fold of a cross-validation may have only rows of zeros
+        return SMO()
     break_even = math.sqrt(n * max(C, 1)) / _BREAK_EVEN
     affordable = available_memory() / (_BYTES_FOR_A_FACTOR_ENTRY * n)
     most_rank = int(min(break_even, Mehrotra.rank, affordable))
@@ -132,7 +137,7 @@ def _least_rank(problem: Problem) -> float:
     rows = _sample(problem.X, _OVERLAP_ROWS, parity=0)
     others = _sample(problem.X, _OVERLAP_OTHERS, parity=1)
     values = kernel_matrix(rows, others, problem.kernel, factorable=True)
-    off_the_diagonal = float(np.mean(np.square(values), dtype=float)) / problem.kernel.diagonal**2
+    off_the_diagonal = float(np.mean(np.square(values / (float(problem.diagonal.mean()) or 1)), dtype=float))
     on_the_diagonal = 1 / len(problem.X)
     return 1 / (off_the_diagonal + on_the_diagonal)
 

@@ -18,6 +18,7 @@ class Exact(Solver):
     """The true optimum, by one Cholesky factorisation in each step: O(n^3) time and 16 n^2 bytes."""
 
     name = "exact"
+    takes_sparse_rows = True
     losses = ("logistic", "squared")
 
     def solve(self, problem: Problem, run: Run) -> Fit:
@@ -34,6 +35,7 @@ class DenseSystem(KernelSystem):
         self.matrix = kernel_matrix(problem.X, problem.X, problem.kernel, factorable=True).T
         self._factor = np.empty_like(self.matrix)
         self._root = np.empty(0)
+        self._size_of_entries = float(self.matrix.diagonal().mean()) or 1.0
 
     def multiply(self, vector: Array) -> Array:
         return blas.dsymv(1.0, self.matrix, vector)
@@ -49,7 +51,7 @@ class DenseSystem(KernelSystem):
         for damping in (0.0, *np.logspace(-14, 0, 8)) if self.ridge else np.logspace(-8, 0, 5):
             np.multiply(self.matrix, root, out=self._factor)
             self._factor *= root[:, None]
-            self._factor[np.diag_indices(self.size)] += self.ridge + damping * root**2
+            self._factor[np.diag_indices(self.size)] += self.ridge + damping * self._size_of_entries * root**2
             try:
                 _cholesky_in_place(self._factor)
             except LinAlgError:

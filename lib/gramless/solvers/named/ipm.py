@@ -10,13 +10,24 @@ from gramless.features.factor import woodbury
 from gramless.features.fourier import RandomFourier
 from gramless.features.nystrom import NystromFeatures
 from gramless.features.sketch import sketched_factor
+from gramless.losses import Insensitive
 from gramless.machine import require_memory, serial_blas
 from gramless.operators.base import KernelOperator
 from gramless.operators.choice import repeated_operator
 from gramless.solvers.base import CONVERGED, LOST_IN_ROUNDING, OUT_OF_ITERATIONS, Fit, Problem, Run, Solver
 from gramless.solvers.models import KernelExpansion
-from gramless.solvers.svm.dual import Dual, DualSolution, dual_fit, gather, is_lost_in_rounding, longest_step, naming_C
+from gramless.solvers.svm.dual import (
+    Dual,
+    DualSolution,
+    dual_fit,
+    gather,
+    is_lost_in_rounding,
+    longest_step,
+    naming_C,
+    support_of,
+)
 from gramless.solvers.svm.saddle import Map, block_factorised, block_triangular, solve_saddle
+from gramless.sparse import dense
 
 PRECONDITIONERS = ("greedy", "random", "columns", "sketch", "fourier", "none")
 
@@ -50,7 +61,8 @@ class IPM(Solver):
     """
 
     name = "ipm"
-    losses = ("hinge",)
+    takes_sparse_rows = True
+    losses = ("hinge", Insensitive.name)
     needs_penalty = True
 
     preconditioner: str = "greedy"
@@ -76,14 +88,14 @@ class IPM(Solver):
             ranks.append(0 if factor is None else factor.shape[1])
             with naming_C(problem, self.name):
                 solution = self._follow_path(dual, operator, factor, run)
-            if is_lost_in_rounding(solution.alpha, problem.kernel.diagonal):
+            if is_lost_in_rounding(solution.alpha, problem.diagonal[dual.rows]):
                 solution = solution._replace(stop=LOST_IN_ROUNDING)
             solutions.append(solution)
         coef, intercept = gather(problem, duals, solutions)
         model = KernelExpansion.trained_by(problem.kernel, X, coef, intercept, self.method, self.product_tol)
         inner = [entry["gmres_iterations"] for entry in run.history if entry["iteration"]]
         notes = {"rank": max(ranks), "preconditioner_seconds": seconds, "gmres_iterations": float(np.mean(inner or 0))}
-        return dual_fit(model, coef, solutions, **notes)
+        return dual_fit(model, coef, solutions, support_of(problem, duals, solutions), **notes)
 
     def _check(self, n: int) -> None:
         if self.preconditioner not in PRECONDITIONERS:
@@ -112,7 +124,7 @@ class IPM(Solver):
         if self.preconditioner == "sketch":
             return sketched_factor(operator, rank, self.product_tol / 100, rng)
         if self.preconditioner == "fourier":
-            return RandomFourier.draw(X.shape[1], rank, kernel, rng).transform(X)
+            return RandomFourier.draw(X.shape[1], rank, kernel, rng).transform(dense(X))
         return None
 
     def _preconditioner(self, dual: Dual, factor: Array | None, diagonal: Array) -> Map:
@@ -127,13 +139,13 @@ class IPM(Solver):
         y, bound, border = dual.y, dual.bound, dual.border
         missed = 0.0
         if factor is not None and not self.as_printed:
-            missed = np.maximum(operator.kernel.diagonal - np.einsum("ij,ij->i", factor, factor), 0)
+            missed = np.maximum(operator.kernel.diagonal_at(operator.X) - np.einsum("ij,ij->i", factor, factor), 0)
 
         def multiply(vector: Array) -> Array:
             return y * operator.product((y * vector)[:, None])[:, 0]
 
         def residual() -> Array:
-            return 1 - margins + multiplier * border + barrier / alpha - barrier / slack
+            return dual.wanted - margins + multiplier * border + barrier / alpha - barrier / slack
 
         alpha = bound / 2 if self.as_printed else dual.balanced_start()
         slack, multiplier = bound - alpha, 0.0
@@ -146,7 +158,9 @@ class IPM(Solver):
             infeasible = abs(dot(border, alpha)) > tol * first[0] or np.linalg.norm(residual()) > tol * first[1]
             done = barrier <= tol and not infeasible if self.as_printed else gap <= tol
             if done or iteration == max_iter:
-                return DualSolution(alpha, -multiplier, iteration, CONVERGED if done else OUT_OF_ITERATIONS, gap)
+                stop = CONVERGED if done else OUT_OF_ITERATIONS
+                is_support = dual.is_support(alpha, margins - multiplier * border)
+                return DualSolution(alpha, -multiplier, iteration, stop, gap, is_support=is_support)
 
             if self.as_printed:
                 barrier = max(self.reduction * barrier, tol / 10)

@@ -11,6 +11,7 @@ class KCG(ConjugateGradient):
     """The true optimum, by conjugate gradients in the kernel's inner product a' K b: one product K v a step."""
 
     name = "kcg"
+    takes_sparse_rows = True
 
     def steepest(self, residual: Array, derivative: Array) -> Multiplying[tuple[Array, Array]]:
         yield from ()  # K^-1 K r is r, so there is nothing to multiply

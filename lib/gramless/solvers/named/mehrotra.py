@@ -10,6 +10,7 @@ from scipy.linalg import lu_factor, lu_solve
 from gramless.arrays import Array, dot, positive_integer, positive_number
 from gramless.features.cholesky import pivoted_cholesky
 from gramless.features.factor import times, transposed_times, weighted_gram
+from gramless.losses import Insensitive
 from gramless.machine import serial_blas
 from gramless.operators.choice import make_operator
 from gramless.solvers.base import (
@@ -24,7 +25,7 @@ from gramless.solvers.base import (
     Solver,
 )
 from gramless.solvers.models import FeatureModel
-from gramless.solvers.svm.dual import Dual, DualSolution, dual_fit, gather, longest_step, naming_C
+from gramless.solvers.svm.dual import Dual, DualSolution, dual_fit, gather, longest_step, naming_C, support_of
 
 _POOR_FACTOR = 1e-3  # a factor that misses this share of the trace gives a visibly different model
 _MOST_ERROR = TOLERANCE / 5
@@ -51,7 +52,8 @@ class Mehrotra(Solver):
     """
 
     name = "mehrotra"
-    losses = ("hinge",)
+    takes_sparse_rows = True
+    losses = ("hinge", Insensitive.name)
     needs_penalty = True
     remedy = "Lower its factor_tol, or use the solver 'smo'."
 
@@ -61,20 +63,25 @@ class Mehrotra(Solver):
     def solve(self, problem: Problem, run: Run) -> Fit:
         rank, tol = positive_integer(self.rank, "rank"), positive_number(self.factor_tol, "factor_tol", or_zero=True)
         Z, features = pivoted_cholesky(problem.X, problem.kernel, rank, tol, run.rng)
-        missed = max(1 - float(np.einsum("ij,ij", Z, Z)) / (len(Z) * problem.kernel.diagonal), 0.0)
+        trace = float(problem.diagonal.sum())
+        missed = max(1 - float(np.einsum("ij,ij", Z, Z)) / trace, 0.0) if trace else 0.0
         duals = [Dual.of(problem, column) for column in range(problem.targets.shape[1])]
         Z = np.vstack([Z.T, np.full(len(Z), float(problem.fit_intercept))]).T
         with naming_C(problem, self.name):
-            solutions = [
-                _predict_and_correct(dual, Z if len(dual.y) == len(Z) else Z[dual.rows], run) for dual in duals
-            ]
+            solutions = [_predict_and_correct(dual, _rows_of(Z, dual.rows), run) for dual in duals]
         coef, intercept = gather(problem, duals, solutions)
         error = _error_of_the_factor(problem, Z[:, :-1], coef)
         if missed > max(tol, _POOR_FACTOR) or not error <= _MOST_ERROR:
             stop = OUT_OF_RANK if missed > tol else OFF_THE_OPTIMUM
             solutions = [s._replace(stop=stop) if s.stop == CONVERGED else s for s in solutions]
         model = FeatureModel(features, Z[:, :-1].T @ coef, intercept)
-        return dual_fit(model, coef, solutions, rank=features.rank, missed_trace=missed, error=error)
+        support = support_of(problem, duals, solutions)
+        return dual_fit(model, coef, solutions, support, rank=features.rank, missed_trace=missed, error=error)
+
+
+def _rows_of(Z: Array, rows: Array) -> Array:
+    """Without a copy if they are all of them."""
+    return Z if np.array_equal(rows, np.arange(len(Z))) else Z[rows]
 
 
 def _error_of_the_factor(problem: Problem, Z: Array, coef: Array) -> float:
@@ -83,7 +90,7 @@ def _error_of_the_factor(problem: Problem, Z: Array, coef: Array) -> float:
     If it moves them by e, then `coef` is the true kernel's optimum for margins that are off by at most e.
     """
     n = len(Z)
-    least_explained = np.argsort(np.einsum("ij,ij->i", Z, Z))[: _CHECKED_ROWS // 4]
+    least_explained = np.argsort(np.einsum("ij,ij->i", Z, Z) - problem.diagonal)[: _CHECKED_ROWS // 4]
     rows = np.union1d(least_explained, np.random.default_rng(0).choice(n, min(n, _CHECKED_ROWS), replace=False))
     sizes = np.abs(coef).max(axis=1)
     support = np.flatnonzero(sizes >= _NEGLIGIBLE * sizes.max())
@@ -132,7 +139,8 @@ def _predict_and_correct(dual: Dual, Z: Array, run: Run) -> DualSolution:
         gap = dual.measure(run, iteration, point.alpha, point.margins - point.intercept * y, point.intercept)
         if (gap <= tol and not carried) or iteration == max_iter:
             stop = CONVERGED if gap <= tol else OUT_OF_ITERATIONS
-            return DualSolution(point.alpha, point.intercept, iteration, stop, gap)
+            is_support = dual.is_support(point.alpha, point.margins)
+            return DualSolution(point.alpha, point.intercept, iteration, stop, gap, is_support=is_support)
 
         towards = _newton_steps(dual, Z, point)
         affine = towards(0.0, 0.0)
@@ -155,12 +163,12 @@ def _newton_steps(dual: Dual, Z: Array, point: _Point) -> Callable[[Array | floa
 
     def towards(at_zero: Array | float, at_bound: Array | float) -> _Point:
         below, above = at_zero / point.alpha, at_bound / point.slack
-        wanted = 1 - point.margins + below - above
-        rhs = transposed_times(Z, inverse * y * wanted)
+        shortfall = dual.wanted - point.margins + below - above
+        rhs = transposed_times(Z, inverse * y * shortfall)
         rhs[-1] += imbalance
         solution = lu_solve(factors, rhs)
         margins = y * times(Z, solution)
-        change = inverse * (wanted - margins)
+        change = inverse * (shortfall - margins)
         below, above = below - point.below - low * change, above - point.above + high * change
         return _Point(change, -change, below, above, margins, float(solution[-1]))
 

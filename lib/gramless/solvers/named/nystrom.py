@@ -52,6 +52,7 @@ class Nystrom(Solver):
     """
 
     name = "nystrom"
+    takes_sparse_rows = True
     remedy = (
         "With noisy targets it may predict as well all the same. To accept that, give Nystrom a rank. "
         "For the optimum, regularise more, or use Nystrom(gain=0) or the solver 'kcg', which take longer."
@@ -120,6 +121,6 @@ def _default_tol(rows: int) -> float:
 
 
 def _blocks(problem: Problem, tol: float) -> KernelBlocks:
-    largest_eigenvalue = float(problem.weights.sum()) * problem.loss.curvature * problem.kernel.diagonal  # a bound
-    single = tol >= _SINGLE_TOL and problem.ridge / largest_eigenvalue >= _SINGLE_PENALTY
+    largest_eigenvalue = float(problem.weights.sum()) * problem.loss.curvature * problem.diagonal.max()  # a bound
+    single = tol >= _SINGLE_TOL and problem.ridge >= _SINGLE_PENALTY * largest_eigenvalue
     return KernelBlocks(problem.X, problem.kernel, single=single)

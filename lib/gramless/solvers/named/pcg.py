@@ -11,6 +11,7 @@ class PCG(ConjugateGradient):
     """Conjugate gradients in the Euclidean inner product of alpha: two products a step, and far more steps."""
 
     name = "pcg"
+    takes_sparse_rows = True
 
     def steepest(self, residual: Array, derivative: Array) -> Multiplying[tuple[Array, Array]]:
         return derivative, (yield derivative)

@@ -15,6 +15,7 @@ class RRLS(UniformCentres):
     """Like `Nystrom(as_printed=True)`, with more of the centres where the data are sparse."""
 
     name = "rrls"
+    takes_sparse_rows = True
 
     def centres(self, problem: Problem, rng: np.random.Generator) -> Array:
         return leverage_sample(problem.X, problem.kernel, self.most_features(problem), rng)

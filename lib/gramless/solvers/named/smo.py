@@ -1,23 +1,24 @@
 """The SVM by decomposition: LIBSVM's method, in working sets large enough to keep vector units busy."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from gramless.arrays import positive_integer
-from gramless.losses import PairwiseHinge
+from gramless.losses import Insensitive, PairwiseHinge
 from gramless.machine import available_memory, run_tasks
 from gramless.operators.blocks import KernelBlocks
 from gramless.solvers.base import CONVERGED, TINY, Fit, Problem, Run, Solver
 from gramless.solvers.models import KernelExpansion
 from gramless.solvers.svm.decomposition import Decomposition
-from gramless.solvers.svm.dual import Dual, DualSolution, Goal, dual_fit, gather
+from gramless.solvers.svm.dual import Dual, DualSolution, Goal, Units, dual_fit, gather, support_of
 from gramless.solvers.svm.pairs import AllPairs, side_by_side
 from gramless.solvers.svm.smo_steps import MOST_ROWS
 
 _MOST_KEPT = 2e9  # bytes of kernel values, where they are costly
 _TOL = 1e-3  # LIBSVM's
+_LEAST_SHARE_OF_THE_TARGETS = 1e-6  # the default asks no more of a regression, however large its targets
 _TINY_TOL = 1e-10  # for a tiny problem; also the least to which a small range lowers the default
 _LEAST_TOL = 1e-12
 _SHARE_OF_THE_RANGE = 0.002  # the default violation, where the decision values span less than 0.5
@@ -34,6 +35,7 @@ class SMO(Solver):
     It stops when no pair of rows violates optimality by more than `tol` (0.001, as in LIBSVM), or after
     `max_iter` working sets (100,000). It computes in float32 unless C or `tol` calls for more. By default it
     goes further where the decision values barely vary, as they do for a small C or a very wide kernel.
+    For a regression `tol` is in the units of y, and the default is kept between 1e-6 and 0.001 of its deviation.
 
     Parameters
     ----------
@@ -42,7 +44,8 @@ class SMO(Solver):
     """
 
     name = "smo"
-    losses = ("hinge", PairwiseHinge.name)
+    takes_sparse_rows = True
+    losses = ("hinge", PairwiseHinge.name, Insensitive.name)
     needs_penalty = True
 
     working_set: int = 1024
@@ -66,13 +69,15 @@ class _Descent:
         self.problem = problem
         self.working_set = working_set
         self.run = run
-        tol, self.max_iter = run.limits(tol=_TINY_TOL if len(problem.X) <= TINY else _TOL, max_iter=100_000)
-        tol = max(tol, _LEAST_TOL)
+        unit = Units.of(problem).size
+        usual = _TINY_TOL if len(problem.X) <= TINY else min(max(_TOL / unit, _LEAST_SHARE_OF_THE_TARGETS), _TOL)
+        tol, self.max_iter = run.limits(tol=usual * unit, max_iter=100_000)
+        tol = max(tol / unit, _LEAST_TOL)
         self.goal = Goal(tol, _SHARE_OF_THE_RANGE, least=_TINY_TOL if run.tol is None else tol)
-        largest = float(problem.weights.max()) / problem.ridge * problem.kernel.diagonal  # of a term a_i k(x_i, x)
+        largest = float(problem.weights.max() * problem.diagonal.max()) / problem.ridge / unit  # term a_i k(x_i, x)
         self.single = max(largest, 10) <= _SINGLE_RANGE * tol
         self.rough = largest <= _ROUGH_RANGE * tol
-        self.memory = min(available_memory() / 4, _MOST_KEPT) / side_by_side(problem.columns)
+        self.memory = min(available_memory() / 4, run.cache_bytes or _MOST_KEPT) / side_by_side(problem.columns)
         self.refined = False  # whether any problem was solved again, to a tighter goal
 
     def model_dtype(self) -> np.dtype:
@@ -110,7 +115,11 @@ def _column_by_column(problem: Problem, descent: _Descent) -> Fit:
     run_tasks(solve_column, len(duals), side_by_side(len(duals)), any_thread=True)
     solutions = [found[column] for column in range(len(duals))]
     coef, intercept = gather(problem, duals, solutions)
-    support = np.flatnonzero(coef.any(axis=1)) if coef.any() else np.arange(1)
-    centres = problem.X[support].astype(descent.model_dtype(), copy=False)
-    model = KernelExpansion(problem.kernel, centres, coef[support], intercept)
-    return dual_fit(model, coef, solutions, support_vectors=len(support))
+    support = support_of(problem, duals, solutions)
+    support = replace(support, vectors=support.vectors.astype(descent.model_dtype(), copy=False))
+    if not len(support.rows):
+        model = KernelExpansion.constant(problem.kernel, problem.X, intercept)
+    else:  # with one column, the two share their arrays
+        own = support.coef if problem.columns == 1 else coef[support.rows]
+        model = KernelExpansion(problem.kernel, support.vectors, own, intercept)
+    return dual_fit(model, coef, solutions, support, support_vectors=len(support.rows))

@@ -19,6 +19,7 @@ from gramless.solvers.newton.linear_cg import truncated_cg
 from gramless.solvers.newton.loop import Derivatives
 from gramless.solvers.newton.preconditioner import Preconditioner, factorising
 from gramless.solvers.newton.screening import Design
+from gramless.sparse import row_size
 
 _FORCING = 0.5  # the forcing term of the conjugate gradients: Nash and Sofer's value
 _MOST_PRODUCTS = 100  # in one Newton step
@@ -51,14 +52,14 @@ class CentreBasis:
     def grow(self, candidates: Array, most: int) -> int:
         """Add up to `most` of these rows, those first that the centres explain least. Returns their number."""
         self._forget()
-        diagonal = self.problem.kernel.diagonal
-        floor = _REDUNDANT[self.blocks.dtype.itemsize] * diagonal
+        diagonal = self.problem.diagonal[candidates]
+        floor = _REDUNDANT[self.blocks.dtype.itemsize] * diagonal.max()
         known, rest = self._kernel_values(candidates)
         with factorising(self.size + most):
             if self.size:  # leave in `rest` the Schur complement: what the centres do not explain
                 known = blas.dtrsm(1.0, self.lower, known, lower=True, overwrite_b=True)
                 rest = blas.dsyrk(-1.0, known, 1.0, rest, trans=True, lower=True, overwrite_c=True)
-            self.unexplained = float(rest.diagonal().mean()) / diagonal
+            self.unexplained = float(rest.diagonal().mean() / (diagonal.mean() or 1))
             if rest.diagonal().max() <= floor:
                 return 0
             factor, pivots, rank, _ = lapack.dpstrf(rest, tol=floor, lower=True, overwrite_a=True)
@@ -129,7 +130,7 @@ class CentreDesign(Design):
         self.tiles = row_blocks(len(rows), basis.size, entries=max(_TILE_ENTRIES, _LEAST_TILE_ROWS * basis.size))
         affordable = int(basis.memory / (basis.size * self.dtype.itemsize))
         self.stored = np.empty((min(len(rows), affordable), basis.size), self.dtype)
-        for block in row_blocks(len(self.stored), basis.problem.X.shape[1], entries=_FILLING_ENTRIES):
+        for block in row_blocks(len(self.stored), row_size(basis.problem.X), entries=_FILLING_ENTRIES):
             self.columns.matrix(rows[block], self.stored[block])
 
     @serial_blas()

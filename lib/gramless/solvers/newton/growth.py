@@ -42,7 +42,10 @@ def grow_while_it_helps(basis: CentreBasis, run: Run, most: int, gain: float, to
     n = len(problem.X)
 
     wanted = _first_rank(n, most)
-    basis.grow(_draw(problem.weights, n if wanted == n else 2 * wanted, run.rng), wanted)
+    chances = problem.weights * (basis.problem.diagonal > 0)  # a row of zeros adds nothing under a linear kernel
+    basis.grow(
+        _draw(chances if chances.any() else basis.problem.diagonal, n if wanted == n else 2 * wanted, run.rng), wanted
+    )
     point = minimise_in(basis, problem, coarse_start(basis, problem, run), run, tol, rough=True)
 
     while basis.size < most and point.stop == CONVERGED:

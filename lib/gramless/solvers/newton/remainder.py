@@ -64,13 +64,13 @@ class Remainder:
     def _variances(self, rows: Array) -> Array:
         """The diagonal of R at these rows."""
         parts = (self._whitened(rows[block]) for block in row_blocks(len(rows), len(self.centres)))
-        return self.problem.kernel.diagonal - np.concatenate([np.einsum("ij,ij->j", part, part) for part in parts])
+        return self.problem.diagonal[rows] - np.concatenate([np.einsum("ij,ij->j", part, part) for part in parts])
 
     def _least_served(self, candidates: Array, slope: Array, count: int) -> Array:
         """Half are rows that the centres explain least. The rest are such rows whose loss also pulls at the fit."""
         pull = (np.abs(slope) / np.maximum(np.abs(slope).max(axis=0), _TINY)).max(axis=1)
         variances = self._variances(candidates)
-        unexplained = variances > _NOISE * self.problem.kernel.diagonal
+        unexplained = variances > _NOISE * self.problem.diagonal[candidates].max()
         candidates, variances = candidates[unexplained], variances[unexplained]
         needs = variances * pull[candidates]
         needs[np.argsort(-variances)[: count // 2]] = np.inf

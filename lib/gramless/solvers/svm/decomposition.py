@@ -57,22 +57,23 @@ class Decomposition:
         n = len(dual.y)
         order = np.random.default_rng(0).permutation(n)  # any first rows are then a sample
         y = dual.y[order]
-        rows = self._solved(dual.rows[order], y, dual.bound[order], tol)
+        aim = (dual.y * dual.wanted)[order]
+        rows = self._solved(dual.rows[order], y, aim, dual.bound[order], tol)
 
         alpha = np.empty(n)
         alpha[order] = y * rows.a
         margins = np.empty(n)
-        margins[order] = 1 - y * rows.g
+        margins[order] = y * (aim - rows.g)
         intercept = optimality(rows, self.paired).intercept
         gap = dual.measure(self.run, self.iteration, alpha, margins, intercept)
-        return DualSolution(alpha, intercept, self.iteration, self.stop, gap, spread=float(np.ptp(y - rows.g)))
+        return DualSolution(alpha, intercept, self.iteration, self.stop, gap, spread=float(np.ptp(aim - rows.g)))
 
-    def _solved(self, index: Array, y: Array, bound: Array, goal: float) -> Rows:
-        rows = Rows.at_zero(index, y, bound)
+    def _solved(self, index: Array, y: Array, aim: Array, bound: Array, goal: float) -> Rows:
+        rows = Rows.at_zero(index, y, aim, bound)
         few = len(y) // _THINNING
         minority = (few - abs(y[:few].sum())) / 2
         if few > self.size and minority > _LEAST_MINORITY:
-            sample = self._solved(index[:few], y[:few], _THINNING * bound[:few], _SAMPLE_GOAL)
+            sample = self._solved(index[:few], y[:few], aim[:few], _THINNING * bound[:few], _SAMPLE_GOAL)
             self._start_from(sample, rows, y, goal)
         self._reduce(rows, goal)
         return rows
@@ -81,7 +82,7 @@ class Decomposition:
         """Solve for the rows that the sample's solution puts near the margin, with the others held at a bound."""
         support = np.flatnonzero(sample.a)
         f = self._combine(rows.index, sample.index[support], sample.a[support])
-        guess = y - f - optimality(sample, self.paired).intercept  # of g
+        guess = rows.g - f - optimality(sample, self.paired).intercept  # of g
         shortfall = y * guess  # by how much each row would miss its margin
         near = shortfall > -_BAND
 
@@ -155,7 +156,7 @@ class Decomposition:
         self.iteration += 1
         part = rows.part(chosen)
         K = self.blocks.columns(part.index).matrix(part.index)
-        np.fill_diagonal(K, self.blocks.diagonal)
+        np.fill_diagonal(K, self.blocks.diagonal[part.index])
         if len(chosen) == len(rows.a):
             enough = goal / 2
             steps = _STEPS_FOR_A_ROW_OF_ALL * self.size
@@ -168,7 +169,7 @@ class Decomposition:
         moved = np.flatnonzero(change)
         if not len(moved):
             self.stop = NO_DESCENT
-        elif is_lost_in_rounding(part.a, self.blocks.diagonal):
+        elif is_lost_in_rounding(part.a, self.blocks.diagonal[part.index]):
             self.stop = LOST_IN_ROUNDING
         rows.a[chosen] = part.a
         rows.g -= columns.combine(part.index[moved], change[moved, None])[:, 0]

@@ -16,7 +16,7 @@ from gramless.arrays import Array
 from gramless.losses import pair_number
 from gramless.machine import run_tasks, thread_count
 from gramless.operators.blocks import KernelBlocks
-from gramless.solvers.base import CONVERGED, Fit, Problem, Run
+from gramless.solvers.base import CONVERGED, Fit, Problem, Run, Support
 from gramless.solvers.models import PairExpansion
 from gramless.solvers.svm.dual import Dual, DualSolution, Goal, is_lost_in_rounding
 from gramless.solvers.svm.small_pairs import SmallPairs, solve_small_pairs
@@ -58,9 +58,12 @@ class AllPairs:
         support = np.concatenate(supports)
         counts = np.array([len(rows) for rows in supports])
         centres = self.problem.X[support].astype(np.float64 if batched else dtype(), copy=False)
-        model = PairExpansion(self.problem.kernel, centres, counts, self.coef[support], self.intercept)
+        coef = self.coef[support]
+        model = PairExpansion(self.problem.kernel, centres, counts, coef, self.intercept)
         notes = {"support_vectors": len(support), "duality_gap": float(self.gaps.max())}
-        return Fit(model, self.coef, self.iterations, self.stops, notes)
+        return Fit(
+            model, self.coef, self.iterations, self.stops, notes, support=Support(support, counts, centres, coef)
+        )
 
     def _solve_large(self, first: int, second: int) -> None:
         pair = int(pair_number(first, second, self.classes))
@@ -105,7 +108,7 @@ class AllPairs:
         self.coef[others, first] = found.other_coef
         self.intercept[pairs] = found.intercepts
         self.gaps[pairs] = found.gaps
-        self.solved[pairs] = found.solved & (not is_lost_in_rounding(found.other_coef, self._blocks.diagonal))
+        self.solved[pairs] = found.solved & (not is_lost_in_rounding(found.other_coef, self._blocks.diagonal[others]))
         return float(found.objectives.sum())
 
     @cached_property
@@ -122,7 +125,7 @@ class AllPairs:
             rows = self.members[code]
             block = blocks[starts[code] : starts[code + 1]].reshape(len(rows), len(rows))
             self._blocks.columns(rows).matrix(rows, block)
-            np.fill_diagonal(block, self._blocks.diagonal)
+            np.fill_diagonal(block, self._blocks.diagonal[rows])
         return blocks, starts
 
 

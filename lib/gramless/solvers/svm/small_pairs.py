@@ -49,7 +49,7 @@ def solve_small_pairs(pairs: SmallPairs, goal: Goal, fit_intercept: bool) -> Sol
         solved=np.zeros(count, bool),
     )
     most = own_rows + int(pairs.sizes.max())
-    _solve_all(pairs, goal, fit_intercept, np.empty(most * most), np.empty((7, most)), found)
+    _solve_all(pairs, goal, fit_intercept, np.empty(most * most), np.empty((8, most)), found)
     return found
 
 
@@ -64,10 +64,11 @@ def _solve_all(pairs: SmallPairs, goal: Goal, paired: bool, matrix: Array, vecto
         _assemble(pairs, pair, start, K)
         y, a, g = vectors[0][:rows], vectors[1][:rows], vectors[2][:rows]
         low, high = vectors[3][:rows], vectors[4][:rows]
-        rising, falling = vectors[5][:rows], vectors[6][:rows]
+        rising, falling, halves = vectors[5][:rows], vectors[6][:rows], vectors[7][:rows]
         for k in range(rows):
             y[k] = -1.0 if k < own else 1.0
             a[k] = 0.0
+            halves[k] = K[k, k] / 2
             low[k] = -pairs.own_bounds[k] if k < own else 0.0
             high[k] = 0.0 if k < own else pairs.other_bounds[start + k - own]
 
@@ -84,9 +85,9 @@ def _solve_all(pairs: SmallPairs, goal: Goal, paired: bool, matrix: Array, vecto
                 rising[k] = 0.0 if a[k] < high[k] else BARRED
                 falling[k] = 0.0 if a[k] > low[k] else BARRED
             if paired:
-                move_pairs(K, a, g, low, high, rising, falling, wanted / 2, _STEPS_FOR_A_ROW * rows)
+                move_pairs(K, halves, a, g, low, high, rising, falling, wanted / 2, _STEPS_FOR_A_ROW * rows)
             else:
-                move_singles(K, a, g, low, high, rising, falling, wanted / 2, _STEPS_FOR_A_ROW * rows)
+                move_singles(K, halves, a, g, low, high, rising, falling, wanted / 2, _STEPS_FOR_A_ROW * rows)
 
         found.intercepts[pair] = intercept
         found.objectives[pair], found.gaps[pair] = _objective(y, a, g, low, high, intercept)

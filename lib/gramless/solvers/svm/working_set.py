@@ -1,7 +1,8 @@
 """Which rows the SVM's decomposition optimises next: those that violate the optimality conditions most.
 
-The variables are a = y alpha, between `low` and `high`, and g = y - K a is the gradient of the dual. At the optimum
-the intercept is at least g wherever a may rise, and at most g wherever it may fall.
+The variables are a = y alpha, between `low` and `high`, and g = aim - K a is the gradient of the dual, where
+aim = y wanted is the value of f at which a row's loss starts. At the optimum the intercept is at least g wherever a
+may rise, and at most g wherever it may fall.
 """
 
 import math
@@ -30,8 +31,8 @@ class Rows:
     high: Array
 
     @classmethod
-    def at_zero(cls, index: Array, y: Array, bound: Array) -> Self:
-        return cls(index, np.zeros(len(y)), y.copy(), np.minimum(y * bound, 0), np.maximum(y * bound, 0))
+    def at_zero(cls, index: Array, y: Array, aim: Array, bound: Array) -> Self:
+        return cls(index, np.zeros(len(y)), aim.copy(), np.minimum(y * bound, 0), np.maximum(y * bound, 0))
 
     def part(self, chosen: Array) -> "Rows":
         """A copy."""
