@@ -8,17 +8,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
 from sklearn.pipeline import Pipeline
 
 from gramless.arrays import Array
 from gramless.cli import common
 from gramless.estimators.preparation import TablePreparation
+from gramless.estimators.sparse_preparation import SparsePreparation
 from gramless.io.models import read_model
 from gramless.io.tables.matching import FrameReader, Match, expected_by, match_columns
 from gramless.io.tables.opening import STANDARD_INPUT, input_name, rereadable
-from gramless.io.tables.options import TableError
+from gramless.io.tables.options import MOST_COLUMNS, TableError
 from gramless.io.tables.reading import open_table
-from gramless.io.tables.source import Block, Source, positions
+from gramless.io.tables.source import Block, Expected, Source, positions
 
 _PROGRESS_SECONDS = 2
 _TIE = 1e-14  # relative; probabilities so close differ only by rounding
@@ -45,17 +47,23 @@ class Applier:
             model = read_model(stream, input_name(options.model))
         self._options = options
         self._reading = common.file_options(options)
-        self._prepares = isinstance(model, Pipeline) and isinstance(model[0], TablePreparation)
+        self._prepares = isinstance(model, Pipeline) and isinstance(model[0], TablePreparation | SparsePreparation)
         self.estimator = model[-1] if isinstance(model, Pipeline) else model
-        self.preparation = model[0] if self._prepares else _columns_of(model)
+        self.preparation: Any = model[0] if self._prepares else _columns_of(model)
+        self._is_sparse = isinstance(self.preparation, SparsePreparation)
 
     @contextmanager
     def table(self) -> Iterator[Source]:
-        with open_table(self._options.data, self._reading, expected_by(self.preparation)) as source:
+        expected = Expected(indices=self.preparation.indices) if self._is_sparse else expected_by(self.preparation)
+        with open_table(self._options.data, self._reading, expected) as source:
+            if self._is_sparse and not source.indices:
+                raise TableError("the model was fitted to sparse rows, and needs a file in LIBSVM's format.")
             yield source
 
     def match(self, source: Source, extra: Collection[str] = ()) -> Match:
         """The user has a use for the `extra` columns. They are set aside if the others cannot be matched otherwise."""
+        if self._is_sparse:
+            return Match(features=[], target=0)
         ignored = source.find(self._options.ignore)
         try:
             return match_columns(self.preparation, source, self._reading.note, ignored)
@@ -65,19 +73,19 @@ class Applier:
             return match_columns(self.preparation, source, self._reading.note, [*ignored, *extra])
 
     def batches(self, source: Source, match: Match) -> Iterator[Batch]:
-        frames = FrameReader(self.preparation, source, match, self._reading)
+        frames = None if self._is_sparse else FrameReader(self.preparation, source, match, self._reading)
         rows = 0
         told = time.monotonic()
         for block in source.blocks:
-            yield self._batch(block, frames.read(block))
+            yield self._batch(block, frames.read(block) if frames else block.sparse_rows)
             rows += len(block.lines)
             if time.monotonic() > told + _PROGRESS_SECONDS:
                 self._reading.note(f"{rows:,} rows")
                 told = time.monotonic()
 
-    def _batch(self, block: Block, frame: pd.DataFrame) -> Batch:
-        if self._prepares:
-            return Batch(block, self.preparation.transform(frame), np.ones(len(frame), bool))
+    def _batch(self, block: Block, frame: Any) -> Batch:
+        if self._prepares or self._is_sparse:
+            return Batch(block, self.preparation.transform(frame), np.ones(len(block.lines), bool))
         gaps = frame.isna().to_numpy()
         usable = ~gaps.all(axis=1)
         if gaps[usable].any():
@@ -93,7 +101,7 @@ class Applier:
 def predictions_of(estimator: Any, X: Any, *, proba: bool) -> Predictions:
     """Labels follow from the probabilities, except where those round to a tie."""
     if not proba:
-        return Predictions(estimator.predict(X).reshape(len(X), -1), None)
+        return Predictions(estimator.predict(X).reshape(X.shape[0], -1), None)
     probabilities = estimator.predict_proba(X)
     labels = estimator.classes_[probabilities.argmax(axis=1)]
     highest = probabilities.max(axis=1, keepdims=True)
@@ -110,8 +118,10 @@ def count_targets(estimator: Any) -> int:
     return len(estimator._model.intercept)
 
 
-def _columns_of(estimator: Any) -> TablePreparation:
+def _columns_of(estimator: Any) -> TablePreparation | SparsePreparation:
     """For a model from Python: numeric columns under its names, or by position with perhaps a target last."""
+    if estimator.n_features_in_ > MOST_COLUMNS:  # only a LIBSVM file can have them
+        return SparsePreparation(scale=False).fit(csr_array((1, estimator.n_features_in_)))
     names = list(getattr(estimator, "feature_names_in_", positions(estimator.n_features_in_)))
     one_row = pd.DataFrame(np.zeros((1, len(names))), columns=names)
     return TablePreparation(target="label", columns=[*names, "label"]).fit(one_row)

@@ -12,7 +12,9 @@ from gramless.cli.main import say
 from gramless.estimators.logistic import KernelLogisticRegression
 from gramless.estimators.preparation import TablePreparation
 from gramless.estimators.ridge import KernelRidge
+from gramless.estimators.sparse_preparation import SparsePreparation
 from gramless.estimators.svc import KernelSVC
+from gramless.estimators.svr import KernelSVR
 from gramless.io.destination import STANDARD_OUTPUT, require_writable
 from gramless.io.tables.opening import input_name
 from gramless.io.tables.options import Options
@@ -20,6 +22,7 @@ from gramless.io.tables.training import Training, read_training
 from gramless.learning.folds import places_in_class
 
 _MOST_HELD_OUT = 50_000  # rows, which give an accuracy to 0.2 points
+_EPSILON = 0.1  # LIBSVM's
 
 
 def teller(options: Namespace) -> Callable[[str], None]:
@@ -42,29 +45,46 @@ def require_output(path: Path, *inputs: Path) -> None:
     require_writable(path)
 
 
-def load_training(options: Namespace) -> Training:
-    regression = None if options.model is None else options.model == "ridge"
+def load_training(options: Namespace, *, may_stay_sparse: bool = False) -> Training:
+    regression = None if options.model is None else options.model in ("ridge", "svr")
     rules = {name: getattr(options, name) for name in ("categorical", "ignore", "numeric", "match_case", "all_rows")}
+    rules["may_stay_sparse"] = may_stay_sparse
     data = read_training(options.data, file_options(options), options.target, regression=regression, **rules)
     if len(data.y) < 2 or (not data.regression and len(np.unique(data.y)) < 2):
         name = input_name(options.data)
         raise ValueError(f"{name}: the target {data.target!r} has only one value. Name another with --target.")
-    text = sum(dtype.kind != "f" for dtype in data.features.dtypes)
     kind = "a regression" if data.regression else f"{len(np.unique(data.y)):,} classes"
-    columns = f"{data.features.shape[1] - text:,} numeric and {text:,} categorical columns"
-    teller(options)(f"Read {len(data.y):,} rows: {columns}. The target is {data.target!r}, {kind}.")
+    teller(options)(f"Read {len(data.y):,} rows: {_columns_in_words(data)}. The target is {data.target!r}, {kind}.")
     return data
 
 
-def make_preparation(options: Namespace, data: Training) -> TablePreparation:
+def _columns_in_words(data: Training) -> str:
+    if data.indices:
+        return f"{len(data.indices):,} sparse columns" + (
+            "" if data.preparation(scale=True).scale else ", left unscaled"
+        )
+    text = sum(dtype.kind != "f" for dtype in data.features.dtypes)
+    return f"{data.features.shape[1] - text:,} numeric and {text:,} categorical columns"
+
+
+def make_preparation(options: Namespace, data: Training) -> TablePreparation | SparsePreparation:
     return data.preparation(scale=not options.no_scale)
 
 
 def make_estimator(options: Namespace, data: Training, **settings: Any) -> Any:
     settings |= {"gamma": options.gamma, "random_state": options.seed}
+    if options.model == "svr":
+        unit = unit_of_C(options, data)
+        epsilon = getattr(options, "epsilon", None)
+        return KernelSVR(options.C * unit, epsilon=_EPSILON * unit if epsilon is None else epsilon, **settings)
     if data.regression:
         return KernelRidge(1 / options.C, **settings)
     return (KernelSVC if options.model == "svc" else KernelLogisticRegression)(options.C, **settings)
+
+
+def unit_of_C(options: Namespace, data: Training) -> float:
+    """An SVR's C is in the units of its target. That target is in effect standardised, as the features are."""
+    return (float(data.y.std()) or 1.0) if options.model == "svr" and not options.no_scale else 1.0
 
 
 def split_rows(data: Training, share: float, seed: int) -> tuple[Array, Array]:

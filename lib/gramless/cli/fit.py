@@ -21,25 +21,27 @@ def run(options: Namespace) -> None:
     if piped and sys.stdout.isatty():
         raise ValueError("A model file is not text, and standard output is a terminal. Redirect it, or name a file.")
     results = sys.stderr if piped else sys.stdout
+    _refuse_idle_flags(options)
     solver_class(options.solver)  # refuses an unknown name before the file is read
-    tell, data = common.teller(options), common.load_training(options)
+    tell, data = common.teller(options), common.load_training(options, may_stay_sparse=True)
     if options.balanced and data.regression:
         raise ValueError(f"--balanced is for classes, and the target {data.target!r} is a regression.")
-    settings = {"class_weight": "balanced"} if options.balanced else {}
+    settings: dict[str, Any] = {"class_weight": "balanced"} if options.balanced else {}
+    settings |= {name: value for name in ("degree", "coef0") if (value := getattr(options, name)) is not None}
     estimator = common.make_estimator(options, data, solver=options.solver, kernel=options.kernel, **settings)
     estimator.set_params(verbose=not options.quiet)
     preparation = common.make_preparation(options, data)
 
     kept, held = common.split_rows(data, options.holdout, options.seed)
     if len(held) or options.tune:
-        X = preparation.fit_transform(data.features.iloc[kept])
+        X = preparation.fit_transform(data.rows(kept))
         if options.tune:
-            gamma, C = tune_in_place(estimator, X, data.y[kept], tell)
-            print(f"Selected gamma {gamma:g} and C {C:g}", file=results)
+            selected = tune_in_place(estimator, X, data.y[kept], tell, common.unit_of_C(options, data))
+            print(f"Selected {selected.in_words(' and ')}", file=results)
         if len(held):
             estimator.fit(X, data.y[kept])
             baseline = scores.learn_baseline(data.y[kept], data.regression)
-            X_held = preparation.transform(data.features.iloc[held])
+            X_held = preparation.transform(data.rows(held))
             print(f"Held-out {_score(estimator, X_held, data.y[held], baseline)}", file=results)
         del X
     if options.holdout and not len(held):
@@ -54,6 +56,13 @@ def run(options: Namespace) -> None:
         write_model(model, stream)
     written = "standard output" if piped else options.output
     tell(f"Fitted all {len(data.y):,} rows with the solver {estimator.solver_.name!r}, and wrote {written}.")
+
+
+def _refuse_idle_flags(options: Namespace) -> None:
+    if options.epsilon is not None and options.model != "svr":
+        raise ValueError("--epsilon is for --model svr.")
+    if (options.degree is not None or options.coef0 is not None) and options.kernel != "poly":
+        raise ValueError("--degree and --coef0 are for --kernel poly.")
 
 
 def _score(estimator: Any, X: Array, y: Array, baseline: scores.Baseline) -> str:

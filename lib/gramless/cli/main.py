@@ -12,6 +12,20 @@ from typing import Any
 
 from gramless.cli.utf8 import as_typed, use_utf8_for_ascii
 
+# They stand here again so that --help imports nothing. A test holds them to the library's names.
+_KERNELS = [
+    "gaussian",
+    "rbf",
+    "laplacian",
+    "matern",
+    "matern12",
+    "matern32",
+    "matern52",
+    "poly",
+    "linear",
+    "cosine",
+    "anova",
+]
 _FORMATS = (
     "CSV, TSV, xlsx, Parquet, ARFF, KEEL, npy, npz or LIBSVM; plain, or in gz, bz2, xz or zip; - is standard input"
 )
@@ -73,9 +87,20 @@ def _parser() -> argparse.ArgumentParser:
     )
     fit.add_argument("data", type=_file, metavar="TRAIN", help=_FORMATS)
     fit.add_argument("-o", "--output", type=_file, required=True, metavar="MODEL", help="the model file to write, or -")
-    _training_options(fit)
+    _training_options(fit, ["klr", "svc", "ridge", "svr"])
     fit.add_argument("--solver", default="auto", help="a solver's name (default: auto)")
-    fit.add_argument("--kernel", choices=["gaussian", "anova"], default="gaussian", help="(default: gaussian)")
+    fit.add_argument(
+        "--kernel",
+        choices=_KERNELS,
+        default="gaussian",
+        metavar="KERNEL",
+        help=f"one of {', '.join(_KERNELS)} (default: gaussian, which is rbf)",
+    )
+    fit.add_argument("--degree", type=_count, help="of the kernel poly (default: 3)")
+    fit.add_argument("--coef0", type=_from_zero, help="of the kernel poly (default: 1 for ridge, else 0)")
+    fit.add_argument(
+        "--epsilon", type=_from_zero, help="the error that svr ignores (default: a tenth of the target's deviation)"
+    )
     fit.add_argument("--balanced", action="store_true", help="make the classes weigh the same")
     fit.add_argument(
         "--holdout",
@@ -117,7 +142,7 @@ def _parser() -> argparse.ArgumentParser:
     compare = command("compare", "race the solvers and their peers on a table", "It writes DIR/index.html.")
     compare.add_argument("data", type=_file, metavar="DATA", help=_FORMATS)
     compare.add_argument("-o", "--output", type=_file, required=True, metavar="DIR", help="the folder to work in")
-    _training_options(compare)
+    _training_options(compare, ["klr", "svc", "ridge"])
     compare.add_argument(
         "--time-limit", type=_positive, default=120, metavar="SECONDS", help="for each fit (default: 120)"
     )
@@ -161,17 +186,20 @@ def _columns_option(parser: argparse.ArgumentParser, flag: str, meaning: str) ->
     )
 
 
-def _training_options(parser: argparse.ArgumentParser) -> None:
+def _training_options(parser: argparse.ArgumentParser, models: list[str]) -> None:
     parser.add_argument(
         "--target", type=as_typed, metavar="COLUMN", help="its name, or its position from 1 (default: the last)"
     )
     parser.add_argument(
         "--model",
-        choices=["klr", "svc", "ridge"],
-        help="logistic regression, an SVM or ridge regression (default: klr for classes, else ridge)",
+        choices=models,
+        help="logistic regression, ridge regression, or a support vector machine (default: klr, or ridge for numbers)",
     )
     parser.add_argument(
-        "--gamma", type=_gamma, default="scale", help="in exp(-gamma r^2): a number, scale or median (default: scale)"
+        "--gamma",
+        type=_gamma,
+        default="scale",
+        help="in exp(-gamma r^2): a number, scale, auto or median (default: scale)",
     )
     parser.add_argument(
         "-C",
@@ -230,6 +258,7 @@ def _checked(kind: type, accept: Any, wanted: str) -> Any:
 
 
 _positive = _checked(float, lambda value: 0 < value < float("inf"), "a number above 0")
+_from_zero = _checked(float, lambda value: 0 <= value < float("inf"), "a number from 0")
 _share = _checked(float, lambda value: 0 <= value < 1, "a share from 0 up to 1")
 _count = _checked(int, lambda value: value > 0, "a whole number above 0")
 _lines = _checked(int, lambda value: value >= 0, "a whole number from 0")
@@ -244,7 +273,7 @@ def _file(text: str) -> Path:
 
 
 def _gamma(text: str) -> float | str:
-    return text if text in ("scale", "median") else _positive(text)
+    return text if text in ("scale", "auto", "median") else _positive(text)
 
 
 def _delimiter(text: str) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 from gramless.arrays import Array
 from gramless.estimators.categories import MISSING, Spelling, case_variants, find_categories, tidy
 from gramless.estimators.preparation import TablePreparation
+from gramless.estimators.sparse_preparation import SparsePreparation
 from gramless.io.tables.cells import as_number
 from gramless.io.tables.columns import as_text, distinct
 from gramless.io.tables.measures import NumberReader
@@ -26,7 +27,12 @@ class LabelReader:
     """Reads block after block, and says at the end what it had to pass over."""
 
     def __init__(
-        self, source: Source, place: int, classes: Array | None, preparation: TablePreparation, options: Options
+        self,
+        source: Source,
+        place: int,
+        classes: Array | None,
+        preparation: TablePreparation | SparsePreparation,
+        options: Options,
     ) -> None:
         self._source = source
         self._place = place

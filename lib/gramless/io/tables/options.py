@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 MOST_COLUMNS = 100_000
+MOST_SPARSE_COLUMNS = 1 << 25  # of a LIBSVM file whose rows stay sparse
 MOST_LINE = 1 << 24  # characters
 MOST_WORKBOOK = 1 << 32  # bytes, unpacked
 
@@ -46,6 +47,6 @@ def only_once(note: Note) -> Note:
     return tell
 
 
-def require_width(columns: int) -> None:
-    if columns > MOST_COLUMNS:
-        raise TableError(f"it has {columns:,} columns, and the limit is {MOST_COLUMNS:,}.")
+def require_width(columns: int, most: int = MOST_COLUMNS) -> None:
+    if columns > most:
+        raise TableError(f"it has {columns:,} columns, and the limit is {most:,}.")

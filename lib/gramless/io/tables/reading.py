@@ -71,7 +71,7 @@ def _text_source(text: Text, options: Options, expected: Expected) -> Source:
     if is_arff(lines_of(text.peek(first_line))):
         return arff_source(lines_of(text.read(first_line)), options.note)
     if options.delimiter is None and is_libsvm(head):
-        return libsvm_source(lines_of(text.read(first_line)), expected.names, options.note)
+        return libsvm_source(lines_of(text.read(first_line)), expected, options.note)
     return delimited_source(text, head, options, expected)
 
 

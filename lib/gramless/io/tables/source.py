@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import pyarrow as pa
 
@@ -21,6 +21,7 @@ Cells: TypeAlias = Sequence[str] | Array | pa.Array
 class Block(NamedTuple):
     columns: Sequence[Cells]
     lines: Array  # each row's number in the file
+    sparse_rows: Any = None  # the features as a SciPy matrix, if the source has `indices`
 
 
 class Expected(NamedTuple):
@@ -28,6 +29,8 @@ class Expected(NamedTuple):
 
     names: Collection[str] = ()
     named: bool = True  # if not, the names are positions, which no header holds
+    may_stay_sparse: bool = False  # whether a wide LIBSVM file may give `sparse_rows`
+    indices: range | None = None  # those that its `sparse_rows` must have
 
 
 @dataclass
@@ -40,6 +43,7 @@ class Source:
     categorical: Collection[str] = ()  # where the format says which columns hold categories
     asides: dict[str, str] = field(default_factory=dict)  # columns that are no data, such as row names, and why
     sparse: bool = False  # whether the names are LIBSVM's indices
+    indices: range | None = None  # if the features stay sparse. The label is then the only column.
 
     def __post_init__(self) -> None:
         require_width(len(self.names))

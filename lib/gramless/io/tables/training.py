@@ -6,13 +6,17 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from gramless.arrays import Array
 from gramless.estimators.preparation import TablePreparation
+from gramless.estimators.sparse_preparation import SparsePreparation
+from gramless.io.tables.columns import as_text
 from gramless.io.tables.features import FeatureChooser
-from gramless.io.tables.gathering import gather
-from gramless.io.tables.options import Note, Options, TableError, no_note
+from gramless.io.tables.gathering import Table, gather
+from gramless.io.tables.options import MOST_COLUMNS, Note, Options, TableError, no_note
 from gramless.io.tables.reading import open_file, table_in
 from gramless.io.tables.source import Expected, Source
 from gramless.io.tables.target import TargetReader, is_plainly_continuous
@@ -21,14 +25,24 @@ from gramless.io.tables.totals import without_totals
 
 @dataclass(frozen=True)
 class Training:
-    features: pd.DataFrame
+    features: Any  # a data frame, or with `indices` a sparse matrix
     y: Array
     target: str
     columns: list[str]  # all of the file's, but for row names
     regression: bool
     conventions: dict[str, Any] = field(default_factory=dict)  # settings of `TablePreparation` that follow the file
+    indices: range | None = None  # of a wide LIBSVM file's features
 
-    def preparation(self, *, scale: bool) -> TablePreparation:
+    def rows(self, places: Array) -> Any:
+        return self.features[places] if self.indices else self.features.iloc[places]
+
+    def preparation(self, *, scale: bool) -> TablePreparation | SparsePreparation:
+        if self.indices:
+            # More features than any table has are words or hashes. Scaling would let the rarest outweigh the rest.
+            return SparsePreparation(scale and len(self.indices) <= MOST_COLUMNS, self.indices.start)
+        return self.table_preparation(scale=scale)
+
+    def table_preparation(self, *, scale: bool) -> TablePreparation:
         return TablePreparation(scale, self.target, self.columns, **self.conventions)
 
 
@@ -53,15 +67,20 @@ def read_training(
     numeric: Collection[str] = (),
     match_case: bool | None = None,
     all_rows: bool = False,
+    may_stay_sparse: bool = False,
 ) -> Training:
     """Without `regression`, a target of fractions or of many different numbers is one.
 
     `numeric` columns are features of numbers whatever they look like. `all_rows` keeps a last row of totals.
+    With `may_stay_sparse`, the rows of a wide LIBSVM file do, unless one of its features is named.
     """
     mentioned = [name for name in (target, *categorical, *ignore, *numeric) if name and not name.isdecimal()]
-    expected = Expected(mentioned)
+    names_a_feature = bool(categorical or ignore or numeric or options.missing) or target not in (None, "label")
+    expected = Expected(mentioned, may_stay_sparse=may_stay_sparse and not names_a_feature)
     with open_file(path) as file:
         with table_in(file, options, expected) as source:
+            if source.indices:
+                return _sparse_training(source, options, regression, match_case)
             roles = _roles(source, target, categorical, ignore, numeric, options.note)
             if regression is None and roles.target in source.categorical:
                 regression = False
@@ -90,6 +109,15 @@ def read_training(
     conventions = {"missing": missing, "match_case": match_case, "reading": chooser.reading}
     features = pd.DataFrame(columns, copy=False)
     return Training(features, labels.y, roles.target, roles.columns, labels.regression, conventions)
+
+
+def _sparse_training(source: Source, options: Options, regression: bool | None, match_case: bool | None) -> Training:
+    blocks, (target,) = list(source.blocks), source.names
+    cells = np.concatenate([as_text(block.columns[0], options.missing) for block in blocks])
+    table = Table({target: cells}, np.concatenate([block.lines for block in blocks]), source.decimal)
+    labels = TargetReader(target, table, options, regression, match_case).read()
+    rows = sparse.vstack([block.sparse_rows for block in blocks], format="csr")[labels.present]
+    return Training(rows, labels.y, target, source.names, labels.regression, indices=source.indices)
 
 
 def _roles(

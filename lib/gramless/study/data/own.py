@@ -32,7 +32,7 @@ def read_own(path: Path, rules: Section, note: Callable[[str], None] | None = No
     columns = {key: rules[key] for key in _COLUMN_RULES if key in rules}
     try:
         data = read_training(path, options, **columns)
-        X = data.preparation(scale=False).fit(data.features).transform(data.features, fill=False)
+        X = data.table_preparation(scale=False).fit(data.features).transform(data.features, fill=False)
     except (ValueError, OSError, MemoryError) as error:
         raise StudyError(str(error)) from error
     return X, data.y.astype(str if data.y.dtype == object else float), data.regression
