@@ -121,20 +121,29 @@ class Columns:
 
 
 class KeptColumns:
-    """K[chosen, chosen], whose rows are computed when they are first combined. Only those take memory."""
+    """K[chosen, chosen], whose rows are computed when they are first needed. Only those take memory."""
 
     def __init__(self, blocks: KernelBlocks, chosen: Array) -> None:
         self._columns, self._rows = blocks.columns(chosen), np.empty((len(chosen), len(chosen)), blocks.dtype)
         self._slots, self._used = np.full(chosen.max() + 1, -1), 0
 
     def combine(self, rows: Array, weights: Array) -> Array:
-        """As `Columns.combine`, for distinct rows."""
-        new = rows[self._slots[rows] < 0]
-        self._columns.matrix(new, self._rows[self._used : self._used + len(new)])
-        self._slots[new], self._used = self._used + np.arange(len(new)), self._used + len(new)
+        """As `Columns.combine`."""
         out = np.zeros((weights.shape[1], self._columns.width))
-        _add_rows(self._rows, self._slots[rows], weights.astype(np.float64), out)
+        _add_rows(self._rows, self._kept(rows), weights.astype(np.float64), out)
         return out.T
+
+    def block(self, rows: Array, places: Array) -> Array:
+        """These rows, at some places among the chosen columns."""
+        return self._rows[np.ix_(self._kept(rows), places)]
+
+    def _kept(self, rows: Array) -> Array:
+        """Their slots. Rows that are new are computed."""
+        new = np.unique(rows[self._slots[rows] < 0])
+        if len(new):
+            self._columns.matrix(new, self._rows[self._used : self._used + len(new)])
+            self._slots[new], self._used = self._used + np.arange(len(new)), self._used + len(new)
+        return self._slots[rows]
 
 
 @compiled

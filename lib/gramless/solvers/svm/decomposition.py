@@ -5,6 +5,8 @@ moving are set aside, level within level, and have their gradient brought up to 
 shrinking, applied recursively.
 """
 
+import math
+
 import numpy as np
 
 from gramless.arrays import Array
@@ -155,7 +157,10 @@ class Decomposition:
             return chosen
         self.iteration += 1
         part = rows.part(chosen)
-        K = self.blocks.columns(part.index).matrix(part.index)
+        if isinstance(columns, KeptColumns) and math.isinf(self.blocks.work):  # to gather values beats a formula
+            K = columns.block(part.index, chosen)
+        else:
+            K = self.blocks.columns(part.index).matrix(part.index)
         np.fill_diagonal(K, self.blocks.diagonal[part.index])
         if len(chosen) == len(rows.a):
             enough = goal / 2
