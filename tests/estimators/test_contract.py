@@ -155,7 +155,10 @@ def test_a_fit_that_cannot_fit_in_memory_says_so_first():
         KernelRidge(solver="scrf").fit(X, np.zeros(10**6))
 
 
-@pytest.mark.parametrize("estimator", ["KernelSVC(1e3, solver='smo')", "KernelRidge(1e-9, solver='kcg')"])
+@pytest.mark.parametrize(
+    "estimator",
+    ["KernelSVC(1e3, solver='smo')", "KernelRidge(1e-9, solver='kcg')", "KernelRidge(1e-9, solver='krylov')"],
+)
 @pytest.mark.slow
 def test_ctrl_c_ends_a_long_fit(estimator):
     program = f"""

@@ -132,8 +132,8 @@ def test_smo_without_an_intercept_matches_the_interior_point_method():
     [
         (KernelLogisticRegression(), (300, 5), "exact"),
         (KernelLogisticRegression(), (20_000, 2), "fourier"),
-        (KernelLogisticRegression(), (3000, 5), "nystrom"),
-        (KernelLogisticRegression(gamma=50), (3000, 5), "kcg"),
+        (KernelLogisticRegression(gamma=0.1), (20_000, 4), "nystrom"),
+        (KernelLogisticRegression(gamma=50), (3000, 5), "krylov"),
         (KernelRidge(), (20_000, 1), "fourier"),
         (KernelSVC(), (3000, 5), "smo"),
         (KernelSVC(1e4), (3000, 1), "mehrotra"),

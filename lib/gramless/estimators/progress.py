@@ -1,7 +1,9 @@
 """The progress bar that `verbose=True` shows on standard error."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import timedelta
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
@@ -25,7 +27,16 @@ def progress_bar(
         def observe(entry: dict[str, float]) -> None:
             measure = "objective" if "objective" in entry else "violation"
             text = f"{name()}: step {entry['iteration']}, {measure} {entry[measure]:.6g}"
+            text += _time_left(entry)
             progress.update(task, description=text, completed=entry["column"])
 
         yield observe
         progress.update(task, total=columns, completed=columns)
+
+
+def _time_left(entry: dict[str, float]) -> str:
+    """For a solver that foresees its steps. The set-up counts as one more of them."""
+    if not math.isfinite(steps := entry.get("steps_left", math.nan)):
+        return ""
+    seconds = steps * entry["seconds"] / (entry["iteration"] + 1)
+    return f", about {timedelta(seconds=min(math.ceil(seconds), 10**8))} left"

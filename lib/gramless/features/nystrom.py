@@ -26,10 +26,17 @@ class NystromFeatures:
     def on(cls, centres: Array, kernel: Kernel) -> Self:
         """Features on those of `centres` that are independent; repeated rows do no harm."""
         centres = centres.astype(np.float64)
+        picks, factor = cls.independent(centres, kernel, _REDUNDANT)
+        return cls(kernel, centres[picks], factor)
+
+    @staticmethod
+    def independent(centres: Array, kernel: Kernel, share: float) -> tuple[Array, Array]:
+        """The places of those that the ones before them miss by more than this share, and their Cholesky factor."""
+        centres = centres.astype(np.float64, copy=False)
         gram = kernel_matrix(centres, centres, kernel, factorable=True)
-        floor = _REDUNDANT * gram.diagonal().max()
+        floor = share * gram.diagonal().max()
         factor, pivots, rank, _ = lapack.dpstrf(gram.T, tol=floor, lower=True, overwrite_a=True)
-        return cls(kernel, centres[pivots[:rank] - 1], np.asfortranarray(np.tril(factor[:rank, :rank])))
+        return pivots[:rank] - 1, np.asfortranarray(np.tril(factor[:rank, :rank]))
 
     @property
     def rank(self) -> int:

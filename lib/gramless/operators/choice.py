@@ -127,14 +127,14 @@ def _tree_or_tiles(X: Array, Y: Array, kernel: Kernel, tol: float, products: int
     (n, d), m = X.shape, len(Y)
     # In many dimensions boxes seldom separate, so a try must cost little beside the tiled product.
     least = _TREE_SIZE * (1 if d <= 4 else 8) / products
-    if n * m / (n + m) >= max(least, 500) and _share_within_reach(X, Y, kernel, tol) < _TREE_SHARE / 2:
+    if n * m / (n + m) >= max(least, 500) and share_within_reach(X, Y, kernel, tol) < _TREE_SHARE / 2:
         tree = TreeOperator(X, Y, kernel, tol)
         if tree.share < _TREE_SHARE:
             return tree
     return tiled_operator(X, Y, kernel)
 
 
-def _share_within_reach(X: Array, Y: Array, kernel: Kernel, tol: float) -> float:
+def share_within_reach(X: Array, Y: Array, kernel: Kernel, tol: float) -> float:
     """About the share of pairs that even a perfect tree must compute."""
     rng = np.random.default_rng(0)
     sample = kernel_matrix(X[rng.integers(len(X), size=128)], Y[rng.integers(len(Y), size=512)], kernel)

@@ -106,6 +106,7 @@ class Run:
     snapshot: Callable[[], "Model"] | None = None  # they set it, for an observer to see the current model
     history: list[dict[str, float]] = field(default_factory=list)
     cache_bytes: float | None = None  # for the kernel values that "smo" keeps
+    start: "Model | None" = None  # what another solver has found so far
     clock: Callable[[], float] = time.perf_counter
     _start: float = field(init=False)
 
@@ -226,6 +227,7 @@ def solve_in_turn(
             return Attempt(chosen, posed, fit)
         chosen = following
         run.history.clear()
+        run.start = fit.model if posed.loss.name == _posed_for(chosen, problem).loss.name else None
         del fit  # its memory may be needed
 
 

@@ -12,9 +12,11 @@ from gramless.losses import Hinge, Insensitive, Logistic, PairwiseHinge, Squared
 from gramless.machine import available_memory, serial_blas
 from gramless.operators.dense import kernel_matrix
 from gramless.solvers.base import Fit, Problem, Run, Solver, solve_in_turn
+from gramless.solvers.full.forecast import Forecast
 from gramless.solvers.named.exact import Exact
 from gramless.solvers.named.fourier import Fourier
 from gramless.solvers.named.kcg import KCG
+from gramless.solvers.named.krylov import Krylov
 from gramless.solvers.named.mehrotra import Mehrotra
 from gramless.solvers.named.nystrom import BYTES_FOR_RANK, MOST_RANK, Nystrom
 from gramless.solvers.named.smo import SMO
@@ -29,6 +31,8 @@ _CELLS_PER_ROW = 64
 _HESSIAN_ENTRIES_PER_ROW = 30  # up to which a direct solve costs no more than the transforms of the rows
 
 _RANK_MARGIN = 4  # the centres that a fit needs, over the least rank of its kernel matrix
+_PRICE_OF_THE_OPTIMUM = 2  # times the cost of an approximation that would come with a warning
+_HOPELESS = 0.8  # of k(x, x). If a few hundred centres miss more, some thousands give no usable fit either.
 _OVERLAP_ROWS = 128  # these against so many others give the mean squared kernel value
 _OVERLAP_OTHERS = 512
 
@@ -57,14 +61,14 @@ class Auto(Solver):
         """A solver that works with the true kernel, if there is one that the problem's size allows."""
         if isinstance(failed, Mehrotra):
             return SMO()
+        was_an_approximation = isinstance(failed, Nystrom | Fourier) and failed != _on_all_rows(problem)
+        if was_an_approximation and problem.ridge and _is_affordable(Forecast.of(problem)):
+            return Krylov()
         n = len(problem.X)
-        on_all_rows = Nystrom(rank=n, gain=0)
-        was_the_last_resort = isinstance(failed, SMO | Exact) or failed == on_all_rows
-        is_affordable = n <= MOST_RANK and BYTES_FOR_RANK * n**2 <= available_memory() / 2
-        if was_the_last_resort or not is_affordable:
+        was_the_last_resort = isinstance(failed, SMO | Exact) or failed == _on_all_rows(problem)
+        if was_the_last_resort or n > MOST_RANK or BYTES_FOR_RANK * n**2 > available_memory() / 2:
             return None
-        was_a_softmax = _has_several_classes(problem) and isinstance(failed, Nystrom)
-        return on_all_rows if was_a_softmax else Exact()
+        return _on_all_rows(problem) if _has_several_classes(problem) and problem.ridge else Exact()
 
     def solve(self, problem: Problem, run: Run) -> Fit:
         return solve_in_turn(self, problem, run).fit
@@ -81,11 +85,32 @@ def _for_a_smooth_loss(problem: Problem) -> Solver:
     box = None if needs_a_softmax else _box(problem)
     if box and solves_directly(box) and box.size**2 <= _HESSIAN_ENTRIES_PER_ROW * n:
         return Fourier()
-    if _least_rank(problem) < min(n, MOST_RANK) / _RANK_MARGIN:
-        return Nystrom()
-    if box and problem.loss.name == Squared.name and box.size <= n:
+    is_too_narrow = _least_rank(problem) >= min(n, MOST_RANK) / _RANK_MARGIN
+    if is_too_narrow and box and problem.loss.name == Squared.name and box.size <= n:
         return Fourier()
-    return KCG()
+    return Krylov() if is_too_narrow else _centres_or_all_rows(problem)
+
+
+def _centres_or_all_rows(problem: Problem) -> Solver:
+    """How many centres a fit needs hangs on its curvature. Only that of least squares is known before it starts."""
+    forecast = Forecast.of(problem)
+    if not _is_affordable(forecast):
+        return Nystrom()
+    if problem.loss.name == Squared.name and forecast.centres_needed(problem.weights.mean()) > forecast.break_even:
+        return Krylov()
+    on_trial = Nystrom()
+    on_trial.forecast = forecast
+    return on_trial
+
+
+def _is_affordable(forecast: Forecast) -> bool:
+    """Whether the full system is worth its cost, beside the most centres that `nystrom` would take."""
+    centres_are_hopeless = forecast.unexplained[1] > _HOPELESS
+    return centres_are_hopeless or forecast.full_cost <= _PRICE_OF_THE_OPTIMUM * forecast.cost_of(MOST_RANK)
+
+
+def _on_all_rows(problem: Problem) -> Nystrom:
+    return Nystrom(rank=len(problem.X), gain=0)
 
 
 def _for_the_svm(problem: Problem) -> Solver:

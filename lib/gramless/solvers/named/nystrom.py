@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from gramless.arrays import positive_integer, positive_number
 from gramless.machine import available_memory, require_memory
 from gramless.operators.blocks import KernelBlocks
 from gramless.solvers.base import CONVERGED, OFF_THE_OPTIMUM, OUT_OF_RANK, TINY, Fit, Problem, Run, Solver
+from gramless.solvers.full.forecast import Forecast
 from gramless.solvers.low_rank import UniformCentres
 from gramless.solvers.models import KernelExpansion
 from gramless.solvers.newton.centres import CentreBasis
@@ -55,8 +57,11 @@ class Nystrom(Solver):
     takes_sparse_rows = True
     remedy = (
         "With noisy targets it may predict as well all the same. To accept that, give Nystrom a rank. "
-        "For the optimum, regularise more, or use Nystrom(gain=0) or the solver 'kcg', which take longer."
+        "For the optimum, regularise more, or use the solver 'krylov', which takes longer."
     )
+
+    # Not a setting. With it, from "auto", the centres stop as soon as the full system promises to cost less.
+    forecast = cast(Forecast | None, None)
 
     rank: int | None = None
     gain: float = 0.005
@@ -79,14 +84,16 @@ class Nystrom(Solver):
         basis = CentreBasis(problem, _blocks(problem, tol), memory, run.rng)
 
         # To tell whether a doubling helps, each optimum need only be good to a part of the gain that is asked for.
-        point = grow_while_it_helps(basis, run, most, gain, tol=max(tol, gain / 2))
+        point = grow_while_it_helps(basis, run, most, gain, tol=max(tol, gain / 2), forecast=self.forecast)
         if point.stop == CONVERGED:
             point = minimise_in(basis, problem, point, run, tol)
         stop = point.stop
         notes: dict[str, float] = {}
         if self.rank is None and stop == CONVERGED:
             # Among very many rows some outlier is always served badly, and to serve them all takes many times as long.
-            point, notes["error"], passed = grow_until_verified(basis, point, run, most, tol, every_row=n <= MOST_RANK)
+            point, notes["error"], passed = grow_until_verified(
+                basis, point, run, most, tol, every_row=n <= MOST_RANK, forecast=self.forecast
+            )
             stop = point.stop
             if stop == CONVERGED and not passed:
                 stop = OUT_OF_RANK if basis.size == most else OFF_THE_OPTIMUM

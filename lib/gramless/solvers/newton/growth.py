@@ -9,7 +9,8 @@ import numpy as np
 from gramless.arrays import Array
 from gramless.losses import Squared
 from gramless.operators.blocks import KernelBlocks
-from gramless.solvers.base import CONVERGED, TOLERANCE, Problem, Run
+from gramless.solvers.base import CONVERGED, OUT_OF_RANK, TOLERANCE, Problem, Run
+from gramless.solvers.full.forecast import Forecast
 from gramless.solvers.newton.centres import CentreBasis
 from gramless.solvers.newton.remainder import Remainder
 from gramless.solvers.newton.screening import Iterate, coarse_start, constant_start, minimise_in, part_objectives
@@ -35,7 +36,9 @@ _FALLING_RANK = 1024  # up to here a doubling is worth a try from further off, i
 _TINY = 1e-300
 
 
-def grow_while_it_helps(basis: CentreBasis, run: Run, most: int, gain: float, tol: float) -> Iterate:
+def grow_while_it_helps(
+    basis: CentreBasis, run: Run, most: int, gain: float, tol: float, forecast: Forecast | None
+) -> Iterate:
     """The optimum after the last doubling, on the rows that were not held out."""
     judge = _Judge(basis.problem, gain, run.rng)
     problem = judge.training
@@ -50,6 +53,8 @@ def grow_while_it_helps(basis: CentreBasis, run: Run, most: int, gain: float, to
 
     while basis.size < most and point.stop == CONVERGED:
         wanted = min(2 * wanted, most)
+        if forecast and basis.size >= _LEAST_RANK and _is_outdone(forecast, problem, point, wanted):
+            return replace(point, stop=OUT_OF_RANK)
         count = wanted - basis.size
         needs = _needs(problem, point, basis.centres)
         added = basis.grow(_draw(needs, _with_spares(count), run.rng), count) if needs.any() else 0
@@ -64,6 +69,12 @@ def grow_while_it_helps(basis: CentreBasis, run: Run, most: int, gain: float, to
     return point
 
 
+def _is_outdone(forecast: Forecast, problem: Problem, point: Iterate, centres: int) -> bool:
+    """Whether the full system costs less than these centres, or than those that the fit's curvature calls for."""
+    curvature = float(problem.derivatives(point.values, problem.targets)[1].sum(axis=1).mean())
+    return max(centres, forecast.centres_needed(curvature)) > forecast.break_even
+
+
 class Verified(NamedTuple):
     point: Iterate
     error: float  # estimated, as a share of the range of the decision values
@@ -71,7 +82,7 @@ class Verified(NamedTuple):
 
 
 def grow_until_verified(
-    basis: CentreBasis, point: Iterate, run: Run, most: int, tol: float, *, every_row: bool
+    basis: CentreBasis, point: Iterate, run: Run, most: int, tol: float, *, every_row: bool, forecast: Forecast | None
 ) -> Verified:
     """Check the optimum against the true kernel, and double the centres for as long as that promises to mend it."""
     problem = basis.problem
@@ -88,6 +99,8 @@ def grow_until_verified(
             break
 
         count = min(max(basis.size, _FIRST_RANK), most - basis.size)
+        if forecast and basis.size + count > forecast.break_even:
+            break
         candidates = remainder.neediest(point.values, _with_spares(count), run.rng)
         added = basis.grow(candidates, count) if len(candidates) else 0
         if added < count / 2 and basis.blocks.dtype == np.float32:  # what is missing lies under its rounding

@@ -69,6 +69,8 @@ def _fit_cost(spec: Section, n: int, d: int, classes: int) -> tuple[float, float
         return 3 * columns * n**3 / _FLOPS + steps * n * n * 2e-9, 32.0 * n * n
     if solver in ("libsvm", "intelex"):
         return product * (10 if solver == "libsvm" else 3), min(1e6 * settings.get("cache_mb", 8000), 4.0 * n * n)
+    if solver == "krylov":
+        return 15 * columns * product, min(4e9, 4000.0 * columns * n)
     if solver in ("kcg", "pcg"):
         return min(rules.get("max_iter", 100), 100) * (
             n * 1e-6 if settings.get("method") == "tree" else product / 2

@@ -1,0 +1,58 @@
+"""The dual of Newton's quadratic model: (K + ridge / curvature) alpha = values - slope / curvature.
+
+Its residual is what the preconditioner turns into the next direction. Its best solution within the subspace, which is
+the iterate of conjugate gradients, bounds how much is left to gain.
+"""
+
+import numpy as np
+
+from gramless.arrays import Array
+from gramless.losses import Softmax, log_softmax
+from gramless.solvers.base import Problem
+from gramless.solvers.full.subspace import Expansion, Subspace, solve_semidefinite
+
+# A curvature is at least the lesser of these. That changes the directions, and leaves the solution alone.
+_LEAST_OF_THE_WEIGHT = 1e-4
+_LEAST_OF_THE_RIDGE = 1e-2  # for k(x, x) = 1
+
+
+class DualModel:
+    def __init__(self, problem: Problem, values: Array, subspace: Subspace) -> None:
+        self.problem, self.subspace = problem, subspace
+        self.is_softmax = problem.loss.name == Softmax.name
+        self.slope, curvature = problem.derivatives(values, problem.targets)
+        weights = problem.weights[:, None]
+        if self.is_softmax:  # on rows of alpha that sum to 0, the inverse of its Hessian is diag(1 / p)
+            curvature = weights * np.exp(log_softmax(values))
+        of_the_weight = _LEAST_OF_THE_WEIGHT * np.where(weights > 0, weights, _LEAST_OF_THE_WEIGHT * weights.max())
+        least = np.minimum(of_the_weight, _LEAST_OF_THE_RIDGE * problem.ridge / problem.diagonal.max())
+        self.curvature = np.maximum(curvature, least)
+
+        self._softness = problem.ridge / self.curvature
+        self._response = values - self.slope / self.curvature
+        scaled = subspace.alphas * np.sqrt(self._softness).ravel()
+        self._matrix = subspace.gram + scaled @ scaled.T
+        self.weights = solve_semidefinite(self._matrix, subspace.alphas @ self._response.ravel())
+        self.solution = subspace.combined(self.weights)
+
+    def residual(self) -> Array:
+        residual = self._response - self.solution.image - self._softness * self.solution.alpha
+        if self.is_softmax:  # what all classes of a row share has no effect, and would only add rounding
+            residual -= np.average(residual, axis=1, weights=self.curvature, keepdims=True)
+        return residual
+
+    def conjugate(self, alpha: Array) -> Array:
+        """What this direction adds to the subspace. With an intercept, its columns sum to 0 as the optimum's do."""
+        subspace = self.subspace
+        overlaps = subspace.images @ alpha.ravel() + subspace.alphas @ (self._softness * alpha).ravel()
+        alpha = alpha - (solve_semidefinite(self._matrix, overlaps) @ subspace.alphas).reshape(alpha.shape)
+        if self.problem.fit_intercept and not self.is_softmax:  # the preconditioner sees to it, but for float32
+            alpha -= self.curvature * (alpha.sum(axis=0) / self.curvature.sum(axis=0))
+        return alpha
+
+    def gaps(self, point: Expansion) -> Array:
+        """For each part of the problem, a bound on what the model can gain from the point that it is about."""
+        ridge, dual = self.problem.ridge, self.solution
+        in_the_penalty = ridge * np.einsum("ij,ij->j", point.alpha - dual.alpha, point.image - dual.image)
+        in_the_loss = np.einsum("ij->j", np.square(self.slope + ridge * dual.alpha) / self.curvature)
+        return self.problem.by_part(np.abs(in_the_penalty) + in_the_loss) / 2

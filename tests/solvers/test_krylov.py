@@ -1,0 +1,145 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.special import log_softmax
+from sklearn.kernel_ridge import KernelRidge as DenseRidge
+from sklearn.linear_model import LogisticRegression
+
+from gramless import KernelLogisticRegression, KernelRidge
+from gramless.estimators.progress import _time_left
+from gramless.losses import Logistic, Softmax, Squared, one_versus_all
+from gramless.operators.blocks import KernelBlocks
+from gramless.solvers import Exact, Krylov
+from gramless.solvers.base import CONVERGED, Run
+from gramless.solvers.full.cells import partition
+from gramless.solvers.full.triangular import cholesky, times_inverse, times_transposed
+from gramless.solvers.full.two_level import Sizes, TwoLevel
+from reference import FORMULAS, blobs, documents, gram, logistic_problem, solve
+
+
+@given(st.integers(1, 700), st.integers(1, 90), st.sampled_from([1, 3, 10**6]), st.integers(0, 99))
+def test_the_cells_hold_every_row_once(rows, most, distinct, seed):
+    rng = np.random.default_rng(seed)
+    cells = partition(rng.integers(distinct, size=(rows, 2)) * 1e200, most, rng)
+    assert sorted(np.concatenate(cells)) == list(range(rows))
+    assert all(0 < len(cell) <= most for cell in cells)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_the_triangular_routines_match_numpy(dtype, rng):
+    Z, B = rng.normal(size=(9, 20)).astype(dtype), rng.normal(size=(4, 9)).astype(dtype)
+    lower, expected = Z @ Z.T, np.linalg.cholesky(Z @ Z.T)
+    assert cholesky(lower)
+    assert np.tril(lower) == pytest.approx(expected, abs=1e-5)
+    assert times_inverse(B.copy(), lower) == pytest.approx(B @ np.linalg.inv(expected), abs=1e-5)
+    assert times_transposed(B.copy(), lower) == pytest.approx(B @ expected.T, abs=1e-5)
+    assert not cholesky(-Z @ Z.T)
+
+
+@pytest.mark.parametrize("intercept", [False, True])
+@pytest.mark.parametrize("softmax", [False, True])
+def test_the_preconditioner_is_exact_if_each_cell_sees_all_rows_before_it(intercept, softmax, rng):
+    X, y = blobs(60)
+    problem, curvature = logistic_problem(X, y, intercept=intercept), rng.uniform(0.01, 1, (60, 3))
+    sizes = Sizes(rank=7, cell=60, neighbours=0) if softmax else Sizes(rank=7, cell=9, neighbours=60)
+    preconditioner = TwoLevel(problem, KernelBlocks(X, problem.kernel, single=False), sizes, rng)
+    preconditioner.linearise(curvature, softmax=softmax)
+    rhs = rng.normal(size=(60, 3))
+    alpha = preconditioner.solve(rhs)
+    left = rhs - gram(X, X, 0.5) @ alpha - problem.ridge / curvature * alpha
+    for axis, is_constrained in ((0, intercept), (1, softmax)):  # a constraint's multipliers are what is left
+        if is_constrained:
+            assert alpha.sum(axis=axis) == pytest.approx(0, abs=1e-8)
+            left -= left.mean(axis=axis, keepdims=True)
+    assert left == pytest.approx(0, abs=1e-8)
+
+
+@given(st.sampled_from([Squared, Logistic]), st.floats(-3, 3), st.floats(-2, 1.5), st.booleans(), st.integers(0, 999))
+def test_it_finds_the_dense_optimum_and_never_climbs(loss, log_ridge, log_gamma, intercept, seed):
+    X, y = blobs(400, seed=seed)
+    problem = logistic_problem(X, y, 10**log_gamma, 10**log_ridge, intercept)
+    problem = replace(problem, loss=loss(), weights=np.random.default_rng(seed).uniform(0.1, 3, 400))
+    expected = solve(Exact(), problem)[0].model.decision(X)
+    fit, history = solve(Krylov(rank=16, memory_mb=0.4), problem, tol=1e-9)
+    assert fit.stops == [CONVERGED]
+    assert np.abs(fit.model.decision(X) - expected).max() < 2e-3 * np.ptp(expected)
+    objectives = [entry["objective"] for entry in history]
+    assert np.diff(objectives).max() <= 1e-10 * objectives[0]
+
+
+def test_even_a_useless_preconditioner_cannot_make_it_diverge(monkeypatch, rng):
+    monkeypatch.setattr(TwoLevel, "solve", lambda _, rhs: 1e6 * rng.normal(size=rhs.shape))
+    fit, history = solve(Krylov(), logistic_problem(*blobs(300), ridge=1e-3), tol=1e-3)
+    assert fit.stops != [CONVERGED]
+    first = [entry["objective"] for entry in history if entry["iteration"] < 100][:100]
+    assert np.diff(first).max() <= 1e-9 < first[0] - first[-1]
+
+
+@pytest.mark.parametrize("intercept", [False, True])
+@pytest.mark.parametrize(("C", "gamma"), [(0.01, 0.5), (30, 2), (3000, 0.05)])
+def test_the_softmax_matches_scikit_learn_on_a_dense_factor(C, gamma, intercept, rng):
+    X, signs = blobs(600)
+    y, weights = np.digitize(X[:, 1] + signs, [-1, 0, 1]), rng.uniform(0.5, 2, 600)
+    values, vectors = np.linalg.eigh(gram(X, X, gamma))
+    Z = (vectors * np.sqrt(np.maximum(values, 0)))[:, values > 1e-10]
+    peer = LogisticRegression(C=C, tol=1e-9, solver="newton-cg", fit_intercept=intercept, max_iter=500)
+    expected = log_softmax(peer.fit(Z, y, weights).decision_function(Z), axis=1)
+    problem = replace(logistic_problem(X, signs, gamma, 1 / C, intercept), targets=one_versus_all(y, 4), loss=Softmax())
+    fit = solve(Krylov(), replace(problem, weights=weights), tol=None)[0]
+    assert fit.stops == [CONVERGED]
+    assert np.abs(log_softmax(fit.model.decision(X), axis=1) - expected).max() < 0.02 * np.ptp(expected)
+
+
+@pytest.mark.parametrize("name", FORMULAS)
+def test_each_kernel_with_several_targets(name, rng):
+    X, y = blobs(900)
+    Y = np.column_stack([1e6 * np.sin(X[:, 0]), 1e-6 * y, np.zeros(900)])
+    expected = DenseRidge(0.1, kernel="precomputed").fit(K := FORMULAS[name](X, X, 1), Y).predict(K)
+    model = KernelRidge(0.1, kernel=name, gamma=1, solver="krylov", fit_intercept=False, random_state=0).fit(X, Y)
+    assert (np.abs(model.predict(X) - expected).max(axis=0) <= 0.01 * np.ptp(expected, axis=0)).all()
+
+
+def test_sparse_rows():
+    X, y = documents(900)
+    ours, exact = (
+        KernelLogisticRegression(30, solver=name).fit(X, y).decision_function(X) for name in ("krylov", "exact")
+    )
+    assert ours == pytest.approx(exact, abs=0.01 * np.ptp(exact))
+
+
+def test_a_start_from_another_solvers_fit_saves_steps():
+    problem = logistic_problem(*blobs(900), gamma=0.2, ridge=0.003, intercept=True)
+    start = solve(Exact(), replace(problem, ridge=0.004))[0].model
+    cold, warm = (Krylov().solve(problem, Run(np.random.default_rng(0), start=given)) for given in (None, start))
+    assert warm.iterations[0] < cold.iterations[0]
+
+
+@pytest.mark.slow
+def test_past_a_dense_solve_auto_hands_noisy_labels_over_and_the_seed_hardly_matters(rng):
+    X = rng.normal(size=(9000, 10)).astype(np.float32)
+    y = X[:, 0] + 2 * rng.normal(size=9000) > 0
+    fits = [KernelLogisticRegression(10, random_state=seed).fit(X, y) for seed in (0, 1)]
+    optimum = KernelLogisticRegression(10, solver="kcg", tol=1e-4).fit(X, y).predict_proba(X)
+    for fit in fits:
+        assert fit.solver_.name == "krylov"
+        assert np.abs(fit.predict_proba(X) - optimum).max() < 0.05
+
+
+def test_auto_foresees_which_is_cheaper():
+    X, y = blobs(5000, d=6)
+    chosen = [
+        KernelRidge(alpha, gamma=gamma, random_state=0).fit(X, y).solver_.name
+        for alpha, gamma in ((1, 0.005), (0.01, 0.3), (1, 9))
+    ]
+    assert chosen == ["nystrom", "krylov", "krylov"]
+
+
+def test_the_time_left_follows_the_steps_that_it_foresees():
+    _, history = solve(Krylov(rank=16, memory_mb=0.4), logistic_problem(*blobs(400), ridge=0.01), tol=1e-9)
+    middle = history[len(history) // 2]
+    assert 0.3 < middle["steps_left"] / (len(history) - 1 - middle["iteration"]) < 3
+    assert _time_left({"steps_left": 30, "seconds": 20, "iteration": 4}) == ", about 0:02:00 left"
+    assert _time_left(history[0]) == ""
