@@ -36,3 +36,22 @@ def test_it_selects_alpha_for_several_targets(rng):
 def test_what_cannot_be_tuned_is_named(estimator, rows, message):
     with pytest.raises(ValueError, match=message):
         tune(estimator, *make_moons(rows, random_state=0))
+
+
+def test_dense_neighbourhoods_reveal_a_kernel_that_a_sample_hides(monkeypatch, rng):
+    """A smooth trend, and a fine pattern that only near neighbours can tell."""
+    monkeypatch.setattr("gramless.learning.cross_validation._MOST_ROWS", 900)
+    X = rng.random((12_000, 2))
+    y = X[:, 0] + 0.5 * np.sin(90 * X[:, 0]) * np.sin(90 * X[:, 1]) + 0.03 * rng.normal(size=len(X))
+    on_a_sample, on_all = (tune(KernelRidge(gamma=30), X[:rows], y[:rows]) for rows in (900, None))
+    scores = [model.fit(X[:11_000], y[:11_000]).score(X[11_000:], y[11_000:]) for model in (on_a_sample, on_all)]
+    assert scores[0] < 0.7 < 0.95 < scores[1]
+
+
+def test_they_leave_a_smooth_targets_selection_alone(monkeypatch, rng):
+    monkeypatch.setattr("gramless.learning.cross_validation._MOST_ROWS", 900)
+    X = rng.random((5000, 2))
+    y = np.sin(3 * X[:, 0]) + rng.normal(size=5000)
+    with_them = tune(KernelRidge(), X, y)
+    monkeypatch.setattr("gramless.learning.cross_validation.refine", lambda loss, best, *_, **__: best)
+    assert with_them.get_params() == tune(KernelRidge(), X, y).get_params()

@@ -13,6 +13,7 @@ from sklearn.utils import check_X_y
 from gramless.arrays import Array
 from gramless.kernels.names import KernelChoice
 from gramless.learning.folds import stratified_folds
+from gramless.learning.neighbourhoods import refine
 from gramless.learning.tuning import ALONG_C, PLANE, Setting, select
 from gramless.sparse import as_rows
 
@@ -26,7 +27,8 @@ def tune(estimator: Any, X: ArrayLike, y: ArrayLike) -> Any:
     """An unfitted copy of `estimator`, with the gamma and C (or alpha) that cross-validation selects.
 
     It climbs from the estimator's own values through up to 20 pairs, by three-fold cross-validation on at most 15,000
-    random rows. It minimises the log-loss, the squared error, or for an SVM the share of errors.
+    random rows. From 30,000 dense rows on, it then climbs further on a few whole neighbourhoods, which show what a
+    narrow kernel gains from all rows. It minimises the log-loss, the squared error, or for an SVM the share of errors.
 
     Examples
     --------
@@ -39,7 +41,7 @@ def tune(estimator: Any, X: ArrayLike, y: ArrayLike) -> Any:
     """
     regression = is_regressor(estimator)
     points, targets = check_X_y(X, y, accept_sparse="csr", multi_output=regression, y_numeric=regression)
-    rows = np.random.default_rng(0).permutation(len(targets))[:_MOST_ROWS]
+    rows = np.random.default_rng(0).permutation(len(targets))
     tuned = clone(estimator)
     tune_in_place(tuned, points[rows], targets[rows], tell=lambda message: None)
     return tuned
@@ -50,6 +52,7 @@ def tune_in_place(estimator: Any, X: Any, y: Array, tell: Callable[[str], None],
 
     `tell` hears of each trial. The estimator's C is `unit` times the one that is told and returned.
     """
+    all_rows, all_targets = X, y
     X, y = X[:_MOST_ROWS], y[:_MOST_ROWS]
     regression = is_regressor(estimator)
     folds = stratified_folds(y, regression, _FOLDS)
@@ -70,17 +73,32 @@ def tune_in_place(estimator: Any, X: Any, y: Array, tell: Callable[[str], None],
         width = {"gamma": setting.gamma} if gamma else {}
         return width | ({"alpha": 1 / setting.C} if has_alpha else {"C": setting.C * unit})
 
-    def loss(setting: Setting) -> float:
+    def loss_over(setting: Setting, splits: list[tuple[Array, Array]], where: str) -> float:
         candidate = clone(estimator).set_params(verbose=False, **parameters(setting))
         # A poor setting may well draw a warning, and its loss then says as much. The final fit gives its own.
         with warnings.catch_warnings(action="ignore", category=UserWarning):
-            losses = [_row_losses(candidate.fit(X[~held], y[~held]), X[held], y[held]) for held in folds]
+            models = ((candidate.fit(all_rows[kept], all_targets[kept]), held) for kept, held in splits)
+            losses = [_row_losses(model, all_rows[held], all_targets[held]) for model, held in models]
         mean = float(np.concatenate(losses).mean())
-        tell(f"  {setting.in_words(', ')}: loss {mean:.4g}")
+        tell(f"  {setting.in_words(', ')}: loss {mean:.4g}{where}")
         return mean
+
+    def loss(setting: Setting) -> float:
+        return loss_over(setting, [(np.flatnonzero(~held), np.flatnonzero(held)) for held in folds], "")
+
+    def dense_loss(setting: Setting, kept: Array, held: Array) -> float:
+        if not regression:  # the fit must know every class, which is certain if it has a row of each
+            firsts = np.unique(all_targets, return_index=True)[1]
+            kept, held = np.union1d(kept, firsts), np.setdiff1d(held, firsts)
+        return loss_over(setting, [(kept, held)], " in dense neighbourhoods")
+
+    def gamma_for(rows: Array) -> float:
+        return KernelChoice(estimator.kernel, "median").gamma_to_tune(rows) or start.gamma
 
     tell(f"Selecting {'gamma and C' if gamma else 'C'} by {len(folds)}-fold cross-validation on {len(y):,} rows.")
     best = select(loss, start, _TRIALS, digits=_DIGITS, moves=PLANE if gamma else ALONG_C)
+    if gamma and isinstance(all_rows, np.ndarray):
+        best = refine(dense_loss, best, all_rows, np.arange(len(y)), gamma_for, digits=_DIGITS)
     estimator.set_params(**parameters(best))
     return best
 

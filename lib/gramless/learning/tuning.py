@@ -17,6 +17,9 @@ class Setting(NamedTuple):
     gamma: float  # NaN for a kernel that has none
     C: float
 
+    def rounded(self, digits: int | None) -> "Setting":
+        return self if digits is None else Setting(*(float(f"{value:.{digits}g}") for value in self))
+
     def in_words(self, joint: str) -> str:
         return f"C {self.C:g}" if math.isnan(self.gamma) else f"gamma {self.gamma:g}{joint}C {self.C:g}"
 
@@ -33,8 +36,7 @@ def select(
 
     def setting_at(point: Point) -> Setting:
         gamma_steps, C_steps = point
-        setting = Setting(start.gamma * _GAMMA_FACTOR**gamma_steps, start.C * _C_FACTOR**C_steps)
-        return setting if digits is None else Setting(*(float(f"{value:.{digits}g}") for value in setting))
+        return Setting(start.gamma * _GAMMA_FACTOR**gamma_steps, start.C * _C_FACTOR**C_steps).rounded(digits)
 
     best, _ = climb(lambda point: loss(setting_at(point)), moves, trials)
     return setting_at(best)

@@ -6,10 +6,13 @@ Each job selects them by cross-validation within its own training rows. The time
 import math
 import time
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from gramless.arrays import Array
 from gramless.kernels.rules import resolve_gamma
+from gramless.learning.neighbourhoods import refine
 from gramless.learning.tuning import Setting, select
 from gramless.solvers.base import Problem, solve_in_turn
 from gramless.study.data.split import Split, load_split
@@ -28,18 +31,19 @@ def run(spec: Spec) -> Outcome:
     rows = np.arange(min(len(split.X), rules["most_rows"]))  # they are in random order already
     folds = np.array_split(rows, rules["folds"])
 
+    def log_loss_on(setting: Setting, kept: Array, held: Array) -> float:
+        problem = _pose(split, kept, _as_in_the_paper(setting, len(kept)))
+        _, problem, fit = solve_in_turn(make_solver(spec, problem.X), problem, start_run(spec))
+        return score(fit.model.decision(split.X[held]), split.y[held], split.classes, problem.loss.name)["log_loss"]
+
     def log_loss(setting: Setting) -> float:
-        losses = []
-        for fold in folds:
-            rest = np.setdiff1d(rows, fold)
-            problem = _pose(split, rest, _as_in_the_paper(setting, len(rest)))
-            _, problem, fit = solve_in_turn(make_solver(spec, problem.X), problem, start_run(spec))
-            f = fit.model.decision(split.X[fold])
-            losses.append(score(f, split.y[fold], split.classes, problem.loss.name)["log_loss"])
-        return float(np.mean(losses))
+        return float(np.mean([log_loss_on(setting, np.setdiff1d(rows, fold), fold) for fold in folds]))
 
     first = Setting(resolve_gamma("median", split.X), _FIRST_C)
-    chosen = _as_in_the_paper(select(log_loss, first, rules["trials"]), len(split.X))
+    best = refine(
+        log_loss_on, select(log_loss, first, rules["trials"]), split.X, rows, partial(resolve_gamma, "median")
+    )
+    chosen = _as_in_the_paper(best, len(split.X))
     facts = {"selection_seconds": time.perf_counter() - start, **split.sizes(), **chosen}
     timed = timed_fit(spec, _pose(split, slice(None), chosen), settled=True)
     f, seconds = timed_decision(timed.fit.model, split.X_test)

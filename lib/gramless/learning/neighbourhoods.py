@@ -1,0 +1,67 @@
+"""A second look at the selection, on rows that lie as densely as all rows do.
+
+A random sample is sparser than the data, so it hides what a narrow kernel gains from a row's near neighbours. A few
+whole neighbourhoods show that at a fixed cost. Random rows beside them keep the comparison fair to wide kernels.
+"""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from gramless.arrays import Array
+from gramless.learning.tuning import Setting, select
+from gramless.solvers.full.cells import partition
+
+_NEIGHBOURHOODS = 6  # at least. More and smaller ones would be mostly border.
+_HELD_SHARE = 0.2  # of their rows
+_SAMPLE_THINNING = 3  # the random rows beside them are the sample over this
+_LEAST_SURPLUS = 2  # times the sample's rows. A smaller set is hardly denser than its sample.
+# A trend and a fine pattern each have their own best gamma, and a climb from one would never reach the other.
+# So it may also start from a kernel as wide as a patch of so many rows, with a moderate C.
+_PATCH_ROWS = (30, 300)
+_PATCHES = 15  # of each size, whose median counts
+_PATCH_C = 10.0
+_TRIALS = 12
+_CLEAR_GAIN = 0.03  # of the loss. The rows are few and alike, so a smaller one may be theirs alone.
+
+SplitLoss = Callable[[Setting, Array, Array], float]  # from a setting, the rows to fit and those to score
+
+
+def refine(
+    loss: SplitLoss,
+    best: Setting,
+    X: Array,
+    sample: Array,
+    gamma_for: Callable[[Array], float],
+    *,
+    digits: int | None = None,
+) -> Setting:
+    """`best` was selected on the rows `sample` of X. It stands unless the neighbourhoods speak clearly against it.
+
+    `gamma_for` gives the gamma of a kernel that is as wide as some rows lie apart.
+    """
+    if len(X) < _LEAST_SURPLUS * len(sample):
+        return best
+    rng = np.random.default_rng(0)
+    dense = _neighbourhoods(X, len(sample), rng)
+    held = dense[: max(1, int(_HELD_SHARE * len(dense)))]
+    kept = np.setdiff1d(np.concatenate([dense, sample[: len(sample) // _SAMPLE_THINNING]]), held)
+
+    @cache
+    def loss_at(setting: Setting) -> float:
+        return loss(setting, kept, held)
+
+    starts = [best]
+    for rows in _PATCH_ROWS:
+        gammas = [gamma_for(X[dense[patch]]) for patch in partition(X[dense], rows, rng)[:_PATCHES]]
+        starts.append(Setting(float(np.median(gammas)), _PATCH_C).rounded(digits))
+    found = select(loss_at, min(starts, key=loss_at), _TRIALS, digits=digits)
+    return found if loss_at(found) < (1 - _CLEAR_GAIN) * loss_at(best) else best
+
+
+def _neighbourhoods(X: Array, rows: int, rng: np.random.Generator) -> Array:
+    """About so many rows that make up whole cells, in random order."""
+    cells = partition(X, max(rows // _NEIGHBOURHOODS, 1), rng)
+    count = 1 + np.searchsorted(np.cumsum([len(cell) for cell in cells]), rows)
+    return rng.permutation(np.concatenate(cells[:count]))
