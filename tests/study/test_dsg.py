@@ -3,6 +3,7 @@ import itertools
 import lzma
 import tarfile
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,8 +11,9 @@ from scipy.ndimage import gaussian_filter
 from sklearn.decomposition import PCA
 
 from gramless.io.formats import line_blocks, read_cifar, read_delimited, read_npz
+from gramless.losses import Softmax, one_versus_all
 from gramless.machine import thread_count
-from gramless.solvers import DSG
+from gramless.solvers import DSG, Auto
 from gramless.solvers.base import Run
 from gramless.study.data.deformed import DeformedImages
 from gramless.study.data.fetch import fetch_all
@@ -19,7 +21,7 @@ from gramless.study.data.prepare import prepare
 from gramless.study.data.sources import why_unobtainable
 from gramless.study.data.split import principal_components
 from gramless.study.dsg import descend
-from reference import blobs, logistic_problem, solve
+from reference import blobs, gram, logistic_problem, solve
 
 
 def test_the_stream_starts_with_the_images_and_then_bends_them(rng):
@@ -68,9 +70,6 @@ def test_text_in_blocks_keeps_one_header_and_its_row_numbers():
 
 def test_both_networks_learn_and_only_joint_moves_the_trunk(rng):
     pytest.importorskip("torch")
-    from dataclasses import replace
-
-    from gramless.losses import Softmax, one_versus_all
     from gramless.study.dsg import networks
     from gramless.study.outside.fixed import Fixed
     from gramless.study.outside.joint import Joint
@@ -110,3 +109,12 @@ def test_time_spent_waiting_is_not_taken_from_the_budget(monkeypatch):
     short, long = (descend._race({}, DSG(block=4), logistic_problem(*blobs(20)), [t])[0] for t in (0.05, 0.1))
     assert long.iterations[0] == pytest.approx(2 * short.iterations[0], abs=1)
     assert short.iterations[0] > 5
+
+
+def test_the_optimum_of_several_classes_is_that_of_the_softmax():
+    X, signs = blobs(90)
+    problem = replace(logistic_problem(X, signs), targets=one_versus_all(np.arange(90) % 3, 3), loss=Softmax())
+    spec = {"data": {"name": "blobs"}, "method": "optimum", "seed": 0, "shared": {}}
+    f = descend._to_the_end(spec, Auto(), problem)[0].model.decision(X)
+    alpha = -problem.derivatives(f, problem.targets)[0] / problem.ridge
+    assert gram(X, X, 0.5) @ alpha == pytest.approx(f, abs=1e-4)

@@ -8,7 +8,7 @@ import numpy as np
 from gramless.arrays import Array
 from gramless.features.box import MOST_FEATURES, BoxBasis, box_modes, column_ranges
 from gramless.features.cholesky import pivoted_cholesky
-from gramless.losses import Hinge, Insensitive, Logistic, PairwiseHinge, Squared
+from gramless.losses import Hinge, Insensitive, Logistic, PairwiseHinge, Softmax, Squared
 from gramless.machine import available_memory, serial_blas
 from gramless.operators.dense import kernel_matrix
 from gramless.solvers.base import Fit, Problem, Run, Solver, solve_in_turn
@@ -23,7 +23,11 @@ from gramless.solvers.named.smo import SMO
 from gramless.solvers.newton.grid_system import solves_directly
 from gramless.solvers.svm.dual import Units
 
-_EXACT_ROWS = {Logistic.name: 1000, Squared.name: 3000}  # least squares needs only one factorisation
+_EXACT_ROWS = {
+    Logistic.name: 1000,
+    Softmax.name: 1000,
+    Squared.name: 3000,
+}  # least squares needs only one factorisation
 
 # Beyond these, to set up the Fourier basis would take longer than another solver's whole fit.
 _MOST_MODES_PER_AXIS = 1200
@@ -137,7 +141,7 @@ def _for_the_svm(problem: Problem) -> Solver:
 
 
 def _has_several_classes(problem: Problem) -> bool:
-    return problem.loss.name == Logistic.name and problem.columns > 1
+    return problem.loss.name in (Logistic.name, Softmax.name) and problem.columns > 1
 
 
 def _box(problem: Problem) -> BoxBasis | None:
