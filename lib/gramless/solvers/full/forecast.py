@@ -27,6 +27,7 @@ _TREE_TOL = 1e-4
 
 # A full solve costs about so many products, its preconditioner included.
 _PRODUCTS_FOR_SQUARES, _PRODUCTS_FOR_TWO_CLASSES, _PRODUCTS_FOR_A_SOFTMAX = 18, 25, 60
+_MODERATE_C = 30  # beyond it, a classifier's curvature varies so much that they grow as its root
 # A fit on m centres costs about these times n m, and times m^3.
 _FOR_AN_ENTRY, _FOR_A_CUBE = 1400, 3
 _RECOMPUTING = 3  # times the first of those, once the kernel values no longer fit in memory
@@ -57,7 +58,9 @@ class Forecast:
         if problem.kernel.reach:
             share = min(1.0, _TREE_OVERHEAD * share_within_reach(problem.X, problem.X, problem.kernel, _TREE_TOL))
         product = n * n / 2 * max(share, 1 / math.sqrt(n)) * (work + 3 * problem.columns)
-        products = _PRODUCTS_FOR_TWO_CLASSES if problem.columns == 1 else _PRODUCTS_FOR_A_SOFTMAX
+        largest_C = float(problem.weights.max()) * diagonal / problem.ridge
+        products = math.sqrt(max(largest_C / _MODERATE_C, 1))
+        products *= _PRODUCTS_FOR_TWO_CLASSES if problem.columns == 1 else _PRODUCTS_FOR_A_SOFTMAX
         products = _PRODUCTS_FOR_SQUARES if problem.loss.name == Squared.name else products
         return cls(n, problem.ridge, diagonal, (fewer, more), product, products * product)
 
