@@ -171,6 +171,7 @@ dsg:
           seeds: 1
           settings: {monitored_rows: 50000, pilot_share: 0.04}
           rows:
+            cifar10: {skip: {dsg: &as-long "it gets LIBSVM's time, which this preset cannot spare.", udsg: *as-long, cdsg: *as-long}}
             epsilon: {<<: *workstation-epsilon, train: 10000, test: 10000, settings: {pilot_share: 0.2}}
         large: &workstation-large
           seeds: 1

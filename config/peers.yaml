@@ -30,8 +30,13 @@ peers:
     nystroem:
       label: Nystroem, Cholesky
       solver: nystroem
-      settings: {rank: 400, optimiser: newton-cholesky, precision: float64}
+      settings: {rank: 400, optimiser: newton-cholesky}
       experiments: [tasks, growth]
+    nystroem-64:  # In float32 that optimiser can fall back on a far slower one. Where it does not, float32 is faster.
+      label: Nystroem, Cholesky, float64
+      solver: nystroem
+      settings: {rank: 400, optimiser: newton-cholesky, precision: float64}
+      experiments: [tasks]
     nystroem-cg:
       label: Nystroem, CG
       solver: nystroem
@@ -69,7 +74,7 @@ peers:
           label: cod-rna, more rows
           data: cod-rna-part
           parameters: {gamma: 0.1, C: 0.7}
-          sweep: {rank: [100, 200, 400]}
+          sweep: {rank: [200, 400]}
         higgs:
           label: HIGGS
           data: higgs-part
@@ -93,18 +98,19 @@ peers:
           data: mnist
           parameters: *mnist
           sweep: {rank: [500, 2000]}
-          skip: &hessian {nystroem: its Hessian has ten times the rank.}
+          skip: &hessian {nystroem: &tenfold its Hessian has ten times the rank., nystroem-64: *tenfold}
         elevation:
           label: Covtype's elevation
           data: covtype-elevation
           train: 100000
           parameters: {gamma: scale, C: 10}
-          sweep: {rank: [200, 500, 2000]}
+          sweep: {rank: [500, 2000]}
           skip:
             auto-svm: &classifier it is a classifier, and this is a regression.
             libsvm: *classifier
             intelex: *classifier
-            nystroem-cg: a regression has one way to solve.
+            nystroem-cg: &one-way a regression has one way to solve.
+            nystroem-64: *one-way
     growth:
       task: smooth
       seeds: 10
@@ -127,6 +133,7 @@ peers:
   presets:
     quick:
       settings: {time_limit: 60, repeat_short: false, repeats: 1}
+      methods: {nystroem-64: null}
       experiments:
         tasks:
           seeds: 1
@@ -152,10 +159,12 @@ peers:
         tasks:
           seeds: 1
           rows:
-            checkerboard: {skip: {libsvm: &slow it would take most of the preset's budget., nystroem-cg: *slow}}
+            checkerboard: {skip: {libsvm: &slow it would take most of the preset's budget., nystroem-cg: *slow, nystroem-64: *slow}}
+            adult: {skip: {nystroem-64: *slow}}
+            higgs: {skip: {nystroem-64: *slow}}
             cod-rna-svm: {skip: {libsvm: *slow}}
-            covtype: {skip: {libsvm: *slow}}
-            mnist-8: {skip: {libsvm: *slow}}
+            covtype: {skip: {libsvm: *slow, nystroem-64: *slow}}
+            mnist-8: {skip: {libsvm: *slow, nystroem-64: *slow}}
             mnist: {skip: {libsvm: *slow}}
         growth: {seeds: 1}
 
@@ -212,4 +221,4 @@ peers:
       These aims were counted among the verdicts on the papers. They now stand apart, with their figures alone.
     - >-
       A ratio took the faster of our two estimators, among those that reached the peers' test accuracy. Each now has
-      its own ratio, at several margins. Nystroem's Newton solver now runs in float64, and joins every task that it can.
+      its own ratio, at several margins. Nystroem's Newton solver now also runs in float64, and joins the larger cod-rna.

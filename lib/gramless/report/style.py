@@ -55,6 +55,7 @@ _LOOKS = {
     "auto-svm": ("#AA3377", "P"),
     "intelex": ("#009E73", "D"),
     "nystroem": ("#888888", "o"),
+    "nystroem-64": ("#444444", "h"),
     "nystroem-cg": ("#B8A030", "v"),
     "dsg": ("#444444", "X"),
     "udsg": ("#0072B2", "s"),

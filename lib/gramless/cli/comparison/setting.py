@@ -107,6 +107,7 @@ def _config(
     methods: dict[str, Any] = {
         name: None for name, method in study["methods"].items() if method.get("task") == "product"
     }
+    methods["nystroem-64"] = None  # a user's table is in float64 already
     more = ["dsg", *["exact"] * (n <= _EXACT_ROWS), *["fourier"] * (d <= _FOURIER_FEATURES)]
     methods |= {name: {"label": name, "solver": name, "experiments": ["tasks"]} for name in more}
     methods["dsg"]["settings"] = {"block": min(_DSG_BLOCK, -(-n // _ROWS_PER_FREQUENCY))}
