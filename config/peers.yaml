@@ -7,8 +7,8 @@ peers:
   introduction:
     text: >-
       This study reproduces no paper: it times our own library against other ways to fit a kernel model on a CPU.
-      Each ratio comes from one run, and changes a good deal with the accuracy that a peer is asked to reach, so none
-      gets a verdict. Figure 1 shows the accuracy and the time of every fit.
+      Each ratio rests on few seeds, and changes a good deal with the accuracy that a peer is asked to reach, so none
+      gets a verdict. Figure 1 shows the score and the time of every fit.
     picture: figure1
 
   settings:
@@ -159,12 +159,12 @@ peers:
         tasks:
           seeds: 1
           rows:
-            checkerboard: {skip: {libsvm: &slow it would take most of the preset's budget., nystroem-cg: *slow, nystroem-64: *slow}}
-            adult: {skip: {nystroem-64: *slow}}
-            higgs: {skip: {nystroem-64: *slow}}
+            checkerboard: {skip: {libsvm: &slow it would take most of the preset's budget., nystroem-cg: *slow, nystroem-64: &once "to save time, this preset runs it on cod-rna alone."}}
+            adult: {skip: {nystroem-64: *once}}
+            higgs: {skip: {nystroem-64: *once}}
             cod-rna-svm: {skip: {libsvm: *slow}}
-            covtype: {skip: {libsvm: *slow, nystroem-64: *slow}}
-            mnist-8: {skip: {libsvm: *slow, nystroem-64: *slow}}
+            covtype: {skip: {libsvm: *slow, nystroem-64: *once}}
+            mnist-8: {skip: {libsvm: *slow, nystroem-64: *once}}
             mnist: {skip: {libsvm: *slow}}
         growth: {seeds: 1}
 

@@ -79,5 +79,18 @@ def test_each_finding_in_the_readme_links_to_the_verdict_that_it_reports():
             assert {verdicts[key] for key in linked} <= allowed
 
 
+def test_the_kernel_of_the_preconditioners_has_more_rank_than_is_compared():
+    runs = read_table(COMMITTED / "nfft/results.csv.gz").query("row == 'rank-1000' and method == 'greedy'")
+    assert set(runs.query("sweep == sweep.max()")["rank"]) == {1000}
+
+
+def test_no_dsg_run_falls_below_the_loss_of_the_optimum():
+    """If one did, it would be overfitting, and a lower loss would be no merit."""
+    losses = read_table(COMMITTED / "dsg/results.csv.gz").query(
+        "experiment in ['medium', 'medium-plain'] and seed == 0"
+    )
+    assert set(losses.loc[losses.groupby("row")["loss"].idxmin(), "method"]) == {"optimum"}
+
+
 def test_it_stays_small():
     assert sum(path.stat().st_size for path in COMMITTED.rglob("*")) < 25e6

@@ -202,3 +202,26 @@ def test_every_published_cell_is_covered_by_a_claim():
     claims = {name: [c for c in study["claims"].values() if "kind" not in c] for name, study in config.studies.items()}
     assert len(cells) > 300
     assert [cell for cell in cells if not any(covers(claim, *cell[1:]) for claim in claims[cell[0]])] == []
+
+
+def test_a_run_that_is_too_short_on_either_side_sets_its_case_aside():
+    claim = {"where": {"method": "new"}, "metric": "loss", "against": {"method": "old"}, "accept": {"max": 0}}
+    claim["not_tested"] = [{"below": {"steps": 100}, "reason": "too short"}]
+    steps = {"long": (100, 150), "ours": (99, 150), "theirs": (150, 99), "unknown": (150, np.nan)}
+    common = {
+        "study": "s",
+        "experiment": "e",
+        "task": "t",
+        "sweep": np.nan,
+        "status": "ok",
+        "mark": "",
+        "predictor": "",
+    }
+    results = pd.DataFrame(
+        common | {"row": row, "method": method, "seed": seed, "steps": count, "loss": loss + seed}
+        for row, counts in steps.items()
+        for method, loss, count in zip(("new", "old"), (1, 2), counts, strict=True)
+        for seed in range(3)
+    )
+    verdicts = judge({"claim": claim}, results, {})["verdict"].tolist()
+    assert verdicts == ["reproduced", "not tested", "not tested", "reproduced"]

@@ -160,7 +160,9 @@ def _errors(view: View, experiment: str, metric: str, subject: str, time: str | 
     caption = f"{subject}: mean (standard deviation), with the least in bold. {CLOCK} {view.conditions(experiment)}"
     notes = view.data_notes(experiment, sizes=True)
     if experiment == "nets":
-        notes.append("We infer that the published errors on MNIST-8M are ten times too large: 5.3 for 0.53.")
+        notes.append(
+            "The published errors on MNIST-8M are about ten times a network's usual ones, and may be misprints."
+        )
     return Table(caption, columns, blocks, notes, [companion])
 
 
