@@ -75,8 +75,8 @@ def make_estimator(options: Namespace, data: Training, **settings: Any) -> Any:
     settings |= {"gamma": options.gamma, "random_state": options.seed}
     if options.model == "svr":
         unit = unit_of_C(options, data)
-        epsilon = getattr(options, "epsilon", None)
-        return KernelSVR(options.C * unit, epsilon=_EPSILON * unit if epsilon is None else epsilon, **settings)
+        epsilon = _EPSILON * unit if options.epsilon is None else options.epsilon
+        return KernelSVR(options.C * unit, epsilon=epsilon, **settings)
     if data.regression:
         return KernelRidge(1 / options.C, **settings)
     return (KernelSVC if options.model == "svc" else KernelLogisticRegression)(options.C, **settings)
