@@ -31,7 +31,7 @@ def table1(view: View) -> Table:
     caption = (
         "The fastest peer's fit time over ours, where both come within a margin of the best peer's score. A peer may "
         "take any of its ranks, and each of our estimators has auto at its defaults. The peer that is named is the "
-        f'fastest at the margin {rules["slack"]:g}, and "below" marks a fit of ours that misses the margin. '
+        f"fastest at the margin {rules['slack']:g}, and a fit of ours that misses the margin is marked as below it. "
         f"{SCORE_NOTE} {view.conditions('tasks')}"
     )
     return Table(caption, columns, [_ratios(view, row, slacks) for row in view.rows("tasks")], view.data_notes("tasks"))
@@ -74,7 +74,8 @@ def table2(view: View) -> Table:
         f"fit adds at its peak. An SVM gives no probabilities. LIBSVM has one thread. {SCORE_NOTE} "
         f"{view.conditions('tasks')}"
     )
-    return Table(caption, columns, blocks, view.data_notes("tasks"))
+    notes = [*view.data_notes("tasks", methods=False), "The notes of Table 1 name the fits that did not run."]
+    return Table(caption, columns, blocks, notes)
 
 
 def _fits(view: View, row: Row, metrics: list[str]) -> Block:
