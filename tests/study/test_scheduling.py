@@ -18,7 +18,8 @@ def look(tmp_path, monkeypatch):
         run_uuid="run",
         next_seconds_between_status_checks=10,
         workflow=SimpleNamespace(
-            executor_settings=SimpleNamespace(init_seconds_before_status_checks=10, keep_successful_logs=False)
+            executor_settings=SimpleNamespace(init_seconds_before_status_checks=10, keep_successful_logs=False),
+            execution_settings=SimpleNamespace(latency_wait=60),
         ),
         report_job_success=lambda job: reported.update({job.external_jobid: "success"}),
         report_job_error=lambda job, **_: reported.update({job.external_jobid: "error"}),
@@ -28,7 +29,14 @@ def look(tmp_path, monkeypatch):
     def once(numbers, script):
         (tmp_path / "squeue").write_text(f"#!/bin/sh\n{script}\n")
         (tmp_path / "squeue").chmod(0o755)
-        jobs = [SimpleNamespace(external_jobid=number, aux={"slurm_logfile": tmp_path / number}) for number in numbers]
+        jobs = [
+            SimpleNamespace(
+                external_jobid=number,
+                aux={"slurm_logfile": tmp_path / f"{number}.log"},
+                job=SimpleNamespace(output=[tmp_path / f"{number}.json"]),
+            )
+            for number in numbers
+        ]
 
         async def running():
             return "".join([job.external_jobid async for job in watch.check_active_jobs(jobs)])
@@ -44,9 +52,12 @@ def test_each_state_has_its_outcome(look):
     assert look("1234", script) == ("34", {"1": "success", "2": "error"})
 
 
-def test_a_job_that_slurm_has_forgotten_is_left_to_its_outputs(look):
-    assert look("12", "echo 2 RUNNING") == ("12", {})
-    assert look("12", "echo 2 RUNNING") == ("2", {"1": "success"})
+def test_a_job_that_slurm_has_forgotten_is_left_to_its_outputs(look, tmp_path):
+    (tmp_path / "1.json").touch()
+    assert look("123", "echo 2 RUNNING") == ("123", {})
+    assert look("123", "echo 2 RUNNING") == ("23", {"1": "success"})
+    look.executor.workflow.execution_settings.latency_wait = 0
+    assert look("23", "echo 2 RUNNING") == ("2", {"1": "success", "3": "error"})
 
 
 def test_no_job_is_lost_while_slurm_does_not_answer_and_the_pause_stays_short(look):

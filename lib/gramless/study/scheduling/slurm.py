@@ -5,8 +5,10 @@ not list for one that is still running, and loses track of all jobs when squeue 
 """
 
 import asyncio
+import os
 import subprocess
 import sys
+import time
 from collections.abc import AsyncIterator, Iterable
 from contextlib import suppress
 from typing import Any
@@ -41,6 +43,7 @@ class QueueWatch:
         self.executor = executor
         self.first_pause = executor.workflow.executor_settings.init_seconds_before_status_checks
         self.misses: dict[str, int] = {}
+        self.forgotten_at: dict[str, float] = {}
 
     async def check_active_jobs(self, jobs: list[Any]) -> AsyncIterator[Any]:
         states = await asyncio.to_thread(queue_states, self.executor.run_uuid) if jobs else None
@@ -66,8 +69,19 @@ class QueueWatch:
                 with suppress(OSError):
                     log.unlink()
         elif self.misses[number] >= _MISSES:
-            # Its outputs decide: Snakemake looks for them, and counts the job as failed if one is missing.
+            return self._report_by_outputs(job)
+        else:
+            return False
+        return True
+
+    def _report_by_outputs(self, job: Any) -> bool:
+        """Left to Snakemake, each job of a batch would wait out the file system's latency in turn."""
+        number, log = job.external_jobid, job.aux["slurm_logfile"]
+        waited = time.monotonic() - self.forgotten_at.setdefault(number, time.monotonic())
+        if all(os.path.exists(path) for path in job.job.output):
             self.executor.report_job_success(job)
+        elif waited >= self.executor.workflow.execution_settings.latency_wait:
+            self.executor.report_job_error(job, msg=f"Slurm job {number} left no output. ", aux_logs=[str(log)])
         else:
             return False
         return True
