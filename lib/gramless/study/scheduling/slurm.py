@@ -5,12 +5,12 @@ not list for one that is still running, and loses track of all jobs when squeue 
 """
 
 import asyncio
-import os
 import subprocess
 import sys
 import time
 from collections.abc import AsyncIterator, Iterable
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 _FAILED = {"BOOT_FAIL", "CANCELLED", "DEADLINE", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "TIMEOUT"}
@@ -78,7 +78,7 @@ class QueueWatch:
         """Left to Snakemake, each job of a batch would wait out the file system's latency in turn."""
         number, log = job.external_jobid, job.aux["slurm_logfile"]
         waited = time.monotonic() - self.forgotten_at.setdefault(number, time.monotonic())
-        if all(os.path.exists(path) for path in job.job.output):
+        if all(Path(path).exists() for path in job.job.output):
             self.executor.report_job_success(job)
         elif waited >= self.executor.workflow.execution_settings.latency_wait:
             self.executor.report_job_error(job, msg=f"Slurm job {number} left no output. ", aux_logs=[str(log)])
