@@ -65,7 +65,7 @@ class _FusedTerm:
     def with_targets(self, chosen: Array | None) -> "_FusedTerm":
         return _FusedTerm(self.operands.with_targets(self.points, chosen), self.points)
 
-    def fill(self, rows: Array, out: Array) -> Array:
+    def fill(self, rows: Array | slice, out: Array) -> Array:
         return fill_matrix(self.operands.with_sources(rows), out)
 
     def combine(self, rows: Array, weights: Array, width: int) -> Array:
@@ -88,7 +88,7 @@ class _PlainTerm:
     def with_targets(self, chosen: Array | None) -> "_PlainTerm":
         return _PlainTerm(self.kernel, self.points, self.points if chosen is None else self.points[chosen])
 
-    def fill(self, rows: Array, out: Array) -> Array:
+    def fill(self, rows: Array | slice, out: Array) -> Array:
         return plain_matrix(self.points[rows], self.targets, self.kernel, out)
 
     def combine(self, rows: Array, weights: Array, width: int) -> Array:
@@ -101,9 +101,11 @@ class Columns:
     width: int
     dtype: np.dtype
 
-    def matrix(self, rows: Array, out: Array | None = None) -> Array:
-        """These rows of the columns."""
-        out = np.empty((len(rows), self.width), self.dtype) if out is None else out
+    def matrix(self, rows: Array | slice, out: Array | None = None) -> Array:
+        """These rows of the columns. A slice saves a copy of its rows, and needs `out`."""
+        if out is None:
+            assert not isinstance(rows, slice)
+            out = np.empty((len(rows), self.width), self.dtype)
         for index, (term, weight) in enumerate(self.terms):
             values = term.fill(rows, np.empty_like(out) if index else out)
             if weight != 1:

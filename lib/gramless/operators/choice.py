@@ -85,16 +85,27 @@ def repeated_operator(X: Array, kernel: Kernel, method: str, tol: float) -> Kern
 
 
 def make_operator(
-    X: Array, Y: Array, kernel: Kernel, *, method: str, tol: float, products: int = 1, relative: bool = False
+    X: Array,
+    Y: Array,
+    kernel: Kernel,
+    *,
+    method: str,
+    tol: float,
+    products: int = 1,
+    relative: bool = False,
+    rough: bool = False,
 ) -> KernelOperator:
-    """With `relative`, "auto" keeps to the methods whose error is relative to each row's largest entry."""
+    """With `relative`, "auto" keeps to the methods whose error is relative to each row's largest entry.
+
+    With `rough`, its fused product may give up a digit of the kernel values for speed.
+    """
     if method not in METHODS:
         raise ValueError(f"method must be one of {', '.join(METHODS)}; not {method!r}.")
     X, Y = alike(X, Y, kernel)
     if method == "dense":
         return DenseOperator(X, Y, kernel)
     if kernel.terms():
-        make = partial(make_operator, method=method, tol=tol, products=products, relative=relative)
+        make = partial(make_operator, method=method, tol=tol, products=products, relative=relative, rough=rough)
         return WindowsOperator(X, Y, kernel, make)
     if method == "tiled" or (method == "auto" and is_sparse(X)):
         return tiled_operator(X, Y, kernel)
@@ -106,7 +117,7 @@ def make_operator(
     if method == "nfft" and X.shape[1] > MOST_FEATURES:
         raise ValueError(f"The method 'nfft' takes at most 3 features at once, not {X.shape[1]}. Use kernel='anova'.")
     grid = _grid(X, Y, kernel, tol, products, asked=method == "nfft") if method == "nfft" or not relative else None
-    return NFFTOperator(X, Y, kernel, tol, grid) if grid else _tree_or_tiles(X, Y, kernel, tol, products)
+    return NFFTOperator(X, Y, kernel, tol, grid) if grid else _tree_or_tiles(X, Y, kernel, tol, products, rough)
 
 
 def _grid(X: Array, Y: Array, kernel: Kernel, tol: float, products: int, *, asked: bool) -> Grid | None:
@@ -120,18 +131,18 @@ def _grid(X: Array, Y: Array, kernel: Kernel, tol: float, products: int, *, aske
     return grid if grid and grid.cost(n, m, products) <= (max(4 * direct, 1e8) if asked else direct) else None
 
 
-def _tree_or_tiles(X: Array, Y: Array, kernel: Kernel, tol: float, products: int) -> KernelOperator:
+def _tree_or_tiles(X: Array, Y: Array, kernel: Kernel, tol: float, products: int, rough: bool) -> KernelOperator:
     """The tree, if it passes three tests of rising cost: the sizes, a sample of pairs, and its own boxes."""
     if kernel.reach is None or kernel.profile is None:
-        return tiled_operator(X, Y, kernel)
+        return tiled_operator(X, Y, kernel, rough=rough)
     (n, d), m = X.shape, len(Y)
     # In many dimensions boxes seldom separate, so a try must cost little beside the tiled product.
     least = _TREE_SIZE * (1 if d <= 4 else 8) / products
     if n * m / (n + m) >= max(least, 500) and share_within_reach(X, Y, kernel, tol) < _TREE_SHARE / 2:
-        tree = TreeOperator(X, Y, kernel, tol)
+        tree = TreeOperator(X, Y, kernel, tol, rough=rough)
         if tree.share < _TREE_SHARE:
             return tree
-    return tiled_operator(X, Y, kernel)
+    return tiled_operator(X, Y, kernel, rough=rough)
 
 
 def share_within_reach(X: Array, Y: Array, kernel: Kernel, tol: float) -> float:

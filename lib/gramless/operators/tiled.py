@@ -23,17 +23,18 @@ class TiledOperator(KernelOperator):
 
     method = "tiled"
 
-    def __init__(self, X: Array, Y: Array, kernel: Kernel) -> None:
+    def __init__(self, X: Array, Y: Array, kernel: Kernel, *, rough: bool = False) -> None:
         super().__init__(X, Y, kernel)
-        self._operands = pack(X, Y, kernel.require(kernel.profile, "The fused product needs a profile"))
+        self._operands = pack(X, Y, kernel.require(kernel.profile, "The fused product needs a profile"), rough=rough)
 
     def product(self, weights: Array) -> Array:
         return tiled_product(self._operands, self.shape[0], weights, symmetric=self.X is self.Y)
 
 
-def tiled_operator(X: Array, Y: Array, kernel: Kernel) -> KernelOperator:
+def tiled_operator(X: Array, Y: Array, kernel: Kernel, *, rough: bool = False) -> KernelOperator:
     """The exact product that stores no K: fused if the rows are dense and the kernel has a profile."""
-    return TiledOperator(X, Y, kernel) if kernel.profile and not is_sparse(X) else BlockwiseOperator(X, Y, kernel)
+    is_fused = kernel.profile and not is_sparse(X)
+    return TiledOperator(X, Y, kernel, rough=rough) if is_fused else BlockwiseOperator(X, Y, kernel)
 
 
 def tiled_product(operands: Operands, rows: int, weights: Array, *, symmetric: bool = False) -> Array:

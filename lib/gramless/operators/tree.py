@@ -19,7 +19,7 @@ from gramless.operators.compiled.microkernel import flush, mirroring_pays, sweep
 from gramless.operators.compiled.simd import compiled, inlined, lane_count
 
 _LEAST_LEAF = 32
-_TASK_ROWS = 2048
+_TASK_ROWS = 512  # many small tasks even out the threads, which take them in turn
 
 
 class TreeOperator(KernelOperator):
@@ -27,7 +27,7 @@ class TreeOperator(KernelOperator):
 
     method = "tree"
 
-    def __init__(self, X: Array, Y: Array, kernel: Kernel, tol: float) -> None:
+    def __init__(self, X: Array, Y: Array, kernel: Kernel, tol: float, *, rough: bool = False) -> None:
         super().__init__(X, Y, kernel)
         self.tol = tol
         reach = kernel.require(kernel.reach, "The method 'tree' needs a reach")
@@ -36,7 +36,7 @@ class TreeOperator(KernelOperator):
         leaf = max(_LEAST_LEAF, lane_count(dtype))
         self._sources = build_tree(Y, leaf, dtype)
         self._targets = self._sources if X is Y else build_tree(X, leaf, dtype)
-        self._operands = pack(self._targets.points, self._sources.points, profile)
+        self._operands = pack(self._targets.points, self._sources.points, profile, rough=rough)
         near = np.zeros(len(X)) if X is Y else near_distances(self._sources, self._targets.points)
         self._reach = np.empty(len(self._targets.child))
         _node_maxima(self._targets, squared_reach(near, reach, Y.shape, tol, dtype), self._reach)

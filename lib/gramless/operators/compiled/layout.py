@@ -81,9 +81,9 @@ def suits_float32(profile: Profile) -> bool:
     return _SINGLE_GAMMAS[0] < profile.gamma < _SINGLE_GAMMAS[1]
 
 
-def pack(X: Array, Y: Array, profile: Profile, *, floor: float | None = None) -> Operands:
+def pack(X: Array, Y: Array, profile: Profile, *, floor: float | None = None, rough: bool = False) -> Operands:
     """Lay out targets `X` and sources `Y`."""
-    return pack_sources(Y, profile, working_dtype(X, Y, profile), targets=X, floor=floor).with_targets(X)
+    return pack_sources(Y, profile, working_dtype(X, Y, profile), targets=X, floor=floor, rough=rough).with_targets(X)
 
 
 def pack_sources(
