@@ -7,16 +7,21 @@ from hypothesis import strategies as st
 from scipy.special import log_softmax
 from sklearn.kernel_ridge import KernelRidge as DenseRidge
 from sklearn.linear_model import LogisticRegression
+from sklearn.svm import SVC
 
-from gramless import KernelLogisticRegression, KernelRidge
+from gramless import KernelLogisticRegression, KernelRidge, KernelSVC
 from gramless.estimators.progress import _time_left
+from gramless.kernels import Gaussian
 from gramless.losses import Logistic, Softmax, Squared, one_versus_all
 from gramless.operators.blocks import KernelBlocks
-from gramless.solvers import Exact, Krylov
+from gramless.operators.compiled.inverse_factor import inverse_factor
+from gramless.solvers import SMO, Exact, Krylov
 from gramless.solvers.base import CONVERGED, Run
 from gramless.solvers.full.cells import partition
-from gramless.solvers.full.triangular import cholesky, times_inverse, times_transposed
+from gramless.solvers.full.stored import StoredTriangle
+from gramless.solvers.full.triangular import times_transposed
 from gramless.solvers.full.two_level import Sizes, TwoLevel
+from gramless.solvers.svm import decomposition
 from reference import FORMULAS, blobs, documents, gram, logistic_problem, solve
 
 
@@ -28,15 +33,26 @@ def test_the_cells_hold_every_row_once(rows, most, distinct, seed):
     assert all(0 < len(cell) <= most for cell in cells)
 
 
-@pytest.mark.parametrize("dtype", [np.float32, np.float64])
-def test_the_triangular_routines_match_numpy(dtype, rng):
-    Z, B = rng.normal(size=(9, 20)).astype(dtype), rng.normal(size=(4, 9)).astype(dtype)
-    lower, expected = Z @ Z.T, np.linalg.cholesky(Z @ Z.T)
-    assert cholesky(lower)
-    assert np.tril(lower) == pytest.approx(expected, abs=1e-5)
-    assert times_inverse(B.copy(), lower) == pytest.approx(B @ np.linalg.inv(expected), abs=1e-5)
-    assert times_transposed(B.copy(), lower) == pytest.approx(B @ expected.T, abs=1e-5)
-    assert not cholesky(-Z @ Z.T)
+@given(st.sampled_from([np.float32, np.float64]), st.integers(1, 200), st.floats(0, 1), st.integers(0, 99))
+def test_the_triangular_routines_match_numpy(dtype, size, share, seed):
+    rng, own = np.random.default_rng(seed), 1 + int(share * (size - 1))
+    Z, B = rng.normal(size=(size, 20)).astype(dtype), rng.normal(size=(4, size)).astype(dtype)
+    scales, diagonal = rng.uniform(0.5, 1, (2, size))
+    lower = np.linalg.cholesky(np.outer(scales, scales) * (Z @ Z.T) + np.diag(diagonal))
+    out = np.empty((own, size), dtype)
+    assert inverse_factor(Z @ Z.T, scales, diagonal, out)
+    assert out == pytest.approx(np.linalg.inv(lower)[-own:] * scales, abs=1e-4)
+    assert not inverse_factor(-Z @ Z.T, scales, 0 * diagonal, out)
+    assert times_transposed(B.copy(), lower.astype(dtype)) == pytest.approx(B @ lower.T, abs=1e-4)
+
+
+def test_the_stored_triangle_grows_and_matches_the_dense_product(rng):
+    X, kernel = rng.normal(size=(1000, 3)), Gaussian(0.5)
+    stored = StoredTriangle(X.dtype)
+    for rows in (5, 401, 401, 1000):
+        weights = rng.normal(size=(rows, 2))
+        stored.extend(KernelBlocks(X[:rows], kernel, single=False))
+        assert stored.product(weights) == pytest.approx(gram(X[:rows], X[:rows], 0.5) @ weights, abs=1e-9)
 
 
 @pytest.mark.parametrize("intercept", [False, True])
@@ -143,3 +159,36 @@ def test_the_time_left_follows_the_steps_that_it_foresees():
     assert 0.3 < middle["steps_left"] / (len(history) - 1 - middle["iteration"]) < 3
     assert _time_left({"steps_left": 30, "seconds": 20, "iteration": 4}) == ", about 0:02:00 left"
     assert _time_left(history[0]) == ""
+
+
+@pytest.mark.parametrize(("classes", "features"), [(2, 4), (3, 120)])
+def test_a_weighted_sample_stands_for_the_easy_rows_within_the_tolerance(classes, features, monkeypatch, rng):
+    monkeypatch.setattr("gramless.solvers.named.krylov.LEAST_ROWS", 0)
+    y = rng.choice(classes, 4000, p=[0.7, 0.3] if classes == 2 else [0.7, 0.298, 0.002])
+    X = rng.normal(size=(4000, features)) + 3.5 * np.eye(features)[y]
+    fits = [
+        KernelLogisticRegression(30, gamma=0.4 / features, solver="krylov", tol=tol, random_state=0).fit(X, y)
+        for tol in (1e-3, 1e-6)
+    ]
+    thinned, optimum = (fit.decision_function(X) for fit in fits)
+    assert len(fits[0]._model.centres) < 0.7 * len(fits[1]._model.centres)
+    assert np.abs(thinned - optimum).max() < 0.05 * np.ptp(optimum)
+
+
+def test_without_a_penalty_it_interpolates(rng):
+    X = rng.uniform(size=(3200, 4))
+    y = np.sin(9 * X[:, 0]) + rng.normal(size=3200)
+    model = KernelRidge(0, kernel="matern", gamma=30).fit(X, y)
+    assert model.solver_.name == "krylov"
+    assert model.predict(X) == pytest.approx(y, abs=0.01)
+
+
+def test_an_svm_that_starts_from_cells_matches_libsvm(monkeypatch, rng):
+    monkeypatch.setattr(decomposition, "_CELL", 300)
+    cuts = []
+    monkeypatch.setattr(decomposition, "partition", lambda *given: cuts.append(given) or partition(*given))
+    X = rng.uniform(size=(2000, 3))
+    y = (np.sin(20 * X[:, 0]) + rng.normal(size=2000) > 0) | (X[:, 1] > 0.7)  # some cells have one class
+    ours = KernelSVC(10, gamma=100, solver=SMO(working_set=64)).fit(X, y)
+    assert cuts
+    assert ours.decision_function(X) == pytest.approx(SVC(C=10, gamma=100).fit(X, y).decision_function(X), abs=0.01)

@@ -1,14 +1,24 @@
 """Rows in small groups of near neighbours, by recursive 2-means."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
 from gramless.arrays import Array
+from gramless.kernels.base import Kernel
+from gramless.sparse import is_sparse
 
 _SAMPLE = 256  # rows, which place a cut well enough
 _LLOYD_STEPS = 6
 _LEAST_SHARE = 0.1  # of a group on either side of its cut, which bounds the depth
+
+
+def coordinates(X: Array, kernel: Kernel) -> Array | None:
+    """Those in which the kernel measures distance, if it does and the rows are dense."""
+    if len(terms := kernel.terms()) == 1:
+        X, kernel = terms[0].points(X, X)[0], terms[0].kernel
+    return X if kernel.profile and not is_sparse(X) else None
 
 
 def partition(points: Array, most: int, rng: np.random.Generator) -> list[Array]:
@@ -42,6 +52,13 @@ def nearby_rows(points: Array, cells: list[Array], most: int) -> Callable[[int],
     return find
 
 
+def leading_components(points: Array, count: int) -> Array:
+    """The points along the first principal axes of a sample."""
+    sample = points[:: math.ceil(len(points) / _SAMPLE)].astype(np.float64)
+    axes = np.linalg.svd(sample - sample.mean(axis=0), full_matrices=False).Vh[:count]
+    return points @ axes.T.astype(points.dtype)
+
+
 def _cut(sample: Array, rng: np.random.Generator) -> tuple[Array, float]:
     """The plane between two means, as its normal and its offset along that."""
     middle = sample.mean(axis=0)
@@ -50,9 +67,11 @@ def _cut(sample: Array, rng: np.random.Generator) -> tuple[Array, float]:
     normal, offset = sample[rng.integers(len(sample))], 0.0
     for _ in range(_LLOYD_STEPS):
         beyond = sample @ normal > offset
-        if beyond.all() or not beyond.any():
+        count = np.count_nonzero(beyond)
+        if count in (0, len(sample)):
             break
-        near, far = sample[~beyond].mean(axis=0), sample[beyond].mean(axis=0)
+        total = beyond @ sample  # the sample is centred, so the other rows sum to the opposite
+        near, far = -total / (len(sample) - count), total / count
         normal = far - near
         offset = normal @ (near + far) / 2
     return normal, float(size * offset + normal @ middle)

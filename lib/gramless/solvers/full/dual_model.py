@@ -46,7 +46,9 @@ class DualModel:
         subspace = self.subspace
         overlaps = subspace.images @ alpha.ravel() + subspace.alphas @ (self._softness * alpha).ravel()
         alpha = alpha - (solve_semidefinite(self._matrix, overlaps) @ subspace.alphas).reshape(alpha.shape)
-        if self.problem.fit_intercept and not self.is_softmax:  # the preconditioner sees to it, but for float32
+        if self.is_softmax:  # the preconditioner sees to both sums, but for float32
+            alpha -= self.curvature * (alpha.sum(axis=1) / self.curvature.sum(axis=1))[:, None]
+        elif self.problem.fit_intercept:
             alpha -= self.curvature * (alpha.sum(axis=0) / self.curvature.sum(axis=0))
         return alpha
 

@@ -5,6 +5,7 @@ Costs are in operations of the fused product. The constants are rough, and a cho
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -17,6 +18,8 @@ from gramless.operators.blocks import KernelBlocks
 from gramless.operators.choice import share_within_reach
 from gramless.operators.dense import kernel_matrix
 from gramless.solvers.base import Problem
+from gramless.solvers.full.stored import COSTLY_WORK, READING_WORK
+from gramless.solvers.full.thinning import LEAST_ROWS
 
 _CENTRES = (96, 384)  # at which the unexplained variance is measured. Beyond, it is taken to fall by the same power.
 _PROBES = 128  # rows, whose mean that is
@@ -28,6 +31,11 @@ _TREE_TOL = 1e-4
 # A full solve costs about so many products, its preconditioner included.
 _PRODUCTS_FOR_SQUARES, _PRODUCTS_FOR_TWO_CLASSES, _PRODUCTS_FOR_A_SOFTMAX = 18, 25, 60
 _MODERATE_C = 30  # beyond it, a classifier's curvature varies so much that they grow as its root
+# A classifier thins its rows. A fit to a few hundred tells by its errors how many stay, and bounds the curvature.
+_KEPT_FOR_AN_ERROR, _ALWAYS_KEPT = 2.5, 0.03
+_CURVATURE_FOR_AN_ERROR = 0.03
+_PASSES = 2  # over the rows that are left out
+_PILOT_RIDGE = 0.01  # of k(x, x)
 # A fit on m centres costs about these times n m, and times m^3.
 _FOR_AN_ENTRY, _FOR_A_CUBE = 1400, 3
 _RECOMPUTING = 3  # times the first of those, once the kernel values no longer fit in memory
@@ -43,6 +51,7 @@ class Forecast:
     unexplained: tuple[float, float]  # of that, by each number of `_CENTRES`
     product_cost: float
     full_cost: float
+    least_curvature: float = 0.0  # the mean weighted curvature at the optimum, as far as it is known beforehand
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
@@ -61,8 +70,16 @@ class Forecast:
         largest_C = float(problem.weights.max()) * diagonal / problem.ridge
         products = math.sqrt(max(largest_C / _MODERATE_C, 1))
         products *= _PRODUCTS_FOR_TWO_CLASSES if problem.columns == 1 else _PRODUCTS_FOR_A_SOFTMAX
-        products = _PRODUCTS_FOR_SQUARES if problem.loss.name == Squared.name else products
-        return cls(n, problem.ridge, diagonal, (fewer, more), product, products * product)
+        found = partial(cls, n, problem.ridge, diagonal, (fewer, more), product)
+        if problem.loss.name == Squared.name:
+            return found(_PRODUCTS_FOR_SQUARES * product, float(problem.weights.mean()))
+        if work <= COSTLY_WORK or n < LEAST_ROWS:
+            return found(products * product)
+        errors = _share_of_errors(problem)
+        kept = n * min(_KEPT_FOR_AN_ERROR * errors + _ALWAYS_KEPT, 1)
+        reading = READING_WORK if kept**2 / 2 <= _STORED_ENTRIES else work
+        thinned = _PASSES * n * kept * work + products * kept**2 / 2 * (reading + 3 * problem.columns)
+        return found(min(thinned, products * product), _CURVATURE_FOR_AN_ERROR * errors * float(problem.weights.mean()))
 
     def cost_of(self, centres: float) -> float:
         entries = self.rows * centres
@@ -84,6 +101,19 @@ class Forecast:
         centres = np.geomspace(_CENTRES[0], max(self.rows, _CENTRES[0]), 30)
         left = self.rows * self.diagonal * more * (centres / _CENTRES[1]) ** -power
         return _CENTRES_FOR_A_DIMENSION * min(float((centres + left * curvature / self.ridge).min()), self.rows)
+
+
+def _share_of_errors(problem: Problem) -> float:
+    """Of least squares on some hundred rows, at as many others."""
+    count = _CENTRES[1]
+    drawn = np.random.default_rng(0).choice(len(problem.X), 2 * count, replace=False)
+    sample, targets = problem.X[drawn].astype(np.float64), problem.targets[drawn].astype(np.float64)
+    K, mean = kernel_matrix(sample, sample[:count], problem.kernel, factorable=True), targets[:count].mean(axis=0)
+    ridge = _PILOT_RIDGE * (float(K.diagonal().max()) or 1)
+    values = K[count:] @ np.linalg.solve(K[:count] + ridge * np.eye(count), targets[:count] - mean) + mean
+    if problem.columns == 1:
+        return float(np.mean(values * targets[count:] <= 0))
+    return float(np.mean(values.argmax(axis=1) != targets[count:].argmax(axis=1)))
 
 
 def _unexplained(problem: Problem, probes: Array, centres: Array) -> float:

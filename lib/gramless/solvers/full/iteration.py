@@ -6,15 +6,16 @@ ever solved, so no product is spent on one that the next step outdates, and a po
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from gramless.arrays import Array
 from gramless.losses import Squared
-from gramless.operators.base import KernelOperator
 from gramless.solvers.base import CONVERGED, NO_DESCENT, OUT_OF_ITERATIONS, Problem, Run
 from gramless.solvers.full.dual_model import DualModel
+from gramless.solvers.full.following import Following
 from gramless.solvers.full.subspace import Expansion, Subspace
 from gramless.solvers.full.two_level import TwoLevel
 from gramless.solvers.newton.armijo import Function
@@ -23,25 +24,34 @@ from gramless.solvers.newton.screening import constant_start
 DIRECTIONS = 16  # at most, in the subspace
 _KEPT_DIRECTIONS = 6  # the last ones, when it is full
 _ROUNDING = 1e-13  # of the objective: a gap that counts as none
-_STALE = 0.7  # the root mean square change in the logarithm of the curvature that calls for a new preconditioner
 _PATIENCE = 60  # steps in which the gap must halve, or rounding is taken to have the last word
 
 
 class Solution(NamedTuple):
     alpha: Array
     intercept: Array
+    values: Array  # K alpha + intercept
     steps: int
     stop: str
 
 
 def minimise(
-    problem: Problem, operator: KernelOperator, preconditioner: TwoLevel, run: Run, tol: float, max_iter: int
+    problem: Problem,
+    product: Callable[[Array], Array],
+    preconditioner: TwoLevel,
+    run: Run,
+    tol: float,
+    max_iter: int,
+    start: Solution | None,
 ) -> Solution:
-    """The first direction is Newton's at `run.start`, if there is one. For least squares it would be the same."""
-    subspace, refresher = Subspace(problem, DIRECTIONS), _Refresher(problem, preconditioner)
+    """It goes on from `start`. Without one, the first direction is Newton's at `run.start`, if there is that."""
+    subspace, following = Subspace(problem, DIRECTIONS), Following(problem, preconditioner)
     constant = constant_start(problem, size=0)
     point = Function(constant.coef[0], 0.0, constant.values)
     first = problem.risks(point.values)
+    if start:
+        subspace.add(Expansion(start.alpha, start.values - start.intercept))
+        point = subspace.minimise(Function(np.concatenate([[1], start.intercept]), 0.0, start.values))
     excesses: list[float] = []
     while True:
         count, steps = len(subspace), len(excesses)
@@ -58,16 +68,15 @@ def minimise(
             steps_left=_steps_left(excesses),
         )
         if stop := _stop(excesses, max_iter):
-            return Solution(own.alpha, point.coef[count:], steps, stop)
+            return Solution(own.alpha, point.coef[count:], point.values, steps, stop)
 
-        if not steps and run.start is not None and problem.loss.name != Squared.name:
+        if not count and run.start is not None and problem.loss.name != Squared.name:
             model = DualModel(problem, run.start.decision(problem.X), subspace)
-        refresher.update(model)
-        alpha = model.conjugate(preconditioner.solve(model.residual()))
+        alpha = model.conjugate(following.direction(model))
         if count == DIRECTIONS:
             subspace.narrow(np.vstack([point.coef[:count], model.weights, np.eye(count)[-_KEPT_DIRECTIONS:]]))
             point = point._replace(coef=np.concatenate([np.eye(len(subspace))[0], point.coef[count:]]))
-        subspace.add(Expansion(alpha, operator.product(alpha)))
+        subspace.add(Expansion(alpha, product(alpha)))
         point = subspace.minimise(point._replace(coef=np.insert(point.coef, len(subspace) - 1, 0)))
 
 
@@ -98,18 +107,3 @@ def _steps_left(excesses: list[float]) -> float:
         return math.nan
     rate = math.log(excesses[earlier] / excesses[-1]) / (len(excesses) - 1 - earlier)
     return max(math.log(excesses[-1]) / rate, 0.0)
-
-
-class _Refresher:
-    """A new preconditioner costs a few products, so it waits until the curvature has moved."""
-
-    def __init__(self, problem: Problem, preconditioner: TwoLevel) -> None:
-        self.problem, self.preconditioner = problem, preconditioner
-        self._logarithms: Array | None = None
-
-    def update(self, model: DualModel) -> None:
-        curvature = model.curvature[:, :1] if self.problem.loss.name == Squared.name else model.curvature
-        logarithms = np.log(curvature)
-        if self._logarithms is None or np.sqrt(np.mean(np.square(logarithms - self._logarithms))) > _STALE:
-            self.preconditioner.linearise(curvature, softmax=model.is_softmax)
-            self._logarithms = logarithms

@@ -9,7 +9,6 @@ A softmax ties each row's classes together. Its cells have no neighbours, so tha
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -20,15 +19,17 @@ from gramless.features.factor import times, transposed_times
 from gramless.features.nystrom import NystromFeatures
 from gramless.machine import run_tasks, thread_count
 from gramless.operators.blocks import KernelBlocks
+from gramless.operators.compiled.inverse_factor import inverse_factor
 from gramless.solvers.base import Problem
-from gramless.solvers.full.cells import nearby_rows, partition
-from gramless.solvers.full.triangular import cholesky, times_inverse, times_transposed
-from gramless.sparse import is_sparse
+from gramless.solvers.full.cell_factors import Cell, CellFactors
+from gramless.solvers.full.cells import coordinates, leading_components, nearby_rows, partition
+from gramless.solvers.full.triangular import times_transposed
 
 T = TypeVar("T")
 
 _EXPLAINED = {4: 1e-4, 8: 1e-9}  # by item size: a centre that the others explain to this share adds mostly rounding
 _CANDIDATES = 12  # for each neighbour of a cell
+_PLACE_FEATURES = 48  # principal components, by which rows with many features are put in cells
 _NOISE = 8  # roundings of k(x, x) in an entry of R, at a first guess
 _DAMPINGS = 30.0 ** np.arange(12)  # times that, on the diagonal, until a factorisation succeeds
 
@@ -37,101 +38,88 @@ class Sizes(NamedTuple):
     rank: int  # of U
     cell: int  # rows, at most
     neighbours: int  # of each cell
-
-
-@dataclass
-class _Cell:
-    rows: Array  # the neighbours that it is conditioned on, and then its own
-    own: int
-    whiteners: Array = field(init=False)  # (1 or columns, own, rows): its rows of a sparse inverse Cholesky factor
-    coupling: Array | None = None  # for a softmax, N with N' N = (sum of M' M over the classes)^-1
-
-    def solve(self, rhs: Array) -> Array:
-        """Its share of the solution without U. For a softmax, each row of the result sums to 0."""
-        solution = self._by_columns(rhs)
-        if self.coupling is not None:
-            multipliers = self.coupling.T @ (self.coupling @ solution.sum(axis=1))
-            solution -= self._by_columns(np.broadcast_to(multipliers[:, None], rhs.shape))
-        return solution
-
-    def _by_columns(self, rhs: Array) -> Array:
-        M = self.whiteners
-        if len(M) == 1:
-            return M[0].T @ (M[0] @ rhs)
-        return (M.swapaxes(1, 2) @ (M @ rhs.T[:, :, None]))[:, :, 0].T
+    keeps_remainders: bool = False  # for the next factorisation
 
 
 class TwoLevel:
     def __init__(self, problem: Problem, blocks: KernelBlocks, sizes: Sizes, rng: np.random.Generator) -> None:
-        rank, cell_rows, neighbours = sizes
+        rank, cell_rows, neighbours, self._keeps_remainders = sizes
         self.problem, self.blocks, self.dtype = problem, blocks, blocks.dtype
         self._rounding = float(np.spacing(self.dtype.type(1)))
         self.factor = _nystrom_factor(problem, blocks, rank, rng)
         self.rank = self.factor.shape[1] - problem.fit_intercept
-        places = _coordinates(problem)
-        places = self.factor if places is None else places
+        places = coordinates(problem.X, problem.kernel)
+        if places is None:
+            places = self.factor
+        elif places.shape[1] > 2 * _PLACE_FEATURES:
+            places = leading_components(places, _PLACE_FEATURES)
         groups = partition(places, cell_rows, rng)
         nearby = nearby_rows(places, groups, _CANDIDATES * neighbours)
 
-        def make(index: int) -> _Cell:
+        def make(index: int) -> Cell:
             own, others = groups[index], nearby(index) if neighbours else np.empty(0, int)
             if len(others) > neighbours:
                 closeness = np.square(blocks.columns(own).matrix(others)).sum(axis=1)
                 others = others[np.argpartition(-closeness, neighbours)[:neighbours]]
-            return _Cell(np.concatenate([others, own]), len(own))
+            return Cell(np.concatenate([others, own]), len(own))
 
         self._cells = _for_each(make, list(range(len(groups))))
+        self._local: CellFactors | None = None
+        self._remainders: dict[int, tuple[Array, float]] = {}
 
     def linearise(self, curvature: Array, *, softmax: bool) -> None:
         """Factorise. `curvature` has one column for all targets, or one for each. A softmax's is weights times p."""
         width, columns = self.factor.shape[1], curvature.shape[1]
         roots = np.sqrt(curvature / self.problem.ridge).astype(self.dtype)
         sums = np.zeros((thread_count(), columns * width, columns * width), self.dtype)
+        local = self._local = self._local or CellFactors(self._cells, columns, self.dtype, softmax=softmax)
 
         def factorise(index: int, thread: int) -> None:
             cell = self._cells[index]
             U = self.factor[cell.rows]
-            remainder = self.blocks.columns(cell.rows).matrix(cell.rows)
-            remainder -= U[:, : self.rank] @ U[:, : self.rank].T
-            noise = _NOISE * self._rounding * float(self.problem.diagonal[cell.rows].max())
-            remainder += noise  # far entries would otherwise breed subnormal numbers, which are slow
-            cell.whiteners = np.array([_whitener(remainder, noise, root, cell.own) for root in roots[cell.rows].T])
-            whitened = cell.whiteners @ U
+            remainder, noise = self._remainders.get(index) or self._remainder(index, U[:, : self.rank])
+            whiteners = local.of(index)[:columns]
+            for column, root in enumerate(roots[cell.rows].T):
+                _whiten(remainder, root, 1, noise * root**2, out=whiteners[column])
+            whitened = whiteners @ U
             for column, V in enumerate(whitened):
                 own = slice(column * width, (column + 1) * width)
                 sums[thread, own, own] += V.T @ V
             if softmax:
-                stacked = cell.whiteners.reshape(-1, len(cell.rows))
+                stacked = whiteners.reshape(-1, len(cell.rows))
                 summed = stacked.T @ stacked
-                cell.coupling = _inverse_factor(summed, 0, self._rounding * summed.diagonal(), cell.own)
-                G = cell.coupling @ np.hstack(cell.whiteners.swapaxes(1, 2) @ whitened)
+                coupling = local.of(index)[columns]
+                _whiten(summed, np.ones(cell.own), 0, self._rounding * summed.diagonal(), out=coupling)
+                G = coupling @ np.hstack(whiteners.swapaxes(1, 2) @ whitened)
                 sums[thread] -= G.T @ G
 
         run_tasks(factorise, len(self._cells), len(sums))
         prior = np.tile(np.arange(width) < self.rank, columns)
         self._coarse = _damped_cholesky(sums.sum(axis=0, dtype=float) + np.diag(prior), self._rounding)
 
+    def _remainder(self, index: int, U: Array) -> tuple[Array, float]:
+        """R among a cell's rows, and the rounding in an entry."""
+        rows = self._cells[index].rows
+        remainder = self.blocks.columns(rows).matrix(rows)
+        remainder -= U @ U.T
+        noise = _NOISE * self._rounding * float(self.problem.diagonal[rows].max())
+        remainder += noise  # far entries would otherwise breed subnormal numbers, which are slow
+        if self._keeps_remainders:
+            self._remainders[index] = remainder, noise
+        return remainder, noise
+
     def solve(self, rhs: Array) -> Array:
         """With an intercept, each column of the solution sums to 0."""
+        assert self._local, "`linearise` comes first."
         size = np.abs(rhs).max() or 1.0
         narrow = (rhs / size).astype(self.dtype)
-        pull = transposed_times(self.factor, self._in_cells(narrow)).astype(np.float64)
+        pull = transposed_times(self.factor, self._local.solve(narrow)).astype(np.float64)
         if len(self._coarse[0]) == len(pull):
             weights = cho_solve(self._coarse, pull, check_finite=False)
         else:
             weights = cho_solve(self._coarse, pull.T.ravel(), check_finite=False).reshape(-1, len(pull)).T
         rest = narrow - times(self.factor, weights.astype(self.dtype)).astype(self.dtype)
-        return self._in_cells(rest).astype(np.float64) * size
-
-    def _in_cells(self, rhs: Array) -> Array:
-        sums = np.zeros((thread_count(), *rhs.shape), self.dtype)
-
-        def add(index: int, thread: int) -> None:
-            cell = self._cells[index]
-            sums[thread, cell.rows] += cell.solve(rhs[cell.rows])
-
-        run_tasks(add, len(self._cells), len(sums))
-        return sums.sum(axis=0)
+        return self._local.solve(rest).astype(np.float64) * size
 
 
 def _nystrom_factor(problem: Problem, blocks: KernelBlocks, rank: int, rng: np.random.Generator) -> Array:
@@ -139,9 +127,9 @@ def _nystrom_factor(problem: Problem, blocks: KernelBlocks, rank: int, rng: np.r
     centres, inverse = _centres(problem, rank, _EXPLAINED[blocks.dtype.itemsize], rng)
     to_centres, inverse = blocks.columns(centres), np.ascontiguousarray(inverse, blocks.dtype)
     factor = np.empty((len(problem.X), len(centres) + problem.fit_intercept), blocks.dtype)
-    factor[:, len(centres) :] = 1
 
     def fill(rows: slice) -> None:
+        factor[rows, len(centres) :] = 1
         factor[rows, : len(centres)] = times_transposed(to_centres.matrix(np.arange(rows.start, rows.stop)), inverse)
 
     _for_each(fill, row_blocks(len(factor), 1, entries=1024))
@@ -162,31 +150,13 @@ def _centres(problem: Problem, rank: int, explained: float, rng: np.random.Gener
     return drawn[picks], solve_triangular(lower, np.eye(len(lower)), lower=True, check_finite=False)
 
 
-def _coordinates(problem: Problem) -> Array | None:
-    """Those in which the kernel measures distance, if it does and the rows are dense."""
-    X, kernel = problem.X, problem.kernel
-    if len(terms := kernel.terms()) == 1:
-        X, kernel = terms[0].points(X, X)[0], terms[0].kernel
-    return X if kernel.profile and not is_sparse(X) else None
+def _whiten(A: Array, scales: Array, ridge: float, noise: Array, out: Array) -> None:
+    """The last rows of L^-1 S, where L L' = S A S + ridge I. It is damped by as much `noise` as that takes.
 
-
-def _whitener(remainder: Array, noise: float, root: Array, own: int) -> Array:
-    """The last rows of L^-1 S, where L L' = S R S + I and S = diag(root). In this form no curvature is too small."""
-    scaled = remainder * root
-    scaled *= root[:, None]
-    rows = _inverse_factor(scaled, 1, noise * root**2, own)
-    rows *= root
-    return rows
-
-
-def _inverse_factor(A: Array, ridge: float, noise: Array, own: int) -> Array:
-    """The last rows of the inverse Cholesky factor of A + ridge I. It is damped by as much `noise` as that takes."""
-    for damping in _DAMPINGS:
-        lower = A.copy()
-        np.fill_diagonal(lower, A.diagonal() + ridge + damping * noise)
-        if cholesky(lower):
-            return times_inverse(np.eye(own, len(A), len(A) - own, A.dtype), lower)
-    raise LinAlgError("The kernel matrix is not positive semidefinite.")
+    With the roots of the curvature as the scales S, no curvature is too small.
+    """
+    if not any(inverse_factor(A, scales, ridge + damping * noise, out) for damping in _DAMPINGS):
+        raise LinAlgError("The kernel matrix is not positive semidefinite.")
 
 
 def _damped_cholesky(A: Array, rounding: float) -> tuple[Array, bool]:

@@ -15,7 +15,6 @@ from gramless.solvers.base import Fit, Problem, Run, Solver, solve_in_turn
 from gramless.solvers.full.forecast import Forecast
 from gramless.solvers.named.exact import Exact
 from gramless.solvers.named.fourier import Fourier
-from gramless.solvers.named.kcg import KCG
 from gramless.solvers.named.krylov import Krylov
 from gramless.solvers.named.mehrotra import Mehrotra
 from gramless.solvers.named.nystrom import BYTES_FOR_RANK, MOST_RANK, Nystrom
@@ -82,7 +81,7 @@ def _for_a_smooth_loss(problem: Problem) -> Solver:
     n = len(problem.X)
     needs_a_softmax = _has_several_classes(problem)
     if not problem.ridge:
-        return Exact() if n <= _EXACT_ROWS[Squared.name] else KCG()
+        return Exact() if n <= _EXACT_ROWS[Squared.name] else Krylov()
     if n <= _EXACT_ROWS[problem.loss.name]:
         return Nystrom() if needs_a_softmax else Exact()
 
@@ -96,11 +95,11 @@ def _for_a_smooth_loss(problem: Problem) -> Solver:
 
 
 def _centres_or_all_rows(problem: Problem) -> Solver:
-    """How many centres a fit needs hangs on its curvature. Only that of least squares is known before it starts."""
+    """How many centres a fit needs hangs on its curvature. Unless a bound on that decides, they get a trial."""
     forecast = Forecast.of(problem)
     if not _is_affordable(forecast):
         return Nystrom()
-    if problem.loss.name == Squared.name and forecast.centres_needed(problem.weights.mean()) > forecast.break_even:
+    if forecast.least_curvature and forecast.centres_needed(forecast.least_curvature) > forecast.break_even:
         return Krylov()
     on_trial = Nystrom()
     on_trial.forecast = forecast

@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from gramless.arrays import positive_integer
+from gramless.arrays import Array, positive_integer
 from gramless.losses import Insensitive, PairwiseHinge
 from gramless.machine import available_memory, run_tasks
 from gramless.operators.blocks import KernelBlocks
 from gramless.solvers.base import CONVERGED, TINY, Fit, Problem, Run, Solver
+from gramless.solvers.full.cells import coordinates
 from gramless.solvers.models import KernelExpansion
 from gramless.solvers.svm.decomposition import Decomposition
 from gramless.solvers.svm.dual import Dual, DualSolution, Goal, Units, dual_fit, gather, support_of
@@ -94,7 +95,13 @@ class _Descent:
         return solution
 
     def _decompose(self, dual: Dual, blocks: KernelBlocks, tol: float) -> DualSolution:
-        return Decomposition(dual, blocks, self.working_set, self.max_iter, self.memory, self.run).solve(tol)
+        return Decomposition(dual, blocks, self._places, self.working_set, self.max_iter, self.memory, self.run).solve(
+            tol
+        )
+
+    @cached_property
+    def _places(self) -> Array | None:
+        return coordinates(self.problem.X, self.problem.kernel)
 
     @cached_property
     def _blocks(self) -> KernelBlocks:

@@ -3,6 +3,9 @@
 A solution on a sample of the rows tells which of the others lie far from the margin. And rows that are far from
 moving are set aside, level within level, and have their gradient brought up to date on the way back: LIBSVM's
 shrinking, applied recursively.
+
+Where a sample has many free support vectors, the kernel is narrow and a sample says little. Then cells of near rows
+are solved each on its own, and that is the start (Hsieh, Si and Dhillon, 2014).
 """
 
 import math
@@ -12,6 +15,7 @@ import numpy as np
 from gramless.arrays import Array
 from gramless.operators.blocks import Columns, KeptColumns, KernelBlocks
 from gramless.solvers.base import CONVERGED, LOST_IN_ROUNDING, NO_DESCENT, OUT_OF_ITERATIONS, Run
+from gramless.solvers.full.cells import partition
 from gramless.solvers.svm.dual import Dual, DualSolution, is_lost_in_rounding
 from gramless.solvers.svm.smo_steps import optimise_block
 from gramless.solvers.svm.working_set import Optimality, Rows, choose_working_set, optimality
@@ -22,6 +26,8 @@ _SAMPLE_GOAL = 0.5  # the violation at which the work on a sample stops
 _BAND = 0.4  # rows that a sample puts this near the margin may lie on either side of it
 _BAND_GOAL = 0.3  # the violation at which the work on those alone stops
 _SUPPORT_GROWTH = 1.5  # times the thinning: room for the support vectors of all rows, from those of a sample
+_CELL = 6000  # rows, at most
+_CELL_GOAL = 0.1  # the violation at which the work on a cell stops
 
 _FIRST_VIOLATION = 2  # that of alpha = 0. A larger one says nothing more of how far there is to go.
 _NEAR = 0.12  # of the violation: a row whose gradient is this near the intercept stays in the next level
@@ -40,8 +46,14 @@ _COSTLY_VIOLATION = 0.5
 
 
 class Decomposition:
-    def __init__(self, dual: Dual, blocks: KernelBlocks, size: int, max_iter: int, memory: float, run: Run) -> None:
-        """`size` is the rows of a working set, and `memory` the bytes for kernel values."""
+    def __init__(
+        self, dual: Dual, blocks: KernelBlocks, places: Array | None, size: int, max_iter: int, memory: float, run: Run
+    ) -> None:
+        """`size` is the rows of a working set, and `memory` the bytes for kernel values.
+
+        `places` are the rows of the data in the coordinates of the kernel's distance, if it has one.
+        """
+        self.places = places
         self.dual = dual
         self.blocks = blocks
         self.size = size
@@ -76,9 +88,21 @@ class Decomposition:
         minority = (few - abs(y[:few].sum())) / 2
         if few > self.size and minority > _LEAST_MINORITY:
             sample = self._solved(index[:few], y[:few], aim[:few], _THINNING * bound[:few], _SAMPLE_GOAL)
-            self._start_from(sample, rows, y, goal)
+            is_narrow = np.count_nonzero((sample.a > sample.low) & (sample.a < sample.high)) > self.size
+            if is_narrow and self.places is not None and not self.is_costly and len(y) > 2 * _CELL:
+                self._start_from_cells(rows, self.places[index])
+            else:
+                self._start_from(sample, rows, y, goal)
         self._reduce(rows, goal)
         return rows
+
+    def _start_from_cells(self, rows: Rows, places: Array) -> None:
+        """With an intercept each cell's a sums to 0, and so does that of all."""
+        for cell in partition(places, _CELL, np.random.default_rng(0)):
+            part = rows.part(cell)
+            self._reduce(part, _CELL_GOAL)
+            rows.a[cell] = part.a
+        rows.g -= self._values_at(rows.index, rows)
 
     def _start_from(self, sample: Rows, rows: Rows, y: Array, goal: float) -> None:
         """Solve for the rows that the sample's solution puts near the margin, with the others held at a bound."""
