@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 from gramless import aliases
 
 if TYPE_CHECKING:
+    from gramless.estimators.learned.logit import LearnedKernelClassifier
+    from gramless.estimators.learned.regressor import LearnedKernelRegressor
     from gramless.estimators.logistic import KernelLogisticRegression
     from gramless.estimators.ridge import KernelRidge
     from gramless.estimators.svc import KernelSVC
@@ -19,6 +21,8 @@ __all__ = [
     "KernelRidge",
     "KernelSVC",
     "KernelSVR",
+    "LearnedKernelClassifier",
+    "LearnedKernelRegressor",
     "kernel_operator",
     "load_model",
     "save_model",
@@ -33,6 +37,8 @@ _HOMES = {
     "KernelRidge": "gramless.estimators.ridge",
     "KernelSVC": "gramless.estimators.svc",
     "KernelSVR": "gramless.estimators.svr",
+    "LearnedKernelClassifier": "gramless.estimators.learned.logit",
+    "LearnedKernelRegressor": "gramless.estimators.learned.regressor",
     "kernel_operator": "gramless.operators.choice",
     "load_model": "gramless.io.models",
     "save_model": "gramless.io.models",

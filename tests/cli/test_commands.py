@@ -76,7 +76,7 @@ def test_tuning_finds_a_narrow_kernel_for_a_regression(workdir, gramless, rng):
     x = rng.uniform(0, 30, 400)
     pd.DataFrame({"x": x, "y": np.sin(x)}).to_csv("wave.csv", index=False)
     plain, tuned = (
-        float(gramless(f"fit wave.csv {more} -o model").split("R2 ")[1].split(",")[0]) for more in ("", "--tune")
+        float(gramless(f"fit wave.csv {more} -o model").split("R2 ")[1].split(",")[0]) for more in ("-C 1", "--tune")
     )
     assert plain < 0.5 < 0.99 < tuned
 

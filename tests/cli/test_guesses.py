@@ -195,4 +195,4 @@ def test_a_name_keeps_its_number_sign(fit):
 
 
 def test_a_count_gets_a_hint(cli):
-    assert "--model ridge fits a regression" in cli("fit count_target.csv --holdout 0 --solver parzen -o model").err
+    assert "--regression takes it as a number" in cli("fit count_target.csv --holdout 0 --solver parzen -o m").err

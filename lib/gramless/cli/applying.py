@@ -1,4 +1,4 @@
-"""What `predict` and `score` do alike: open a model file, and apply the model to a table block by block."""
+"""What `predict`, `score` and `explain` do alike: open a model file, and apply the model to a table block by block."""
 
 import time
 from argparse import Namespace
@@ -13,6 +13,7 @@ from sklearn.pipeline import Pipeline
 
 from gramless.arrays import Array
 from gramless.cli import common
+from gramless.estimators.learned.machine import LearnedMachine
 from gramless.estimators.preparation import TablePreparation
 from gramless.estimators.sparse_preparation import SparsePreparation
 from gramless.io.models import read_model
@@ -33,6 +34,7 @@ class Predictions(NamedTuple):
 
 class Batch(NamedTuple):
     block: Block
+    frame: Any  # the model's columns, as they were read
     X: Any  # what the estimator takes, for the usable rows
     usable: Array  # all rows, but for blank ones under a model that cannot fill gaps
 
@@ -51,6 +53,7 @@ class Applier:
         self.estimator = model[-1] if isinstance(model, Pipeline) else model
         self.preparation: Any = model[0] if self._prepares else _columns_of(model)
         self._is_sparse = isinstance(self.preparation, SparsePreparation)
+        self.classes: Array | None = getattr(self.estimator, "classes_", None)
 
     @contextmanager
     def table(self) -> Iterator[Source]:
@@ -83,9 +86,15 @@ class Applier:
                 self._reading.note(f"{rows:,} rows")
                 told = time.monotonic()
 
-    def _batch(self, block: Block, frame: Any) -> Batch:
+    def prepared(self, frame: Any) -> Any:
+        """What the estimator takes, for the model's columns as they were read."""
         if self._prepares or self._is_sparse:
-            return Batch(block, self.preparation.transform(frame), np.ones(len(block.lines), bool))
+            return self.preparation.transform(frame)
+        return frame if hasattr(self.estimator, "feature_names_in_") else frame.to_numpy()
+
+    def _batch(self, block: Block, frame: Any) -> Batch:
+        if self._prepares or self._is_sparse or isinstance(self.estimator, LearnedMachine):
+            return Batch(block, frame, self.prepared(frame), np.ones(len(block.lines), bool))
         gaps = frame.isna().to_numpy()
         usable = ~gaps.all(axis=1)
         if gaps[usable].any():
@@ -94,8 +103,7 @@ class Applier:
                 f"line {block.lines[row]} has a gap in the column {frame.columns[column]!r}. "
                 "Only a model from `gramless fit` can fill one."
             )
-        X = frame[usable]
-        return Batch(block, X if hasattr(self.estimator, "feature_names_in_") else X.to_numpy(), usable)
+        return Batch(block, frame, self.prepared(frame[usable]), usable)
 
 
 def predictions_of(estimator: Any, X: Any, *, proba: bool) -> Predictions:
@@ -123,5 +131,7 @@ def _columns_of(estimator: Any) -> TablePreparation | SparsePreparation:
     if estimator.n_features_in_ > MOST_COLUMNS:  # only a LIBSVM file can have them
         return SparsePreparation(scale=False).fit(csr_array((1, estimator.n_features_in_)))
     names = list(getattr(estimator, "feature_names_in_", positions(estimator.n_features_in_)))
+    if isinstance(estimator, LearnedMachine):  # it also has categories and dates
+        return estimator._features.for_files(names)
     one_row = pd.DataFrame(np.zeros((1, len(names))), columns=names)
     return TablePreparation(target="label", columns=[*names, "label"]).fit(one_row)

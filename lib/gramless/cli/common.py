@@ -46,7 +46,9 @@ def require_output(path: Path, *inputs: Path) -> None:
 
 
 def load_training(options: Namespace, *, may_stay_sparse: bool = False) -> Training:
-    regression = None if options.model is None else options.model in ("ridge", "svr")
+    regression = options.regression if options.model is None else options.model in ("ridge", "svr")
+    if options.regression not in (None, regression):
+        raise ValueError(f"--model {options.model} contradicts --{'' if options.regression else 'no-'}regression.")
     rules = {name: getattr(options, name) for name in ("categorical", "ignore", "numeric", "match_case", "all_rows")}
     rules["may_stay_sparse"] = may_stay_sparse
     data = read_training(options.data, file_options(options), options.target, regression=regression, **rules)

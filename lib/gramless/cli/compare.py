@@ -4,11 +4,13 @@ import shutil
 import sys
 from argparse import Namespace
 
+from gramless.cli.main import say
 from gramless.cli.runs.summary import summarise
 from gramless.cli.runs.watch import watch
 from gramless.io.destination import STANDARD_OUTPUT, require_writable, require_writable_folder
 
 WORK = "gramless-work"  # under the output folder
+ADVICE = "advice.txt"  # in that
 
 
 def run(options: Namespace) -> None:
@@ -27,4 +29,6 @@ def run(options: Namespace) -> None:
     if outcome.status:
         sys.exit(outcome.status)
     shutil.copytree(work / "reports" / "compare" / "peers", options.output, dirs_exist_ok=True)
+    if not options.quiet:
+        say((work / ADVICE).read_text(encoding="utf-8"))
     print(page)

@@ -9,8 +9,11 @@ from sklearn.pipeline import Pipeline
 
 from gramless.arrays import Array
 from gramless.cli import common, scores
+from gramless.estimators.learned.logit import LearnedKernelClassifier
+from gramless.estimators.learned.regressor import LearnedKernelRegressor
 from gramless.io.destination import is_standard_output, open_output
 from gramless.io.models import write_model
+from gramless.io.tables.training import Training
 from gramless.learning.cross_validation import tune_in_place
 from gramless.solvers.catalogue import solver_class
 
@@ -26,11 +29,8 @@ def run(options: Namespace) -> None:
     tell, data = common.teller(options), common.load_training(options, may_stay_sparse=True)
     if options.balanced and data.regression:
         raise ValueError(f"--balanced is for classes, and the target {data.target!r} is a regression.")
-    settings: dict[str, Any] = {"class_weight": "balanced"} if options.balanced else {}
-    settings |= {name: value for name in ("degree", "coef0") if (value := getattr(options, name)) is not None}
-    estimator = common.make_estimator(options, data, solver=options.solver, kernel=options.kernel, **settings)
+    preparation, estimator = _steps(options, data)
     estimator.set_params(verbose=not options.quiet)
-    preparation = common.make_preparation(options, data)
 
     kept, held = common.split_rows(data, options.holdout, options.seed)
     if len(held) or options.tune:
@@ -56,6 +56,17 @@ def run(options: Namespace) -> None:
         write_model(model, stream)
     written = "standard output" if piped else options.output
     tell(f"Fitted all {len(data.y):,} rows with the solver {estimator.solver_.name!r}, and wrote {written}.")
+
+
+def _steps(options: Namespace, data: Training) -> tuple[Any, Any]:
+    """The preparation and the estimator."""
+    settings: dict[str, Any] = {"class_weight": "balanced"} if options.balanced else {}
+    if not options.names_a_kernel and not data.indices:
+        kind = LearnedKernelRegressor if data.regression else LearnedKernelClassifier
+        return data.typed_columns(), kind(random_state=options.seed, **settings)
+    settings |= {name: value for name in ("degree", "coef0") if (value := getattr(options, name)) is not None}
+    estimator = common.make_estimator(options, data, solver=options.solver, kernel=options.kernel, **settings)
+    return common.make_preparation(options, data), estimator
 
 
 def _refuse_idle_flags(options: Namespace) -> None:

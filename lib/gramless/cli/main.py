@@ -29,6 +29,8 @@ _KERNELS = [
 _FORMATS = (
     "CSV, TSV, xlsx, Parquet, ARFF, KEEL, npy, npz or LIBSVM; plain, or in gz, bz2, xz or zip; - is standard input"
 )
+# The defaults of a kernel that is not learned. If any of these options is given, `fit` makes such a model.
+_PLAIN = {"model": None, "gamma": "scale", "C": 1.0, "kernel": "gaussian", "solver": "auto"}
 
 
 def say(message: str) -> None:
@@ -47,6 +49,10 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     options.rest = [argument for argument in rest if argument != "--"]
     options.arguments = list(arguments)
+    if options.command in ("fit", "compare"):
+        unset = {name: default for name, default in _PLAIN.items() if getattr(options, name, None) is None}
+        options.names_a_kernel = len(unset) < len(_PLAIN) or options.no_scale or options.tune
+        vars(options).update(unset)
     return options
 
 
@@ -83,16 +89,16 @@ def _parser() -> argparse.ArgumentParser:
     fit = command(
         "fit",
         "fit a model to a table",
-        "It scales numbers, encodes categories, fills missing cells, scores on held-out rows, then fits all rows.",
+        "It learns a kernel from the table as it is, scores on held-out rows, then fits all rows. With --model, "
+        "--gamma, -C, --kernel, --solver, --no-scale or --tune, it fits a plain kernel to the scaled columns.",
     )
     fit.add_argument("data", type=_file, metavar="TRAIN", help=_FORMATS)
     fit.add_argument("-o", "--output", type=_file, required=True, metavar="MODEL", help="the model file to write, or -")
     _training_options(fit, ["klr", "svc", "ridge", "svr"])
-    fit.add_argument("--solver", default="auto", help="a solver's name (default: auto)")
+    fit.add_argument("--solver", help="a solver's name (default: auto)")
     fit.add_argument(
         "--kernel",
         choices=_KERNELS,
-        default="gaussian",
         metavar="KERNEL",
         help=f"one of {', '.join(_KERNELS)} (default: gaussian, which is rbf)",
     )
@@ -118,6 +124,9 @@ def _parser() -> argparse.ArgumentParser:
     )
     _model_and_table(predict)
     predict.add_argument("--proba", action="store_true", help="add each class's probability")
+    predict.add_argument(
+        "--interval", type=_coverage, metavar="SHARE", help="add the ends of an interval that holds so many targets"
+    )
     _columns_option(predict, "--keep", "copy it to the output, before the prediction")
     predict.add_argument(
         "-o",
@@ -133,13 +142,29 @@ def _parser() -> argparse.ArgumentParser:
         "score a model on a labelled table",
         "Beside the model's score stands that of always predicting the training rows' commonest class or mean.",
     )
-    _model_and_table(score)
-    score.add_argument(
-        "--target", type=as_typed, metavar="COLUMN", help="its name, or its position from 1 (default: as in training)"
+    explain = command(
+        "explain",
+        "write a page that explains a model on a labelled table",
+        "It shows the score, the calibration or the residuals, and each column's importance and effect.",
     )
-    _file_options(score)
+    explain.add_argument(
+        "-o", "--output", type=_file, required=True, metavar="PAGE.html", help="the file to write, or -"
+    )
+    for each in (score, explain):
+        _model_and_table(each)
+        each.add_argument(
+            "--target",
+            type=as_typed,
+            metavar="COLUMN",
+            help="its name, or its position from 1 (default: as in training)",
+        )
+        _file_options(each)
 
-    compare = command("compare", "race the solvers and their peers on a table", "It writes DIR/index.html.")
+    compare = command(
+        "compare",
+        "race kernels, boosted trees and solvers on a table",
+        "It writes DIR/index.html, and says which to pick.",
+    )
     compare.add_argument("data", type=_file, metavar="DATA", help=_FORMATS)
     compare.add_argument("-o", "--output", type=_file, required=True, metavar="DIR", help="the folder to work in")
     _training_options(compare, ["klr", "svc", "ridge"])
@@ -196,16 +221,19 @@ def _training_options(parser: argparse.ArgumentParser, models: list[str]) -> Non
         help="logistic regression, ridge regression, or a support vector machine (default: klr, or ridge for numbers)",
     )
     parser.add_argument(
+        "--regression",
+        action=argparse.BooleanOptionalAction,
+        help="whether the target is a number or a class (default: it is judged from its values)",
+    )
+    parser.add_argument(
         "--gamma",
         type=_gamma,
-        default="scale",
         help="in exp(-gamma r^2): a number, scale, auto or median (default: scale)",
     )
     parser.add_argument(
         "-C",
         "--C",
         type=_positive,
-        default=1.0,
         help="the inverse strength of the penalty; 1 / alpha for ridge (default: 1)",
     )
     parser.add_argument(
@@ -260,6 +288,7 @@ def _checked(kind: type, accept: Any, wanted: str) -> Any:
 _positive = _checked(float, lambda value: 0 < value < float("inf"), "a number above 0")
 _from_zero = _checked(float, lambda value: 0 <= value < float("inf"), "a number from 0")
 _share = _checked(float, lambda value: 0 <= value < 1, "a share from 0 up to 1")
+_coverage = _checked(float, lambda value: 0 < value < 1, "a share between 0 and 1, such as 0.9")
 _count = _checked(int, lambda value: value > 0, "a whole number above 0")
 _lines = _checked(int, lambda value: value >= 0, "a whole number from 0")
 _seed = _checked(int, lambda value: 0 <= value < 2**32, "a whole number from 0 up to 2^32")

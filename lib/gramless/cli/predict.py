@@ -20,7 +20,9 @@ def run(options: Namespace) -> None:
     model = Applier(options)
     if options.proba and not hasattr(model.estimator, "predict_proba"):
         raise ValueError("This model has no probabilities. Fit one with --model klr.")
-    results = _result_names(model.estimator, options.proba)
+    if options.interval and not hasattr(model.estimator, "predict_interval"):
+        raise ValueError("This model has no intervals. Fit a regression with a learned kernel, which is the default.")
+    results = _result_names(model.estimator, options.proba) + (["lower", "upper"] if options.interval else [])
     rows = 0
     with model.table() as source:
         kept = list(dict.fromkeys(source.find(options.keep)))
@@ -31,7 +33,7 @@ def run(options: Namespace) -> None:
         with table_writer(output, kept + results, tell) as write:
             for batch in model.batches(source, match):
                 carried = [verbatim(batch.block.columns[place]) for place in places]
-                write(carried + _results(model.estimator, batch, options.proba, len(results)))
+                write(carried + _results(model.estimator, batch, options, len(results)))
                 rows += len(batch.usable)
             if not rows:
                 write([[] for _ in kept + results])
@@ -44,12 +46,14 @@ def _result_names(estimator: Any, proba: bool) -> list[str]:
     return ["prediction", *further, *probabilities]
 
 
-def _results(estimator: Any, batch: Batch, proba: bool, width: int) -> list[list[Any]]:
+def _results(estimator: Any, batch: Batch, options: Namespace, width: int) -> list[list[Any]]:
     """Columns with a cell for each row. That of a row which the model cannot take is empty."""
     cells = np.full((len(batch.usable), width), None, object)
     if batch.usable.any():
-        values, probabilities = predictions_of(estimator, batch.X, proba=proba)
+        values, probabilities = predictions_of(estimator, batch.X, proba=options.proba)
         cells[batch.usable, : values.shape[1]] = values
         if probabilities is not None:
             cells[batch.usable, values.shape[1] :] = probabilities
+        if options.interval:
+            cells[batch.usable, 1:] = estimator.predict_interval(batch.X, options.interval)
     return cells.T.tolist()

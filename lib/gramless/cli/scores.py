@@ -45,33 +45,54 @@ def describe(outcome: Outcome, baseline: Baseline, classes: Array | None) -> str
     """Such as "accuracy 0.9500 (40 rows); baseline, always 'no': accuracy 0.9500"."""
     truth = outcome.truth
     trivial = describe_baseline(baseline, truth, classes, log_loss=outcome.log_losses is not None)
-    scores = _regression_scores(outcome) if classes is None else _class_scores(outcome)
-    return f"{scores} ({len(truth):,} rows); baseline, {trivial}"
+    return f"{_in_words(_figures(outcome, classes))} ({len(truth):,} rows); baseline, {trivial}"
 
 
 def describe_baseline(baseline: Baseline, truth: Array, classes: Array | None, *, log_loss: bool) -> str:
+    figures = _figures(_baseline_outcome(baseline, truth, log_loss), classes)
+    return f"{name_baseline(baseline, classes)}: {_in_words(figures)}"
+
+
+def name_baseline(baseline: Baseline, classes: Array | None) -> str:
     if classes is None:
-        mean = baseline["mean"]
-        return f"always {mean:.4g}: {_regression_scores(Outcome(truth, np.full(len(truth), mean), None))}"
+        return f"always {baseline['mean']:.4g}"
+    return f"always {classes.tolist()[np.argmax(baseline['counts'])]!r}"
+
+
+def side_by_side(outcome: Outcome, baseline: Baseline, classes: Array | None) -> list[tuple[str, str, str]]:
+    """For each measure: its name, the model's figure and the baseline's."""
+    trivial = _figures(_baseline_outcome(baseline, outcome.truth, outcome.log_losses is not None), classes)
+    return [(measure, figure, trivial[measure]) for measure, figure in _figures(outcome, classes).items()]
+
+
+def _baseline_outcome(baseline: Baseline, truth: Array, log_loss: bool) -> Outcome:
+    if "mean" in baseline:
+        return Outcome(truth, np.full(len(truth), baseline["mean"]), None)
     shares = np.array(baseline["counts"]) / sum(baseline["counts"])
-    commonest = int(shares.argmax())
     with np.errstate(divide="ignore"):  # for the share of a class that no row has
         log_losses = -np.log(shares)[truth] if log_loss else None
-    outcome = Outcome(truth, np.full(len(truth), commonest), log_losses)
-    return f"always {classes.tolist()[commonest]!r}: {_class_scores(outcome)}"
+    return Outcome(truth, np.full(len(truth), shares.argmax()), log_losses)
 
 
-def _regression_scores(outcome: Outcome) -> str:
+def _in_words(figures: dict[str, str]) -> str:
+    return ", ".join(f"{measure} {figure}" for measure, figure in figures.items())
+
+
+def _figures(outcome: Outcome, classes: Array | None) -> dict[str, str]:
+    return _regression_scores(outcome) if classes is None else _class_scores(outcome)
+
+
+def _regression_scores(outcome: Outcome) -> dict[str, str]:
     squared_error = np.mean((outcome.predicted - outcome.truth) ** 2)
     variance = outcome.truth.var()
-    explained = f"R2 {1 - squared_error / variance:.4f}, " if variance else ""
-    return f"{explained}root mean squared error {np.sqrt(squared_error):.4g}"
+    explained = {"R2": f"{1 - squared_error / variance:.4f}"} if variance else {}
+    return explained | {"root mean squared error": f"{np.sqrt(squared_error):.4g}"}
 
 
-def _class_scores(outcome: Outcome) -> str:
+def _class_scores(outcome: Outcome) -> dict[str, str]:
     """An unknown label is an error. It has no probability, and so no log-loss."""
-    accuracy = f"accuracy {np.mean(outcome.predicted == outcome.truth):.4f}"
+    accuracy = {"accuracy": f"{np.mean(outcome.predicted == outcome.truth):.4f}"}
     known = outcome.truth != UNKNOWN
     if outcome.log_losses is None or not known.any():
         return accuracy
-    return f"{accuracy}, log-loss {outcome.log_losses[known].mean() + 0.0:.4f}"  # adding 0 turns -0 into 0
+    return accuracy | {"log-loss": f"{outcome.log_losses[known].mean() + 0.0:.4f}"}  # adding 0 turns -0 into 0

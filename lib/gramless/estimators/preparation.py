@@ -43,7 +43,7 @@ class TablePreparation(TransformerMixin, BaseEstimator):
         Whether categories that differ only in letter case are kept apart. By default each column decides.
     reading : dict, optional
         By column, how the training file's text became numbers, so that another file is read alike:
-        "day_first" for dates, and "unit" for quantities.
+        "date" and "day_first" for dates, and "unit" for quantities.
     """
 
     # A preparation from a model file of format 1, or from a pickle of that time, has none of these.

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from datetime import timedelta
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn, TimeRemainingColumn
 
 
 @contextmanager
@@ -32,6 +32,25 @@ def progress_bar(
 
         yield observe
         progress.update(task, total=columns, completed=columns)
+
+
+@contextmanager
+def stages_bar(*, shown: bool) -> Iterator[tuple[Callable[[str, int | None], None], Callable[[], None]]]:
+    """Yield two functions: one begins a stage of so many steps, if that is known, and one counts a step."""
+    if not shown:
+        yield (lambda stage, steps: None), (lambda: None)
+        return
+    text = TextColumn("{task.description}, step {task.completed}", markup=False)
+    with Progress(text, BarColumn(), TimeElapsedColumn(), TimeRemainingColumn(), console=Console(stderr=True)) as bar:
+
+        def begin(stage: str, steps: int | None) -> None:
+            for earlier in bar.task_ids:
+                bar.remove_task(earlier)
+            bar.add_task(stage, total=steps)
+
+        yield begin, lambda: bar.advance(bar.task_ids[0])
+        for task in bar.tasks:
+            bar.update(task.id, total=task.completed)
 
 
 def _time_left(entry: dict[str, float]) -> str:

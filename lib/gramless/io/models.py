@@ -17,6 +17,11 @@ from sklearn.utils.validation import check_is_fitted
 
 from gramless.estimators.base import KernelMachine
 from gramless.estimators.categories import Spelling
+from gramless.estimators.learned.features import TableFeatures
+from gramless.estimators.learned.logit import LearnedKernelClassifier
+from gramless.estimators.learned.machine import LearnedMachine
+from gramless.estimators.learned.regressor import LearnedKernelRegressor
+from gramless.estimators.learned.typed_columns import TypedColumns
 from gramless.estimators.logistic import KernelLogisticRegression
 from gramless.estimators.preparation import TablePreparation
 from gramless.estimators.ridge import KernelRidge
@@ -35,7 +40,13 @@ from gramless.kernels.gaussian import Gaussian
 from gramless.kernels.given import Precomputed
 from gramless.kernels.inner import Cosine, Linear, Polynomial
 from gramless.kernels.laplacian import Laplacian
+from gramless.kernels.learned import LearnedKernel
 from gramless.kernels.matern import Matern
+from gramless.learning.kernel.embedding import Embedding
+from gramless.learning.kernel.intervals import Errors, TargetScale
+from gramless.learning.kernel.members import Committee, Member
+from gramless.learning.kernel.regions import Halves
+from gramless.learning.kernel.warps import Warps
 from gramless.machine import require_memory
 from gramless.solvers.base import Solver, Support
 from gramless.solvers.catalogue import solver_class
@@ -66,13 +77,25 @@ _PARTS: dict[str, Any] = {
     "seeded blocks": SeededBlocks,
     "fourier series": Series,
     "spelling": Spelling,
+    "learned kernel": LearnedKernel,
+    "warps": Warps,
+    "embedding": Embedding,
+    "halves": Halves,
+    "member": Member,
+    "committee": Committee,
+    "target scale": TargetScale,
+    "errors": Errors,
+    "table features": TableFeatures,
 }
 _ESTIMATORS: dict[str, Any] = {
     "klr": KernelLogisticRegression,
     "ridge": KernelRidge,
     "svc": KernelSVC,
     "svr": KernelSVR,
+    "learned classifier": LearnedKernelClassifier,
+    "learned regressor": LearnedKernelRegressor,
     "preparation": TablePreparation,
+    "typed columns": TypedColumns,
     "sparse preparation": SparsePreparation,
 }
 # The fitted state beside the attributes that end in "_".
@@ -83,10 +106,14 @@ _PRIVATE = {
     "support": "_support",
     "slope": "_slope",
     "is precomputed": "_is_precomputed",
+    "features": "_features",
+    "target scale": "_scale",
+    "errors": "_errors",
+    "shifts": "_shifts",
 }
 
 
-def save_model(model: KernelMachine | Pipeline, path: str | os.PathLike[str]) -> None:
+def save_model(model: KernelMachine | LearnedMachine | Pipeline, path: str | os.PathLike[str]) -> None:
     """Write a fitted estimator, or a pipeline that `load_model` returned. The file appears whole or not at all."""
     with open_output(Path(path).absolute(), seekable=True) as stream:
         write_model(model, stream)
@@ -98,7 +125,7 @@ def load_model(path: str | os.PathLike[str]) -> Any:
         return read_model(stream, str(path))
 
 
-def write_model(model: KernelMachine | Pipeline, stream: IO[bytes]) -> None:
+def write_model(model: KernelMachine | LearnedMachine | Pipeline, stream: IO[bytes]) -> None:
     """`stream` must be able to seek."""
     arrays: list[np.ndarray] = []
     encoded = _encode(model, arrays)

@@ -13,6 +13,7 @@ import yaml
 
 from gramless.arrays import Array
 from gramless.cli import common, scores
+from gramless.cli.comparison.contest import Contest
 from gramless.cli.utf8 import as_typed
 from gramless.io.atomic import atomic_path, write_text
 from gramless.io.tables.opening import input_name
@@ -33,6 +34,7 @@ _ONE_THREAD_ROWS = 500  # a fit to so few gains nothing from threads, so the fit
 class Setting(NamedTuple):
     configfile: Path  # within the working folder
     cores: int
+    contest: Contest
 
 
 def write_setting(options: Namespace, work: Path) -> Setting:
@@ -70,7 +72,10 @@ def write_setting(options: Namespace, work: Path) -> Setting:
     common.teller(options)(baseline)
     config["presets"]["compare"]["description"] += f" {baseline}"
     write_text(work / "compare.yaml", yaml.safe_dump(config, sort_keys=False))
-    return Setting(Path("compare.yaml"), cores)
+    table = data.typed_columns().fit(data.rows(kept)).transform(data.features)
+    plain = {"gamma": float(gamma), "C": float(C), "scale": not options.no_scale}
+    contest = Contest(table, y, kept, held, data.regression, plain, options.seed, options.time_limit, threads)
+    return Setting(Path("compare.yaml"), cores, contest)
 
 
 def _title(options: Namespace) -> str:
@@ -129,7 +134,7 @@ def _config(
         "introduction": None,
         "changed_rules": [],
     }
-    description = "One split with a quarter held out; gamma {gamma:.3g} and C {C:.3g} for all methods.".format(
+    description = "One split with a quarter held out; gamma {gamma:.3g} and C {C:.3g} for all solvers.".format(
         **parameters
     )
     return {

@@ -41,6 +41,8 @@ class FeatureChooser:
     def typed(self, name: str) -> Array | None:
         """The column as floats or as text, or None if it is left out."""
         cells = self.table.columns[name]
+        if name in self.table.dates:
+            self.reading[name] = {"date": True}
         if cells.dtype != object:
             return cells
         column = distinct(cells)
@@ -48,8 +50,12 @@ class FeatureChooser:
             return self._as_numbers(name, unit=self._commonest_unit(column) or "")
         if name not in self.categorical:
             numbers = as_numbers(column.texts, self.table.decimal)
-            if not numbers.words.any() or self._holds_dates(name, column, numbers):
+            if not numbers.words.any():
                 return self._as_numbers(name, unit=None)
+            if self._holds_dates(name, column, numbers):
+                days = self._as_numbers(name, unit=None)
+                self.reading[name]["date"] = True
+                return days
             self._refuse_numbers_with_mistakes(name, column, numbers)
             if identifiers.is_text_identifier(len(column.texts), len(cells)):
                 self._note_identifier(name, column)

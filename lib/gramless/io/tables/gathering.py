@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Collection, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gramless.arrays import Array
 from gramless.io.tables.columns import as_text, numbers_and_text
+from gramless.io.tables.dates import as_date
 from gramless.io.tables.options import TableError
 from gramless.io.tables.source import Block, Source
 from gramless.machine import require_memory
@@ -23,12 +24,15 @@ class Table:
     columns: dict[str, Array]  # floats, or objects that are text
     lines: Array  # each row's number in the file
     decimal: str
+    dates: frozenset[str] = frozenset()  # the columns of floats that count days
 
     def only(self, rows: Array) -> "Table":
         """With the rows of a mask."""
         if rows.all():
             return self
-        return Table({name: cells[rows] for name, cells in self.columns.items()}, self.lines[rows], self.decimal)
+        return replace(
+            self, columns={name: cells[rows] for name, cells in self.columns.items()}, lines=self.lines[rows]
+        )
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,7 @@ def gather(source: Source, wanted: Collection[str], text: Collection[str], missi
     wanted = set(wanted)
     text = set(text)
     late = set()
+    is_date: dict[str, bool] = {}  # by a column's first cell that is no gap
     held = 0
     with closing(_read_ahead(iter(source.blocks))) as blocks:
         for block in blocks:
@@ -56,6 +61,8 @@ def gather(source: Source, wanted: Collection[str], text: Collection[str], missi
                     numbers = numbers_and_text(name, cells, block.lines, source.decimal, missing)
                     if not numbers.words.any():
                         parts[name].append(numbers.values)
+                        if name not in is_date and len(filled := np.flatnonzero(~np.isnan(numbers.values))):
+                            is_date[name] = bool(as_date(as_text(cells[filled[0] : filled[0] + 1])[0]))
                         continue
                     text.add(name)
                     if lines:
@@ -65,7 +72,8 @@ def gather(source: Source, wanted: Collection[str], text: Collection[str], missi
     if not lines:
         raise TableError("it has no rows of data.")
     columns = {name: np.concatenate(parts.pop(name)) for name in list(parts)}
-    return Gathered(Table(columns, np.concatenate(lines), source.decimal), late)
+    dates = frozenset(name for name, found in is_date.items() if found and name not in text)
+    return Gathered(Table(columns, np.concatenate(lines), source.decimal, dates), late)
 
 
 def _read_ahead(blocks: Iterator[Block]) -> Generator[Block, None, None]:

@@ -83,7 +83,7 @@ class TargetReader:
             other = seen.setdefault(value, text)
             if other != text and other.rstrip("0") == text.rstrip("0"):
                 self.options.note(
-                    f"The labels {other!r} and {text!r} are two classes. --model ridge reads them as one number."
+                    f"The labels {other!r} and {text!r} are two classes. --regression reads them as one number."
                 )
                 return True
         return False
@@ -99,11 +99,11 @@ class TargetReader:
             regression = classes > (_MOST_INTEGER_CLASSES if whole else 2)
         if regression:
             return Target(y, present, regression=True)
-        self._require_few(classes, len(y), "Use --model ridge")
+        self._require_few(classes, len(y), "Use --model ridge or --regression")
         if self.regression is None and classes > 2:
             self.options.note(
                 f"The target {self.name!r} holds {classes} different whole numbers, which are taken as classes. "
-                "If it is a count or a grade, --model ridge fits a regression."
+                "If it is a count or a grade, --regression takes it as a number."
             )
         labels = y.astype(np.int64) if whole else y.astype(str).astype(object)
         return Target(labels, present, regression=False)

@@ -11,6 +11,7 @@ import pandas as pd
 from scipy import sparse
 
 from gramless.arrays import Array
+from gramless.estimators.learned.typed_columns import TypedColumns
 from gramless.estimators.preparation import TablePreparation
 from gramless.estimators.sparse_preparation import SparsePreparation
 from gramless.io.tables.columns import as_text
@@ -44,6 +45,9 @@ class Training:
 
     def table_preparation(self, *, scale: bool) -> TablePreparation:
         return TablePreparation(scale, self.target, self.columns, **self.conventions)
+
+    def typed_columns(self) -> TypedColumns:
+        return TypedColumns(False, self.target, self.columns, **self.conventions)
 
 
 class _Roles(NamedTuple):

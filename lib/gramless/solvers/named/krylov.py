@@ -80,7 +80,7 @@ class Krylov(Solver):
         problem, scale, shift = standardised(problem)
         if not problem.ridge:
             problem = replace(problem, ridge=_NO_PENALTY * float(problem.weights.mean() * problem.diagonal.mean() or 1))
-        single = tol >= _SINGLE_TOL and problem.ridge >= _SINGLE_PENALTY * _largest_eigenvalue(problem)
+        single = self._float32_serves(problem, tol)
         found = self._minimise(problem, run, tol, max_iter, single=single)
         if single and found.stop == NO_DESCENT:
             single, found = False, self._minimise(problem, run, tol, max_iter, single=False)
@@ -93,6 +93,9 @@ class Krylov(Solver):
         )
         model = KernelExpansion(problem.kernel, centres, coef, scale * found.intercept + shift)
         return Fit(model, alpha, [found.steps], [found.stop])
+
+    def _float32_serves(self, problem: Problem, tol: float) -> bool:
+        return tol >= _SINGLE_TOL and problem.ridge >= _SINGLE_PENALTY * _largest_eigenvalue(problem)
 
     def _minimise(self, problem: Problem, run: Run, tol: float, max_iter: int, *, single: bool) -> Solution:
         if self.memory_mb is None:

@@ -1,0 +1,148 @@
+"""The learned kernel on ordinary tables: python benchmarks/tables.py FOLDER [PART ...]
+
+FOLDER holds the tables as NAME.csv.xz, each with its target last and its classes as text. The parts are 6000 and whole,
+against boosted trees; small, against a linear model; and noise. A quarter of each table is for testing. It needs the
+extra `peers`.
+"""
+
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.stats import gmean
+from sklearn.dummy import DummyClassifier, DummyRegressor
+from sklearn.linear_model import LogisticRegression, RidgeCV
+from sklearn.model_selection import GridSearchCV, KFold
+from sklearn.pipeline import make_pipeline
+
+from gramless import LearnedKernelClassifier, LearnedKernelRegressor
+from gramless.estimators.preparation import TablePreparation
+from gramless.study.outside import boosting
+from timing import print_header, print_row
+
+SEEDS = (0, 1, 2)
+TRAINING_SHARE = 0.75
+LEAST_PROBABILITY = 1e-15
+OURS = "Learned kernel"
+
+
+class Split(NamedTuple):
+    X: pd.DataFrame
+    y: np.ndarray
+    X_test: pd.DataFrame
+    y_test: np.ndarray
+    regression: bool
+
+
+def read(path: Path) -> pd.DataFrame:
+    table = pd.read_csv(path, keep_default_na=False, na_values=[""])
+    table.columns = [f"x{place}" for place in range(table.shape[1])]  # LightGBM refuses some characters in a name
+    return table.astype(dict.fromkeys(table.select_dtypes(exclude="number").columns, "category"))
+
+
+def split(table: pd.DataFrame, seed: int, rows: int | None, *, noise: bool = False) -> Split:
+    """With `noise`, the targets are shuffled. Test rows of a class that training lacks are left out."""
+    rng = np.random.default_rng(seed)
+    table = table.iloc[rng.permutation(len(table))]
+    X, target = table.iloc[:, :-1], table.iloc[:, -1]
+    regression = target.dtype != "category"
+    y = target.to_numpy(float) if regression else target.cat.codes.to_numpy()
+    y = rng.permutation(y) if noise else y
+    training, test = np.split(np.arange(len(y)), [int(TRAINING_SHARE * len(y))])
+    training = training[:rows]
+    if not regression:
+        classes = np.unique(y[training])
+        test, y = test[np.isin(y[test], classes)], np.searchsorted(classes, y)
+    return Split(X.iloc[training], y[training], X.iloc[test], y[test], regression)
+
+
+def fit_learned(X: pd.DataFrame, y: np.ndarray, regression: bool, seed: int) -> Any:
+    return (LearnedKernelRegressor if regression else LearnedKernelClassifier)(random_state=seed).fit(X, y)
+
+
+def fit_linear(X: pd.DataFrame, y: np.ndarray, regression: bool, seed: int) -> Any:
+    """On standardised numbers and indicators, with the penalty selected by cross-validation."""
+    if regression:
+        return make_pipeline(TablePreparation(), RidgeCV(np.logspace(-3, 4, 15))).fit(X, y)
+
+    def score(model: Any, X: np.ndarray, y: np.ndarray) -> float:
+        known = np.isin(y, model.classes_)
+        return -log_loss(model.predict_proba(X[known]), np.searchsorted(model.classes_, y[known]))
+
+    folds = KFold(5, shuffle=True, random_state=seed)
+    search = GridSearchCV(LogisticRegression(max_iter=500), {"C": np.logspace(-3, 3, 13)}, scoring=score, cv=folds)
+    return make_pipeline(TablePreparation(), search).fit(X, y)
+
+
+def fit_baseline(X: pd.DataFrame, y: np.ndarray, regression: bool, seed: int) -> Any:
+    return (DummyRegressor if regression else DummyClassifier)().fit(X, y)
+
+
+def log_loss(probabilities: np.ndarray, y: np.ndarray) -> float:
+    return float(-np.log(np.maximum(probabilities[np.arange(len(y)), y], LEAST_PROBABILITY)).mean())
+
+
+def measure(fit: Callable[..., Any], data: Split, seed: int) -> dict[str, float]:
+    with warnings.catch_warnings(action="ignore"):
+        start = time.perf_counter()
+        model = fit(data.X, data.y, data.regression, seed)
+        found = {"seconds": time.perf_counter() - start}
+    if not data.regression:
+        return found | {"loss": log_loss(model.predict_proba(data.X_test), data.y_test)}
+    if hasattr(model, "predict_interval"):
+        lower, upper = model.predict_interval(data.X_test).T
+        found["coverage"] = np.mean((lower <= data.y_test) & (data.y_test <= upper))
+    return found | {"loss": np.sqrt(np.mean((model.predict(data.X_test) - data.y_test) ** 2))}
+
+
+def runs(tables: dict[str, pd.DataFrame], rows: int | None, rivals: dict[str, Any], noise: bool) -> Iterator[dict]:
+    """CatBoost is so slow that it has the first split alone."""
+    for name, table in tables.items():
+        for seed in SEEDS:
+            data = split(table, seed, rows, noise=noise)
+            keys = {"task": "regression" if data.regression else "classes", "table": name, "seed": seed}
+            for model, fit in ({OURS: fit_learned} | rivals).items():
+                if model != "CatBoost" or seed == SEEDS[0]:
+                    yield keys | {"model": model} | measure(fit, data, seed)
+
+
+def report(tables: dict[str, pd.DataFrame], rows: int | None, rivals: dict[str, Any], *, noise: bool = False) -> None:
+    """Each loss is over that of the first rival on the same split."""
+    found = pd.DataFrame(runs(tables, rows, rivals, noise)).set_index(["task", "table", "seed"])
+    models, reference = [OURS, *rivals], next(iter(rivals))
+    losses, seconds = (found.pivot(columns="model", values=name)[models] for name in ("loss", "seconds"))
+    ratios = losses.div(losses[reference], axis=0)
+    coverages = found[found["model"] == OURS]["coverage"].groupby("table").agg(["min", "mean", "max"])
+
+    def cells(ratios: pd.DataFrame, seconds: pd.DataFrame) -> list[str]:
+        first = seconds.xs(SEEDS[0], level="seed").sum()
+        return [f"{gmean(ratios[model].dropna()):.3f} in {first[model]:.1f} s" for model in models]
+
+    print(
+        f"\n{rows or 'All'} training rows{', noise' * noise}: the loss over {reference}'s, and the first split's time"
+    )
+    print_header("Table", *models, "Coverage of 90 %: least, mean, most")
+    for (task, name), own in ratios.groupby(["task", "table"]):
+        coverage = ", ".join(f"{100 * share:.1f}" for share in coverages.loc[name].dropna())
+        print_row(name, *cells(own, seconds.loc[task, name]), coverage)
+    for task, own in ratios.groupby("task"):
+        print_row(f"All of {task}", *cells(own, seconds.loc[task]), "")
+
+
+if __name__ == "__main__":
+    tables = {path.name.split(".")[0]: read(path) for path in sorted(Path(sys.argv[1]).glob("*.csv.xz"))}
+    for table in tables.values():  # this loads the compiled code
+        measure(fit_learned, split(table, 0, 700), 0)
+    trees = {"LightGBM": boosting.fit_lightgbm, "HistGradientBoosting": boosting.fit_histogram}
+    trees["CatBoost"] = boosting.fit_catboost
+    for part in sys.argv[2:] or ("6000", "whole", "small", "noise"):
+        if part in ("6000", "whole"):
+            report(tables, 6000 if part == "6000" else None, trees)
+        for rows in {"small": (100, 250, 500), "noise": (100, 500, 6000)}.get(part, ()):
+            rival = {"Linear": fit_linear} if part == "small" else {"Baseline": fit_baseline}
+            report(tables, rows, rival, noise=part == "noise")

@@ -1,0 +1,99 @@
+"""The learned kernel against the plain one and boosted trees, on a user's table as it is, and which of them to pick."""
+
+import hashlib
+import json
+import os
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.pipeline import make_pipeline
+from threadpoolctl import threadpool_limits
+
+from gramless.arrays import Array
+from gramless.estimators.learned.calendar import as_days
+from gramless.estimators.learned.logit import LearnedKernelClassifier
+from gramless.estimators.learned.regressor import LearnedKernelRegressor
+from gramless.estimators.logistic import KernelLogisticRegression
+from gramless.estimators.preparation import TablePreparation
+from gramless.estimators.ridge import KernelRidge
+from gramless.io.atomic import write_text
+from gramless.report.advice import LEARNED, PLAIN, Entry
+from gramless.study.outside import boosting
+from gramless.study.running.deadline import within
+
+_WARM_UP_ROWS = 700  # a fit to so few loads the compiled code that a larger one needs
+_LEAST_PROBABILITY = 1e-15
+
+
+@dataclass(frozen=True)
+class Contest:
+    table: pd.DataFrame  # from `TypedColumns`
+    y: Array  # classes are numbered
+    kept: Array
+    held: Array
+    regression: bool
+    plain: dict[str, Any]  # gamma, C, and whether to scale
+    seed: int
+    time_limit: float
+    threads: int
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [LEARNED, PLAIN, *boosting.installed()]
+
+    def entry(self, name: str, folder: Path, key: str) -> Entry:
+        """A result is kept in the folder, and serves again for the same data, settings and `key`."""
+        cells = hashlib.sha256(pd.util.hash_pandas_object(self.table).to_numpy().tobytes() + self.y.tobytes())
+        settings = [key, cells.hexdigest(), self.plain, self.seed, self.time_limit, self.threads]
+        path = folder / f"{self.names.index(name)}.json"
+        if path.is_file() and (stored := json.loads(path.read_bytes()))["settings"] == [name, *settings]:
+            return Entry(**stored["entry"])
+        try:
+            found, finished = within(self.time_limit, lambda: self._stages(name))
+        except Exception as error:  # whatever another library raises
+            return Entry(name, remark=f"failed: {error}")
+        entry = Entry(name, **found) if finished else Entry(name, remark=f"passed the limit of {self.time_limit:g} s")
+        write_text(path, json.dumps({"settings": [name, *settings], "entry": vars(entry)}))
+        return entry
+
+    def _stages(self, name: str) -> Iterator[dict[str, Any]]:
+        os.environ["OMP_NUM_THREADS"] = str(self.threads)  # this is a process of its own
+        threadpool_limits(self.threads)
+        X, fit = self._rival(name)
+        if name in (LEARNED, PLAIN):
+            rows = self.kept[:_WARM_UP_ROWS]
+            with warnings.catch_warnings(action="ignore"):
+                fit(X.iloc[rows], self.y[rows] if self.regression else np.arange(len(rows)) % 2)
+            yield {}
+        start = time.perf_counter()
+        model = fit(X.iloc[self.kept], self.y[self.kept])
+        yield {"seconds": time.perf_counter() - start}
+        X, truth = X.iloc[self.held], self.y[self.held]
+        if self.regression:
+            losses = np.square(model.predict(X) - truth)
+            yield {"losses": losses.tolist(), "score": 1 - losses.mean() / (truth.var() or np.nan)}
+            return
+        probabilities = model.predict_proba(X)
+        losses = -np.log(np.maximum(probabilities[np.arange(len(truth)), truth], _LEAST_PROBABILITY))
+        yield {"losses": losses.tolist(), "score": float(np.mean(probabilities.argmax(axis=1) == truth))}
+
+    def _rival(self, name: str) -> tuple[pd.DataFrame, Callable[[pd.DataFrame, Array], Any]]:
+        """The table in the form that it takes, and its fit."""
+        if name == LEARNED:
+            kind = LearnedKernelRegressor if self.regression else LearnedKernelClassifier
+            return self.table, kind(random_state=self.seed).fit
+        # LightGBM refuses some characters in a name.
+        columns = (as_days(column) if column.dtype.kind == "M" else column for _, column in self.table.items())
+        table = pd.DataFrame({f"x{place}": column for place, column in enumerate(columns)})
+        if name != PLAIN:
+            return table, lambda X, y: boosting.installed()[name](X, y, self.regression, self.seed)
+        C, settings = self.plain["C"], {"gamma": self.plain["gamma"], "random_state": self.seed}
+        model = KernelRidge(1 / C, **settings) if self.regression else KernelLogisticRegression(C, **settings)
+        return table, make_pipeline(TablePreparation(self.plain["scale"]), model).fit

@@ -1,0 +1,55 @@
+"""A learned kernel in the form that is kept: a map to coordinates, and a fixed kernel on those."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from gramless.arrays import Array, row_blocks
+from gramless.kernels.learned import LearnedKernel
+from gramless.learning.kernel.family import Point
+from gramless.learning.kernel.warps import Warps
+
+_SAMPLE_ROWS = 5000  # for the principal axes
+_FEW_COORDINATES = 16  # so few cost too little to be worth leaving any out
+_NEGLIGIBLE = 3e-4  # of the coordinates' variance, in all the directions that are left out
+
+
+@dataclass(frozen=True)
+class Embedding:
+    warps: Warps
+    heights: Array  # (2, knots): of the warps that are mixed, and of the axial ones
+    mixed: Array  # which features are
+    projection: Array | None  # the mixing, followed by the turn to its leading principal axes
+    axial: Array
+    kernel: LearnedKernel
+
+    @classmethod
+    def of(cls, point: Point, places: Array) -> Self:
+        family = point.family
+        u = point.mixed(point.warped(places[:_SAMPLE_ROWS])).astype(float)
+        mixed, projection = family.all, point.mixing
+        if projection is None:
+            mixed = _leading(u.var(axis=0))
+        elif len(mixed) > _FEW_COORDINATES:
+            variances, axes = np.linalg.eigh(np.cov(u.T))
+            projection = projection @ axes[:, _leading(variances)]
+        width = len(mixed) if projection is None else projection.shape[1]
+        axial_share = float(point.amplitudes[1] / point.amplitudes.sum())
+        kernel = LearnedKernel(point.smoothness, width, len(family.axial), axial_share)
+        return cls(family.warps, point.heights, mixed, projection, family.axial, kernel)
+
+    def coordinates(self, places: Array, dtype: np.dtype) -> Array:
+        width = self.kernel.mixed
+        out = np.empty((len(places), width + len(self.axial)), dtype)
+        for rows in row_blocks(*places.shape):
+            warped = self.warps.warped(places[rows], self.heights[0], self.mixed, np.float64)
+            out[rows, :width] = warped if self.projection is None else warped @ self.projection
+            out[rows, width:] = self.warps.warped(places[rows], self.heights[1], self.axial, np.float64)
+        return out
+
+
+def _leading(variances: Array) -> Array:
+    order = np.argsort(variances)
+    is_negligible = np.cumsum(variances[order]) < _NEGLIGIBLE * variances.sum()
+    return np.sort(order[~is_negligible])

@@ -1,0 +1,201 @@
+"""What a kernel is judged by on a batch of rows. Each objective gives its gradient in K, for the mean over the rows.
+
+With A = K + noise and alpha = A^-1 y, row i left out has the residual alpha_i / (A^-1)_ii (Rasmussen and Williams,
+Gaussian Processes for Machine Learning, chapters 3 and 5, which also have the evidence and expectation propagation).
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import LinAlgError
+from scipy.special import log_ndtr, softmax
+
+from gramless.arrays import Array
+from gramless.learning.kernel.family import BatchKernel, Parameters
+from gramless.operators.compiled.inverse_factor import inverse_factor
+
+_FIRST_NOISE = 0.2  # of the targets' variance
+LEAST_NOISE = 5e-5  # of k(x, x): float32 resolves no less
+_JITTERS = (0.0, 1e-5, 1e-4, 1e-3, 1e-2)  # of k(x, x), on the diagonal, until a factorisation succeeds
+_FIRST_TEMPERATURE = 4.5
+_SEPARATION = 5.0  # a softmax needs so many times the C that least squares on its indicators does
+_MOST_C = 1000.0  # beyond it a softmax gains little, and its solve is slow
+_FIRST_LOGIT_VARIANCE = 4.5
+_INTERCEPT_VARIANCE = 4.0
+_LOGISTIC_VARIANCE = 2.9  # the probit with this variance is nearest to the logistic function
+_LEAST_PRECISION = 1e-4  # of a site
+_LEAST_VARIANCE = 1e-3  # of a cavity
+
+
+class Batch(NamedTuple):
+    rows: Array
+    label: int  # the class that is told from the rest, for an objective that takes one at a time
+
+
+class Slope(NamedTuple):
+    in_kernel: Array
+    in_own: Parameters  # in the objective's own parameters
+    remember: Callable[[], None] = lambda: None  # called once no other batch is at work
+
+
+class Objective:
+    def start(self) -> Parameters:
+        """Its own parameters, and those of the kernel that it would start elsewhere."""
+        raise NotImplementedError
+
+    def batch(self, rows: Array, centre: int | None, rng: np.random.Generator) -> Batch:
+        """`centre` is the row whose neighbours these are."""
+        return Batch(rows, 0)
+
+    def slope(self, kernel: BatchKernel, batch: Batch, parameters: Parameters) -> Slope:
+        raise NotImplementedError
+
+    def ridge(self, parameters: Parameters, amplitude: float) -> float:
+        """For the fit to all rows, with k(x, x) scaled from `amplitude` to 1."""
+        raise NotImplementedError
+
+
+class _LeastSquares(Objective):
+    """Gaussian noise on targets of mean 0 and variance 1."""
+
+    def __init__(self, targets: Array) -> None:
+        centred = targets - targets.mean(axis=0)
+        self.targets = (centred / (math.sqrt(np.mean(centred**2)) or 1)).astype(np.float32)
+
+    def start(self) -> Parameters:
+        return {"noise": np.log([_FIRST_NOISE])}
+
+    def slope(self, kernel: BatchKernel, batch: Batch, parameters: Parameters) -> Slope:
+        noise, count = math.exp(parameters["noise"][0]), len(batch.rows)
+        factor = inverse_root(kernel.matrix(1.0), np.full(count, 1 / (noise + LEAST_NOISE * kernel.diagonal)))
+        inverse = factor.T @ factor
+        in_kernel, in_own = self._slope(inverse, inverse @ self.targets[batch.rows], batch.rows, parameters)
+        return Slope(in_kernel, in_own | {"noise": np.array([noise * in_kernel.trace()])})
+
+    def _slope(self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters) -> tuple[Array, Parameters]:
+        raise NotImplementedError
+
+    def ridge(self, parameters: Parameters, amplitude: float) -> float:
+        return math.exp(parameters["noise"][0]) / amplitude + LEAST_NOISE
+
+
+class Evidence(_LeastSquares):
+    """The negative log marginal likelihood. It overfits less than the errors of left-out rows do."""
+
+    def _slope(self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters) -> tuple[Array, Parameters]:
+        return _evidence_slope(inverse, alpha), {}
+
+
+class LeftOutError(_LeastSquares):
+    """The logarithm of the root mean squared error of left-out rows. It needs no belief in the model."""
+
+    def _slope(self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters) -> tuple[Array, Parameters]:
+        residuals = alpha / inverse.diagonal()[:, None]
+        total = float(np.square(residuals).sum()) + np.finfo(np.float32).eps
+        return _left_out_slope(inverse, alpha, residuals / total), {}
+
+
+class LeftOutSoftmax(_LeastSquares):
+    """The log-loss of a softmax of least squares on the indicators, at left-out rows. It sees all classes at once."""
+
+    def __init__(self, codes: Array, classes: int) -> None:
+        super().__init__(np.eye(classes, dtype=np.float32)[codes])
+        self._codes = codes
+
+    def start(self) -> Parameters:
+        return super().start() | {"temperature": np.log([_FIRST_TEMPERATURE / math.sqrt(self.targets.shape[1])])}
+
+    def _slope(self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters) -> tuple[Array, Parameters]:
+        temperature = math.exp(parameters["temperature"][0])
+        logits = temperature * (self.targets[rows] - alpha / inverse.diagonal()[:, None])
+        in_logits = softmax(logits, axis=1)
+        in_logits[np.arange(len(rows)), self._codes[rows]] -= 1
+        in_logits /= len(rows)
+        in_temperature = np.array([np.vdot(in_logits, logits)])
+        return _left_out_slope(inverse, alpha, -temperature * in_logits), {"temperature": in_temperature}
+
+    def ridge(self, parameters: Parameters, amplitude: float) -> float:
+        return max(super().ridge(parameters, amplitude) / _SEPARATION, 1 / _MOST_C)
+
+
+class LogisticEvidence(Objective):
+    """The evidence of one class against the rest, by expectation propagation.
+
+    Each label is replaced by a Gaussian observation, its site. A row keeps its site from one batch to the next.
+    """
+
+    def __init__(self, codes: Array, classes: int) -> None:
+        self._codes = codes
+        shares = (np.bincount(codes, minlength=classes) + 0.5) / (len(codes) + classes / 2)
+        self._log_odds = np.log(shares / (1 - shares))
+        self._chances = np.sqrt(shares) / np.sqrt(shares).sum()
+        self._sites = np.zeros((classes, 2, len(codes)), np.float32)  # precisions and values
+
+    def start(self) -> Parameters:
+        return {"amplitude": np.log([_FIRST_LOGIT_VARIANCE] * 2)}
+
+    def batch(self, rows: Array, centre: int | None, rng: np.random.Generator) -> Batch:
+        if len(self._chances) == 2:
+            return Batch(rows, 1)
+        return Batch(rows, rng.choice(len(self._chances), p=self._chances) if centre is None else self._codes[centre])
+
+    def slope(self, kernel: BatchKernel, batch: Batch, parameters: Parameters) -> Slope:
+        rows, label = batch
+        signs, mean = np.where(self._codes[rows] == label, 1.0, -1.0), self._log_odds[label]
+        known = self._sites[label][:, rows]
+        is_new = known[0] == 0
+        precisions, values = np.where(is_new, _sites(np.full(len(rows), mean), np.ones(len(rows)), signs), known)
+        K = kernel.matrix(_INTERCEPT_VARIANCE)
+        for _ in range(3 if is_new.mean() > 0.5 else 2):
+            factor = inverse_root(K, precisions)
+            alpha = (factor @ (values - mean).astype(np.float32)) @ factor
+            diagonal = np.einsum("ij,ij->j", factor, factor).astype(float)
+            variances = np.maximum(1 / diagonal - 1 / precisions, _LEAST_VARIANCE)
+            precisions, values = _sites(values - alpha / diagonal, variances, signs)
+
+        def remember() -> None:
+            self._sites[label][:, rows] = precisions, values
+
+        return Slope(_evidence_slope(factor.T @ factor, alpha[:, None]), {}, remember)
+
+    def ridge(self, parameters: Parameters, amplitude: float) -> float:
+        return 1 / amplitude
+
+
+def inverse_root(K: Array, precisions: Array) -> Array:
+    """F with F' F = (K + diag(1 / precisions))^-1."""
+    factor = np.empty_like(K)
+    for jitter in _JITTERS:
+        if inverse_factor(K, np.sqrt(precisions), 1 + jitter * K[0, 0] * precisions, factor):
+            return factor
+    raise LinAlgError("The kernel matrix is not positive semidefinite.")
+
+
+def _sites(means: Array, variances: Array, signs: Array) -> tuple[Array, Array]:
+    """The precision and the value of the observation that moves this normal distribution as the label would."""
+    spread = np.sqrt(variances + _LOGISTIC_VARIANCE)
+    margin = signs * means / spread
+    hazard = np.exp(-(margin**2) / 2 - log_ndtr(margin)) / math.sqrt(2 * math.pi)
+    pull, bend = signs * hazard / spread, hazard * (margin + hazard) / spread**2
+    precisions = np.maximum(bend / (1 - variances * bend), _LEAST_PRECISION)
+    return precisions, means + pull * (variances + 1 / precisions)
+
+
+def _evidence_slope(inverse: Array, alpha: Array) -> Array:
+    """(A^-1 - alpha alpha') / 2 for each row."""
+    inverse -= alpha * alpha.T
+    inverse /= 2 * len(inverse)
+    return inverse
+
+
+def _left_out_slope(inverse: Array, alpha: Array, in_residuals: Array) -> Array:
+    """The chain rule through alpha / diag(A^-1)."""
+    diagonal = inverse.diagonal()[:, None]
+    in_alpha = (in_residuals / diagonal).astype(np.float32)
+    in_diagonal = -(in_alpha * alpha / diagonal).sum(axis=1)
+    pulled = inverse @ in_alpha / 2
+    slope = (inverse * -in_diagonal) @ inverse
+    slope -= np.hstack([pulled, alpha]) @ np.hstack([alpha, pulled]).T
+    return slope

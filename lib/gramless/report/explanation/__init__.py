@@ -1,0 +1,1 @@
+"""The page that explains one model on one labelled table."""

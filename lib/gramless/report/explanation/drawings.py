@@ -1,0 +1,139 @@
+"""The page's pictures. They are SVG whose labels stay text, so that a browser draws any script."""
+
+import base64
+import io
+import warnings
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from gramless.arrays import Array
+from gramless.estimators.learned.calendar import as_moments
+from gramless.report.explanation.probing import Effect, Importance
+from gramless.report.style import RC
+
+STYLE = RC | {"svg.fonttype": "none", "svg.hashsalt": "gramless", "text.parse_math": False, "axes.axisbelow": True}
+_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7"]
+_SIZE = (4.2, 3.2)  # inches
+_BINS, _BIN_ROWS = 10, 20  # of the calibration: at most so many, each with at least so many rows
+_MOST_CLASSES = 12  # in the table of confusions
+_LONGEST_LABEL = 28
+
+
+def as_image(figure: Figure) -> str:
+    """A data URL."""
+    stream = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")  # the browser has fonts
+        figure.savefig(stream, format="svg", metadata={"Date": None, "Creator": None})
+    return f"data:image/svg+xml;base64,{base64.b64encode(stream.getvalue()).decode()}"
+
+
+def calibration(chances: Array, outcomes: Array, event: str) -> Figure:
+    figure, axes = _new()
+    bins = np.array_split(np.argsort(chances), int(np.clip(len(chances) // _BIN_ROWS, 1, _BINS)))
+    said, seen = (np.array([values[rows].mean() for rows in bins]) for values in (chances, outcomes))
+    errors = 2 * np.sqrt(said * (1 - said) / [len(rows) for rows in bins])
+    axes.errorbar(said, seen, errors, marker="o", color=_COLOURS[0], elinewidth=0.8)
+    axes.axline((said[0], said[0]), slope=1, color="0.6", linewidth=1, zorder=1)
+    axes.set(xlabel=f"Predicted probability of {event}", ylabel="Share of the rows where it held")
+    return figure
+
+
+def confusions(truth: Array, predicted: Array, classes: list[str]) -> Figure:
+    """Of the commonest classes."""
+    counts = np.bincount(truth, minlength=len(classes))
+    shown = np.sort(np.argsort(-counts, kind="stable")[:_MOST_CLASSES])
+    table = np.array([np.bincount(predicted[truth == code], minlength=len(classes))[shown] for code in shown])
+    shares = table / np.maximum(counts[shown], 1)[:, None]
+    figure, axes = _new()
+    axes.pcolormesh(*[np.arange(len(shown))] * 2, shares, cmap="Blues", vmin=0, vmax=1)
+    for (row, column), count in np.ndenumerate(table):
+        colour = "white" if shares[row, column] > 0.5 else "black"
+        axes.text(column, row, f"{count or ''}", ha="center", va="center", color=colour, fontsize=7)
+    labels = [label(classes[code], _LONGEST_LABEL // 2) for code in shown]
+    is_slanted = sum(map(len, labels)) > _LONGEST_LABEL
+    axes.set_xticks(range(len(shown)), labels, rotation=40 * is_slanted, ha="right" if is_slanted else "center")
+    axes.set_yticks(range(len(shown)), labels)
+    axes.set(xlabel="Predicted class", ylabel="True class")
+    axes.invert_yaxis()
+    axes.grid(False)
+    return figure
+
+
+def residuals(predicted: Array, truth: Array) -> list[Figure]:
+    (first, scatter), (second, histogram) = _new(), _new()
+    opacity = float(np.clip(400 / len(truth), 0.15, 0.8))
+    scatter.scatter(predicted, truth - predicted, s=7, color=_COLOURS[0], alpha=opacity, lw=0, rasterized=True)
+    scatter.axhline(0, color="0.3", linewidth=1)
+    scatter.set(xlabel="Prediction", ylabel="Residual (truth − prediction)")
+    histogram.hist(truth - predicted, bins=int(np.clip(np.sqrt(len(truth)), 5, 60)), color=_COLOURS[0])
+    histogram.set(xlabel="Residual (truth − prediction)", ylabel="Rows")
+    for axes in (scatter, histogram):
+        axes.locator_params(axis="x", nbins=5)
+    return [first, second]
+
+
+def importances(found: list[Importance], loss: str) -> Figure:
+    figure, axes = _new((6.5, 0.9 + 0.24 * len(found)))
+    names, rises, errors = zip(*found, strict=True)
+    axes.barh(range(len(found)), rises, xerr=2 * np.array(errors), color=_COLOURS[0], error_kw={"linewidth": 0.8})
+    axes.set_yticks(range(len(found)), [label(name) for name in names])
+    axes.set(xlabel=f"Rise in the {loss} when the column is shuffled", ylim=(len(found) - 0.4, -0.6))
+    axes.grid(False, axis="y")
+    return figure
+
+
+def effect(found: Effect, classes: list[str] | None, quantity: str, *, is_date: bool) -> Figure:
+    """Of two classes it shows the second, and of more those that the column moves most."""
+    figure, axes = _new((3.7, 2.8))
+    moved = np.argsort(-np.ptp(found.means, axis=0), kind="stable")[: len(_COLOURS)]
+    shown = [1] if classes and len(classes) == 2 else sorted(moved)
+    draw = _draw_categories if found.values.dtype == object else _draw_curves
+    lines = draw(axes, found._replace(values=as_moments(found.values)) if is_date else found, shown)
+    axes.set_title(label(found.column, 40))
+    (axes.set_xlabel if draw is _draw_categories else axes.set_ylabel)(quantity)
+    if classes:
+        (axes.xaxis if draw is _draw_categories else axes.yaxis).set_major_formatter(PercentFormatter(1))
+    if classes and len(shown) > 1:
+        names = [f" {label(classes[code], _LONGEST_LABEL // 2)}" for code in shown]  # a leading _ would hide one
+        figure.legend(lines, names, loc="outside lower center", ncols=2 if len(names) > 3 else 3, fontsize=8)
+    if is_date:
+        axes.xaxis.set_major_locator(locator := AutoDateLocator(minticks=2, maxticks=6))
+        axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+    else:
+        axes.locator_params(axis="x", nbins=5)
+    return figure
+
+
+def label(text: str, longest: int = _LONGEST_LABEL) -> str:
+    """On one line, and without the characters that XML forbids."""
+    printable = " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+    return printable if len(printable) <= longest else f"{printable[: longest - 1]}…"
+
+
+def _draw_curves(axes: Axes, found: Effect, shown: list[int]) -> list:
+    lines = []
+    for code, colour in zip(shown, _COLOURS, strict=False):
+        lines += axes.plot(found.values, found.means[:, code], marker=".", color=colour)
+        axes.fill_between(found.values, *found.quartiles[:, :, code], color=colour, alpha=0.15, lw=0)
+    return lines
+
+
+def _draw_categories(axes: Axes, found: Effect, shown: list[int]) -> list:
+    order = np.argsort(found.means[:, shown[0]], kind="stable")
+    places, lines = np.arange(len(order)), []
+    for code, colour in zip(shown, _COLOURS, strict=False):
+        axes.hlines(places, *found.quartiles[:, order, code], color=colour, alpha=0.25, linewidth=5)
+        lines += axes.plot(found.means[order, code], places, "o", color=colour, markerfacecolor=colour)
+    axes.set_yticks(places, [label(text, 18) or "(gap)" for text in found.values[order]])
+    axes.set_ylim(-0.6, len(order) - 0.4)
+    return lines
+
+
+def _new(size: tuple[float, float] = _SIZE) -> tuple[Figure, Axes]:
+    figure = Figure(figsize=size, layout="constrained")
+    return figure, figure.add_subplot()

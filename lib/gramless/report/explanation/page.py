@@ -1,0 +1,77 @@
+"""One HTML file that needs no other."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from gramless.report.explanation import drawings
+from gramless.report.explanation.probing import MOST_COLUMNS, Probe
+from gramless.report.markup import render
+
+_DRAWN_IMPORTANCES = 20
+_MOST_EFFECTS = 9
+_IMPORTANT = 0.01  # of the largest importance
+
+
+@dataclass(frozen=True)
+class Subject:
+    model: str  # the two files' names
+    data: str
+    kind: str  # of estimator
+    target: str
+    rows: int
+    classes: list[str] | None
+    has_probabilities: bool
+    dates: list[str]
+    baseline: str  # what it always predicts
+    scores: list[tuple[str, str, str]]  # a measure's name, the model's figure and the baseline's
+    coverages: list[tuple[float, float, float]]  # promised, found, and the mean width
+
+
+def explanation_page(subject: Subject, probe: Probe) -> str:
+    with matplotlib.rc_context(drawings.STYLE):
+        checks = [drawings.as_image(figure) for figure in _checks(subject, probe)]
+        columns = _columns(subject, probe) if probe.has_columns else None
+    context = {"checks": checks, "columns": columns, "sampled": len(probe.truth), "most_columns": MOST_COLUMNS}
+    return render("explanation.html", subject=subject, **context)
+
+
+def _checks(subject: Subject, probe: Probe) -> list[Figure]:
+    answers, truth = probe.answers, probe.truth
+    if subject.classes is None:
+        return drawings.residuals(answers[:, 0], truth)
+    predicted = answers.argmax(axis=1)
+    confusions = drawings.confusions(truth, predicted, subject.classes)
+    if not subject.has_probabilities:
+        return [confusions]
+    if len(subject.classes) == 2:
+        return [drawings.calibration(answers[:, 1], truth == 1, drawings.label(subject.classes[1])), confusions]
+    return [drawings.calibration(answers.max(axis=1), truth == predicted, "the likeliest class"), confusions]
+
+
+def _columns(subject: Subject, probe: Probe) -> dict[str, Any]:
+    by_errors = subject.classes is not None and not subject.has_probabilities
+    loss = "mean squared error" if subject.classes is None else "share of errors" if by_errors else "log-loss"
+    found = probe.importances(by_errors=by_errors)
+    important = [each.column for each in found[:_MOST_EFFECTS] if each.rise > max(_IMPORTANT * found[0].rise, 0)]
+    quantity = _quantity(subject)
+    effects = {
+        name: drawings.effect(probe.effect(name), subject.classes, quantity, is_date=name in subject.dates)
+        for name in important
+    }
+    return {
+        "loss": loss,
+        "rows": probe.shuffled_rows,
+        "importances": found,
+        "picture": drawings.as_image(drawings.importances(found[:_DRAWN_IMPORTANCES], loss)),
+        "effects": {name: drawings.as_image(figure) for name, figure in effects.items()},
+    }
+
+
+def _quantity(subject: Subject) -> str:
+    if subject.classes is None:
+        return f"Predicted {drawings.label(subject.target, 22)}"
+    start = "Probability" if subject.has_probabilities else "Share of predictions"
+    return f"{start} of {drawings.label(subject.classes[1], 14)}" if len(subject.classes) == 2 else start

@@ -1,0 +1,74 @@
+"""What a model's answers do when one column changes. It needs nothing of the model but those answers."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gramless.arrays import Array
+
+MOST_COLUMNS = 500  # each costs a prediction for a sample
+_SHUFFLED_ROWS = 40_000  # for all columns together
+_LEAST_ROWS, _MOST_ROWS = 100, 2000  # for each
+_BACKGROUND_ROWS = 150  # over which an effect is averaged
+_GRID = np.linspace(0.02, 0.98, 21)  # quantiles
+_MOST_CATEGORIES = 10
+_LEAST_PROBABILITY = 1e-15
+
+
+class Importance(NamedTuple):
+    column: str
+    rise: float  # of the mean loss
+    error: float  # its standard error
+
+
+class Effect(NamedTuple):
+    column: str
+    values: Array  # numbers, or the texts of categories
+    means: Array  # (values, answers)
+    quartiles: Array  # (2, values, answers), of the rows' own changes about the mean curve
+
+
+class Probe:
+    def __init__(
+        self, answer: Callable[[Any], Array], frame: Any, truth: Array, has_classes: bool, rng: np.random.Generator
+    ) -> None:
+        """`answer` gives a column of predictions, or one of probabilities for each class. Rows are in random order."""
+        self._answer, self._frame, self._has_classes, self._rng = answer, frame, has_classes, rng
+        self.truth, self.answers = truth, answer(frame)
+        self.has_columns = isinstance(frame, pd.DataFrame) and frame.shape[1] <= MOST_COLUMNS
+        self.shuffled_rows = min(int(np.clip(_SHUFFLED_ROWS // frame.shape[1], _LEAST_ROWS, _MOST_ROWS)), len(truth))
+
+    def importances(self, *, by_errors: bool) -> list[Importance]:
+        """The largest first. The loss is the squared error, the log-loss, or with `by_errors` the share of errors."""
+        count = self.shuffled_rows
+        frame, before = self._frame[:count], self._losses(self.answers[:count], by_errors)
+        found = []
+        for name in frame.columns:
+            shuffled = frame.copy()
+            shuffled[name] = self._rng.permutation(frame[name].to_numpy())
+            rises = self._losses(self._answer(shuffled), by_errors) - before
+            found.append(Importance(name, float(rises.mean()), float(rises.std() / np.sqrt(count))))
+        return sorted(found, key=lambda importance: -importance.rise)
+
+    def effect(self, name: str) -> Effect:
+        """The partial dependence: the mean answer when every row is given the same value in this column."""
+        column = self._frame[name]
+        if column.dtype.kind == "f":
+            values = np.unique(np.nanquantile(column, _GRID, method="nearest"))
+        else:
+            values = column.value_counts().index[:_MOST_CATEGORIES].to_numpy(object)
+        background = self._frame[:_BACKGROUND_ROWS]
+        rows = pd.concat([background] * len(values), ignore_index=True)
+        rows[name] = np.repeat(values, len(background))
+        answers = self._answer(rows).reshape(len(values), len(background), -1)
+        centred = answers - answers.mean(axis=0) + answers.mean(axis=(0, 1))
+        return Effect(name, values, answers.mean(axis=1), np.quantile(centred, [0.25, 0.75], axis=1))
+
+    def _losses(self, answers: Array, by_errors: bool) -> Array:
+        truth = self.truth[: len(answers)]
+        if not self._has_classes:
+            return np.square(answers[:, 0] - truth)
+        chances = answers[np.arange(len(truth)), truth]
+        return 1 - chances if by_errors else -np.log(np.maximum(chances, _LEAST_PROBABILITY))
