@@ -27,7 +27,7 @@ _ALL_FOLDS = BATCH_ROWS * _FOLDS // (_FOLDS - 1)  # rows, up to which learning i
 _TWO_FOLDS = 3000  # rows, up to which one fold is too few rows to check a model on
 _DENSE_ROWS = 640  # up to which a dense solve in float64 is the faster
 _MOST_SOLVER_STEPS = 40
-_SHARED_ROWS = 3000  # they add about a sixth to the time of a region
+_SHARED_ROWS = 3000  # few beside the rows of a region
 _STEPS_AT_A_BATCH, _STEPS_FOR_A_DOUBLING, _MOST_STEPS = 60, 20, 200  # of Adam: more rows have more to teach
 _PREDICTED_ENTRIES = 1 << 23
 
@@ -136,7 +136,7 @@ class Workshop:
         is_small = len(targets) <= _DENSE_ROWS
         X = learned.embedding.coordinates(self.places[rows], np.dtype(np.float64 if is_small else np.float32))
         everywhere = np.arange(0) if len(X) <= MOST_ROWS else self._shared_rows(targets, loss)
-        regions = []
+        regions: list[Region] = []
 
         def solve_region(near: Array, is_own: Array) -> KernelExpansion:
             far = np.setdiff1d(everywhere, near)

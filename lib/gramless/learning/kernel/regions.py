@@ -8,7 +8,7 @@ import numpy as np
 from gramless.arrays import Array
 from gramless.solvers.models import KernelExpansion
 
-MOST_ROWS = 50_000  # in one solve, whose cost grows with their square
+MOST_ROWS = 25_000  # in one solve, whose cost grows with their square. Twice as many lower the loss by under 0.5 %.
 _OVERLAP = 0.05  # of the rows. Each half reaches so far into the other.
 _BLENDED = 0.02  # of the rows on either side of a cut, for which both halves predict
 _SAMPLE_ROWS = 5000  # for the direction of a cut
