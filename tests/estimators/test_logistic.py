@@ -109,3 +109,12 @@ def test_bad_settings_are_named_and_leave_it_unfitted(settings, message):
 def test_a_fit_that_cannot_fit_in_memory_is_refused():
     with pytest.raises(MemoryError, match="'exact' on 1,000,000 rows"):
         KernelLogisticRegression(solver="exact").fit(*blobs(1_000_000, d=1))
+
+
+@pytest.mark.parametrize("classes", [2, 3])
+def test_a_loose_tolerance_does_not_leave_out_the_common_class(classes, rng):
+    X, y = rng.random((600, 2)), np.zeros(600, int)
+    y[: classes - 1] = range(1, classes)
+    model = KernelLogisticRegression(50, solver="nystrom", tol=0.03, random_state=0).fit(X, y)
+    assert model.history_[0]["rows"] == 600
+    assert model.score(X, y) > 0.99

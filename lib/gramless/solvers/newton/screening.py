@@ -150,12 +150,22 @@ def minimise_in(
 
         bar = (_SLACK if is_first_round else 1) * allowance / n
         active |= losses >= min(bar, losses.max())
+        if problem.loss.name != Squared.name:
+            active |= _of_missing_classes(problem.targets, active)
         if problem.loss.name == Squared.name or np.count_nonzero(active) > _WORTH_SCREENING * n:
             return _descend(basis.at(np.arange(n)), problem, point, run, tol)
         rows = np.flatnonzero(active)
         point = replace(point, values=point.values[rows])
         point = _descend(basis.at(rows), _on_rows(problem, rows), point, run, tol)
         point = replace(point, values=basis.values(point.coef))
+
+
+def _of_missing_classes(targets: Array, active: Array) -> Array:
+    """A mask of the rows whose class has no active row. Without them, the intercept would have no optimum."""
+    is_positive = targets > 0
+    seen = is_positive[active]
+    is_unseen = np.where(is_positive, ~seen.any(axis=0), seen.all(axis=0))
+    return np.asarray(is_unseen.any(axis=1))
 
 
 def part_objectives(problem: Problem, coef: Array, values: Array) -> Array:
