@@ -21,6 +21,8 @@ _SIZE = (4.2, 3.2)  # inches
 _BINS, _BIN_ROWS = 10, 20  # of the calibration: at most so many, each with at least so many rows
 _MOST_CLASSES = 12  # in the table of confusions
 _LONGEST_LABEL = 28
+_MARGIN = 0.05  # of the effects' range
+_SKEWED = 10  # times the median. A positive column that reaches so far gets a logarithmic axis.
 
 
 def as_image(figure: Figure) -> str:
@@ -40,6 +42,7 @@ def calibration(chances: Array, outcomes: Array, event: str) -> Figure:
     axes.errorbar(said, seen, errors, marker="o", color=_COLOURS[0], elinewidth=0.8)
     axes.axline((said[0], said[0]), slope=1, color="0.6", linewidth=1, zorder=1)
     axes.set(xlabel=f"Predicted probability of {event}", ylabel="Share of the rows where it held")
+    axes.locator_params(axis="x", nbins=5)
     return figure
 
 
@@ -87,26 +90,32 @@ def importances(found: list[Importance], loss: str) -> Figure:
     return figure
 
 
-def effect(found: Effect, classes: list[str] | None, quantity: str, *, is_date: bool) -> Figure:
-    """Of two classes it shows the second, and of more those that the column moves most."""
-    figure, axes = _new((3.7, 2.8))
-    moved = np.argsort(-np.ptp(found.means, axis=0), kind="stable")[: len(_COLOURS)]
-    shown = [1] if classes and len(classes) == 2 else sorted(moved)
-    draw = _draw_categories if found.values.dtype == object else _draw_curves
-    lines = draw(axes, found._replace(values=as_moments(found.values)) if is_date else found, shown)
-    axes.set_title(label(found.column, 40))
-    (axes.set_xlabel if draw is _draw_categories else axes.set_ylabel)(quantity)
-    if classes:
-        (axes.xaxis if draw is _draw_categories else axes.yaxis).set_major_formatter(PercentFormatter(1))
-    if classes and len(shown) > 1:
-        names = [f" {label(classes[code], _LONGEST_LABEL // 2)}" for code in shown]  # a leading _ would hide one
-        figure.legend(lines, names, loc="outside lower center", ncols=2 if len(names) > 3 else 3, fontsize=8)
-    if is_date:
-        axes.xaxis.set_major_locator(locator := AutoDateLocator(minticks=2, maxticks=6))
-        axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
-    else:
-        axes.locator_params(axis="x", nbins=5)
-    return figure
+def effects(found: list[Effect], classes: list[str] | None, quantity: str, dates: list[str]) -> list[Figure]:
+    """On one scale. Of two classes they show the second, and of more those that the columns move most."""
+    moves = np.sum([np.ptp(each.means, axis=0) for each in found], axis=0)
+    shown = [1] if len(moves) == 2 else sorted(np.argsort(-moves, kind="stable")[: len(_COLOURS)].tolist())
+    drawn = np.concatenate([values[..., shown].ravel() for each in found for values in (each.means, each.quartiles)])
+    margin = _MARGIN * np.ptp(drawn) or _MARGIN
+    limits = (drawn.min() - margin, drawn.max() + margin)
+    names = [f" {label(classes[code], _LONGEST_LABEL // 2)}" for code in shown] if classes else []  # _ would hide one
+
+    figures = []
+    for each in found:
+        figure, axes = _new((3.7, 2.8))
+        axes.set_title(label(each.column, 40))
+        has_categories = each.values.dtype == object
+        if has_categories:
+            lines = _draw_categories(axes, each, shown)
+            axes.set(xlabel=quantity, xlim=limits)
+        else:
+            lines = _draw_curves(axes, each, shown, is_date=each.column in dates)
+            axes.set(ylabel=quantity, ylim=limits)
+        if classes:
+            (axes.xaxis if has_categories else axes.yaxis).set_major_formatter(PercentFormatter(1))
+        if len(names) > 1:
+            figure.legend(lines, names, loc="outside lower center", ncols=2 if len(names) > 3 else 3, fontsize=8)
+        figures.append(figure)
+    return figures
 
 
 def label(text: str, longest: int = _LONGEST_LABEL) -> str:
@@ -115,22 +124,32 @@ def label(text: str, longest: int = _LONGEST_LABEL) -> str:
     return printable if len(printable) <= longest else f"{printable[: longest - 1]}…"
 
 
-def _draw_curves(axes: Axes, found: Effect, shown: list[int]) -> list:
-    lines = []
+def _draw_curves(axes: Axes, found: Effect, shown: list[int], *, is_date: bool) -> list:
+    values, lines = as_moments(found.values) if is_date else found.values, []
     for code, colour in zip(shown, _COLOURS, strict=False):
-        lines += axes.plot(found.values, found.means[:, code], marker=".", color=colour)
-        axes.fill_between(found.values, *found.quartiles[:, :, code], color=colour, alpha=0.15, lw=0)
+        lines += axes.plot(values, found.means[:, code], marker=".", color=colour)
+        axes.fill_between(values, *found.quartiles[:, :, code], color=colour, alpha=0.15, lw=0)
+    if is_date:
+        axes.xaxis.set_major_locator(locator := AutoDateLocator(minticks=2, maxticks=6))
+        axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+    elif values[0] > 0 and values[-1] > _SKEWED * np.median(values):
+        axes.set_xscale("log")
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.xaxis.set_minor_formatter("")
+    else:
+        axes.locator_params(axis="x", nbins=5)
     return lines
 
 
 def _draw_categories(axes: Axes, found: Effect, shown: list[int]) -> list:
-    order = np.argsort(found.means[:, shown[0]], kind="stable")
+    order = np.argsort(-np.arange(len(found.values)) if found.is_ordered else found.means[:, shown[0]], kind="stable")
     places, lines = np.arange(len(order)), []
     for code, colour in zip(shown, _COLOURS, strict=False):
         axes.hlines(places, *found.quartiles[:, order, code], color=colour, alpha=0.25, linewidth=5)
         lines += axes.plot(found.means[order, code], places, "o", color=colour, markerfacecolor=colour)
     axes.set_yticks(places, [label(text, 18) or "(gap)" for text in found.values[order]])
     axes.set_ylim(-0.6, len(order) - 0.4)
+    axes.locator_params(axis="x", nbins=5)
     return lines
 
 

@@ -56,18 +56,22 @@ def _columns(subject: Subject, probe: Probe) -> dict[str, Any]:
     loss = "mean squared error" if subject.classes is None else "share of errors" if by_errors else "log-loss"
     found = probe.importances(by_errors=by_errors)
     important = [each.column for each in found[:_MOST_EFFECTS] if each.rise > max(_IMPORTANT * found[0].rise, 0)]
-    quantity = _quantity(subject)
-    effects = {
-        name: drawings.effect(probe.effect(name), subject.classes, quantity, is_date=name in subject.dates)
-        for name in important
-    }
     return {
         "loss": loss,
         "rows": probe.shuffled_rows,
         "importances": found,
         "picture": drawings.as_image(drawings.importances(found[:_DRAWN_IMPORTANCES], loss)),
-        "effects": {name: drawings.as_image(figure) for name, figure in effects.items()},
+        "effects": _effects(subject, probe, important) if important else [],
     }
+
+
+def _effects(subject: Subject, probe: Probe, names: list[str]) -> list[tuple[str, str]]:
+    """Each picture's title and image."""
+    effects = []
+    for name in names:
+        effects += probe.date_effects(name) if name in subject.dates else [probe.effect(name)]
+    figures = drawings.effects(effects, subject.classes, _quantity(subject), subject.dates)
+    return [(found.column, drawings.as_image(figure)) for found, figure in zip(effects, figures, strict=True)]
 
 
 def _quantity(subject: Subject) -> str:

@@ -15,6 +15,9 @@ _BACKGROUND_ROWS = 150  # over which an effect is averaged
 _GRID = np.linspace(0.02, 0.98, 21)  # quantiles
 _MOST_CATEGORIES = 10
 _LEAST_PROBABILITY = 1e-15
+_WEEKDAYS = np.array(["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"], object)
+_WEEK, _A_MONDAY = 7, 2  # in days, as dates are counted
+_LEAST_WEEKS = 8  # over fewer, one curve can show both the trend and the weekdays
 
 
 class Importance(NamedTuple):
@@ -28,6 +31,7 @@ class Effect(NamedTuple):
     values: Array  # numbers, or the texts of categories
     means: Array  # (values, answers)
     quartiles: Array  # (2, values, answers), of the rows' own changes about the mean curve
+    is_ordered: bool = False  # for categories
 
 
 class Probe:
@@ -56,15 +60,32 @@ class Probe:
         """The partial dependence: the mean answer when every row is given the same value in this column."""
         column = self._frame[name]
         if column.dtype.kind == "f":
-            values = np.unique(np.nanquantile(column, _GRID, method="nearest"))
+            values = _grid(column.dropna().to_numpy())
         else:
             values = column.value_counts().index[:_MOST_CATEGORIES].to_numpy(object)
+        return self._effect(name, values, values[:, None])
+
+    def date_effects(self, name: str) -> list[Effect]:
+        """The trend, along which each row keeps its weekday and its time, and then the effect of the weekday."""
+        days = self._frame[name].dropna().to_numpy()
+        own, values = np.resize(days, len(self._frame[:_BACKGROUND_ROWS])), _grid(days)
+        weekdays = (np.floor(own) - _A_MONDAY) % _WEEK
+        seen = np.unique(weekdays).astype(int)
+        if len(seen) < 2 or np.ptp(days) < _LEAST_WEEKS * _WEEK:
+            return [self._effect(name, values, values[:, None])]
+        trend = self._effect(name, values, own + _WEEK * np.round((values[:, None] - own) / _WEEK))
+        weekly = self._effect(name, _WEEKDAYS[seen], own - weekdays + seen[:, None])
+        return [trend, weekly._replace(column=f"{name}, by weekday", is_ordered=True)]
+
+    def _effect(self, name: str, values: Array, cells: Array) -> Effect:
+        """`cells` has, for each of the values, what all background rows get in this column, or what each one gets."""
         background = self._frame[:_BACKGROUND_ROWS]
         rows = pd.concat([background] * len(values), ignore_index=True)
-        rows[name] = np.repeat(values, len(background))
+        rows[name] = np.broadcast_to(cells, (len(values), len(background))).ravel()
         answers = self._answer(rows).reshape(len(values), len(background), -1)
         centred = answers - answers.mean(axis=0) + answers.mean(axis=(0, 1))
-        return Effect(name, values, answers.mean(axis=1), np.quantile(centred, [0.25, 0.75], axis=1))
+        quartiles = np.quantile(centred, [0.25, 0.75], axis=1)
+        return Effect(name, values, answers.mean(axis=1), quartiles.clip(0, 1) if self._has_classes else quartiles)
 
     def _losses(self, answers: Array, by_errors: bool) -> Array:
         truth = self.truth[: len(answers)]
@@ -72,3 +93,10 @@ class Probe:
             return np.square(answers[:, 0] - truth)
         chances = answers[np.arange(len(truth)), truth]
         return 1 - chances if by_errors else -np.log(np.maximum(chances, _LEAST_PROBABILITY))
+
+
+def _grid(numbers: Array) -> Array:
+    """Quantiles of the rows and of the distinct values together, so that one common value does not take them all."""
+    distinct = np.unique(numbers)
+    both = np.concatenate([numbers, np.repeat(distinct, len(numbers) // len(distinct))])
+    return np.unique(np.quantile(both, _GRID, method="nearest"))
