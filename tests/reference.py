@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import yaml
 from scipy import sparse
 from scipy.spatial.distance import cdist
@@ -120,3 +121,20 @@ def documents(rows, columns=1 << 20, words=30, classes=2, seed=0):
         (np.log1p(ranks.ravel()), tuple(side.astype(np.int32) for side in places)), (rows, columns)
     )
     return normalize(counts), y
+
+
+def shop(rows):
+    """An invented table with every kind of column, and a value that follows from all but `noise` and `colour`."""
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(
+        {
+            "income": rng.lognormal(10, 1.5, rows),
+            "age": np.where(rng.random(rows) < 0.2, np.nan, rng.uniform(20, 80, rows)),
+            "town": rng.choice(["Bonn", "Ulm", "Kiel"], rows),
+            "day": pd.Timestamp("2023-01-01") + pd.to_timedelta(rng.integers(700, size=rows), "D"),
+            "noise": rng.normal(size=rows),
+            "colour": rng.choice(["red", "blue", None], rows),
+        }
+    )
+    value = np.sin(np.log(table["income"])) + np.cos(table["age"] / 15).fillna(1)
+    return table, (value + (table["town"] == "Ulm") + 1.5 * (table["day"].dt.day_of_week >= 5)).to_numpy()

@@ -142,6 +142,8 @@ def test_compare_writes_a_report_of_a_regression(workdir, gramless, rng):
     page, results = Path("out/index.html").read_text(), pd.read_csv("out/results.csv.gz")
     assert "&lt;i&gt;.csv" in page
     assert "<i>" not in page
+    assert "Pick the learned kernel" in page
+    assert "HistGradientBoosting" in page
     assert set(results["status"]) == {"ok"}
     assert results.set_index("method")["r2"][["auto", "exact"]].min() > 90
 

@@ -123,6 +123,14 @@ def test_a_stored_model_of_format_3_answers_as_it_did(name):
     assert getattr(model, "support_", np.empty(0)).tolist() == expected.get("support", [])
 
 
+@pytest.mark.parametrize("name", ["learned-pipeline", "learned-regions"])
+def test_a_stored_learned_kernel_answers_as_it_did(name):
+    expected = json.loads((STORED.parent / "format3/learned.json").read_text())
+    model = load_model(STORED.parent / f"format3/{name}.gramless")
+    for method, values in expected["values"][name].items():
+        assert getattr(model, method)(pd.DataFrame(expected["rows"])) == pytest.approx(np.array(values), abs=1e-4)
+
+
 def test_an_svm_of_an_older_format_says_why_it_has_no_support_vectors():
     model = load_model(STORED / "svc-smo.gramless")
     assert model.get_params()["probability"] is False

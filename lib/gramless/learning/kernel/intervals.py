@@ -82,7 +82,7 @@ class Errors:
         rank = math.floor(round(tail * (len(self.scores) + 1), 9))
         if rank < 1:
             raise ValueError(
-                f"A coverage of {coverage:g} needs {math.ceil(round(1 / tail, 9)) - 1:,} rows to calibrate on, and "
+                f"A coverage of {coverage:g} needs {math.ceil(round(1 / tail, 3)) - 1:,} rows to calibrate on, and "
                 f"this model had {len(self.scores):,}. Ask for less, or train on more rows."
             )
         return predictions[:, None] + self.spread(predictions)[:, None] * self.scores[[rank - 1, -rank]]

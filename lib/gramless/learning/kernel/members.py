@@ -25,7 +25,7 @@ from gramless.solvers.named.krylov import Krylov
 _FOLDS = 5  # a member's kernel never sees one of them, so its errors there are honest
 _ALL_FOLDS = BATCH_ROWS * _FOLDS // (_FOLDS - 1)  # rows, up to which learning is so cheap that each fold has a member
 _TWO_FOLDS = 3000  # rows, up to which one fold is too few rows to check a model on
-_DENSE_ROWS = 640  # up to which a dense solve in float64 is the faster
+_DENSE_ROWS = 640  # up to which `auto`'s choice, on coordinates in float64, is faster than `krylov`
 _MOST_SOLVER_STEPS = 40
 _SHARED_ROWS = 3000  # few beside the rows of a region
 _STEPS_AT_A_BATCH, _STEPS_FOR_A_DOUBLING, _MOST_STEPS = 60, 20, 200  # of Adam: more rows have more to teach

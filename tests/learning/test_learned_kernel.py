@@ -1,0 +1,199 @@
+"""The parts of kernel learning, against dense formulas in float64."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.spatial.distance import cdist
+from scipy.special import log_softmax
+from scipy.stats import multivariate_normal, norm
+from sklearn.gaussian_process.kernels import Matern
+
+from gramless.kernels.learned import LearnedKernel, MaternBlend
+from gramless.learning.kernel.embedding import Embedding
+from gramless.learning.kernel.family import BatchKernel, Family, Point
+from gramless.learning.kernel.intervals import Errors, TargetScale
+from gramless.learning.kernel.left_out import left_out_residuals
+from gramless.learning.kernel.members import Learned, Progress, Workshop
+from gramless.learning.kernel.objectives import (
+    LEAST_NOISE,
+    Batch,
+    Evidence,
+    LeftOutError,
+    LeftOutSoftmax,
+    LogisticEvidence,
+)
+from gramless.learning.kernel.regions import fit_regions
+from gramless.learning.kernel.warps import Warps
+from gramless.losses import Squared
+
+
+def table(rng, rows):
+    X = np.column_stack([rng.normal(size=rows), rng.lognormal(size=rows), rng.random(rows) < 0.4, rng.random(rows)])
+    return X, np.sin(2 * X[:, 0]) + X[:, 2] + 0.2 * rng.normal(size=rows)
+
+
+def somewhere(start, rng):
+    return {name: value + 0.3 * rng.normal(size=value.shape) for name, value in start.items()}
+
+
+def dense(family, parameters, places):
+    point, warps = Point(family, parameters), family.warps
+    u = warps.warped(places, point.heights[0], family.all, np.float64) @ point.mixing
+    v = warps.warped(places, point.heights[1], family.axial, np.float64)
+    r, (a, b) = cdist(u, u), point.amplitudes
+    return a * (1 + point.smoothness * r) * np.exp(-r) + b * np.exp(-cdist(v, v, "cityblock"))
+
+
+def left_out(A, targets):
+    """By one solve for each row."""
+    others = ~np.eye(len(A), dtype=bool)
+    return np.array([A[i, rest] @ np.linalg.solve(A[rest][:, rest], targets[rest]) for i, rest in enumerate(others)])
+
+
+def noisy(K, parameters, amplitude):
+    return K + 1 + (np.exp(parameters["noise"][0]) + LEAST_NOISE * amplitude) * np.eye(len(K))
+
+
+def logistic_evidence(K, signs, mean):
+    """Of the probit that stands for the logistic function, by sequential expectation propagation."""
+    precisions, shifts, covariance = np.zeros(len(K)), np.zeros(len(K)), K
+    cavities = np.zeros((2, len(K)))
+    for i in np.tile(np.arange(len(K)), 8):
+        variance = 1 / (1 / covariance[i, i] - precisions[i])
+        centre = variance * (covariance[i] @ shifts / covariance[i, i] - shifts[i])
+        cavities[:, i] = centre, variance
+        spread = np.sqrt(2.9 + variance)
+        z = signs[i] * (centre + mean) / spread
+        ratio = norm.pdf(z) / norm.cdf(z)
+        tilted = variance - variance**2 * ratio * (z + ratio) / spread**2
+        precisions[i] = 1 / tilted - 1 / variance
+        shifts[i] = (centre + signs[i] * variance * ratio / spread) / tilted - centre / variance
+        covariance = np.linalg.solve(np.eye(len(K)) + K * precisions, K)
+    (centres, variances), values = cavities, shifts / precisions
+    labels = norm.logcdf(signs * (centres + mean) / np.sqrt(2.9 + variances)).sum()
+    sites = norm.logpdf(values, centres, np.sqrt(variances + 1 / precisions)).sum()
+    return labels - sites + multivariate_normal(cov=K + np.diag(1 / precisions)).logpdf(values)
+
+
+@pytest.mark.parametrize("kind", [Evidence, LeftOutError, LeftOutSoftmax, LogisticEvidence])
+def test_each_gradient_is_that_of_its_objective(kind, rng):
+    X, y = table(rng, 40)
+    codes = np.digitize(y, [0, 1]) if kind is LeftOutSoftmax else (y > 0.5).astype(int)
+    objective = kind(y[:, None]) if kind in (Evidence, LeftOutError) else kind(codes, codes.max() + 1)
+    warps = Warps.of(X, 6)
+    family, places = Family(warps, np.arange(4), axial=True), warps.places(X)
+    parameters = somewhere(family.start() | objective.start(), rng)
+    amplitude = np.exp(parameters["amplitude"]).sum()
+
+    def value(parameters):
+        K = dense(family, parameters, places)
+        if kind is LogisticEvidence:
+            mean = np.log((codes.sum() + 0.5) / (len(y) - codes.sum() + 0.5))
+            return -logistic_evidence(K + 4, 2 * codes - 1, mean) / len(y)
+        A, targets = noisy(K, parameters, amplitude), objective.targets.astype(float)
+        if kind is Evidence:
+            return -multivariate_normal(cov=A).logpdf(targets[:, 0]) / len(y)
+        if kind is LeftOutError:
+            return np.log(np.mean((targets - left_out(A, targets)) ** 2)) / 2
+        logits = np.exp(parameters["temperature"]) * left_out(A, targets)
+        return -log_softmax(logits, axis=1)[np.arange(len(y)), codes].mean()
+
+    kernel = BatchKernel(Point(family, parameters), places)
+    for _ in range(4):  # until the sites have settled
+        slope = objective.slope(kernel, Batch(np.arange(len(y)), 1), parameters)
+        slope.remember()
+    found = slope.in_own | kernel.gradient(slope.in_kernel)
+    assert found.keys() == parameters.keys()
+    for name, at in parameters.items():
+        step = 1e-3 * rng.normal(size=at.shape)
+        rise = (value(parameters | {name: at + step}) - value(parameters | {name: at - step})) / 2
+        assert np.vdot(found[name], step) == pytest.approx(rise, rel=0.02, abs=1e-9), name
+
+
+@pytest.mark.parametrize(("rows", "dtype"), [(700, np.float32), (200, np.float64)])
+def test_the_kept_kernel_is_the_one_that_was_learned(rows, dtype, rng):
+    X, y = table(rng, rows)
+    workshop = Workshop(X, np.arange(4), 6, rng, Progress())
+    parameters = somewhere(workshop.family.start(), rng)
+    point, K = Point(workshop.family, parameters), dense(workshop.family, parameters, workshop.places)
+    np.testing.assert_allclose(BatchKernel(point, workshop.places).matrix(0.0), K, atol=1e-4)
+
+    embedding, K = Embedding.of(point, workshop.places), K / point.amplitudes.sum()
+    coordinates = embedding.coordinates(workshop.places, np.dtype(dtype))
+    np.testing.assert_allclose(embedding.kernel.values(coordinates, coordinates), K, atol=1e-4)
+
+    member = workshop.solve(Learned(embedding, 0.1), slice(None), y[:, None], Squared(), 1e-6).member
+    ones = np.ones((len(y), 1))
+    system = np.block([[K + 0.1 * np.eye(len(y)), ones], [ones.T, np.zeros((1, 1))]])
+    expected = np.hstack([K, ones]) @ np.linalg.solve(system, np.append(y, 0))
+    assert member.decision(workshop.places)[:, 0] == pytest.approx(expected, abs=2e-3)
+
+
+@pytest.mark.parametrize(("smoothness", "nu"), [(0, 0.5), (1, 1.5)])
+def test_the_blend_ends_in_scikit_learns_materns(smoothness, nu, rng):
+    X = rng.normal(size=(30, 3))
+    expected = Matern(np.sqrt(2 * nu), nu=nu)(X)
+    assert MaternBlend(1.0, smoothness).values(X, X) == pytest.approx(expected, abs=1e-6)
+    assert LearnedKernel(smoothness, 3, 0, 0.0).values(X, X) == pytest.approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize(("rows", "tolerance"), [(300, 0.01), (2600, 0.1)])
+def test_left_out_residuals_are_those_of_the_whole_inverse(rows, tolerance, rng):
+    X, y = table(rng, rows)
+    workshop = Workshop(X, np.arange(4), 6, rng, Progress())
+    embedding = Embedding.of(Point(workshop.family, workshop.family.start()), workshop.places)
+    _, regions = workshop.solve(Learned(embedding, 0.05), slice(None), y[:, None], Squared(), 1e-4)
+    K = dense(workshop.family, workshop.family.start(), workshop.places) / 2
+    inverse = np.linalg.inv(K + 1e4 + 0.05 * np.eye(rows))  # so large a constant is a free intercept
+    expected = inverse @ y / inverse.diagonal()
+    assert np.linalg.norm(left_out_residuals(regions, rng) - expected) < tolerance * np.linalg.norm(expected)
+
+
+@given(
+    st.lists(st.floats(-1e9, 1e9, width=32) | st.sampled_from([0.0, 1.0, np.nan]), min_size=1, max_size=80),
+    st.integers(1, 32),
+)
+def test_a_warp_is_monotone_and_finite(cells, pieces):
+    warps = Warps.of(np.array(cells)[:, None], pieces)
+    probes = np.sort([*cells, -1e30, 1e30])[:, None]
+    values = warps.warped(warps.places(probes), warps.heights(warps.first_rises), np.arange(1))[:, 0]
+    assert np.isfinite(values).all()
+    assert (np.diff(values[~np.isnan(probes[:, 0])]) >= 0).all()
+
+
+@given(st.integers(1, 900), st.integers(1, 50), st.integers(0, 9))
+def test_each_row_is_the_own_of_one_region_and_the_blend_sums_to_one(rows, distinct, seed):
+    class Constant:
+        def decision(self, X):
+            return np.full((len(X), 1), 3.0)
+
+    def solve(near, is_own):
+        assert len(near) <= 100
+        owned.extend(near[is_own])
+        return Constant()
+
+    rng, owned = np.random.default_rng(seed), []
+    points = rng.integers(distinct, size=(rows, 2)).astype(float)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("gramless.learning.kernel.regions.MOST_ROWS", 100)
+        model = fit_regions(points, np.arange(rows), np.ones(rows, bool), solve)
+    assert sorted(owned) == list(range(rows))
+    assert model.decision(np.vstack([points, 100 * rng.normal(size=(20, 2))])) == pytest.approx(3)
+
+
+@given(st.integers(19, 400), st.sampled_from([0.5, 0.8, 0.9]))
+def test_an_interval_covers_a_further_row_at_least_as_often_as_promised(rows, coverage):
+    """A further row's rank among the others is uniform, so the chance is a share of the gaps between them."""
+    residuals = np.arange(1.0, rows + 1)
+    errors = Errors.of(np.zeros(rows), residuals, np.ones(rows, bool))
+    lower, upper = errors.interval(np.zeros(1), coverage)[0] / errors.spread(np.zeros(1))
+    gaps = np.count_nonzero((lower - 1e-9 <= errors.scores) & (errors.scores <= upper + 1e-9)) - 1
+    assert coverage - 1e-9 <= gaps / (rows + 1) < coverage + 2 / (rows + 1)
+
+
+@given(st.lists(st.floats(-1e6, 1e6, width=32), min_size=1, max_size=50), st.booleans())
+def test_a_targets_scale_can_be_undone(cells, skewed):
+    y = np.square(cells) if skewed else np.array(cells)
+    scale = TargetScale.of(y)
+    assert scale.restored(scale.standardised(y)) == pytest.approx(y, abs=1e-9 * np.abs(y).max())
