@@ -28,6 +28,7 @@ from timing import print_header, print_row
 SEEDS = (0, 1, 2)
 TRAINING_SHARE = 0.75
 LEAST_PROBABILITY = 1e-15
+WARM_UP_ROWS = 1500  # a fit to so many loads the compiled code that a larger one needs
 OURS = "Learned kernel"
 
 
@@ -136,8 +137,8 @@ def report(tables: dict[str, pd.DataFrame], rows: int | None, rivals: dict[str, 
 
 if __name__ == "__main__":
     tables = {path.name.split(".")[0]: read(path) for path in sorted(Path(sys.argv[1]).glob("*.csv.xz"))}
-    for table in tables.values():  # this loads the compiled code
-        measure(fit_learned, split(table, 0, 700), 0)
+    for table in tables.values():
+        measure(fit_learned, split(table, 0, WARM_UP_ROWS), 0)
     trees = {"LightGBM": boosting.fit_lightgbm, "HistGradientBoosting": boosting.fit_histogram}
     trees["CatBoost"] = boosting.fit_catboost
     for part in sys.argv[2:] or ("6000", "whole", "small", "noise"):
