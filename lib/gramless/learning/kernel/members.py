@@ -17,6 +17,7 @@ from gramless.learning.kernel.objectives import Objective
 from gramless.learning.kernel.regions import MOST_ROWS, Halves, fit_regions
 from gramless.learning.kernel.warps import Warps
 from gramless.losses import Loss, Squared
+from gramless.operators.blocks import KernelBlocks
 from gramless.solvers.base import Problem, Run, Solver, solve_in_turn
 from gramless.solvers.models import KernelExpansion
 from gramless.solvers.named.auto import Auto
@@ -98,9 +99,12 @@ def chance_of_a_signal(gain: float) -> float:
 
 
 class _RoughKrylov(Krylov):
-    """A learned penalty is above the rounding of float32, and the kernel's cusp bounds its eigenvalues from below."""
-
     def _float32_serves(self, problem: Problem, tol: float) -> bool:
+        """A learned penalty is above the rounding of float32, and the cusp bounds the eigenvalues from below."""
+        return True
+
+    def _is_worth_storing(self, blocks: KernelBlocks) -> bool:
+        """Each value has a root and two exponentials, however few the coordinates are."""
         return True
 
 

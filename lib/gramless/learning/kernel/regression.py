@@ -10,7 +10,7 @@ from gramless.learning.kernel.objectives import Evidence, LeftOutError
 from gramless.losses import Squared
 
 _LEFT_OUT_ROWS = 1000  # from which the left-out error is the better guide. With fewer, the kernel overfits it.
-_TOL = 0.005
+_TOL = 0.001  # with little noise, a looser one blurs the left-out residuals, and so the intervals
 _PRIOR_ROWS = 4.0  # the precision of the prior that the committee's weight is 1
 
 

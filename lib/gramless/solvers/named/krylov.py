@@ -97,6 +97,9 @@ class Krylov(Solver):
     def _float32_serves(self, problem: Problem, tol: float) -> bool:
         return tol >= _SINGLE_TOL and problem.ridge >= _SINGLE_PENALTY * _largest_eigenvalue(problem)
 
+    def _is_worth_storing(self, blocks: KernelBlocks) -> bool:
+        return blocks.work > COSTLY_WORK
+
     def _minimise(self, problem: Problem, run: Run, tol: float, max_iter: int, *, single: bool) -> Solution:
         if self.memory_mb is None:
             memory = min(available_memory() / 2, _MOST_MEMORY)
@@ -110,7 +113,7 @@ class Krylov(Solver):
             nonlocal stored
             own = blocks if part is problem else KernelBlocks(part.X, part.kernel, single=single, rough=is_rough)
             matrix = stored.bytes_for(len(part.X))
-            is_stored = blocks.work > COSTLY_WORK and matrix <= _STORED_SHARE * memory
+            is_stored = self._is_worth_storing(blocks) and matrix <= _STORED_SHARE * memory
             if part is problem or not is_stored:
                 stored = StoredTriangle(blocks.dtype)
             product = stored.extend(own).product if is_stored else _operator(part, blocks.dtype, tol).product
