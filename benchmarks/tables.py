@@ -112,27 +112,26 @@ def runs(tables: dict[str, pd.DataFrame], rows: int | None, rivals: dict[str, An
                     yield keys | {"model": model} | measure(fit, data, seed)
 
 
-def report(tables: dict[str, pd.DataFrame], rows: int | None, rivals: dict[str, Any], *, noise: bool = False) -> None:
+def report(title: str, found: pd.DataFrame) -> None:
     """Each loss is over that of the first rival on the same split."""
-    found = pd.DataFrame(runs(tables, rows, rivals, noise)).set_index(["task", "table", "seed"])
-    models, reference = [OURS, *rivals], next(iter(rivals))
-    losses, seconds = (found.pivot(columns="model", values=name)[models] for name in ("loss", "seconds"))
-    ratios = losses.div(losses[reference], axis=0)
-    coverages = found[found["model"] == OURS]["coverage"].groupby("table").agg(["min", "mean", "max"])
+    models = found["model"].unique().tolist()
+    losses = found.pivot(index=["table", "seed"], columns="model", values="loss")
+    found = found.assign(ratio=found["loss"] / found.join(losses[models[1]], on=["table", "seed"])[models[1]])
 
-    def cells(ratios: pd.DataFrame, seconds: pd.DataFrame) -> list[str]:
-        first = seconds.xs(SEEDS[0], level="seed").sum()
-        return [f"{gmean(ratios[model].dropna()):.3f} in {first[model]:.1f} s" for model in models]
+    def cell(own: pd.DataFrame) -> str:
+        return f"{gmean(own['ratio']):.3f} in {own.loc[own['seed'] == SEEDS[0], 'seconds'].sum():.1f} s"
 
-    print(
-        f"\n{rows or 'All'} training rows{', noise' * noise}: the loss over {reference}'s, and the first split's time"
-    )
+    def row(name: str, part: pd.DataFrame) -> None:
+        shares = 100 * part["coverage"].dropna()
+        coverage = f"{shares.min():.1f}, {shares.mean():.1f}, {shares.max():.1f}" if len(shares) else ""
+        print_row(name, *(cell(part[part["model"] == model]) for model in models), coverage)
+
+    print(f"\n{title}: the loss over {models[1]}'s, and the first split's time")
     print_header("Table", *models, "Coverage of 90 %: least, mean, most")
-    for (task, name), own in ratios.groupby(["task", "table"]):
-        coverage = ", ".join(f"{100 * share:.1f}" for share in coverages.loc[name].dropna())
-        print_row(name, *cells(own, seconds.loc[task, name]), coverage)
-    for task, own in ratios.groupby("task"):
-        print_row(f"All of {task}", *cells(own, seconds.loc[task]), "")
+    for task, part in found.groupby("task"):
+        for name, own in part.groupby("table"):
+            row(name, own)
+        row(f"All of {task}", part)
 
 
 if __name__ == "__main__":
@@ -141,9 +140,14 @@ if __name__ == "__main__":
         measure(fit_learned, split(table, 0, WARM_UP_ROWS), 0)
     trees = {"LightGBM": boosting.fit_lightgbm, "HistGradientBoosting": boosting.fit_histogram}
     trees["CatBoost"] = boosting.fit_catboost
-    for part in sys.argv[2:] or ("6000", "whole", "small", "noise"):
-        if part in ("6000", "whole"):
-            report(tables, 6000 if part == "6000" else None, trees)
-        for rows in {"small": (100, 250, 500), "noise": (100, 500, 6000)}.get(part, ()):
-            rival = {"Linear": fit_linear} if part == "small" else {"Baseline": fit_baseline}
-            report(tables, rows, rival, noise=part == "noise")
+    parts = {
+        "6000": ([6000], trees),
+        "whole": ([None], trees),
+        "small": ([100, 250, 500], {"Linear": fit_linear}),
+        "noise": ([100, 500, 6000], {"Baseline": fit_baseline}),
+    }
+    for part in sys.argv[2:] or parts:
+        sizes, rivals = parts[part]
+        for rows in sizes:
+            found = pd.DataFrame(runs(tables, rows, rivals, noise=part == "noise"))
+            report(f"{rows or 'All'} training rows" + " of noise" * (part == "noise"), found)
