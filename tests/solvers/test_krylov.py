@@ -175,6 +175,19 @@ def test_a_weighted_sample_stands_for_the_easy_rows_within_the_tolerance(classes
     assert np.abs(thinned - optimum).max() < 0.05 * np.ptp(optimum)
 
 
+@pytest.mark.parametrize("classes", [2, 3])
+def test_the_first_sample_has_a_class_of_one_row(classes, monkeypatch, rng):
+    monkeypatch.setattr("gramless.solvers.named.krylov.LEAST_ROWS", 0)
+    y = rng.integers(classes - 1, size=3000)
+    y[np.random.default_rng(0).permutation(3000)[-1]] = classes - 1  # the row that a sample would take last
+    X = rng.normal(size=(3000, 4)) + 4 * np.eye(4)[y]
+    found, optimum = (
+        KernelLogisticRegression(30, gamma=0.1, solver="krylov", tol=tol, random_state=0).fit(X, y).decision_function(X)
+        for tol in (1e-3, 1e-6)
+    )
+    assert np.abs(found - optimum).max() < 0.05 * np.ptp(optimum)
+
+
 def test_without_a_penalty_it_interpolates(rng):
     X = rng.uniform(size=(3200, 4))
     y = np.sin(9 * X[:, 0]) + rng.normal(size=3200)

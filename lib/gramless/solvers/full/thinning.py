@@ -35,7 +35,7 @@ def minimise_thinned(problem: Problem, blocks: KernelBlocks, minimiser: Minimise
     """None if too few rows could be left out. The rows that `minimiser` gets always begin with those it last got."""
     n = len(problem.X)
     rng = np.random.default_rng(0)  # so that the result hardly depends on the seed
-    order = rng.permutation(n)
+    order = _with_every_class_first(rng.permutation(n), problem.targets)
     sizes = [n]
     while sizes[0] >= _GROWTH * _LEAST_SAMPLE:
         sizes.insert(0, sizes[0] // _GROWTH)
@@ -58,6 +58,13 @@ def minimise_thinned(problem: Problem, blocks: KernelBlocks, minimiser: Minimise
         if found.stop != CONVERGED or not np.any(shares[draws >= chances] > _OVERSHOOT):
             return kept.on_all_rows()._replace(steps=steps)
         chances, near = np.clip(shares, chances, 1), _NEAR
+
+
+def _with_every_class_first(order: Array, targets: Array) -> Array:
+    """A sample that lacked a class would rule it out, and no later solve could recover from that start."""
+    is_positive = targets[order] > 0
+    is_first = np.isin(np.arange(len(order)), [is_positive.argmax(axis=0), is_positive.argmin(axis=0)])
+    return np.concatenate([order[is_first], order[~is_first]])
 
 
 class _Kept:

@@ -33,7 +33,7 @@ _NO_PENALTY = 1e-10  # of k(x, x). It stands in for none, since the dual divides
 _TREE_ERROR = 0.01  # at most, in a decision value, for a coefficient of the size C
 _PRODUCTS = 15  # about, for the choice of the operator
 _STORED_SHARE = 0.8  # of the budget, at most, for the values of a costly kernel
-_SAMPLE_STEPS = 30  # a sample that lacks a class has no optimum
+_SAMPLE_STEPS = 30  # at most, since its solution is only a start
 
 _SQUARED_RANK_FOR_AN_OPERATION = 0.6  # of a product's row. To make U then takes about three products.
 _LEAST_RANK, _MOST_RANK = 16, 1500
