@@ -164,7 +164,7 @@ def test_the_time_left_follows_the_steps_that_it_foresees():
 @pytest.mark.parametrize(("classes", "features"), [(2, 4), (3, 120)])
 def test_a_weighted_sample_stands_for_the_easy_rows_within_the_tolerance(classes, features, monkeypatch, rng):
     monkeypatch.setattr("gramless.solvers.named.krylov.LEAST_ROWS", 0)
-    y = rng.choice(classes, 4000, p=[0.7, 0.3] if classes == 2 else [0.7, 0.298, 0.002])
+    y = rng.choice(classes, 4000, p=[0.7, 0.3] if classes == 2 else [0.7, 0.26, 0.04])
     X = rng.normal(size=(4000, features)) + 3.5 * np.eye(features)[y]
     fits = [
         KernelLogisticRegression(30, gamma=0.4 / features, solver="krylov", tol=tol, random_state=0).fit(X, y)
@@ -175,11 +175,12 @@ def test_a_weighted_sample_stands_for_the_easy_rows_within_the_tolerance(classes
     assert np.abs(thinned - optimum).max() < 0.05 * np.ptp(optimum)
 
 
+@pytest.mark.parametrize("rare_rows", [1, 100])
 @pytest.mark.parametrize("classes", [2, 3])
-def test_the_first_sample_has_a_class_of_one_row(classes, monkeypatch, rng):
+def test_a_rare_class_does_not_mislead_the_samples(classes, rare_rows, monkeypatch, rng):
     monkeypatch.setattr("gramless.solvers.named.krylov.LEAST_ROWS", 0)
     y = rng.integers(classes - 1, size=3000)
-    y[np.random.default_rng(0).permutation(3000)[-1]] = classes - 1  # the row that a sample would take last
+    y[np.random.default_rng(0).permutation(3000)[-rare_rows:]] = classes - 1  # the rows that a sample would take last
     X = rng.normal(size=(3000, 4)) + 4 * np.eye(4)[y]
     found, optimum = (
         KernelLogisticRegression(30, gamma=0.1, solver="krylov", tol=tol, random_state=0).fit(X, y).decision_function(X)

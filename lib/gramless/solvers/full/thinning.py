@@ -17,6 +17,7 @@ from gramless.solvers.full.iteration import Solution
 from gramless.solvers.full.stored import COSTLY_WORK
 
 LEAST_ROWS = 20_000  # with fewer, the samples save less than they cost
+_LEAST_CLASS = 100  # rows. The intercept of a smaller class has so little curvature that the sampling would move it.
 _GROWTH = 4  # each sample has this many times the rows of the last
 _LEAST_SAMPLE = 600
 _SAMPLE_TOL = 0.03  # a sample's optimum is no nearer than this to the next one's
@@ -34,6 +35,9 @@ Minimiser = Callable[[Problem, Solution | None, float | None], Solution]
 def minimise_thinned(problem: Problem, blocks: KernelBlocks, minimiser: Minimiser) -> Solution | None:
     """None if too few rows could be left out. The rows that `minimiser` gets always begin with those it last got."""
     n = len(problem.X)
+    positives = np.count_nonzero(problem.targets > 0, axis=0)
+    if min(positives.min(), n - positives.max()) < _LEAST_CLASS:
+        return None
     rng = np.random.default_rng(0)  # so that the result hardly depends on the seed
     order = _with_every_class_first(rng.permutation(n), problem.targets)
     sizes = [n]

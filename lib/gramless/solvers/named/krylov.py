@@ -54,7 +54,8 @@ class Krylov(Solver):
     classes share one softmax. The settings and the seed change the time, and the result only within `tol`.
 
     From 20,000 rows on, and unless `tol` is under its default, a classifier may let a weighted sample stand for the
-    rows that lie far on their own side of the boundary. That moves a decision value by about 2 % of their range.
+    rows that lie far on their own side of the boundary. That moves a decision value by about 2 % of their range,
+    and more for a small class that is nearly separable.
 
     Parameters
     ----------
