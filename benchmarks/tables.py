@@ -140,7 +140,7 @@ if __name__ == "__main__":
         measure(fit_learned, split(table, 0, WARM_UP_ROWS), 0)
     trees = {"LightGBM": boosting.fit_lightgbm, "HistGradientBoosting": boosting.fit_histogram}
     trees["CatBoost"] = boosting.fit_catboost
-    parts = {
+    parts: dict[str, tuple[list[int | None], dict[str, Any]]] = {
         "6000": ([6000], trees),
         "whole": ([None], trees),
         "small": ([100, 250, 500], {"Linear": fit_linear}),
