@@ -1,5 +1,7 @@
 """The exact product in O(len(X) len(Y) d) time and no more memory than a copy of the points."""
 
+from typing import Any
+
 import numpy as np
 
 from gramless.arrays import Array
@@ -26,6 +28,10 @@ class TiledOperator(KernelOperator):
     def __init__(self, X: Array, Y: Array, kernel: Kernel, *, rough: bool = False) -> None:
         super().__init__(X, Y, kernel)
         self._operands = pack(X, Y, kernel.require(kernel.profile, "The fused product needs a profile"), rough=rough)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """The layout follows the width of the processor's vectors, so a pickle's may not suit this one."""
+        TiledOperator.__init__(self, state["X"], state["Y"], state["kernel"])
 
     def product(self, weights: Array) -> Array:
         return tiled_product(self._operands, self.shape[0], weights, symmetric=self.X is self.Y)

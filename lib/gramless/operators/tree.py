@@ -6,6 +6,7 @@ the weights, so it holds for either sign, and the operator is linear (and symmet
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -42,6 +43,10 @@ class TreeOperator(KernelOperator):
         _node_maxima(self._targets, squared_reach(near, reach, Y.shape, tol, dtype), self._reach)
         self._tasks = _subtrees(self._targets, max(leaf, min(_TASK_ROWS, len(X) // 32)))
         self.share = self._estimate_share()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """The layout follows the width of the processor's vectors, so a pickle's may not suit this one."""
+        TreeOperator.__init__(self, state["X"], state["Y"], state["kernel"], state["tol"])
 
     def swapped(self) -> "TreeOperator":
         return TreeOperator(self.Y, self.X, self.kernel, self.tol)
