@@ -117,7 +117,7 @@ class _RowPlan:
         sweep = (experiment | row).get("sweep", {})
         for method, entry in methods.items():
             task = entry.get("task", experiment["task"])
-            reason = no_data or why_not_installed(entry.get("needs")) or row.get("skip", {}).get(method)
+            reason = row.get("skip", {}).get(method) or no_data or why_not_installed(entry.get("needs"))
             paced = pacer in methods and method != pacer
             for value, change in _variants(sweep, entry.get("settings", {}), shared["data"]):
                 for seed in range(_seeds(experiment, row, method, value)):
