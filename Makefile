@@ -4,7 +4,7 @@ CORES ?= all
 ARGS ?=
 
 # Two test processes, each with whole files, since the tests of a file share their runs of the workflow.
-PYTEST = .venv/bin/pytest --numprocesses 2 --dist loadfile
+PYTEST = .venv/bin/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 LIBRARY_TESTS = lib tests/test_*.py $(addprefix tests/,operators features solvers learning estimators promises)
 
 .PHONY: reproduce check test lint install pin

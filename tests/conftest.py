@@ -10,6 +10,12 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The long files come before the many short ones, so that both test processes end at about the same time."""
+    early = ("tests/estimators", "tests/workflow", "tests/test_docs", "tests/report")
+    items.sort(key=lambda item: next((i for i, start in enumerate(early) if item.nodeid.startswith(start)), len(early)))
+
+
 @pytest.fixture(autouse=True)
 def _no_mirror(monkeypatch):
     monkeypatch.delenv("GRAMLESS_MIRROR", raising=False)
