@@ -79,13 +79,16 @@ def _varies(values: Array) -> bool:
     return not is_rare_indicator or len(values) < 10 * _LEAST_ROWS
 
 
-def _knots(values: Array, pieces: int) -> Array:
+def spread_quantiles(values: Array, levels: Array) -> Array:
     """Quantiles of the rows and of the distinct values together, so that one common value does not take them all."""
     distinct = np.unique(values)
-    if len(distinct) <= pieces + 1:
-        return distinct
     both = np.concatenate([values, np.repeat(distinct, len(values) // len(distinct))])
-    return np.unique(np.quantile(both, np.linspace(0, 1, pieces + 1), method="nearest"))
+    return np.unique(np.quantile(both, levels, method="nearest"))
+
+
+def _knots(values: Array, pieces: int) -> Array:
+    distinct = np.unique(values)
+    return distinct if len(distinct) <= pieces + 1 else spread_quantiles(values, np.linspace(0, 1, pieces + 1))
 
 
 def _first_rises(values: Array, knots: Array) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gramless.arrays import Array
+from gramless.learning.kernel.warps import spread_quantiles
 
 MOST_COLUMNS = 500  # each costs a prediction for a sample
 _SHUFFLED_ROWS = 40_000  # for all columns together
@@ -60,7 +61,7 @@ class Probe:
         """The partial dependence: the mean answer when every row is given the same value in this column."""
         column = self._frame[name]
         if column.dtype.kind == "f":
-            values = _grid(column.dropna().to_numpy())
+            values = spread_quantiles(column.dropna().to_numpy(), _GRID)
         else:
             values = column.value_counts().index[:_MOST_CATEGORIES].to_numpy(object)
         return self._effect(name, values, values[:, None])
@@ -68,7 +69,7 @@ class Probe:
     def date_effects(self, name: str) -> list[Effect]:
         """The trend, along which each row keeps its weekday and its time, and then the effect of the weekday."""
         days = self._frame[name].dropna().to_numpy()
-        own, values = np.resize(days, len(self._frame[:_BACKGROUND_ROWS])), _grid(days)
+        own, values = np.resize(days, len(self._frame[:_BACKGROUND_ROWS])), spread_quantiles(days, _GRID)
         weekdays = (np.floor(own) - _A_MONDAY) % _WEEK
         seen = np.unique(weekdays).astype(int)
         if len(seen) < 2 or np.ptp(days) < _LEAST_WEEKS * _WEEK:
@@ -93,10 +94,3 @@ class Probe:
             return np.square(answers[:, 0] - truth)
         chances = answers[np.arange(len(truth)), truth]
         return 1 - chances if by_errors else -np.log(np.maximum(chances, _LEAST_PROBABILITY))
-
-
-def _grid(numbers: Array) -> Array:
-    """Quantiles of the rows and of the distinct values together, so that one common value does not take them all."""
-    distinct = np.unique(numbers)
-    both = np.concatenate([numbers, np.repeat(distinct, len(numbers) // len(distinct))])
-    return np.unique(np.quantile(both, _GRID, method="nearest"))
