@@ -44,6 +44,7 @@ class CentreBasis:
         self.unexplained = 1.0  # the share of the last candidates' variance that the centres before them missed
         self.preconditioner = Preconditioner()  # it serves any rows
         self._design: CentreDesign | None = None
+        self._room: Array | None = None
 
     @property
     def size(self) -> int:
@@ -81,7 +82,6 @@ class CentreBasis:
 
     def at(self, rows: Array) -> "CentreDesign":
         if self._design is None or not np.array_equal(self._design.rows, rows):
-            self._design = None  # its memory is needed
             self._design = CentreDesign(self, rows)
         return self._design
 
@@ -93,8 +93,19 @@ class CentreBasis:
     def _all_rows(self) -> Columns:
         return self.blocks.columns(None)
 
+    def room_for(self, rows: int) -> Array:
+        """For the kernel values of so many rows, or of as many as memory allows.
+
+        One design after another gets the same pages, since to touch a new page costs as much as to fill it.
+        """
+        if self._room is None:
+            affordable = int(self.memory / (self.size * self.blocks.dtype.itemsize))
+            self._room = np.empty((min(len(self.problem.X), affordable), self.size), self.blocks.dtype)
+        return self._room[:rows]
+
     def _forget(self) -> None:
         self._design = None
+        self._room = None
         self.preconditioner = Preconditioner()
 
     def _kernel_values(self, candidates: Array) -> tuple[Array, Array]:
@@ -128,8 +139,7 @@ class CentreDesign(Design):
         self.dtype = basis.blocks.dtype
         self.columns = basis.blocks.columns(basis.centres)
         self.tiles = row_blocks(len(rows), basis.size, entries=max(_TILE_ENTRIES, _LEAST_TILE_ROWS * basis.size))
-        affordable = int(basis.memory / (basis.size * self.dtype.itemsize))
-        self.stored = np.empty((min(len(rows), affordable), basis.size), self.dtype)
+        self.stored = basis.room_for(len(rows))
         for block in row_blocks(len(self.stored), row_size(basis.problem.X), entries=_FILLING_ENTRIES):
             self.columns.matrix(rows[block], self.stored[block])
 

@@ -89,7 +89,7 @@ def grow_until_verified(
     limit = TOLERANCE / (_OUTLIER_MARGIN if every_row else _ESTIMATE_MARGIN)
     last_error = math.inf
     while True:
-        remainder = Remainder(problem, basis.centres, basis.lower)
+        remainder = Remainder(problem, basis.centres, basis.lower, basis.blocks)
         error = remainder.error(point.values, run.rng, every_row=every_row)
         if run.history:
             run.history[-1]["error"] = error

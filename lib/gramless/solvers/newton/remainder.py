@@ -2,7 +2,7 @@
 
 The centres leave a remainder of the kernel, R = K - K[:, centres] K[centres, centres]^-1 K[centres, :]. Its columns
 are the functions that they cannot express. One Newton step along a few of those shows how much the fit would move
-if it could. The columns come from the true kernel in float64, so the check also sees what float32 has lost.
+if it could. The columns are in float64 wherever float32 would blur them, so the check also sees what that has lost.
 """
 
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from scipy.linalg import blas
 
 from gramless.arrays import Array, row_blocks
 from gramless.machine import run_tasks, serial_blas, threads_for
+from gramless.operators.blocks import KernelBlocks
 from gramless.operators.dense import kernel_matrix
 from gramless.solvers.base import Problem
 
@@ -22,6 +23,10 @@ _JITTER = 1e-6  # on the diagonal, since probes may depend on each other
 _LEAST_RANGE = 1e-9  # of their size: values that span less are constant but for rounding
 _TINY = 1e-300
 _NOISE = 1e-13  # of k(x, x): a smaller variance is rounding
+_SINGLE_ROUNDING = 3e-7  # of k(x, x), in a kernel value of float32
+_MOST_BLUR = 0.05  # of the penalty's curvature along a probe: as much as rounding may add to it
+_TILE_ENTRIES = 1 << 18  # kernel values that stay in cache until they are used
+_LEAST_TILE_ROWS = 512  # for an efficient matrix product
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,7 @@ class Remainder:
     problem: Problem
     centres: Array  # row numbers
     lower: Array  # the Cholesky factor of their kernel matrix
+    blocks: KernelBlocks  # those of the fit
 
     @serial_blas()
     def error(self, values: Array, rng: np.random.Generator, *, every_row: bool) -> float:
@@ -78,29 +84,42 @@ class Remainder:
 
     def _newton_system(self, probes: Array, slope: Array, curvature: Array) -> tuple[Array, Array, Array]:
         """R' slope, R' diag(curvature) R for each column of the targets, and R among the probes."""
-        X, kernel = self.problem.X, self.problem.kernel
-        sources = X[np.concatenate([probes, self.centres])].astype(np.float64)
-        explained = blas.dtrsm(1.0, self.lower, self._whitened(probes), lower=True, trans_a=True)
-        combination = np.vstack([np.eye(len(probes)), -explained])
+        X = self.problem.X
+        sources = np.concatenate([probes, self.centres])
+        whitened = self._whitened(probes)
+        combination = np.vstack([np.eye(len(probes)), -blas.dtrsm(1.0, self.lower, whitened, lower=True, trans_a=True)])
+        points = X[probes].astype(np.float64)
+        among_probes = kernel_matrix(points, points, self.problem.kernel, factorable=True) - whitened.T @ whitened
 
-        def remainder_at(rows: Array | slice) -> Array:
-            return kernel_matrix(X[rows].astype(np.float64), sources, kernel, factorable=True) @ combination
-
-        blocks = row_blocks(len(X), len(sources), entries=max(1 << 18, 512 * len(sources)))
+        kernel_columns = self._fine_enough(combination, among_probes.diagonal(), curvature).columns(sources)
+        combination = combination.astype(kernel_columns.dtype)
+        tiles = row_blocks(len(X), len(sources), entries=max(_TILE_ENTRIES, _LEAST_TILE_ROWS * len(sources)))
         threads = threads_for(len(X) * len(sources) * len(probes))
         columns = slope.shape[1]
+        buffers = np.empty((threads, tiles[0].stop, len(sources)), kernel_columns.dtype)
         gradients = np.zeros((threads, len(probes), columns))
         hessians = np.zeros((threads, columns, len(probes), len(probes)))
 
         def add(index: int, thread: int) -> None:
-            rows = blocks[index]
-            R = remainder_at(rows)
+            rows = tiles[index]
+            values = kernel_columns.matrix(rows, buffers[thread, : len(slope[rows])])
+            R = (values @ combination).astype(np.float64, copy=False)
             gradients[thread] += R.T @ slope[rows]
             for column in range(columns):
-                hessians[thread, column] += (R.T * curvature[rows, column]) @ R
+                weighted = R * np.sqrt(curvature[rows, column, None])
+                hessians[thread, column] += weighted.T @ weighted
 
-        run_tasks(add, len(blocks), threads)
-        return gradients.sum(axis=0), hessians.sum(axis=0), remainder_at(probes)
+        run_tasks(add, len(tiles), threads)
+        return gradients.sum(axis=0), hessians.sum(axis=0), among_probes
+
+    def _fine_enough(self, combination: Array, variances: Array, curvature: Array) -> KernelBlocks:
+        """The fit's own kernel values, unless their rounding would show in the Hessian. float32 halves the time."""
+        problem = self.problem
+        rounding = _SINGLE_ROUNDING * problem.diagonal.max() * np.linalg.norm(combination, axis=0)
+        false_curvature = rounding**2 * curvature.sum(axis=0).max()
+        if self.blocks.dtype == np.float64 or np.all(false_curvature <= _MOST_BLUR * problem.ridge * variances):
+            return self.blocks
+        return KernelBlocks(problem.X, problem.kernel, single=False)
 
     def _whitened(self, rows: Array) -> Array:
         """L^-1 K[centres, rows]."""
