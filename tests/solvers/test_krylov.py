@@ -206,3 +206,12 @@ def test_an_svm_that_starts_from_cells_matches_libsvm(monkeypatch, rng):
     ours = KernelSVC(10, gamma=100, solver=SMO(working_set=64)).fit(X, y)
     assert cuts
     assert ours.decision_function(X) == pytest.approx(SVC(C=10, gamma=100).fit(X, y).decision_function(X), abs=0.01)
+
+
+def test_an_svm_with_a_wide_kernel_does_not_start_from_cells(monkeypatch, rng):
+    monkeypatch.setattr(decomposition, "_CELL", 300)
+    monkeypatch.setattr(decomposition, "partition", lambda *given: pytest.fail("it cut cells"))
+    X = rng.normal(size=(2000, 30))
+    y = X[:, 0] + 2 * rng.normal(size=2000) > 0
+    ours = KernelSVC(10, gamma=0.02, solver=SMO(working_set=64)).fit(X, y)
+    assert ours.decision_function(X) == pytest.approx(SVC(C=10, gamma=0.02).fit(X, y).decision_function(X), abs=0.01)

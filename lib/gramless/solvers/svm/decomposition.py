@@ -4,7 +4,7 @@ A solution on a sample of the rows tells which of the others lie far from the ma
 moving are set aside, level within level, and have their gradient brought up to date on the way back: LIBSVM's
 shrinking, applied recursively.
 
-Where a sample has many free support vectors, the kernel is narrow and a sample says little. Then cells of near rows
+Where the kernel is narrow and a sample has many free support vectors, the sample says little. Then cells of near rows
 are solved each on its own, and that is the start (Hsieh, Si and Dhillon, 2014).
 """
 
@@ -28,6 +28,8 @@ _BAND_GOAL = 0.3  # the violation at which the work on those alone stops
 _SUPPORT_GROWTH = 1.5  # times the thinning: room for the support vectors of all rows, from those of a sample
 _CELL = 6000  # rows, at most
 _CELL_GOAL = 0.1  # the violation at which the work on a cell stops
+_MOST_OVERLAP = 0.1  # the mean kernel value between rows. With more, a cell's solution hangs on the other cells.
+_OVERLAP_ROWS = 128  # against as many others, to estimate it
 
 _FIRST_VIOLATION = 2  # that of alpha = 0. A larger one says nothing more of how far there is to go.
 _NEAR = 0.12  # of the violation: a row whose gradient is this near the intercept stays in the next level
@@ -88,13 +90,19 @@ class Decomposition:
         minority = (few - abs(y[:few].sum())) / 2
         if few > self.size and minority > _LEAST_MINORITY:
             sample = self._solved(index[:few], y[:few], aim[:few], _THINNING * bound[:few], _SAMPLE_GOAL)
-            is_narrow = np.count_nonzero((sample.a > sample.low) & (sample.a < sample.high)) > self.size
-            if is_narrow and self.places is not None and not self.is_costly and len(y) > 2 * _CELL:
+            is_detailed = np.count_nonzero((sample.a > sample.low) & (sample.a < sample.high)) > self.size
+            affords_cells = not self.is_costly and len(y) > 2 * _CELL
+            if self.places is not None and is_detailed and affords_cells and self._is_narrow(index):
                 self._start_from_cells(rows, self.places[index])
             else:
                 self._start_from(sample, rows, y, goal)
         self._reduce(rows, goal)
         return rows
+
+    def _is_narrow(self, index: Array) -> bool:
+        """The rows are in random order, so the first ones are a sample."""
+        rows, others = np.array_split(index[: 2 * _OVERLAP_ROWS], 2)
+        return bool(self.blocks.columns(others).matrix(rows).mean() < _MOST_OVERLAP * self.blocks.diagonal[rows].mean())
 
     def _start_from_cells(self, rows: Rows, places: Array) -> None:
         """With an intercept each cell's a sums to 0, and so does that of all."""
