@@ -208,24 +208,14 @@ mcm:
     workstation:
       settings: {tuning: {folds: 3, most_rows: 9000, trials: 12}}
       selection: {settings: {most_rows: 150000}}
-      experiments:  # Every row has the paper's size. A fit that takes minutes has fewer seeds.
+      experiments:  # Every row has the paper's size. Our own solver has three seeds where it takes minutes.
         large:
           threads: 1
-          rows:
-            mnist: {seeds: {ls-rff: 3, auto: 3}}
-            skin: {seeds: {auto: 3}}
-            covtype: {seeds: {auto: 1}}
-        checkerboard:
-          threads: 1
-          sweep: {rank: [100, 500, 900]}
-          rows: {checkerboard: {seeds: {nystrom: 1, rrls: 1}}}
+          rows: {mnist: &three {seeds: {auto: 3}}, skin: *three, covtype: *three}
+        checkerboard: {threads: 1, sweep: {rank: [100, 500, 900]}}
         multiclass:
           threads: 1
-          rows:
-            shuttle: {seeds: {auto: 3}}
-            connect-4: {seeds: {auto: 1}}
-            mnist: {seeds: {scrf: 3, ls-rff: 3, auto: 1}}
-            covtype: {skip: {auto: it would take most of the preset's budget.}}
+          rows: {shuttle: *three, connect-4: *three, mnist: *three, covtype: *three}
         growth: {threads: 1, sweep: {train: [20000, 60000, 180000]}}
         growth-exact: {threads: 1, sweep: {train: [1000, 2000, 4000]}}
 
