@@ -12,7 +12,7 @@ from sklearn import metrics
 from gramless.study.errors import StudyError
 from gramless.study.findings.aggregate import read_table, write_table
 from gramless.study.mcm.protocol import score
-from gramless.study.results import read_result
+from gramless.study.results import cpu_name, read_result
 from gramless.study.running.fitting import timed_decision
 from gramless.study.running.meter import Meter
 from gramless.study.running.metrics import accuracy, area_under_roc, label_scores
@@ -78,3 +78,11 @@ def test_a_newer_result_is_refused(tmp_path):
     (tmp_path / "result.json").write_text(json.dumps({"format": 3}))
     with pytest.raises(StudyError, match="format 3"):
         read_result(tmp_path / "result.json")
+
+
+@pytest.mark.parametrize(
+    ("given", "name"), [("AMD EPYC", "AMD EPYC (family 25 model 1)"), ("AMD EPYC 7763", "AMD EPYC 7763")]
+)
+def test_a_processor_without_a_number_in_its_name_gets_its_generation(tmp_path, given, name):
+    (tmp_path / "cpuinfo").write_text(f"cpu family\t: 25\nmodel\t\t: 1\nmodel name\t: {given}\n\n")
+    assert cpu_name(tmp_path / "cpuinfo") == name

@@ -73,8 +73,11 @@ def provenance() -> dict[str, Any]:
     }
 
 
-def cpu_name() -> str:
-    listing = Path("/proc/cpuinfo")
+def cpu_name(listing: Path = Path("/proc/cpuinfo")) -> str:
+    """A virtual machine may give one name to processors of several generations. Their family and model differ."""
     lines = listing.read_text().splitlines() if listing.exists() else []
-    names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
-    return names[0] if names else platform.processor() or platform.machine()
+    fields = {key.strip(): value.strip() for key, _, value in (line.partition(":") for line in lines)}
+    name = fields.get("model name") or platform.processor() or platform.machine()
+    if any(map(str.isdigit, name)) or not fields.keys() >= {"cpu family", "model"}:
+        return name
+    return f"{name} (family {fields['cpu family']} model {fields['model']})"
