@@ -68,6 +68,21 @@ def _numbers(column: pd.Series, categories: Sequence[str], before: int) -> Array
     return indicators.astype(float)
 
 
+def read_frame(stream: IO[bytes]) -> pd.DataFrame:
+    """A CSV table with a header, in which a gap is an empty field. Each column of text becomes a category."""
+    table = pd.read_csv(stream, keep_default_na=False, na_values=[""], low_memory=False)
+    if table.iloc[:, -1].isna().any():
+        raise ValueError(f"row {table.iloc[:, -1].isna().argmax() + 1} has no target")
+    return table.astype(dict.fromkeys(table.select_dtypes(exclude="number").columns, "category"))
+
+
+def frame_arrays(table: pd.DataFrame) -> tuple[Array, Array]:
+    """The target is the last column. A category becomes indicators, and a missing number stays NaN."""
+    labels = table.iloc[:, -1]
+    X = pd.get_dummies(table.iloc[:, :-1]).to_numpy(float)
+    return X, labels.to_numpy(float if pd.api.types.is_numeric_dtype(labels) else str)
+
+
 def read_libsvm(stream: IO[bytes], *, features: int) -> tuple[Array, Array]:
     """LIBSVM text. The width is given, since a file need not mention its first or last feature."""
     from sklearn.datasets import load_svmlight_file  # slow to import, and few sets need it

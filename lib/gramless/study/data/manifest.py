@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 FORMAT = 1
+FRAME = "table.parquet"  # beside the arrays of a data set of the kind "frame"
 
 
 def prepared_folder(name: str) -> Path:

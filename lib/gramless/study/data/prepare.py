@@ -19,17 +19,19 @@ from gramless.arrays import Array, row_blocks
 from gramless.io.archives import DAMAGE, steps_by_suffix, unpacked
 from gramless.io.atomic import write_text
 from gramless.io.formats import (
+    frame_arrays,
     line_blocks,
     read_cifar,
     read_cifar_batch,
     read_delimited,
+    read_frame,
     read_heights,
     read_idx,
     read_libsvm,
     read_npz,
 )
 from gramless.study.data.generators import GENERATORS
-from gramless.study.data.manifest import prepared_folder, sources_record
+from gramless.study.data.manifest import FRAME, prepared_folder, sources_record
 from gramless.study.data.own import read_own
 from gramless.study.data.sources import RAW, doubt_mark
 from gramless.study.errors import StudyError, plain_errors
@@ -86,6 +88,9 @@ def _store(name: str, entry: dict[str, Any], sources: list[Path], folder: Path) 
             np.lib.format.write_array_header_1_0(stream, header)
             stream.writelines(np.load(spool).astype(dtype).tobytes() for _ in labels)
     np.save(folder / "y.npy", np.concatenate(labels))
+    if entry.get("format", {}).get("kind") == "frame":  # for the methods that take categories as they are
+        with unpacked(sources[0], steps_by_suffix(sources[0])) as source:
+            read_frame(source).to_parquet(folder / FRAME)
 
 
 def _narrowed(X: Array) -> Array:
@@ -106,7 +111,7 @@ def _checked_blocks(name: str, entry: dict[str, Any], sources: list[Path]) -> It
             raise StudyError(f"the data set {name!r} cannot be read from {paths}: {error}.") from error
         if len(y) != len(X):
             raise StudyError(f"the data set {name!r} has {len(y):,} labels for {len(X):,} rows in {paths}.")
-        if not np.isfinite(X).all() and entry["format"]["kind"] != "table":
+        if not np.isfinite(X).all() and entry["format"]["kind"] not in ("table", "frame"):
             raise StudyError(f"the data set {name!r} holds NaN or infinity in {paths}.")
         rows, width = rows + len(X), X.shape[1]
         yield from ((X[block], y[block]) for block in row_blocks(*X.shape))
@@ -133,6 +138,8 @@ def _parts(name: str, entry: dict[str, Any], sources: list[Path]) -> Iterator[tu
                 yield from (read_delimited(block, before=before, **options) for before, block in line_blocks(stream))
             elif kind == "libsvm":
                 yield from (read_libsvm(block, features=entry["shape"][1]) for _, block in line_blocks(stream))
+            elif kind == "frame":
+                yield frame_arrays(read_frame(stream))
             elif kind == "heights":
                 yield read_heights(stream, **options)
             elif kind == "cifar" and ".bin" in source.suffixes:

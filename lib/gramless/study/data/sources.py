@@ -37,6 +37,8 @@ def by_hand(file: dict[str, Any]) -> str:
     place, source = (RAW / file["path"]).as_posix(), file.get("publisher")
     if not source:
         return f"Put it in the mirror, or at {place}."
+    if "tidy" in source:
+        return f"It is made from {source['url']}. Run the workflow where that can be reached, and copy {place}."
     return f"Download {source['url']} by hand, {'unpack it, ' if source.get('unpack') else ''}and save it as {place}."
 
 

@@ -141,6 +141,8 @@ def _check_dataset(name: str, entry: Section) -> None:
     kind = entry.get("format", {}).get("kind")
     for key in entry.get("format", {}):
         require_known(key, ["kind", *_FORMAT_KEYS.get(kind, [])], "key", f"datasets.{name}.format of kind {kind}")
+    if kind == "frame" and (len(entry["files"]) > 1 or "standardise" not in entry.get("scaling", {})):
+        raise StudyError(f"datasets.{name} is a frame, so it needs one file and `scaling: {{standardise: true}}`.")
     if "image" in entry and math.prod(entry["image"]) != entry["shape"][1]:
         raise StudyError(f"datasets.{name}.image does not multiply to its {entry['shape'][1]:,} features.")
     if entry.get("target", 0) >= entry["shape"][1]:
