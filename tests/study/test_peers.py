@@ -52,3 +52,11 @@ def test_each_of_our_estimators_gets_its_own_ratio():
         found = race(runs, ["a", "b"], slack)
         ratios[slack] = [found.ratio(line) for _, line in found.ours.iterrows()]
     assert ratios == {0.01: [5, 0], 0.1: [2, 0], 1: [2, 8]}
+
+
+def test_the_quick_decision_keeps_the_faintest_values_of_libsvm():
+    X, far = np.array([[0.0], [10.0]]), np.array([[-2.6], [12.6], [40.0]])
+    problem = Problem(X, one_versus_one(np.arange(2), 2), np.ones(2), Gaussian(100), Hinge(), 2, True)
+    model = solve(method_class("libsvm")(), problem)[0].model
+    assert np.sign(model.quick_decision(far)).ravel().tolist() == [-1, 1, 0]
+    np.testing.assert_allclose(model.quick_decision(far), model.decision(far), rtol=1e-9)

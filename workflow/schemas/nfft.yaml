@@ -25,6 +25,12 @@ settings:
     bias: {type: boolean}
     protocol: {enum: [authors, fair]}
     draws: *count
+    fewer_draws:  # for training sets of more than `above_rows`
+      type: object
+      additionalProperties: false
+      required: [above_rows, draws]
+      properties: {above_rows: *count, draws: *count}
+    timed_predictions: *count  # the first draws, whose predictions are timed. By default all are.
     validation: *share
     bounds:
       type: object

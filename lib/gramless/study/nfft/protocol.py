@@ -33,18 +33,27 @@ def pose(X: Array, y: Array, kernel: Kernel, C: float) -> Problem:
     return Problem(X, one_versus_one(y, 2), np.ones(len(X)), kernel, Hinge(), 1 / C, fit_intercept=True)
 
 
-def fit_and_score(spec: Spec, split: Split, kernel: Kernel, C: float) -> dict[str, Any]:
-    """A fit or a prediction that passes the time limit has the limit as its time, and no accuracy."""
+def fit_and_score(
+    spec: Spec, split: Split, kernel: Kernel, C: float, *, time_prediction: bool = True
+) -> dict[str, Any]:
+    """A fit or a prediction that passes the time limit has the limit as its time, and no accuracy.
+
+    Without `time_prediction`, LIBSVM's function is evaluated by matrix products. Its own way takes as long as its fit.
+    """
     spec, problem, limit = with_table1(spec), pose(split.X, split.y, kernel, C), spec["shared"]["time_limit"]
 
     def stages() -> Iterator[dict[str, Any]]:
         timed = timed_fit(spec, problem)
-        yield timed.facts | {"predict_seconds": limit}
+        yield timed.facts | ({"predict_seconds": limit} if time_prediction else {})
         model = timed.fit.model
         if not spec["shared"]["bias"] and isinstance(model, KernelExpansion):
             model = replace(model, intercept=np.zeros(1))
-        f, seconds = timed_decision(model, split.X_test)
-        yield {"accuracy": accuracy(f, split.y_test, split.classes, timed.loss), "predict_seconds": seconds}
+        if time_prediction:
+            f, seconds = timed_decision(model, split.X_test)
+            yield {"predict_seconds": seconds}
+        else:
+            f = getattr(model, "quick_decision", model.decision)(split.X_test)
+        yield {"accuracy": accuracy(f, split.y_test, split.classes, timed.loss)}
 
     warm_up(spec, problem)  # here, so that no child compiles within its limit
     return {"accuracy": np.nan} | limited_fit(limit, stages)

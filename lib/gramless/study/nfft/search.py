@@ -2,8 +2,10 @@
 
 The authors' protocol draws uniformly and keeps the best test accuracy. The fair one draws log-uniformly, on
 a scale that suits the number of features, ranks the draws on a part of the training rows, and fits the best again.
+A single draw needs no ranking, and is fitted once to all rows.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -22,10 +24,14 @@ _TRACED = ("accuracy", "fit_seconds", "predict_seconds", "timed_out", "duality_g
 
 def run(spec: Spec) -> Outcome:
     split, rules = load_split(spec["data"], spec["seed"]), spec["shared"]
-    trial = _validation_split(split, rules["validation"]) if rules["protocol"] == "fair" else split
+    fewer = rules.get("fewer_draws", {})
+    count = fewer["draws"] if len(split.X) > fewer.get("above_rows", math.inf) else rules["draws"]
+    has_ranking = rules["protocol"] == "fair" and count > 1
+    trial = _validation_split(split, rules["validation"]) if has_ranking else split
     windows = None if spec["solver"] == "libsvm" else informative_windows(trial.X, trial.y, classes=True)
-    draws = [_draw(spec, index, windows, split.X.shape[1]) for index in range(rules["draws"])]
-    tried = [fit_and_score(spec, trial, *draw) for draw in draws]
+    draws = [_draw(spec, index, windows, split.X.shape[1]) for index in range(count)]
+    timed = rules.get("timed_predictions", count)
+    tried = [fit_and_score(spec, trial, *draw, time_prediction=index < timed) for index, draw in enumerate(draws)]
     best = int(np.nan_to_num([row["accuracy"] for row in tried], nan=-1).argmax())
     final = tried[best] if trial is split else fit_and_score(spec, split, *draws[best])
 

@@ -5,13 +5,17 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from sklearn.metrics.pairwise import euclidean_distances
 from sklearn.svm import SVC
 
-from gramless.arrays import Array
+from gramless.arrays import Array, row_blocks
 from gramless.kernels.base import Kernel
 from gramless.losses import pair_votes
 from gramless.solvers.base import CONVERGED, Fit, Problem, Run, Solver
 from gramless.solvers.models import PairExpansion
+
+_UNDERFLOW = -746  # exp gives 0 below this, and slowly
+_TILE_ENTRIES = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,18 @@ class LibsvmModel:
     def decision(self, X: Array) -> Array:
         values = self.machine.decision_function(X)
         return values[:, None] if values.ndim == 1 else -values  # a pair's value favours its first class
+
+    def quick_decision(self, X: Array) -> Array:
+        """For two classes, by matrix products. Unlike ours it keeps the kernel's faintest values, as LIBSVM does.
+
+        Those decide a row if the kernel is nearly the identity and the intercept is 0.
+        """
+        machine, values = self.machine, np.empty((len(X), 1))
+        for rows in row_blocks(len(X), len(machine.support_), entries=_TILE_ENTRIES):
+            exponents = -machine.gamma * euclidean_distances(X[rows], machine.support_vectors_, squared=True)
+            K = np.exp(exponents, where=exponents > _UNDERFLOW, out=np.zeros_like(exponents))
+            values[rows] = K @ machine.dual_coef_.T
+        return values + machine.intercept_
 
     def as_expansion(self, kernel: Kernel) -> PairExpansion:
         """The same function, for where LIBSVM's own slow prediction is not what is being timed."""
