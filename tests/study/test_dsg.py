@@ -13,14 +13,15 @@ from sklearn.decomposition import PCA
 from gramless.io.formats import line_blocks, read_cifar, read_delimited, read_npz
 from gramless.losses import Softmax, one_versus_all
 from gramless.machine import thread_count
-from gramless.solvers import DSG, Auto
+from gramless.solvers import DSG, UDSG, Auto
 from gramless.solvers.base import Run
 from gramless.study.data.deformed import DeformedImages
 from gramless.study.data.fetch import fetch_all
 from gramless.study.data.prepare import prepare
 from gramless.study.data.sources import why_unobtainable
-from gramless.study.data.split import principal_components
-from gramless.study.dsg import descend
+from gramless.study.data.split import load_split, principal_components
+from gramless.study.dsg import descend, inputs
+from gramless.study.dsg.protocol import decisions
 from reference import blobs, gram, logistic_problem, solve
 
 
@@ -118,3 +119,27 @@ def test_the_optimum_of_several_classes_is_that_of_the_softmax():
     f = descend._to_the_end(spec, Auto(), problem)[0].model.decision(X)
     alpha = -problem.derivatives(f, problem.targets)[0] / problem.ridge
     assert gram(X, X, 0.5) @ alpha == pytest.approx(f, abs=1e-4)
+
+
+def test_one_pass_scores_the_models_of_a_run_as_each_would_alone():
+    X, signs = blobs(60)
+    models = []
+    run = Run(np.random.default_rng(0), max_iter=9, observer=lambda entry: models.append(run.snapshot()))
+    UDSG(block=8).solve(logistic_problem(X, signs), run)
+    assert len({len(model.coef) for model in models}) > 3
+    for together, model in zip(decisions(models, X), models, strict=True):
+        assert together == pytest.approx(model.decision(X), abs=1e-6)
+
+
+def test_principal_components_are_kept_for_the_same_rows_and_seed_alone(rng, workdir, monkeypatch):
+    monkeypatch.setattr(inputs, "_WORTH_KEEPING", 0)
+    folder = workdir / "data/prepared/toy"
+    folder.mkdir(parents=True)
+    np.save(folder / "y.npy", np.arange(50) % 2)
+    unset = dict.fromkeys(["boundary", "one_split", "regression", "target", "balanced", "positive", "scaling"])
+    data = unset | {"name": "toy", "train": 40, "test": 10, "components": 2, "precision": "float64"}
+    for _ in range(2):
+        np.save(folder / "X.npy", rng.normal(size=(50, 6)))
+        for seed in (0, 1, 0):
+            assert np.array_equal(inputs._shared_split(data, seed).X, load_split(data, seed).X)
+    assert len(list(workdir.glob("data/projections/**/output.pkl"))) == 4

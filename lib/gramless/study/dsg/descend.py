@@ -32,7 +32,8 @@ def run(spec: Spec) -> Outcome:
         fit, models, meter = _within_budget(spec, solver, problem, monitor)
     else:
         fit, models, meter = _to_the_end(spec, solver, problem)
-    trace = [{"seconds": seconds} | monitor.both(model) for seconds, model in models.items()]
+    scores = monitor.both(list(models.values()))
+    trace = [{"seconds": seconds} | score for seconds, score in zip(models, scores, strict=True)]
 
     pace = spec["parameters"].get("pace_seconds") or _convergence_time(trace, problem, monitor)
     by_then = [point for point in trace if point["seconds"] <= pace]

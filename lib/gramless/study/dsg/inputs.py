@@ -1,17 +1,24 @@
 """What a method sees of a data set: its rows, a stream of their deformations, or a network's features."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import cast
 
 import numpy as np
+from joblib import Memory
 
 from gramless.arrays import Array
 from gramless.solvers.base import Solver
 from gramless.study.data.deformed import DeformedImages
+from gramless.study.data.manifest import prepared_folder
 from gramless.study.data.split import Split, load_split, principal_components
 from gramless.study.errors import NotRun, StudyError
+from gramless.study.planning.digest import code_digest
 from gramless.study.running.fitting import Spec
 from gramless.study.seeds import generator
+
+_PROJECTIONS = Path("data", "projections")
+_WORTH_KEEPING = 3e7  # numbers in the training rows
 
 
 def load_inputs(spec: Spec, solver: Solver) -> Split:
@@ -22,7 +29,7 @@ def load_inputs(spec: Spec, solver: Solver) -> Split:
     if not rules.get("pretraining_steps") or not data["image"]:
         if hasattr(solver, "trunk"):
             raise NotRun("it trains on images, and this data set holds features.")
-        return load_split(data if data["image"] or "pretraining_steps" not in rules else _whole(data), spec["seed"])
+        return _shared_split(data if data["image"] or "pretraining_steps" not in rules else _whole(data), spec["seed"])
 
     from gramless.study.dsg import networks  # it imports PyTorch
 
@@ -33,6 +40,15 @@ def load_inputs(spec: Spec, solver: Solver) -> Split:
         solver.trunk = trunk
         return split
     return replace(split, X=networks.outputs(trunk, split.X), X_test=networks.outputs(trunk, split.X_test))
+
+
+def _shared_split(data: Spec, seed: int) -> Split:
+    """The principal components of wide rows take longer than a short run. All methods of a seed share them on disk."""
+    source = prepared_folder(data["name"]) / "X.npy"
+    if not data["components"] or data["train"] * np.load(source, mmap_mode="r").shape[1] < _WORTH_KEEPING:
+        return load_split(data, seed)
+    version = f"{code_digest(load_split.__module__)}-{source.stat().st_mtime_ns}"
+    return Memory(_PROJECTIONS / version, verbose=0).cache(load_split)(data, seed)
 
 
 def _whole(data: Spec) -> Spec:

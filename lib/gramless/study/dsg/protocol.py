@@ -9,6 +9,7 @@ from gramless.kernels.gaussian import Gaussian
 from gramless.kernels.rules import resolve_gamma
 from gramless.losses import Hinge, Logistic, Loss, Softmax, Squared, one_versus_all, one_versus_one
 from gramless.solvers.base import Model, Problem, Solver
+from gramless.solvers.models import FeatureModel
 from gramless.study.data.split import Split
 from gramless.study.errors import StudyError
 from gramless.study.methods import method_class
@@ -45,6 +46,17 @@ def configured_solver(spec: Spec) -> Solver:
     return solver.set_params(**common | spec["settings"])
 
 
+def decisions(models: list[Model], X: Array) -> list[Array]:
+    """The models of one doubly stochastic run share their blocks of features, so one pass over those serves all."""
+    staged = [model for model in models if isinstance(model, FeatureModel) and model.coef.ndim == 3]
+    if len(staged) < len(models):
+        return [model.decision(X) for model in models]
+    blocks = max(len(model.coef) for model in staged)
+    padded = [np.pad(model.coef, [(0, blocks - len(model.coef)), (0, 0), (0, 0)]) for model in staged]
+    values = staged[0].features.apply(X, np.concatenate(padded, axis=2))
+    return [part + model.intercept for part, model in zip(np.hsplit(values, len(staged)), staged, strict=True)]
+
+
 class Monitor:
     """Scores models on one fixed sample of the training rows, and on the test rows."""
 
@@ -53,14 +65,18 @@ class Monitor:
         self.problem, self.split, self.X, self.rows = problem, split, split.X[rows], rows
 
     def training(self, model: Model) -> dict[str, Any]:
-        """The mean loss leaves out the penalty: a sum of random features has no norm in the kernel's space."""
-        f, targets = model.decision(self.X), self.problem.targets[self.rows]
-        with np.errstate(over="ignore", invalid="ignore"):
-            loss = float(self.problem.loss.value(f, targets).sum()) / len(f)
-        return {"loss": loss, "train_error": self._error(f, self.split.y[self.rows])}
+        return self._on_training_rows(model.decision(self.X))
 
-    def both(self, model: Model) -> dict[str, Any]:
-        return self.training(model) | {"test_error": self._error(model.decision(self.split.X_test), self.split.y_test)}
+    def both(self, models: list[Model]) -> list[dict[str, Any]]:
+        """For the models of one run, in their order."""
+        values = zip(decisions(models, self.X), decisions(models, self.split.X_test), strict=True)
+        return [self._on_training_rows(f) | {"test_error": self._error(test, self.split.y_test)} for f, test in values]
+
+    def _on_training_rows(self, f: Array) -> dict[str, Any]:
+        """The mean loss leaves out the penalty: a sum of random features has no norm in the kernel's space."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            loss = float(self.problem.loss.value(f, self.problem.targets[self.rows]).sum()) / len(f)
+        return {"loss": loss, "train_error": self._error(f, self.split.y[self.rows])}
 
     def _error(self, f: Array, y: Array) -> float:
         """A percentage; for a regression, the squared error as one of the training targets' variance."""
