@@ -144,6 +144,7 @@ $defs:
           sampling_errors: {type: number, exclusiveMinimum: 0}
       reason: {type: string}
       cause: {type: string}
+      cause_if_inconclusive: {type: string}
       holds: {enum: [always, mostly, once, for one method]}
       any_data: {type: boolean}
       kind: {enum: [paper, finding, speed]}

@@ -39,6 +39,7 @@ _HOLDS = {
     "once": " in at least one case",
     "for one method": " in every case of at least one of the methods",
 }
+_CAUSES = {NOT_REPRODUCED: "cause", INCONCLUSIVE: "cause_if_inconclusive"}  # keys of a claim
 _ENOUGH = {"mostly": "most must pass", "once": "one must pass", "for one method": "all of one method must pass"}
 
 
@@ -53,7 +54,7 @@ class Finding:
     tally: str
     expected: str  # the published figures, or else what passes
     ours: str
-    cause: str  # of a claim that is not reproduced, where it has been looked into
+    cause: str  # of a claim that is not reproduced or inconclusive, where it has been looked into
     exemptions: list[str]  # why cases that ran do not count
     cases: list[dict[str, str]]
 
@@ -94,7 +95,7 @@ def _finding(study: Section, key: str, claim: Section, cases: pd.DataFrame) -> F
         tally=_tally(claim, cases),
         expected=expected,
         ours=ours,
-        cause=claim.get("cause", "") if outcome == NOT_REPRODUCED else "",
+        cause=claim.get(_CAUSES[outcome], "") if outcome in _CAUSES else "",
         exemptions=[reason for reason in dict.fromkeys(exemptions) if (cases["reason"] == reason).any()],
         cases=[_case(study, claim, case) for case in cases.to_dict("records")],
     )
