@@ -7,8 +7,6 @@ task covtype-all has no other side, and selects its own settings.
 
 import gzip
 import json
-import os
-import subprocess
 import sys
 import time
 import warnings
@@ -21,7 +19,7 @@ import pandas as pd
 from sklearn.metrics import log_loss
 
 import gramless
-from timing import peak_mb, print_header, print_row
+from timing import in_a_process, peak_mb, print_header, print_row
 
 # By task: the file, the training rows, the other checkout's estimator, ours, and the settings of both.
 LOGISTIC, RIDGE, INTELEX = "KernelLogisticRegression", "KernelRidge", "intelex"
@@ -91,19 +89,13 @@ def fit(task: str, folder: Path, estimator: str) -> dict[str, Any]:
     return found | {"score": f"{100 * model.score(X, y):.2f} %{loss}"}
 
 
-def in_a_process(task: str, folder: str, estimator: str, library: str | None) -> dict[str, Any]:
-    environment = os.environ | ({"PYTHONPATH": library} if library else {})
-    command = [sys.executable, __file__, "--fit", task, folder, estimator]
-    return json.loads(subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True).stdout)
-
-
 if __name__ == "__main__" and sys.argv[1] == "--fit":
     print(json.dumps(fit(sys.argv[2], Path(sys.argv[3]), sys.argv[4])))
 elif __name__ == "__main__":
     print_header("Task", "The other side", "This one", "Ratio")
     for name in sys.argv[3:] or TASKS:
         other, ours = TASKS[name][2:4]
-        theirs = in_a_process(name, sys.argv[2], other, sys.argv[1]) if other else None
-        own = in_a_process(name, sys.argv[2], ours, None)
+        theirs = in_a_process(name, sys.argv[2], other, library=sys.argv[1]) if other else None
+        own = in_a_process(name, sys.argv[2], ours)
         cells = (CELL.format(**side) if side else "" for side in (theirs, own))
         print_row(name, *cells, f"{theirs['seconds'] / own['seconds']:.1f}" if theirs else "")

@@ -5,7 +5,6 @@ code. It needs the extra `peers`.
 """
 
 import json
-import subprocess
 import sys
 from pathlib import Path
 
@@ -14,7 +13,7 @@ from sklearn.datasets import make_friedman1
 
 from gramless.study.outside.boosting import fit_lightgbm
 from tables import WARM_UP_ROWS, Split, fit_learned, measure
-from timing import peak_mb, print_header, print_row
+from timing import in_a_process, peak_mb, print_header, print_row
 
 TASKS = ("friedman", "covtype-elevation", "covtype-2", "covtype")
 SIZES, TEST_ROWS = (20_000, 200_000), 10_000
@@ -37,11 +36,6 @@ def fit(task: str, folder: str, rows: str, model: str) -> dict[str, float]:
     data = load(task, Path(folder), int(rows))
     measure(FITS[model], data._replace(X=data.X[:WARM_UP_ROWS], y=data.y[:WARM_UP_ROWS]), 0)
     return measure(FITS[model], data, 0) | {"megabytes": peak_mb()}
-
-
-def in_a_process(*arguments: object) -> dict[str, float]:
-    command = [sys.executable, __file__, "--fit", *map(str, arguments)]
-    return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
 
 
 if __name__ == "__main__" and sys.argv[1] == "--fit":

@@ -1,8 +1,13 @@
 """Timing shared by the benchmarks. Run them on an otherwise idle machine."""
 
+import json
+import os
 import resource
+import subprocess
+import sys
 import time
 from collections.abc import Callable
+from typing import Any
 
 from gramless.machine import thread_count
 from gramless.study.results import cpu_name
@@ -16,6 +21,13 @@ def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def in_a_process(*arguments: object, library: str | None = None) -> dict[str, Any]:
+    """What the running script prints as JSON for `--fit ARGUMENTS`. `library` is the folder of another gramless."""
+    environment = os.environ | ({"PYTHONPATH": library} if library else {})
+    command = [sys.executable, sys.argv[0], "--fit", *map(str, arguments)]
+    return json.loads(subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True).stdout)
 
 
 def peak_mb() -> int:
