@@ -99,10 +99,18 @@ class View:
         threads = plural(int(ran["threads"].max()), "thread")
         counts = _seed_counts(ran)["seeds"]
         seeds = plural(ran["seed"].nunique(), "seed") + (" unless noted" if counts.nunique() > 1 else "")
-        warning = f" Warning: {MIXED_CPUS}, and do not compare." if mixed_cpus(ran) else ""
+        warning = f" Warning: {MIXED_CPUS}, and {self._incomparable(ran)}." if mixed_cpus(ran) else ""
         if len(made_by := commits(ran)) > 1:
             warning += f" Its results come from the commits {' and '.join(made_by)}."
         return f"Preset {self.preset}: {seeds}, {threads}, {', '.join(ran['cpu'].unique())}.{warning}"
+
+    def _incomparable(self, ran: pd.DataFrame) -> str:
+        """Names the methods that ran on another CPU than most results, unless all did."""
+        odd = ran.loc[ran["cpu"] != ran["cpu"].mode().iloc[0], "method"].unique()
+        if len(odd) == ran["method"].nunique():
+            return "do not compare"
+        labels = (self.study["methods"].get(method, {}).get("label", method) for method in odd)
+        return f"those of {' and '.join(labels)} do not compare with the rest"
 
     def data_notes(self, *experiments: str, sizes: bool = False, methods: bool = True) -> list[str]:
         """A note for each row that is marked or did not run; with `sizes`, for the others too.
