@@ -208,16 +208,45 @@ mcm:
     workstation:
       settings: {tuning: {folds: 3, most_rows: 9000, trials: 12}}
       selection: {settings: {most_rows: 150000}}
-      experiments:  # Every row has the paper's size. Our own solver has three seeds where it takes minutes.
+      experiments:  # Every row has the paper's size. Our own solver has fewer seeds where it takes minutes.
         large:
           threads: 1
-          rows: {mnist: &three {seeds: {auto: 3}}, skin: *three, covtype: *three}
+          rows: {mnist: &three {seeds: {auto: 3}}, skin: *three, covtype: &one {seeds: {auto: 1}}}
         checkerboard: {threads: 1, sweep: {rank: [100, 500, 900]}}
         multiclass:
           threads: 1
-          rows: {shuttle: *three, connect-4: *three, mnist: *three, covtype: *three}
+          rows:
+            shuttle: *three
+            connect-4: *one
+            mnist: *one
+            covtype: {skip: {auto: it would take most of the preset's budget.}}
         growth: {threads: 1, sweep: {train: [20000, 60000, 180000]}}
         growth-exact: {threads: 1, sweep: {train: [1000, 2000, 4000]}}
+      claims:  # Why a verdict is open hangs on the seeds, so it belongs to this preset.
+        small-baselines:
+          cause_if_inconclusive: >-
+            A missing detail: the paper gives the number of random features only as O(d), and we take 2 d. With so few,
+            the two random feature methods vary between seeds by 10 to 16 points on Australian, where they fall short.
+            On Banana they are about 2 points above the published figures. Both Nystrom methods agree everywhere.
+        baselines-by-protocol:
+          cause_if_inconclusive: >-
+            Ten seeds are too few for one case. SCRF on Skin is within 0.01 point of the published figure, but its
+            interval is nearly as wide as the accepted range.
+        macro-f1:
+          cause_if_inconclusive: >-
+            Ten seeds are too few for one case. SCRF on CovtypeM is within 0.1 point of the published figure, but its
+            interval reaches just past the accepted range.
+        true-model-is-better:
+          cause_if_inconclusive: >-
+            Our solver has one or three seeds on the slow rows, which is too few for an interval to decide.
+        faster-than-features:
+          cause_if_inconclusive: >-
+            One case is too close to call. On seven-class Shuttle, SCRF has only 18 features, and both methods take
+            about 0.15 s. The paper's own tables make an exception of Shuttle too.
+        newton-equations:
+          cause_if_inconclusive: >-
+            On our generated set, equations (10) and (15) both take under 4 ms, and their times vary by more than they
+            differ. Both are hundreds of times faster than equation (9).
 
   # A claim compares a metric of the results picked by `where` with an interval. docs/configuration.md has the rules.
   claims:
@@ -442,6 +471,10 @@ mcm:
       against: {sweep: 100}
       accept: {min: 0}
       reason: An ordering, between the ends of the paper's range.
+      cause: >-
+        A missing detail: the paper gives neither its predictor nor its parameters for this set. With the true kernel,
+        which matches its other tables, Nystrom's AUC is above 99.98 at every rank and falls by 0.01 point. Through its
+        own features the AUC does rise, from 80 to 96.
     log-linear-time:
       statement: An iteration of the circulant method costs O(n log n).
       source: Table 1

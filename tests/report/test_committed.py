@@ -7,7 +7,9 @@ import pytest
 
 from browsing import assert_links_lead_somewhere, assert_opens_in_a_browser
 from gramless.study.findings.aggregate import read_table
-from reference import ROOT, raw_config, run_snakemake
+from gramless.study.findings.verdicts import NOT_REPRODUCED, verdict
+from gramless.study.planning.config import load_config
+from reference import ROOT, SCHEMAS, raw_config, run_snakemake
 
 COMMITTED = ROOT / "reports/workstation"
 STUDIES = raw_config()["studies"]
@@ -60,10 +62,24 @@ def test_no_job_failed_and_each_that_did_not_run_has_its_reason():
     assert (results.query("status != 'ok'")["reason"] != "").all()
 
 
-def test_each_claim_that_is_not_reproduced_has_a_cause():
+@pytest.mark.parametrize("study", STUDIES)
+def test_each_claim_that_is_not_reproduced_has_a_cause(study):
+    claims = load_config(raw_config({"preset": "workstation"}), SCHEMAS).studies[study]["claims"]
+    cases = read_table(COMMITTED / study / "claims.csv")
+    for key, claim in claims.items():
+        if claim.get("kind") != "speed" and verdict(claim, cases[cases["claim"] == key]) == NOT_REPRODUCED:
+            assert claim.get("cause"), key
+
+
+def test_the_scorecard_shows_the_causes_of_failed_and_of_open_claims():
     page = (COMMITTED / "index.html").read_text()
     failures = page.count(">not reproduced</span>") + page.count(">refuted</span>")
-    assert failures == page.count("<b>Cause.</b>") > 0
+    assert 0 < failures < page.count("<b>Cause.</b>") <= failures + page.count(">inconclusive</span>")
+
+
+def test_every_cell_of_the_circulant_papers_methods_has_ten_seeds():
+    fits = read_table(COMMITTED / "mcm/results.csv.gz").query("status == 'ok' and task in ['fit', 'boundary']")
+    assert set(fits.groupby(["experiment", "row", "method", "sweep"], dropna=False)["seed"].nunique()) == {10}
 
 
 def test_each_finding_in_the_readme_links_to_the_verdict_that_it_reports():
