@@ -5,6 +5,7 @@ against boosted trees; small, against a linear model; and noise. A quarter of ea
 extra `peers`.
 """
 
+import lzma
 import sys
 import time
 import warnings
@@ -22,6 +23,7 @@ from sklearn.pipeline import make_pipeline
 
 from gramless import LearnedKernelClassifier, LearnedKernelRegressor
 from gramless.estimators.preparation import TablePreparation
+from gramless.io.formats import read_frame
 from gramless.study.outside import boosting
 from timing import print_header, print_row
 
@@ -41,9 +43,10 @@ class Split(NamedTuple):
 
 
 def read(path: Path) -> pd.DataFrame:
-    table = pd.read_csv(path, keep_default_na=False, na_values=[""])
+    with lzma.open(path) as stream:
+        table = read_frame(stream)
     table.columns = [f"x{place}" for place in range(table.shape[1])]  # LightGBM refuses some characters in a name
-    return table.astype(dict.fromkeys(table.select_dtypes(exclude="number").columns, "category"))
+    return table
 
 
 def split(table: pd.DataFrame, seed: int, rows: int | None, *, noise: bool = False) -> Split:
