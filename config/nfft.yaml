@@ -65,7 +65,7 @@ nfft:
   experiments:
     margin:  # Figure 1
       task: margin
-      seeds: 1
+      seeds: 10
       settings: {ipm: {as_printed: false, tol: 1.0e-7, max_iter: 300, method: dense}}
       rows:
         plane: {label: Two separable classes, data: separable, parameters: {length: 20, C: 10000}}
@@ -110,6 +110,7 @@ nfft:
     quick:
       settings: {time_limit: 10, draws: 2}
       experiments:
+        margin: {seeds: 1}
         preconditioners:
           seeds: 1
           sweep: {train: [1500]}
@@ -129,6 +130,7 @@ nfft:
     workstation:
       settings: {time_limit: 180, draws: 4}
       experiments:
+        margin: {seeds: 1}
         preconditioners:
           seeds: 3
           rows: {rank-50: &susy {data: susy-8}, rank-200: *susy, rank-1000: *susy}

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from gramless.report.exhibits import Plot
-from gramless.report.numbers import count, number
+from gramless.report.numbers import count, plural
 from gramless.report.style import BANDS, begin_panel, curve, look, panels, plain, shared_legend, size_ticks
 from gramless.report.view import Row, View
 
@@ -25,11 +25,12 @@ def figure1(view: View) -> Plot:
     figure, axes = panels(len(cells), max(len(cells), 1), width=5.5, height=4)
     for index, (panel, (row, method)) in enumerate(zip(axes, cells, strict=True)):
         if begin_panel(panel, index, row.label, row):
-            _draw_margin(panel, row.trace("points", method), row.trace("surface", method))
+            _draw_margin(panel, *(row.trace(name, method).query("seed == 0") for name in ("points", "surface")))
     shared_legend(figure, 5)
     caption = (
         "The maximal margin classifier. The paper's figure is a sketch; this is a fit by the interior point method, "
-        f"run to convergence with a kernel so wide that it is almost linear. {view.conditions('margin')}"
+        f"run to convergence with a kernel so wide that it is almost linear. The first seed is drawn. "
+        f"{view.conditions('margin')}"
     )
     return Plot(caption, figure, view.data_notes("margin", sizes=True))
 
@@ -145,12 +146,28 @@ def figure5(view: View) -> Plot:
         f"A cross marks a time that includes a run stopped at the limit of {view.study['settings']['time_limit']:g} s, "
         f"and is a lower bound; such a run has no accuracy. {BANDS} {view.conditions(*_PROTOCOLS)}"
     )
-    draws = [
-        f"{row.label}: {number(row.results['draws'].max(), 'iterations')} draws at each size."
-        for row in columns
-        if not row.reason
+    draws = [_draws_note(row) for row in columns if not row.reason]
+    return Plot(caption, figure, draws + _prediction_notes(view) + view.data_notes(*_PROTOCOLS))
+
+
+def _draws_note(row: Row) -> str:
+    draws = row.results.groupby("train")["draws"].max().astype(int)
+    if draws.nunique() == 1:
+        return f"{row.label}: {plural(draws.iloc[0], 'draw')} at each size."
+    fewer = draws[draws < draws.max()]
+    note = (
+        f"{row.label}: {plural(draws.max(), 'draw')} up to {count(draws[draws == draws.max()].index.max())} rows, and "
+        f"{plural(fewer.max(), 'draw')} from {count(fewer.index.min())} on."
+    )
+    return note + " One draw is no search, so it shows a method at random parameters." * int(fewer.max() == 1)
+
+
+def _prediction_notes(view: View) -> list[str]:
+    experiments = (view.study["experiments"].get(name, {}) for name in _PROTOCOLS)
+    limits = {(view.study["settings"] | entry.get("settings", {})).get("timed_predictions") for entry in experiments}
+    return [
+        f"Predictions are timed for at most the first {plural(limit, 'draw')}." for limit in sorted(limits - {None})
     ]
-    return Plot(caption, figure, draws + view.data_notes(*_PROTOCOLS))
 
 
 def _draw_by_size(axes: Axes, runs: pd.DataFrame, metric: str, method: str | int, label: str, dashes: str) -> None:
