@@ -11,13 +11,14 @@ from pathlib import Path
 import pandas as pd
 from sklearn.datasets import make_friedman1
 
-from gramless.study.outside.boosting import fit_lightgbm
-from tables import WARM_UP_ROWS, Split, fit_learned, measure
+from gramless.study.peers.boosting import fit_stopped_lightgbm
+from gramless.study.peers.table import fit_learned, warm_up
+from tables import Split, measure
 from timing import in_a_process, peak_mb, print_header, print_row
 
 TASKS = ("friedman", "covtype-elevation", "covtype-2", "covtype")
 SIZES, TEST_ROWS = (20_000, 200_000), 10_000
-FITS = {"ours": fit_learned, "lightgbm": fit_lightgbm}
+FITS = {"ours": fit_learned, "lightgbm": fit_stopped_lightgbm}
 
 
 def load(task: str, folder: Path, rows: int) -> Split:
@@ -34,7 +35,7 @@ def load(task: str, folder: Path, rows: int) -> Split:
 
 def fit(task: str, folder: str, rows: str, model: str) -> dict[str, float]:
     data = load(task, Path(folder), int(rows))
-    measure(FITS[model], data._replace(X=data.X[:WARM_UP_ROWS], y=data.y[:WARM_UP_ROWS]), 0)
+    warm_up(FITS[model], data.X, data.y, data.regression)
     return measure(FITS[model], data, 0) | {"megabytes": peak_mb()}
 
 

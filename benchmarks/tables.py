@@ -1,8 +1,7 @@
-"""The learned kernel on ordinary tables: python benchmarks/tables.py FOLDER [PART ...]
+"""The learned kernel on few rows and on noise: python benchmarks/tables.py FOLDER [PART ...]
 
-FOLDER holds the tables as NAME.csv.xz, each with its target last and its classes as text. The parts are 6000 and whole,
-against boosted trees; small, against a linear model; and noise. A quarter of each table is for testing. It needs the
-extra `peers`.
+FOLDER holds the tables as NAME.csv.xz, each with its target last and its classes as text. The parts are small, against
+a linear model, and noise, against a constant. A quarter of each table is for testing.
 """
 
 import lzma
@@ -21,16 +20,14 @@ from sklearn.linear_model import LogisticRegression, RidgeCV
 from sklearn.model_selection import GridSearchCV, KFold
 from sklearn.pipeline import make_pipeline
 
-from gramless import LearnedKernelClassifier, LearnedKernelRegressor
 from gramless.estimators.preparation import TablePreparation
 from gramless.io.formats import read_frame
-from gramless.study.outside import boosting
+from gramless.study.peers.table import fit_learned, warm_up
 from timing import print_header, print_row
 
 SEEDS = (0, 1, 2)
 TRAINING_SHARE = 0.75
 LEAST_PROBABILITY = 1e-15
-WARM_UP_ROWS = 1500  # a fit to so many loads the compiled code that a larger one needs
 OURS = "Learned kernel"
 
 
@@ -44,9 +41,7 @@ class Split(NamedTuple):
 
 def read(path: Path) -> pd.DataFrame:
     with lzma.open(path) as stream:
-        table = read_frame(stream)
-    table.columns = [f"x{place}" for place in range(table.shape[1])]  # LightGBM refuses some characters in a name
-    return table
+        return read_frame(stream)
 
 
 def split(table: pd.DataFrame, seed: int, rows: int | None, *, noise: bool = False) -> Split:
@@ -63,10 +58,6 @@ def split(table: pd.DataFrame, seed: int, rows: int | None, *, noise: bool = Fal
         classes = np.unique(y[training])
         test, y = test[np.isin(y[test], classes)], np.searchsorted(classes, y)
     return Split(X.iloc[training], y[training], X.iloc[test], y[test], regression)
-
-
-def fit_learned(X: pd.DataFrame, y: np.ndarray, regression: bool, seed: int) -> Any:
-    return (LearnedKernelRegressor if regression else LearnedKernelClassifier)(random_state=seed).fit(X, y)
 
 
 def fit_linear(X: pd.DataFrame, y: np.ndarray, regression: bool, seed: int) -> Any:
@@ -104,15 +95,13 @@ def measure(fit: Callable[..., Any], data: Split, seed: int) -> dict[str, float]
     return found | {"loss": np.sqrt(np.mean((model.predict(data.X_test) - data.y_test) ** 2))}
 
 
-def runs(tables: dict[str, pd.DataFrame], rows: int | None, rivals: dict[str, Any], noise: bool) -> Iterator[dict]:
-    """CatBoost is so slow that it has the first split alone."""
+def runs(tables: dict[str, pd.DataFrame], rows: int, rivals: dict[str, Any], noise: bool) -> Iterator[dict]:
     for name, table in tables.items():
         for seed in SEEDS:
             data = split(table, seed, rows, noise=noise)
             keys = {"task": "regression" if data.regression else "classes", "table": name, "seed": seed}
             for model, fit in ({OURS: fit_learned} | rivals).items():
-                if model != "CatBoost" or seed == SEEDS[0]:
-                    yield keys | {"model": model} | measure(fit, data, seed)
+                yield keys | {"model": model} | measure(fit, data, seed)
 
 
 def report(title: str, found: pd.DataFrame) -> None:
@@ -140,12 +129,9 @@ def report(title: str, found: pd.DataFrame) -> None:
 if __name__ == "__main__":
     tables = {path.name.split(".")[0]: read(path) for path in sorted(Path(sys.argv[1]).glob("*.csv.xz"))}
     for table in tables.values():
-        measure(fit_learned, split(table, 0, WARM_UP_ROWS), 0)
-    trees = {"LightGBM": boosting.fit_lightgbm, "HistGradientBoosting": boosting.fit_histogram}
-    trees["CatBoost"] = boosting.fit_catboost
-    parts: dict[str, tuple[list[int | None], dict[str, Any]]] = {
-        "6000": ([6000], trees),
-        "whole": ([None], trees),
+        whole = split(table, 0, None)
+        warm_up(fit_learned, whole.X, whole.y, whole.regression)
+    parts: dict[str, tuple[list[int], dict[str, Any]]] = {
         "small": ([100, 250, 500], {"Linear": fit_linear}),
         "noise": ([100, 500, 6000], {"Baseline": fit_baseline}),
     }
@@ -153,4 +139,4 @@ if __name__ == "__main__":
         sizes, rivals = parts[part]
         for rows in sizes:
             found = pd.DataFrame(runs(tables, rows, rivals, noise=part == "noise"))
-            report(f"{rows or 'All'} training rows" + " of noise" * (part == "noise"), found)
+            report(f"{rows} training rows" + " of noise" * (part == "noise"), found)

@@ -3,49 +3,59 @@
 # `lambda`, all models take `C`.
 peers:
   title: The library against its peers
-  exhibits: [table1, table2, table3, figure1, figure2, figure3]
+  exhibits: [table1, table2, table3, table4, figure1, figure2, figure3, figure4, figure5]
   introduction:
     text: >-
-      This study reproduces no paper: it times our own library against other ways to fit a kernel model on a CPU.
-      Each ratio rests on few seeds, and changes a good deal with the accuracy that a peer is asked to reach, so none
-      gets a verdict. Figure 1 shows the score and the time of every fit.
-    picture: figure1
+      This study reproduces no paper, and gives no verdict. It times each estimator of our library against other
+      programs that fit the same kernel model on a CPU, in Table 1 and Figure 1. It also holds our learned kernel against
+      boosted trees on ordinary tables, in Table 4 and Figure 4.
+    picture: figure4
 
   settings:
     time_limit: 3600     # seconds, for one fit and again for one prediction
-    repeat_short: true   # time a fit of under 2 s three times, and keep the least
+    repeat_short: true   # time a kernel model's fit of under 2 s three times, and keep the least
     repeats: 3           # of a product
-    peers: [libsvm, intelex, nystroem]
-    slack: 0.1           # a ratio compares fits within this many points of the best peer's accuracy.
-                         # Table 1 also tries multiples of it.
+    peers: [libsvm, intelex, nystroem, kernel-ridge]
+    slack: 0.1           # a peer must come within this many points of our score. Table 1 also tries multiples of it.
 
   own_parameters: {gamma: scale, C: 10}  # for a user's table that names none
 
+  # Methods with the same task fit the same model, and only those are held against each other.
   methods:
-    auto: {label: "auto, logistic or ridge", solver: auto, experiments: [tasks, growth]}
-    auto-svm: {label: "auto, SVM", solver: auto, task: svm, experiments: [tasks, growth]}
-    nystrom: {label: "nystrom, capped rank", solver: nystrom, settings: {rank: 500}, experiments: [tasks]}
-    libsvm: {label: LIBSVM, solver: libsvm, task: svm, settings: {cache_mb: 8000}, experiments: [tasks, growth]}
-    intelex: {label: scikit-learn-intelex, solver: intelex, task: svm, needs: sklearnex, experiments: [tasks, growth]}
+    auto: {label: "gramless, logistic or ridge", solver: auto, experiments: &all [tasks, regressions, growth]}
+    auto-svm: {label: "gramless, SVM", solver: auto, task: svm, experiments: *all}
+    nystrom: {label: "gramless, capped rank", solver: nystrom, settings: {rank: 500}, experiments: &both [tasks, regressions]}
+    libsvm: {label: LIBSVM, solver: libsvm, task: svm, settings: {cache_mb: 8000}, experiments: *all}
+    intelex: {label: scikit-learn-intelex, solver: intelex, task: svm, needs: sklearnex, experiments: *all}
     nystroem:
       label: Nystroem, Cholesky
       solver: nystroem
       settings: {rank: 400, optimiser: newton-cholesky}
-      experiments: [tasks, growth]
+      experiments: *all
     nystroem-64:  # In float32 that optimiser can fall back on a far slower one. Where it does not, float32 is faster.
       label: Nystroem, Cholesky, float64
       solver: nystroem
       settings: {rank: 400, optimiser: newton-cholesky, precision: float64}
-      experiments: [tasks]
+      experiments: *both
     nystroem-cg:
       label: Nystroem, CG
       solver: nystroem
       settings: {rank: 400, optimiser: newton-cg}
       experiments: [tasks]
+    nystroem-svm: {label: "Nystroem, LIBLINEAR", solver: nystroem, task: svm, settings: {rank: 400}, experiments: *both}
+    kernel-ridge: {label: scikit-learn's KernelRidge, solver: kernel-ridge, experiments: [regressions]}
     product: {label: gramless, task: product, settings: {product: ours}, experiments: [product]}
     chunked: {label: scikit-learn in chunks, task: product, settings: {product: chunked}, experiments: [product]}
     keops: {label: KeOps, task: product, needs: pykeops, settings: {product: keops}, experiments: [product]}
     sgemm: {label: SGEMM bound, task: product, settings: {product: sgemm}, experiments: [product]}
+    # The part of a label before its comma names the library, and a figure joins that library's points.
+    learned: {label: Learned kernel, settings: {model: learned}, <<: &table {task: table, experiments: [tables]}}
+    lightgbm: {label: "LightGBM, defaults", needs: lightgbm, settings: {model: lightgbm}, <<: *table}
+    lightgbm-stopped: {label: "LightGBM, stopped early", needs: lightgbm, settings: {model: lightgbm-stopped}, <<: *table}
+    histogram: {label: "HistGradientBoosting, defaults", settings: {model: histogram}, <<: *table}
+    histogram-stopped: {label: "HistGradientBoosting, stopped early", settings: {model: histogram-stopped}, <<: *table}
+    catboost-short: {label: "CatBoost, 200 trees", needs: catboost, settings: {model: catboost-short}, <<: *table}
+    catboost: {label: "CatBoost, defaults", needs: catboost, settings: {model: catboost}, <<: *table}
 
   experiments:
     tasks:
@@ -99,18 +109,22 @@ peers:
           parameters: *mnist
           sweep: {rank: [500, 2000]}
           skip: &hessian {nystroem: &tenfold its Hessian has ten times the rank., nystroem-64: *tenfold}
+    regressions:  # The parameters are the study's own defaults, and the target is standardised.
+      task: smooth
+      seeds: 10
+      threads: 2
+      precision: float32
+      test: 50000
+      sweep: {rank: [500, 2000]}
+      rows:
+        pol: {label: Pol, data: table-pol, parameters: &defaults {gamma: scale, C: 10}}
+        protein: {label: Protein, data: table-protein, parameters: *defaults}
         elevation:
           label: Covtype's elevation
           data: covtype-elevation
           train: 100000
-          parameters: {gamma: scale, C: 10}
-          sweep: {rank: [500, 2000]}
-          skip:
-            auto-svm: &classifier it is a classifier, and this is a regression.
-            libsvm: *classifier
-            intelex: *classifier
-            nystroem-cg: &one-way a regression has one way to solve.
-            nystroem-64: *one-way
+          parameters: *defaults
+          skip: {kernel-ridge: its Gram matrix would take 40 GB.}
     growth:
       task: smooth
       seeds: 10
@@ -129,11 +143,32 @@ peers:
         d3: {label: d = 3, data: normal, parameters: {features: 3}}
         d18: {label: d = 18, data: normal, parameters: {features: 18}}
         d100: {label: d = 100, data: normal, parameters: {features: 100}}
+    tables:
+      task: table
+      seeds: 10
+      threads: 2
+      rows:
+        ames-housing: {label: Ames housing, data: table-ames-housing, parameters: learned}
+        california-housing: {label: California housing, data: table-california-housing, parameters: learned}
+        cps-wages: {label: CPS wages, data: table-cps-wages, parameters: learned}
+        diamonds: {label: Diamonds, data: table-diamonds, parameters: learned}
+        pol: {label: Pol, data: table-pol, parameters: learned}
+        power-plant: {label: Power plant, data: table-power-plant, parameters: learned}
+        protein: {label: Protein, data: table-protein, parameters: learned}
+        wine-quality: {label: Wine quality, data: table-wine-quality, parameters: learned}
+        adult: {label: Adult, data: table-adult, parameters: learned}
+        bank-marketing: {label: Bank marketing, data: table-bank-marketing, parameters: learned}
+        credit-default: {label: Credit default, data: table-credit-default, parameters: learned}
+        credit-scoring: {label: Credit scoring, data: table-credit-scoring, parameters: learned}
+        letter: {label: Letter, data: table-letter, parameters: learned}
+        magic: {label: MAGIC, data: table-magic, parameters: learned}
+        page-blocks: {label: Page blocks, data: table-page-blocks, parameters: learned}
+        splice: {label: Splice, data: table-splice, parameters: learned}
 
   presets:
     quick:
       settings: {time_limit: 60, repeat_short: false, repeats: 1}
-      methods: {nystroem-64: null}
+      methods: {nystroem-64: null, nystroem-svm: null, histogram-stopped: null, catboost: null}
       experiments:
         tasks:
           seeds: 1
@@ -148,13 +183,39 @@ peers:
             covtype: null
             mnist-8: null
             mnist: null
-            elevation: null
             magic: {label: MAGIC, data: magic, parameters: {gamma: 1, lambda: 3.0e-6, C: 10}, sweep: {rank: [100, 500]}}
             digits: {label: MNIST, data: mnist-5k, parameters: {gamma: 0.02, C: 10}, sweep: {rank: [200, 800]}, skip: *hessian}
+        regressions:
+          seeds: 1
+          threads: 1
+          train: 4000
+          test: 2000
+          sweep: {rank: [500]}
+          rows: {pol: null, elevation: null}
+        tables:
+          seeds: 1
+          threads: 1
+          train: 1000
+          rows:  # MAGIC and Power plant remain
+            ames-housing: null
+            california-housing: null
+            cps-wages: null
+            diamonds: null
+            pol: null
+            protein: null
+            wine-quality: null
+            adult: null
+            bank-marketing: null
+            credit-default: null
+            credit-scoring: null
+            letter: null
+            page-blocks: null
+            splice: null
         growth: {seeds: 1, threads: 1, test: 2000, sweep: {train: [5000, 20000]}}
         product: {threads: 1, train: 8192, rows: {d3: null}}
     workstation:
       settings: {time_limit: 240}
+      methods: {nystroem-svm: null}
       experiments:
         tasks:
           seeds: 1
@@ -167,58 +228,14 @@ peers:
             mnist-8: {skip: {libsvm: *slow, nystroem-64: *once}}
             mnist: {skip: {libsvm: *slow}}
         growth: {seeds: 1}
+        regressions: null
+        tables: {seeds: 3, settings: {time_limit: 300}}
 
-  # These are the project's own aims. A ratio is defined under Table 1.
-  claims:
-    faster-everywhere:
-      statement: On every task, each of our estimators reaches the best peer's accuracy sooner than any peer.
-      source: Table 1
-      where: {experiment: tasks, method: [auto, auto-svm]}
-      metric: ratio
-      accept: {min: 1}
-      reason: An ordering.
-      any_data: true
-      kind: speed
-    checkerboard:
-      statement: On a million rows of the checkerboard each is 50 times faster.
-      where: {experiment: tasks, row: checkerboard, method: [auto, auto-svm]}
-      accept: {min: 50}
-      <<: &aim
-        kind: speed
-        source: Table 1
-        metric: ratio
-        reason: The aim was set before the solvers were written.
-        any_data: true
-    tabular:
-      statement: On Adult and cod-rna each is 10 times faster.
-      where: {experiment: tasks, row: [adult, cod-rna], method: [auto, auto-svm]}
-      accept: {min: 10}
-      <<: *aim
-    large:
-      statement: On 250,000 rows of cod-rna and 100,000 of Covtype each is 5 times faster.
-      where: {experiment: tasks, row: [cod-rna-svm, covtype], method: [auto, auto-svm]}
-      accept: {min: 5}
-      <<: *aim
-    higgs:
-      statement: On the HIGGS subset each is twice as fast.
-      where: {experiment: tasks, row: higgs, method: [auto, auto-svm]}
-      accept: {min: 2}
-      <<: *aim
-    product:
-      statement: At d = 18 the kernel product is 30 times as fast as scikit-learn's in chunks.
-      source: Table 3
-      where: {experiment: product, row: d18, method: product}
-      metric: pairs_per_ns
-      against: {method: chunked}
-      relation: ratio
-      accept: {min: 30}
-      reason: The aim is for 20,480 points.
-      kind: speed
+  claims: {}
 
-  # The report lists these beside the verdicts.
+  # The report lists these with the study.
   changed_rules:
     - >-
-      These aims were counted among the verdicts on the papers. They now stand apart, with their figures alone.
-    - >-
-      A ratio took the faster of our two estimators, among those that reached the peers' test accuracy. Each now has
-      its own ratio, at several margins. Nystroem's Newton solver now also runs in float64, and joins the larger cod-rna.
+      A ratio first took the faster of our two estimators, against peers of any model, at one margin below the best
+      peer's score. Each estimator now meets the peers of its own model, at several margins below its own score. Peers
+      were added, and our aims for these ratios were dropped.

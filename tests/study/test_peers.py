@@ -3,14 +3,20 @@ import time
 import numpy as np
 import pandas as pd
 import pytest
-from sklearn.datasets import load_iris
+from scipy.spatial.distance import cdist
+from sklearn.datasets import load_diabetes, load_iris
+from sklearn.linear_model import LogisticRegression
+from sklearn.metrics import log_loss
 
 from gramless.kernels import Gaussian
-from gramless.losses import Hinge, one_versus_one
+from gramless.losses import Hinge, Insensitive, Squared, one_versus_one, pair_votes
+from gramless.report.peers.trees import summary
 from gramless.solvers import Mehrotra
 from gramless.solvers.base import Problem
 from gramless.study.methods import method_class
-from gramless.study.peers.ratios import race
+from gramless.study.peers import boosting
+from gramless.study.peers.ratios import races
+from gramless.study.peers.table import losses_and_score
 from gramless.study.running.deadline import within
 from reference import solve
 
@@ -44,14 +50,87 @@ def test_stages_finish_or_pass_on_their_error():
         within(60, lambda: ({"a": 1 / zero} for zero in [0]))
 
 
-def test_each_of_our_estimators_gets_its_own_ratio():
-    fits = [("auto", "auto", 90.0, 4), ("auto-svm", "auto", 89.0, 1), ("near", "a", 89.95, 8), ("best", "b", 90.0, 20)]
-    runs = pd.DataFrame(fits, columns=["method", "solver", "accuracy", "fit_seconds"])
-    ratios = {}
-    for slack in (0.01, 0.1, 1):
-        found = race(runs, ["a", "b"], slack)
-        ratios[slack] = [found.ratio(line) for _, line in found.ours.iterrows()]
-    assert ratios == {0.01: [5, 0], 0.1: [2, 0], 1: [2, 8]}
+def race_of(*fits):
+    runs = pd.DataFrame(fits, columns=["task", "method", "solver", "accuracy", "fit_seconds"])
+    return {race.ours["method"]: race for race in races(runs, ["a", "b"])}
+
+
+def test_each_of_our_estimators_meets_the_peers_of_its_own_model():
+    found = race_of(
+        ("smooth", "auto", "auto", 90.0, 4),
+        ("smooth", "capped", "nystrom", 90.0, 0.1),
+        ("smooth", "near", "a", 89.9, 8),
+        ("smooth", "best", "b", 91.0, 20),
+        ("svm", "auto-svm", "auto", 89.0, 1),
+        ("svm", "rough", "a", 88.5, 0.5),
+    )
+    assert [found["auto"].ratio(margin) for margin in (0.01, 0.1, 1)] == [(5, False), (2, False), (2, False)]
+    assert np.isnan(found["auto-svm"].ratio(0.1).value)
+    assert found["auto-svm"].ratio(1) == (0.5, False)
+    assert found["auto"].most_accurate()["method"] == "best"
+
+
+def test_a_peer_that_passed_the_time_limit_gives_a_lower_bound():
+    ours, slow, rough = ("svm", "auto", "auto", 90, 2), ("svm", "slow", "a", np.nan, 300), ("svm", "rough", "b", 89, 6)
+    race = race_of(ours, slow, rough)["auto"]
+    assert [race.ratio(0.1), race.ratio(1)] == [(150, True), (3, False)]
+    assert race.most_accurate()["method"] == "rough"
+    assert np.isnan(race_of(("svm", "auto", "auto", np.nan, 300), rough)["auto"].ratio(1).value)
+
+
+def regression(loss):
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(200, 3))
+    y = np.sin(X[:, :1]) + 0.1 * rng.normal(size=(200, 1))
+    return Problem(X, y, np.ones(200), Gaussian(0.5), loss, 0.5, True)
+
+
+@pytest.mark.parametrize(("peer", "loss"), [("libsvm", Insensitive(0.1)), ("nystroem", Squared())])
+def test_a_peer_fits_the_same_regression_as_we_do(peer, loss):
+    problem = regression(loss)
+    theirs, ours = (solve(method_class(name)().choose(problem), problem, 1e-6)[0] for name in (peer, "auto"))
+    np.testing.assert_allclose(theirs.model.decision(problem.X), ours.model.decision(problem.X), atol=1e-2)
+
+
+def test_the_dense_peer_is_ridge_without_an_intercept():
+    problem = regression(Squared())
+    K = np.exp(-0.5 * cdist(problem.X, problem.X, "sqeuclidean"))
+    found = solve(method_class("kernel-ridge")(), problem)[0].model.decision(problem.X)
+    np.testing.assert_allclose(found, K @ np.linalg.solve(K + 0.5 * np.eye(200), problem.targets), atol=1e-8)
+
+
+@pytest.mark.parametrize("classes", [2, 3])
+def test_liblinear_wins_the_vote_of_the_pairs_for_its_own_class(classes):
+    X, y = (part[-50 * classes :] for part in load_iris(return_X_y=True))
+    problem = Problem(X, one_versus_one(y - y.min(), classes), np.ones(len(y)), Gaussian(0.5), Hinge(), 1, True)
+    model = solve(method_class("nystroem")(rank=20), problem)[0].model
+    predicted = pair_votes(model.decision(X), classes)[0].argmax(axis=1)
+    assert predicted.tolist() == model.linear.predict(model.features.transform(X)).tolist()
+    assert np.mean(predicted == y - y.min()) > 0.9
+
+
+def test_the_log_loss_of_a_class_that_training_lacked_is_finite():
+    X, y = load_iris(return_X_y=True)
+    model = LogisticRegression(max_iter=500).fit(X[50:], y[50:])
+    losses, accuracy = losses_and_score(model, X, y, regression=False)
+    assert losses[50:].mean() == pytest.approx(log_loss(y[50:], model.predict_proba(X[50:])))
+    assert losses[:50] == pytest.approx(15 * np.log(10))
+    assert accuracy == model.score(X, y)
+
+
+def test_stopped_trees_are_refitted_with_the_best_number_of_them():
+    X, y = load_diabetes(return_X_y=True, as_frame=True)
+    trees = boosting.fit_stopped_histogram(X, y.to_numpy(), True, 0)[-1]
+    assert not trees.do_early_stopping_
+    assert 10 < trees.n_iter_ < 300  # this table overfits soon
+
+
+def test_the_summary_leaves_out_a_table_on_which_a_model_did_not_finish():
+    lines = [("a", "learned", 1, 1), ("a", "trees", 2, 1), ("b", "learned", 1, 4), ("b", "trees", 0.5, 9)]
+    cells = pd.DataFrame([*lines, ("c", "learned", 1, 1000)], columns=["row", "method", "ratio", "seconds"])
+    found = summary(cells.assign(metric="rmse")).set_index("method")
+    assert found.loc["learned", ["tables", "seconds"]].tolist() == pytest.approx([2, 2])
+    assert found.loc["trees", ["mean", "wins", "seconds"]].tolist() == pytest.approx([1, 1, 3])
 
 
 def test_the_quick_decision_keeps_the_faintest_values_of_libsvm():

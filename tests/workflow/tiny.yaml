@@ -71,8 +71,10 @@ peers:
   presets:
     tiny:
       settings: {repeat_short: false, repeats: 1}
-      methods: {nystrom: null, intelex: null, nystroem: null, nystroem-64: null, nystroem-cg: null, keops: null, sgemm: null}
+      methods: {nystrom: null, intelex: null, nystroem: null, nystroem-64: null, nystroem-cg: null, nystroem-svm: null, keops: null, sgemm: null}
       experiments:
         tasks: {seeds: 1, threads: 1, rows: {checkerboard: {train: 2000, test: 500}}}
+        regressions: null
+        tables: null
         growth: {seeds: 1, threads: 1, sweep: {train: [300]}}
         product: {threads: 1, train: 300, rows: {d3: null, d100: null}}

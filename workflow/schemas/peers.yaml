@@ -1,6 +1,6 @@
 # The definitions that study.yaml leaves to the comparison with peers.
-exhibit: {enum: [table1, table2, table3, figure1, figure2, figure3]}
-task: {enum: [smooth, svm, product]}
+exhibit: {enum: [table1, table2, table3, table4, figure1, figure2, figure3, figure4, figure5]}
+task: {enum: [smooth, svm, product, table]}
 settings:
   type: object
   additionalProperties: false
@@ -16,15 +16,20 @@ method_settings:  # their names are checked against the solver
     rank: *count
     precision: {enum: [float32, float64]}
     product: {enum: [ours, chunked, keops, sgemm]}
+    model: {enum: [learned, histogram, histogram-stopped, lightgbm, lightgbm-stopped, catboost-short, catboost]}
 parameters:
-  type: object
-  additionalProperties: false
-  if: {required: [features]}
-  else: {required: [gamma, C]}
-  properties:
-    gamma: {anyOf: [*positive, {enum: [scale, median]}]}
-    C: *positive
-    lambda: *positive
-    features: {type: integer, minimum: 1, maximum: 100}
+  if: {type: string}
+  then: {const: learned}  # in the task `table`
+  else:
+    type: object
+    additionalProperties: false
+    if: {required: [features]}
+    else: {required: [gamma, C]}
+    properties:
+      gamma: {anyOf: [*positive, {enum: [scale, median]}]}
+      C: *positive
+      lambda: *positive
+      epsilon: {type: number, minimum: 0}
+      features: {type: integer, minimum: 1, maximum: 100}
 selection: false
-metric: {enum: [ratio, accuracy, r2, log_loss, fit_seconds, predict_seconds, peak_mb, pairs_per_ns]}
+metric: {enum: [ratio, accuracy, r2, rmse, log_loss, fit_seconds, predict_seconds, peak_mb, pairs_per_ns]}

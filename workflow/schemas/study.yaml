@@ -32,7 +32,7 @@ properties:
         label: {type: string}
         solver: {type: string}
         task: {$ref: "#/$defs/task"}
-        needs: {enum: [torch, sklearnex, pykeops]}
+        needs: {enum: [torch, sklearnex, pykeops, lightgbm, catboost]}
         settings: {$ref: "#/$defs/method_settings"}
         experiments: &names {type: array, uniqueItems: true, items: {type: string}}
   selection:

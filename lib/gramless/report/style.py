@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from gramless.report.view import Row
 
@@ -57,6 +57,15 @@ _LOOKS = {
     "nystroem": ("#888888", "o"),
     "nystroem-64": ("#444444", "h"),
     "nystroem-cg": ("#B8A030", "v"),
+    "nystroem-svm": ("#56B4E9", "^"),
+    "kernel-ridge": ("#332288", "X"),
+    "learned": ("#D55E00", "*"),
+    "lightgbm": ("#009E73", "o"),
+    "lightgbm-stopped": ("#009E73", "D"),
+    "histogram": ("#0072B2", "o"),
+    "histogram-stopped": ("#0072B2", "D"),
+    "catboost-short": ("#882255", "v"),
+    "catboost": ("#882255", "o"),
     "dsg": ("#444444", "X"),
     "udsg": ("#0072B2", "s"),
     "cdsg": ("#D55E00", "^"),
@@ -123,6 +132,16 @@ def size_ticks(axes: Axes, row: Row) -> None:
     """Mark the row's training sizes, and no others, on a logarithmic x axis."""
     sizes = sorted(row.results["train"].unique())
     axes.set_xticks(sizes, [f"{size / 1000:g}k" for size in sizes])
+    axes.xaxis.set_minor_formatter(NullFormatter())
+
+
+def seconds_axis(axes: Axes) -> None:
+    """Make the x axis one of fit times: logarithmic, wide enough for two labels, and with plain numbers."""
+    axes.set(xlabel="Fit time (s)", xscale="log")
+    low, high = axes.get_xlim()
+    axes.set_xlim(min(low, high / 12), high)
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 3) if high < 300 * low else (1,)))
+    axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_formatter(NullFormatter())
 
 

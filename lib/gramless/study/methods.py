@@ -6,7 +6,13 @@ from gramless.solvers.base import Solver
 from gramless.solvers.catalogue import LIBRARY, solver_class, solver_module, solver_names
 
 _PEERS = "gramless.study.outside"
-_EXTRAS = {"torch": ("PyTorch", "nets"), "sklearnex": ("scikit-learn-intelex", "peers"), "pykeops": ("KeOps", "peers")}
+_EXTRAS = {
+    "torch": ("PyTorch", "nets"),
+    "sklearnex": ("scikit-learn-intelex", "peers"),
+    "pykeops": ("KeOps", "peers"),
+    "lightgbm": ("LightGBM", "peers"),
+    "catboost": ("CatBoost", "peers"),
+}
 
 
 def method_names() -> list[str]:

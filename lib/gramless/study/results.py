@@ -17,6 +17,7 @@ from gramless.study.errors import StudyError
 FORMAT = 2  # 1 has no `commit` in its provenance
 COMMIT = "GRAMLESS_COMMIT"  # the environment variable by which the workflow tells its jobs
 OK, NOT_RUN, FAILED = "ok", "not run", "failed"
+_LIBRARIES = ("numpy", "scipy", "numba", "sklearn", "finufft", "torch", "lightgbm", "catboost")
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def read_result(path: Path) -> dict[str, Any]:
 
 def provenance() -> dict[str, Any]:
     """The code, the machine, and the versions of the numerical libraries that this process has loaded."""
-    loaded = [name for name in ("numpy", "scipy", "numba", "sklearn", "finufft", "torch") if name in sys.modules]
+    loaded = [name for name in _LIBRARIES if name in sys.modules]
     versions = [f"python {platform.python_version()}", *(f"{n} {sys.modules[n].__version__}" for n in loaded)]
     blas = {f"{lib['internal_api']} {lib['version']}" for lib in threadpool_info() if lib["user_api"] == "blas"}
     return {

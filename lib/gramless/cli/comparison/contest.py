@@ -4,32 +4,26 @@ import hashlib
 import json
 import os
 import time
-import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from sklearn.pipeline import make_pipeline
 from threadpoolctl import threadpool_limits
 
 from gramless.arrays import Array
 from gramless.estimators.learned.calendar import as_days
-from gramless.estimators.learned.logit import LearnedKernelClassifier
-from gramless.estimators.learned.regressor import LearnedKernelRegressor
 from gramless.estimators.logistic import KernelLogisticRegression
 from gramless.estimators.preparation import TablePreparation
 from gramless.estimators.ridge import KernelRidge
 from gramless.io.atomic import write_text
 from gramless.report.advice import LEARNED, PLAIN, Entry
-from gramless.study.outside import boosting
+from gramless.study.peers import boosting
+from gramless.study.peers.table import fit_learned, losses_and_score, warm_up
 from gramless.study.running.deadline import within
-
-_WARM_UP_ROWS = 700  # a fit to so few loads the compiled code that a larger one needs
-_LEAST_PROBABILITY = 1e-15
 
 
 @dataclass(frozen=True)
@@ -68,32 +62,24 @@ class Contest:
         threadpool_limits(self.threads)
         X, fit = self._rival(name)
         if name in (LEARNED, PLAIN):
-            rows = self.kept[:_WARM_UP_ROWS]
-            with warnings.catch_warnings(action="ignore"):
-                fit(X.iloc[rows], self.y[rows] if self.regression else np.arange(len(rows)) % 2)
+            warm_up(fit, X.iloc[self.kept], self.y[self.kept], self.regression)
             yield {}
         start = time.perf_counter()
-        model = fit(X.iloc[self.kept], self.y[self.kept])
+        model = fit(X.iloc[self.kept], self.y[self.kept], self.regression, self.seed)
         yield {"seconds": time.perf_counter() - start}
-        X, truth = X.iloc[self.held], self.y[self.held]
-        if self.regression:
-            losses = np.square(model.predict(X) - truth)
-            yield {"losses": losses.tolist(), "score": 1 - losses.mean() / (truth.var() or np.nan)}
-            return
-        probabilities = model.predict_proba(X)
-        losses = -np.log(np.maximum(probabilities[np.arange(len(truth)), truth], _LEAST_PROBABILITY))
-        yield {"losses": losses.tolist(), "score": float(np.mean(probabilities.argmax(axis=1) == truth))}
+        losses, score = losses_and_score(model, X.iloc[self.held], self.y[self.held], self.regression)
+        yield {"losses": losses.tolist(), "score": score}
 
-    def _rival(self, name: str) -> tuple[pd.DataFrame, Callable[[pd.DataFrame, Array], Any]]:
+    def _rival(self, name: str) -> tuple[pd.DataFrame, boosting.Fitter]:
         """The table in the form that it takes, and its fit."""
         if name == LEARNED:
-            kind = LearnedKernelRegressor if self.regression else LearnedKernelClassifier
-            return self.table, kind(random_state=self.seed).fit
+            return self.table, fit_learned
         # LightGBM refuses some characters in a name.
         columns = (as_days(column) if column.dtype.kind == "M" else column for _, column in self.table.items())
         table = pd.DataFrame({f"x{place}": column for place, column in enumerate(columns)})
-        if name != PLAIN:
-            return table, lambda X, y: boosting.installed()[name](X, y, self.regression, self.seed)
-        C, settings = self.plain["C"], {"gamma": self.plain["gamma"], "random_state": self.seed}
-        model = KernelRidge(1 / C, **settings) if self.regression else KernelLogisticRegression(C, **settings)
-        return table, make_pipeline(TablePreparation(self.plain["scale"]), model).fit
+        return table, self._fit_plain if name == PLAIN else boosting.installed()[name]
+
+    def _fit_plain(self, X: pd.DataFrame, y: Array, regression: bool, seed: int) -> Any:
+        C, settings = self.plain["C"], {"gamma": self.plain["gamma"], "random_state": seed}
+        model = KernelRidge(1 / C, **settings) if regression else KernelLogisticRegression(C, **settings)
+        return make_pipeline(TablePreparation(self.plain["scale"]), model).fit(X, y)

@@ -49,5 +49,6 @@ def race(setting: Setting) -> None:
     write_table(results, folder / "results.csv.gz")
     write_table(traces, folder / "traces.csv.gz")
     write_provenance(folder / "provenance.json", project, results["data"].unique())
-    write_study(_STUDY, json.loads(presentation(config, project, _STUDY)) | {"advice": advice}, folder)
+    shown = json.loads(presentation(config, project, _STUDY))
+    write_study(_STUDY, shown | {"advice": advice, "readings": {}}, folder)  # the study's method is for other rows
     announce(finished="page")

@@ -110,15 +110,20 @@ def _config(
     n = dataset["split"]["train"]
     d = dataset["shape"][1]
     methods: dict[str, Any] = {
-        name: None for name, method in study["methods"].items() if method.get("task") == "product"
+        name: None for name, method in study["methods"].items() if "tasks" not in method["experiments"]
     }
     methods["nystroem-64"] = None  # a user's table is in float64 already
+    methods["nystroem-svm"] = None  # it is slow, and tells a user little that the other two SVMs do not
     more = ["dsg", *["exact"] * (n <= _EXACT_ROWS), *["fourier"] * (d <= _FOURIER_FEATURES)]
     methods |= {name: {"label": name, "solver": name, "experiments": ["tasks"]} for name in more}
     methods["dsg"]["settings"] = {"block": min(_DSG_BLOCK, -(-n // _ROWS_PER_FREQUENCY))}
     if dataset["regression"]:
         methods |= {name: None for name, method in study["methods"].items() if method.get("task") == "svm"}
-        methods |= {"auto": {"label": "auto"}, "nystroem": {"label": "Nystroem + Ridge"}, "nystroem-cg": None}
+        methods |= {
+            "auto": {"label": "gramless, ridge"},
+            "nystroem": {"label": "Nystroem + Ridge"},
+            "nystroem-cg": None,
+        }
     elif classes > 2:  # its Hessian would have the rank times the classes
         methods["nystroem"] = None
     ranks = sorted({min(rank, n) for rank in (100, 400, 1600)})
@@ -129,8 +134,7 @@ def _config(
         "exhibits": ["table1", "table2", "figure1", *["figure2"] * (not dataset["regression"])],
         "settings": {"time_limit": options.time_limit},
         "methods": methods,
-        "experiments": {"tasks": {"seeds": 1, "threads": threads, "rows": rows}, "growth": None, "product": None},
-        "claims": dict.fromkeys(study["claims"]),
+        "experiments": dict.fromkeys(study["experiments"]) | {"tasks": {"seeds": 1, "threads": threads, "rows": rows}},
         "introduction": None,
         "changed_rules": [],
     }

@@ -5,54 +5,67 @@ from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, NullFormatter
 
 from gramless.report.exhibits import Plot
+from gramless.report.peers import trees
 from gramless.report.peers.tables import SCORE, SCORE_NOTE, score_of
-from gramless.report.style import BANDS, begin_panel, curve, look, panels, plain, shared_legend, size_ticks
+from gramless.report.style import (
+    BANDS,
+    begin_panel,
+    curve,
+    look,
+    panels,
+    plain,
+    seconds_axis,
+    shared_legend,
+    size_ticks,
+)
 from gramless.report.view import Row, View
+from gramless.study.peers.ratios import EXPERIMENTS
 
 _GROWTH = {"fit_seconds": "Fit time (s)", "predict_seconds": "Predict time (s)", "peak_mb": "Memory (MB)"}
 
 
 def figure1(view: View) -> Plot:
-    return _frontiers(view, score_of, SCORE, f"Higher and further left is better. {SCORE_NOTE}")
+    return _frontiers(view, EXPERIMENTS, score_of, SCORE, f"Higher and further left is better. {SCORE_NOTE}")
 
 
 def figure2(view: View) -> Plot:
     advice = "Lower and further left is better. An SVM has no probabilities."
-    return _frontiers(view, lambda row: "log_loss", "Log-loss", advice)
+    return _frontiers(view, ("tasks",), lambda row: "log_loss", "Log-loss", advice)
 
 
-def _frontiers(view: View, metric_of: Callable[[Row], str], axis: str, advice: str) -> Plot:
+def _frontiers(
+    view: View, experiments: tuple[str, ...], metric_of: Callable[[Row], str], axis: str, advice: str
+) -> Plot:
     rows = [
-        row for row in view.rows("tasks") if row.reason or row.results.get(metric_of(row), pd.Series()).notna().any()
+        row
+        for experiment in experiments
+        for row in view.rows(experiment)
+        if row.reason or row.results.get(metric_of(row), pd.Series()).notna().any()
     ]
     figure, axes = panels(len(rows), min(max(len(rows), 2), 3), width=3.2, height=2.7)
     for index, (panel, row) in enumerate(zip(axes, rows, strict=True)):
         if begin_panel(panel, index, row.label, row):
             metric = metric_of(row)
             _draw_frontier(panel, view, row, metric)
-            panel.set(xlabel="Fit time (s)", ylabel=axis, xscale="log")
+            panel.set(ylabel=axis)
             panel.ticklabel_format(axis="y", useOffset=False)
-            low, high = panel.get_xlim()
-            panel.set_xlim(min(low, high / 12), high)
-            panel.xaxis.set_major_locator(LogLocator(subs=(1, 3) if high < 300 * low else (1,)))
-            panel.xaxis.set_major_formatter("{x:g}")
-            panel.xaxis.set_minor_formatter(NullFormatter())
+            seconds_axis(panel)
             if metric != "log_loss":  # less than the slack is no difference
                 low, high = panel.get_ylim()
                 panel.set_ylim(min(low, high - 2 * view.study["settings"]["slack"]), high + 0.01)
     shared_legend(figure, 3)
     caption = (
         f"{axis.partition(' (')[0]} on the test rows against fit time. {advice} A line joins one method's ranks. "
-        f"Points are medians over seeds. {view.conditions('tasks')}"
+        f"Points are medians over seeds, and a fit that passed the time limit is left out. "
+        f"{view.conditions(*experiments)}"
     )
-    return Plot(caption, figure, view.data_notes("tasks"))
+    return Plot(caption, figure, view.data_notes(*experiments))
 
 
 def _draw_frontier(axes: Axes, view: View, row: Row, metric: str) -> None:
-    for method, label in view.methods("tasks").items():
+    for method, label in view.methods(row.experiment).items():
         points = row.of(method).groupby("sweep", dropna=False)[["fit_seconds", metric]].median().dropna()
         if len(points):
             style: dict[str, Any] = look(method) | (
@@ -77,3 +90,11 @@ def figure3(view: View) -> Plot:
     shared_legend(figure, 3)
     caption = f"Growth with the rows. A fit that passed the time limit is left out. {BANDS} {view.conditions('growth')}"
     return Plot(caption, figure, view.data_notes("growth"))
+
+
+def figure4(view: View) -> Plot:
+    return trees.summary_figure(view)
+
+
+def figure5(view: View) -> Plot:
+    return trees.figure_by_table(view)

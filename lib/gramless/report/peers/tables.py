@@ -1,16 +1,26 @@
-"""The ratios, every fit behind them, and the kernel product."""
+"""The ratios, every fit behind them, the kernel product, and the learned kernel against trees."""
+
+import math
 
 import pandas as pd
 
 from gramless.report.exhibits import Block, Column, Table
 from gramless.report.markup import Text
 from gramless.report.numbers import BLANK, count, mean_and_spread, number
+from gramless.report.peers import trees
 from gramless.report.view import Row, View
-from gramless.study.peers.ratios import race
+from gramless.study.peers.ratios import EXPERIMENTS, Race, Ratio, races
 
 SCORE = "Score (%)"
 SCORE_NOTE = "The score is the test accuracy, or for a regression the share of the variance that is explained."
-_SLACKS = (0.5, 1, 2, 5)  # multiples of the configured one
+_MARGINS = (1, 2, 5, 10)  # multiples of the configured slack
+_LINES_ON_A_PAGE = 56
+_MODELS = {  # by the task and the score
+    ("smooth", "accuracy"): "Logistic",
+    ("smooth", "r2"): "Ridge",
+    ("svm", "accuracy"): "SVC",
+    ("svm", "r2"): "SVR",
+}
 
 
 def score_of(row: Row) -> str:
@@ -18,38 +28,66 @@ def score_of(row: Row) -> str:
     return "r2" if row.results.get("r2", pd.Series()).notna().any() else "accuracy"
 
 
+def _rows(view: View) -> list[Row]:
+    return [row for experiment in EXPERIMENTS for row in view.rows(experiment)]
+
+
 def table1(view: View) -> Table:
     rules = view.study["settings"]
-    slacks = [multiple * rules["slack"] for multiple in _SLACKS]
+    margins = [multiple * rules["slack"] for multiple in _MARGINS]
     columns = [
         Column("Task", numeric=False),
-        Column("Method", numeric=False),
-        Column(SCORE),
-        Column("Fit (s)"),
-        *(Column(f"{slack:g}", "Ratio, at a margin in points of") for slack in slacks),
+        Column("Model", numeric=False),
+        Column(SCORE, "gramless"),
+        Column("Fit (s)", "gramless"),
+        Column("Method", "The closest peer", numeric=False),
+        Column(SCORE, "The closest peer"),
+        Column("Fit (s)", "The closest peer"),
+        Column("Peers' best (%)"),
+        *(Column(f"{margin:g}", "Ratio, at a margin of") for margin in margins),
     ]
     caption = (
-        "The fastest peer's fit time over ours, where both come within a margin of the best peer's score. A peer may "
-        "take any of its ranks, and each of our estimators has auto at its defaults. The peer that is named is the "
-        f"fastest at the margin {rules['slack']:g}, and a fit of ours that misses the margin is marked as below it. "
-        f"{SCORE_NOTE} {view.conditions('tasks')}"
+        "Each of our estimators at its defaults, against the peers that fit the same model. A ratio is the fit time "
+        "of the fastest peer that comes within a margin of our score, over our fit time. Above 1 we are faster. "
+        'Margins are in percentage points, and a peer may take any of its ranks. "None" means that no peer came so '
+        'near, and ">" that the fastest that might have done so passed the time limit. The '
+        f"closest peer is the fastest within {margins[0]:g} of our score, or else the most accurate. {SCORE_NOTE} "
+        f"Scores are means over seeds, and times are medians. {view.conditions(*EXPERIMENTS)}"
     )
-    return Table(caption, columns, [_ratios(view, row, slacks) for row in view.rows("tasks")], view.data_notes("tasks"))
+    return Table(caption, columns, [_ratios(view, row, margins) for row in _rows(view)], view.data_notes(*EXPERIMENTS))
 
 
-def _ratios(view: View, row: Row, slacks: list[float]) -> Block:
-    rules, labels = view.study["settings"], view.methods("tasks")
-    if row.reason or not (main := race(row.results, rules["peers"], rules["slack"])):
-        return Block([row.label], absent=row.reason or "no peer finished, or auto did not.")
-    races = [found for slack in slacks if (found := race(row.results, rules["peers"], slack))]
+def _ratios(view: View, row: Row, margins: list[float]) -> Block:
+    found = [] if row.reason else list(races(row.results, view.study["settings"]["peers"]))
+    if not found:
+        return Block([row.label], absent=row.reason or "no estimator of ours ran together with a peer.")
+    return Block([row.title, f"n = {row.size('train')}"], [_race_line(view, row, race, margins) for race in found])
 
-    def fit(line: pd.Series) -> list[Text]:
-        return [_named(labels[line["method"]], line["sweep"]), number(line["score"], "r2"), number(line["seconds"])]
 
-    lines: list[list[Text]] = [[*fit(main.peer), *[""] * len(slacks)]]
-    for _, line in main.ours.iterrows():
-        lines.append([*fit(line), *(number(found.ratio(line)) if found.ratio(line) else "below" for found in races)])
-    return Block([row.title, f"n = {row.size('train')}", f"best peer {number(main.best, 'r2')}"], lines)
+def _race_line(view: View, row: Row, race: Race, margins: list[float]) -> list[Text]:
+    best, closest = race.most_accurate(), race.rival(margins[0])
+    if closest is None:
+        closest = best
+    return [
+        _MODELS[race.ours["task"], score_of(row)],
+        *_score_and_time(race.ours),
+        _named(view.methods(row.experiment)[closest["method"]], closest["sweep"]),
+        *_score_and_time(closest),
+        number(best["score"], "r2"),
+        *(BLANK if math.isnan(race.ours["score"]) else _ratio(race.ratio(margin)) for margin in margins),
+    ]
+
+
+def _score_and_time(line: pd.Series) -> list[str]:
+    return ["timed out" if math.isnan(line["score"]) else number(line["score"], "r2"), number(line["seconds"])]
+
+
+def _ratio(ratio: Ratio) -> str:
+    """Two digits are all that a timing supports."""
+    if math.isnan(ratio.value):
+        return "none"
+    digits = f"{ratio.value:,.0f}" if ratio.value >= 9.95 else f"{ratio.value:#.2g}"
+    return f"> {digits}" if ratio.is_bound else digits
 
 
 def table2(view: View) -> Table:
@@ -61,7 +99,7 @@ def table2(view: View) -> Table:
     }
     blocks = [
         Block([row.label], absent=row.reason) if row.reason else _fits(view, row, [score_of(row), *metrics])
-        for row in view.rows("tasks")
+        for row in _rows(view)
     ]
     columns = [
         Column("Task", numeric=False),
@@ -72,15 +110,26 @@ def table2(view: View) -> Table:
     caption = (
         "Every fit: mean (standard deviation), with n training rows, m test rows and d features. Memory is what the "
         f"fit adds at its peak. An SVM gives no probabilities. LIBSVM has one thread. {SCORE_NOTE} "
-        f"{view.conditions('tasks')}"
+        f"{view.conditions(*EXPERIMENTS)}"
     )
-    notes = [*view.data_notes("tasks", methods=False), "The notes of Table 1 name the fits that did not run."]
-    return Table(caption, columns, blocks, notes)
+    notes = [*view.data_notes(*EXPERIMENTS, methods=False), "The notes of Table 1 name the fits that did not run."]
+    first, *others = _pages(blocks)
+    return Table(caption, columns, first, notes, [Table("Table 2, continued.", columns, page) for page in others])
+
+
+def _pages(blocks: list[Block]) -> list[list[Block]]:
+    """Whole blocks, in parts that LaTeX need not shrink."""
+    pages: list[list[Block]] = [[]]
+    for block in blocks:
+        if pages[-1] and sum(len(other.lines()) for other in [*pages[-1], block]) > _LINES_ON_A_PAGE:
+            pages.append([])
+        pages[-1].append(block)
+    return pages
 
 
 def _fits(view: View, row: Row, metrics: list[str]) -> Block:
     lines: list[list[Text]] = []
-    for method, label in view.methods("tasks").items():
+    for method, label in view.methods(row.experiment).items():
         if row.status(method) == "failed":
             lines.append([label, *[BLANK] * len(metrics), "failed"])
         for rank, runs in row.of(method).groupby("sweep", dropna=False):
@@ -107,3 +156,7 @@ def table3(view: View) -> Table:
     )
     columns = [Column("Features", numeric=False), *map(Column, methods.values())]
     return Table(caption, columns, blocks, view.data_notes("product"))
+
+
+def table4(view: View) -> Table:
+    return trees.loss_table(view)

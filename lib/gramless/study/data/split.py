@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gramless.arrays import Array, row_blocks
-from gramless.study.data.manifest import prepared_folder
+from gramless.study.data.manifest import FRAME, prepared_folder
 from gramless.study.errors import StudyError
 from gramless.study.seeds import generator
 
@@ -20,7 +20,7 @@ class Split:
     y: Array
     X_test: Array
     y_test: Array
-    classes: int  # labels are codes below this; 0 for a regression target, which is standardised
+    classes: int  # labels are codes below this; 0 for a regression target, which `load_split` standardises
 
     def sizes(self) -> dict[str, int]:
         return {
@@ -38,7 +38,7 @@ def load_split(data: dict[str, Any], seed: int) -> Split:
     if data["target"] is not None:
         labels, columns = X[:, data["target"]].astype(float), np.delete(columns, data["target"])
     y, classes = (labels, 0) if data["regression"] else _codes(labels, data)
-    train, test = balanced_rows(y, data, seed) if data["balanced"] else split_rows(len(X), data, seed)
+    train, test = _rows(y, data, seed)
     if data["regression"]:
         y = _standardised(y, train, data)
     if data["components"] and data["components"] < len(columns):
@@ -55,6 +55,26 @@ def load_split(data: dict[str, Any], seed: int) -> Split:
         X_train, X_test = (_gather(X, rows, columns, data["precision"]) for rows in (train, test))
         X_train, X_test = map(_scaler(X_train, data["scaling"]), (X_train, X_test))
     return Split(X_train, y[train], X_test, y[test], classes)
+
+
+def load_frame(data: dict[str, Any], seed: int) -> Split:
+    """The same rows as data frames. A set of the kind "frame" keeps its categories, its gaps and its target's units."""
+    import pandas as pd  # slow to import, and few jobs need it
+
+    folder = prepared_folder(data["name"])
+    if not (folder / FRAME).is_file() or data["target"] is not None:
+        split = load_split(data, seed)
+        X, X_test = (pd.DataFrame(part).add_prefix("x") for part in (split.X, split.X_test))
+        return Split(X, split.y, X_test, split.y_test, split.classes)
+    table, labels = pd.read_parquet(folder / FRAME).iloc[:, :-1], np.load(folder / "y.npy")
+    table.columns = [f"x{place}" for place in range(table.shape[1])]  # LightGBM refuses some characters in a name
+    y, classes = (labels, 0) if data["regression"] else _codes(labels, data)
+    train, test = _rows(y, data, seed)
+    return Split(table.iloc[train], y[train], table.iloc[test], y[test], classes)
+
+
+def _rows(y: Array, data: dict[str, Any], seed: int) -> tuple[Array, Array]:
+    return balanced_rows(y, data, seed) if data["balanced"] else split_rows(len(y), data, seed)
 
 
 def principal_components(X: Array, count: int, dtype: str) -> Callable[[Array], Array]:

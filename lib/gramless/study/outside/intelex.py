@@ -1,4 +1,4 @@
-"""The SVM of Intel's oneDAL, through scikit-learn-intelex."""
+"""The SVMs of Intel's oneDAL, through scikit-learn-intelex."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -16,7 +16,7 @@ class Intelex(Libsvm):
 
     cache_mb: int = 8000
 
-    def machine(self) -> Any:
-        from sklearnex.svm import SVC  # the plan reads this class where the package is absent
+    def machine(self, kind: str) -> Any:
+        from sklearnex import svm  # the plan reads this class where the package is absent
 
-        return partial(SVC, n_jobs=thread_count())  # it would take every core
+        return partial(getattr(svm, kind), n_jobs=thread_count())  # it would take every core

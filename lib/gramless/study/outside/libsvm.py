@@ -1,18 +1,18 @@
 """LIBSVM (Chang and Lin), as scikit-learn ships it."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from sklearn import svm
 from sklearn.metrics.pairwise import euclidean_distances
-from sklearn.svm import SVC
 
 from gramless.arrays import Array, row_blocks
 from gramless.kernels.base import Kernel
-from gramless.losses import pair_votes
-from gramless.solvers.base import CONVERGED, Fit, Problem, Run, Solver
+from gramless.losses import Insensitive
+from gramless.solvers.base import CONVERGED, Fit, Model, Problem, Run, Solver
 from gramless.solvers.models import PairExpansion
+from gramless.study.adapters import RegressorModel, classes_of_pairs
 
 _UNDERFLOW = -746  # exp gives 0 below this, and slowly
 _TILE_ENTRIES = 1 << 20
@@ -20,7 +20,7 @@ _TILE_ENTRIES = 1 << 20
 
 @dataclass(frozen=True)
 class LibsvmModel:
-    machine: SVC
+    machine: svm.SVC
 
     def decision(self, X: Array) -> Array:
         values = self.machine.decision_function(X)
@@ -51,18 +51,23 @@ class Libsvm(Solver):
     """Sequential minimal optimisation on the Gaussian kernel, with its own tolerance and one thread."""
 
     name = "libsvm"
-    losses = ("hinge",)
+    losses = ("hinge", "epsilon-insensitive")
 
     cache_mb: int = 2000
 
-    def machine(self) -> Any:
-        return SVC
+    def machine(self, kind: str) -> Any:
+        """The class "SVC" or "SVR"."""
+        return getattr(svm, kind)
 
     def solve(self, problem: Problem, run: Run) -> Fit:
         gamma = problem.kernel.gaussian_gamma("LIBSVM")
-        classes = (1 + math.isqrt(1 + 8 * problem.targets.shape[1])) // 2
-        codes = pair_votes(problem.targets, classes)[1].argmax(axis=1)
-        machine = self.machine()(C=1 / problem.ridge, gamma=gamma, cache_size=self.cache_mb)
-        machine.set_params(decision_function_shape="ovo").fit(problem.X, codes)
+        settings = {"C": 1 / problem.ridge, "gamma": gamma, "cache_size": self.cache_mb}
+        model: Model
+        if isinstance(problem.loss, Insensitive):
+            machine = self.machine("SVR")(epsilon=problem.loss.epsilon, **settings)
+            model = RegressorModel(machine.fit(problem.X, problem.targets[:, 0]))
+        else:
+            machine = self.machine("SVC")(decision_function_shape="ovo", **settings)
+            model = LibsvmModel(machine.fit(problem.X, classes_of_pairs(problem.targets)))
         steps, notes = np.ravel(machine.n_iter_).tolist(), {"support_vectors": float(len(machine.support_))}
-        return Fit(LibsvmModel(machine), np.full((0, len(steps)), np.nan), steps, [CONVERGED] * len(steps), notes)
+        return Fit(model, np.full((0, len(steps)), np.nan), steps, [CONVERGED] * len(steps), notes)

@@ -8,28 +8,31 @@ import numpy as np
 from gramless.arrays import Array
 from gramless.kernels.gaussian import Gaussian
 from gramless.kernels.rules import resolve_gamma
-from gramless.losses import Hinge, Logistic, Squared, one_versus_all, one_versus_one
+from gramless.losses import Hinge, Insensitive, Logistic, Squared, one_versus_all, one_versus_one
 from gramless.solvers.base import Problem
 from gramless.study.data.split import Split, load_split
-from gramless.study.errors import NotRun
+from gramless.study.errors import StudyError
 from gramless.study.results import Outcome
 from gramless.study.running.deadline import limited_fit
 from gramless.study.running.fitting import Spec, timed_decision, timed_fit, warm_up
 from gramless.study.running.metrics import accuracy, log_loss
 
 _SHORT_FIT = 2  # seconds. Such a fit is timed three times, and the least counts.
+_EPSILON = 0.1  # scikit-learn's default for an SVR. The target is standardised.
 
 
 def pose(spec: Spec, split: Split, *, hinge: bool) -> Problem:
     """`lambda` is the penalty on the mean loss of the smooth models, and `C` that of the SVMs."""
     n, parameters = len(split.X), spec["parameters"]
+    if not isinstance(parameters, dict):
+        raise StudyError(f"this task needs gamma and C, and the parameters of {spec['data']['name']!r} name neither.")
     kernel, weights = Gaussian(resolve_gamma(parameters["gamma"], split.X)), np.ones(n)
+    if hinge and not split.classes:
+        loss = Insensitive(parameters.get("epsilon", _EPSILON))
+        return Problem(split.X, split.y[:, None], weights, kernel, loss, 1 / parameters["C"], True)
     if hinge:
-        if not split.classes:
-            raise NotRun("it is a classifier, and this is a regression.")
-        return Problem(
-            split.X, one_versus_one(split.y, split.classes), weights, kernel, Hinge(), 1 / parameters["C"], True
-        )
+        pairs = one_versus_one(split.y, split.classes)
+        return Problem(split.X, pairs, weights, kernel, Hinge(), 1 / parameters["C"], True)
     ridge = n * parameters["lambda"] if "lambda" in parameters else 1 / parameters["C"]
     if not split.classes:
         return Problem(split.X, split.y[:, None], weights, kernel, Squared(), ridge, True)

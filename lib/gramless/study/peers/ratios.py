@@ -1,54 +1,70 @@
-"""A ratio: the fastest peer's time over ours, where both come near the best peer's score."""
+"""A ratio: the time that the fastest peer of the same model needs to come near our score, over our time."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from gramless.study.findings.aggregate import complete
 
+EXPERIMENTS = ("tasks", "regressions")  # those that have ratios
 _OURS = "auto"
 _ROUNDING = 1e-9  # a score that is exactly at the bar reaches it
 
 
-def contenders(runs: pd.DataFrame) -> pd.DataFrame:
-    """One line for each method and setting that finished in every seed: its mean score and its median time."""
-    runs = runs.reindex(columns=["method", "sweep", "solver", "accuracy", "r2", "fit_seconds"])
-    groups = runs.assign(score=runs["accuracy"].fillna(runs["r2"])).groupby(["method", "sweep", "solver"], dropna=False)
-    table = groups.agg(score=("score", lambda scores: scores.mean(skipna=False)), seconds=("fit_seconds", "median"))
-    return table.dropna().reset_index()
+class Ratio(NamedTuple):
+    value: float  # NaN if no peer reaches the bar, or if our own fit passed the time limit
+    is_bound: bool = False  # whether the peer passed the time limit, so that the true ratio is higher
 
 
 @dataclass(frozen=True)
 class Race:
-    """One task at one slack. Each line is one of `contenders`."""
+    """One estimator of ours on one task. `ours` is a line of `contenders`, and `theirs` has the peers' lines."""
 
-    best: float  # of the peers' scores
-    bar: float
-    peer: pd.Series  # the fastest that reaches the bar
-    ours: pd.DataFrame  # a line for each of our estimators
+    ours: pd.Series
+    theirs: pd.DataFrame
 
-    def ratio(self, line: pd.Series) -> float:
-        """The peer's time over that of this line of ours, or 0 if that misses the bar."""
-        return self.peer["seconds"] / line["seconds"] if line["score"] >= self.bar else 0.0
+    def rival(self, margin: float) -> pd.Series | None:
+        """The fastest peer that comes within the margin of our score. One without a score might have done so."""
+        if math.isnan(self.ours["score"]):
+            return None
+        bar = self.ours["score"] - margin - _ROUNDING
+        possible = self.theirs[~(self.theirs["score"] < bar)]
+        return possible.nsmallest(1, "seconds").iloc[0] if len(possible) else None
+
+    def ratio(self, margin: float) -> Ratio:
+        rival = self.rival(margin)
+        if rival is None:
+            return Ratio(math.nan)
+        return Ratio(rival["seconds"] / self.ours["seconds"], is_bound=math.isnan(rival["score"]))
+
+    def most_accurate(self) -> pd.Series:
+        return self.theirs.sort_values(["score", "seconds"], ascending=[False, True]).iloc[0]
 
 
-def race(runs: pd.DataFrame, peers: list[str], slack: float) -> Race | None:
-    """None unless both sides have a result."""
-    table = contenders(runs)
-    theirs, ours = table[table["solver"].isin(peers)], table[table["solver"] == _OURS]
-    if theirs.empty or ours.empty:
-        return None
-    best = theirs["score"].max()
-    bar = best - slack - _ROUNDING
-    return Race(best, bar, theirs[theirs["score"] >= bar].nsmallest(1, "seconds").iloc[0], ours)
+def contenders(runs: pd.DataFrame) -> pd.DataFrame:
+    """One line for each method and setting: its median time, and its mean score unless a seed passed the time limit."""
+    keys = ["task", "method", "sweep", "solver"]
+    runs = runs.reindex(columns=[*keys, "accuracy", "r2", "fit_seconds"])
+    groups = runs.assign(score=runs["accuracy"].fillna(runs["r2"])).groupby(keys, dropna=False)
+    table = groups.agg(score=("score", lambda scores: scores.mean(skipna=False)), seconds=("fit_seconds", "median"))
+    return table.reset_index()
+
+
+def races(runs: pd.DataFrame, peers: list[str]) -> Iterator[Race]:
+    """One for each of our estimators that has a peer. A method's `task` says which model it fits."""
+    for _, table in contenders(runs).groupby("task"):
+        theirs = table[table["solver"].isin(peers)]
+        if len(theirs):
+            yield from (Race(line, theirs) for _, line in table[table["solver"] == _OURS].iterrows())
 
 
 def with_ratios(results: pd.DataFrame, study: dict[str, Any]) -> pd.DataFrame:
-    """The results, with a `ratio` on the rows of each of our estimators."""
-    results, rules = results.assign(ratio=float("nan")), study["settings"]
-    for _, runs in results[(results["experiment"] == "tasks") & complete(results)].groupby("row"):
-        if found := race(runs, rules["peers"], rules["slack"]):
-            for _, line in found.ours.iterrows():
-                results.loc[runs.index[runs["method"] == line["method"]], "ratio"] = found.ratio(line)
+    """The results, with a `ratio` on the rows of each of our estimators. A lower bound stands for its ratio."""
+    results, rules = results.assign(ratio=math.nan), study["settings"]
+    for _, runs in results[results["experiment"].isin(EXPERIMENTS) & complete(results)].groupby(["experiment", "row"]):
+        for race in races(runs, rules["peers"]):
+            results.loc[runs.index[runs["method"] == race.ours["method"]], "ratio"] = race.ratio(rules["slack"]).value
     return results

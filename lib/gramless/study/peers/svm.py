@@ -1,4 +1,4 @@
-"""A fit with the hinge loss."""
+"""A fit with the hinge loss, or for a regression the epsilon-insensitive loss."""
 
 from gramless.study.peers.protocol import fit_and_score
 from gramless.study.results import Outcome

@@ -67,6 +67,10 @@ def _fit_cost(spec: Section, n: int, d: int, classes: int) -> tuple[float, float
     if solver == "exact" or spec["task"].endswith("converge"):
         steps = min(rules.get("max_iter", 0), 500) * (solver != "exact")
         return 3 * columns * n**3 / _FLOPS + steps * n * n * 2e-9, 32.0 * n * n
+    if "model" in settings:  # the learned kernel, or boosted trees
+        return columns * n * 2e-4, 1.5e9
+    if solver == "kernel-ridge":
+        return product + n**3 / 6 / _FLOPS, 12.0 * n * n
     if solver in ("libsvm", "intelex"):
         return product * (10 if solver == "libsvm" else 3), min(1e6 * settings.get("cache_mb", 8000), 4.0 * n * n)
     if solver == "krylov":

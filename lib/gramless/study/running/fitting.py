@@ -53,7 +53,7 @@ def timed_fit(spec: Spec, problem: Problem, *, settled: bool = False) -> TimedFi
             return run, *solve_in_turn(solver, problem, run)
         return run, solver, problem, solver.solve(problem, run)
 
-    (run, chosen, posed, fit), meter = _metered(work)
+    (run, chosen, posed, fit), meter = metered(work)
     setup = run.history[0]["seconds"] if run.history else meter.seconds
     facts = {
         **fit.notes,
@@ -72,11 +72,11 @@ def timed_fit(spec: Spec, problem: Problem, *, settled: bool = False) -> TimedFi
 def timed_decision(model: Model, X: Array) -> tuple[Array, float]:
     """The decision values, and the seconds that they took."""
     model.decision(X[:1])  # loads compiled code
-    f, meter = _metered(lambda: model.decision(X))
+    f, meter = metered(lambda: model.decision(X))
     return f, meter.seconds
 
 
-def _metered(work: Callable[[], T]) -> tuple[T, Meter]:
+def metered(work: Callable[[], T]) -> tuple[T, Meter]:
     """Many rows can take a path that a warm-up does not. If loading its code showed in the time, work again."""
     for _ in range(2):
         with install_listener("numba:compiler_lock", TimingListener()) as loading, Meter() as meter:
