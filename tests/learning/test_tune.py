@@ -55,3 +55,20 @@ def test_they_leave_a_smooth_targets_selection_alone(monkeypatch, rng):
     with_them = tune(KernelRidge(), X, y)
     monkeypatch.setattr("gramless.learning.cross_validation.refine", lambda loss, best, *_, **__: best)
     assert with_them.get_params() == tune(KernelRidge(), X, y).get_params()
+
+
+def test_classes_that_are_apart_do_not_drive_the_penalty_to_nothing():
+    X, y = make_moons(600, noise=0.03, random_state=0)
+    tuned = tune(KernelLogisticRegression(random_state=0), X, y)
+    assert 10 <= tuned.C <= 1e4
+    assert tuned.fit(X, y).score(X, y) == 1
+
+
+def test_neighbourhoods_without_a_mistake_leave_the_selection_alone(monkeypatch, rng):
+    """Nearly every neighbourhood lies within one class. The classes overlap in a thin strip."""
+    monkeypatch.setattr("gramless.learning.cross_validation._MOST_ROWS", 600)
+    X = rng.random((60_000, 2))
+    y = X[:, 0] + 0.01 * rng.normal(size=len(X)) > 0.9
+    with_them = tune(KernelLogisticRegression(random_state=0), X, y)
+    monkeypatch.setattr("gramless.learning.cross_validation.refine", lambda loss, best, *_, **__: best)
+    assert with_them.get_params() == tune(KernelLogisticRegression(random_state=0), X, y).get_params()

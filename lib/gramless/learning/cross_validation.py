@@ -14,7 +14,7 @@ from gramless.arrays import Array
 from gramless.kernels.names import KernelChoice
 from gramless.learning.folds import stratified_folds
 from gramless.learning.neighbourhoods import refine
-from gramless.learning.tuning import ALONG_C, PLANE, Setting, select
+from gramless.learning.tuning import ALONG_C, PLANE, Setting, resolved, select
 from gramless.sparse import as_rows
 
 _MOST_ROWS = 15_000  # with 20 trials of 3 folds, more would take many times as long as the fit itself
@@ -81,7 +81,7 @@ def tune_in_place(estimator: Any, X: Any, y: Array, tell: Callable[[str], None],
             losses = [_row_losses(model, all_rows[held], all_targets[held]) for model, held in models]
         mean = float(np.concatenate(losses).mean())
         tell(f"  {setting.in_words(', ')}: loss {mean:.4g}{where}")
-        return mean
+        return resolved(mean, sum(map(len, losses))) if hasattr(estimator, "predict_log_proba") else mean
 
     def loss(setting: Setting) -> float:
         return loss_over(setting, [(np.flatnonzero(~held), np.flatnonzero(held)) for held in folds], "")

@@ -24,6 +24,15 @@ class Setting(NamedTuple):
         return f"C {self.C:g}" if math.isnan(self.gamma) else f"gamma {self.gamma:g}{joint}C {self.C:g}"
 
 
+def resolved(log_loss: float, rows: int) -> float:
+    """A mean log-loss on so many held-out rows, as far as they can tell it from 0.
+
+    Rows without a mistake still leave room for about one among as many others. Yet their loss falls for ever as C
+    grows, and a climb that followed it would end with no penalty at all.
+    """
+    return max(log_loss, 1 / rows)
+
+
 def select(
     loss: Callable[[Setting], float],
     start: Setting,

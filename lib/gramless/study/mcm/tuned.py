@@ -13,7 +13,7 @@ import numpy as np
 from gramless.arrays import Array
 from gramless.kernels.rules import resolve_gamma
 from gramless.learning.neighbourhoods import refine
-from gramless.learning.tuning import Setting, select
+from gramless.learning.tuning import Setting, resolved, select
 from gramless.solvers.base import Problem, solve_in_turn
 from gramless.study.data.split import Split, load_split
 from gramless.study.mcm.protocol import pose, score
@@ -37,12 +37,15 @@ def run(spec: Spec) -> Outcome:
         return score(fit.model.decision(split.X[held]), split.y[held], split.classes, problem.loss.name)["log_loss"]
 
     def log_loss(setting: Setting) -> float:
-        return float(np.mean([log_loss_on(setting, np.setdiff1d(rows, fold), fold) for fold in folds]))
+        losses = [log_loss_on(setting, np.setdiff1d(rows, fold), fold) for fold in folds]
+        return resolved(float(np.mean(losses)), len(rows))
+
+    def dense_log_loss(setting: Setting, kept: Array, held: Array) -> float:
+        return resolved(log_loss_on(setting, kept, held), len(held))
 
     first = Setting(resolve_gamma("median", split.X), _FIRST_C)
-    best = refine(
-        log_loss_on, select(log_loss, first, rules["trials"]), split.X, rows, partial(resolve_gamma, "median")
-    )
+    best = select(log_loss, first, rules["trials"])
+    best = refine(dense_log_loss, best, split.X, rows, partial(resolve_gamma, "median"))
     chosen = _as_in_the_paper(best, len(split.X))
     facts = {"selection_seconds": time.perf_counter() - start, **split.sizes(), **chosen}
     timed = timed_fit(spec, _pose(split, slice(None), chosen), settled=True)
