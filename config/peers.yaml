@@ -15,7 +15,7 @@ peers:
     time_limit: 3600     # seconds, for one fit and again for one prediction
     repeat_short: true   # time a kernel model's fit of under 2 s three times, and keep the least
     repeats: 3           # of a product
-    peers: [libsvm, intelex, nystroem, kernel-ridge]
+    peers: &peers [libsvm, intelex, nystroem, kernel-ridge]
     slack: 0.1           # a peer must come within this many points of our score. Table 1 also tries multiples of it.
 
   own_parameters: {gamma: scale, C: 10}  # for a user's table that names none
@@ -214,7 +214,7 @@ peers:
         growth: {seeds: 1, threads: 1, test: 2000, sweep: {train: [5000, 20000]}}
         product: {threads: 1, train: 8192, rows: {d3: null}}
     workstation:
-      settings: {time_limit: 240}
+      settings: {time_limit: 240, peers: [libsvm, intelex, nystroem]}
       methods: {nystroem-svm: null}
       experiments:
         tasks:
@@ -229,7 +229,7 @@ peers:
             mnist: {skip: {libsvm: *slow}}
         growth: {seeds: 1}
         regressions: null
-        tables: {seeds: 3, settings: {time_limit: 300}}
+        tables: {seeds: 3, settings: {time_limit: 300, peers: *peers}}
 
   claims: {}
 
