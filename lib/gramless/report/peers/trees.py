@@ -121,13 +121,14 @@ def summary_figure(view: View) -> Plot:
         panel.axhline(1, color=look(_OURS)["color"], lw=0.8, ls=":")
         for method, point in points.iterrows():
             panel.vlines(point["seconds"], point["low"], point["high"], color=look(method)["color"], lw=4, alpha=0.25)
-        _draw_models(panel, view, points["seconds"], points["mean"])
+        _draw_models(panel, view, points["seconds"], points["median"])  # one table can carry the mean
         title = _title(list(view.rows(_EXPERIMENT)), points, _KINDS[metric])
         panel.set(title=title, ylabel=f"{_LOSS_NAMES[metric]} over the learned kernel's")
     shared_legend(figure, 3)
     caption = (
-        "Test loss against fit time. Lower and further left is better. Each point is a geometric mean over the tables "
-        f"on which all models finished, and its bar covers the middle half of those tables. {_SETTINGS} "
+        "Test loss against fit time. Lower and further left is better. A point has the median loss and the geometric "
+        "mean time over the tables on which all models finished, and its bar covers the middle half of their losses. "
+        f"{_SETTINGS} "
         f"{view.conditions(_EXPERIMENT)}"
     )
     return Plot(caption, figure, view.data_notes(_EXPERIMENT))
