@@ -239,3 +239,6 @@ peers:
       A ratio first took the faster of our two estimators, against peers of any model, at one margin below the best
       peer's score. Each estimator now meets the peers of its own model, at several margins below its own score. Peers
       were added, and our aims for these ratios were dropped.
+    - >-
+      Figure 4 first drew geometric means of the losses. One table carried our lead for classes, so it now draws medians.
+      Table 4 has both.
