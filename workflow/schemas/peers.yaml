@@ -18,18 +18,17 @@ method_settings:  # their names are checked against the solver
     product: {enum: [ours, chunked, keops, sgemm]}
     model: {enum: [learned, histogram, histogram-stopped, lightgbm, lightgbm-stopped, catboost-short, catboost]}
 parameters:
-  if: {type: string}
-  then: {const: learned}  # in the task `table`
-  else:
-    type: object
-    additionalProperties: false
-    if: {required: [features]}
-    else: {required: [gamma, C]}
-    properties:
-      gamma: {anyOf: [*positive, {enum: [scale, median]}]}
-      C: *positive
-      lambda: *positive
-      epsilon: {type: number, minimum: 0}
-      features: {type: integer, minimum: 1, maximum: 100}
+  title: a mapping, or "learned" for the task `table`
+  type: [object, string]
+  pattern: ^learned$
+  additionalProperties: false
+  if: {required: [features]}
+  else: {required: [gamma, C]}
+  properties:
+    gamma: {anyOf: [*positive, {enum: [scale, median]}]}
+    C: *positive
+    lambda: *positive
+    epsilon: {type: number, minimum: 0}
+    features: {type: integer, minimum: 1, maximum: 100}
 selection: false
 metric: {enum: [ratio, accuracy, r2, rmse, log_loss, fit_seconds, predict_seconds, peak_mb, pairs_per_ns]}
