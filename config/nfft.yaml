@@ -128,21 +128,20 @@ nfft:
             susy: {fallback: {data: letter, positive: [A, B, C, D, E, F, G, H, I, J, K, L, M]}}
         fair: *quick-search
     workstation:
-      settings: {time_limit: 180, draws: 4}
+      settings: {time_limit: 180}
       experiments:
-        margin: {seeds: 1}
         preconditioners:
-          seeds: 3
           rows: {rank-50: &susy {data: susy-8}, rank-200: *susy, rank-1000: *susy}
         tolerances:
-          seeds: 3
           sweep: &higgs-sizes {train: [1000, 5000, 10000, 25000]}
           rows: {loose: &higgs {data: higgs-57k}, tight-gmres: *higgs, tight-ipm: *higgs, tight: *higgs}
-        authors: &workstation-search  # A search that takes minutes has fewer seeds.
+        authors: &workstation-search
+          # Past 10,000 rows LIBSVM takes minutes for one draw, and as long again to predict.
+          settings: {fewer_draws: {above_rows: 10000, draws: 1}, timed_predictions: 3}
           rows:
-            higgs: {data: higgs-57k, sweep: *higgs-sizes, settings: {draws: 2}, seeds: {5000: 3, 10000: 3, 25000: 1}}
-            susy: *susy
-            cod-rna: {data: cod-rna-part, train: 100000, settings: {draws: 2}, seeds: {10000: 3, 50000: 1, 100000: 1}}
+            higgs: {data: higgs-57k, sweep: *higgs-sizes, seeds: &ours {mehrotra: 3}}  # it is not in the paper
+            susy: {data: susy-8, seeds: *ours}
+            cod-rna: {data: cod-rna-part, train: 100000, seeds: *ours}
         fair: *workstation-search
 
   # The paper prints no numbers, so its claims are orderings and break-even sizes.
