@@ -67,6 +67,15 @@ def test_coarse_starts_and_screening_leave_the_optimum_alone(rng, monkeypatch, s
     assert ours.predict_proba(X) == pytest.approx(exact.predict_proba(X), abs=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+@pytest.mark.parametrize("max_iter", [22, 28, 34, 40, 76])
+def test_a_fit_that_is_cut_short_does_not_ruin_the_rows_that_it_left_out(max_iter):
+    X = np.random.default_rng(0).random((3000, 2))
+    y = np.floor(3 * X).sum(axis=1) % 2
+    model = KernelLogisticRegression(1e7, gamma=30, solver="nystrom", max_iter=max_iter, random_state=0).fit(X, y)
+    assert np.logaddexp(0, (1 - 2 * y) * model.decision_function(X)).mean() < 0.01
+
+
 def test_fourier_by_conjugate_gradients_matches_its_direct_solve(monkeypatch):
     X, y = blobs(600, 2)
     direct = KernelLogisticRegression(solver="fourier", tol=1e-10).fit(X, y).decision_function(X)

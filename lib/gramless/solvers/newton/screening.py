@@ -25,6 +25,7 @@ _UNIFORM_DRAWS = 0.5  # their share in a sample. The others go by the constant's
 _SLACK = 8  # most rows that are left out lie far below the bar, so it can be above their fair share of the tolerance
 _ROUGH_SLACK = 10  # times the tolerance, for the loss of those rows in a rough solve
 _WORTH_SCREENING = 0.7  # the most rows that may be left
+_MOST_HALVINGS = 8  # of a round that went too far. A shorter move would gain next to nothing.
 _LEAST_SHARE = 1e-12  # of a class, to keep its log-odds finite
 _LEAST_TOL = 1e-14  # an objective's rounding
 # Where the line search fails, a promised gain below either of these is put down to the rounding of the products.
@@ -137,27 +138,45 @@ def minimise_in(
     """
     n = len(problem.X)
     point = start
+    losses = problem.losses(point.values)
+    objective = _objective(problem, point, losses)
     active = np.zeros(n, bool)
+    slack = _SLACK
     while True:
-        losses = problem.losses(point.values)
-        penalty = problem.ridge * dot(point.coef[:-1], point.coef[:-1]) / 2
-        allowance = tol * (float(losses.sum()) + penalty)
-        is_first_round = not active.any()
-        if not is_first_round:
-            left_out = losses[~active].sum()
-            if point.stop != CONVERGED or left_out <= (_ROUGH_SLACK if rough else 1) * allowance:
-                return point
-
-        bar = (_SLACK if is_first_round else 1) * allowance / n
+        bar = slack * tol * objective / n
         active |= losses >= min(bar, losses.max())
         if problem.loss.name != Squared.name:
             active |= _of_missing_classes(problem.targets, active)
         if problem.loss.name == Squared.name or np.count_nonzero(active) > _WORTH_SCREENING * n:
             return _descend(basis.at(np.arange(n)), problem, point, run, tol)
+
         rows = np.flatnonzero(active)
-        point = replace(point, values=point.values[rows])
-        point = _descend(basis.at(rows), _on_rows(problem, rows), point, run, tol)
-        point = replace(point, values=basis.values(point.coef))
+        found = _descend(basis.at(rows), _on_rows(problem, rows), replace(point, values=point.values[rows]), run, tol)
+        found = replace(found, values=basis.values(found.coef))
+        losses = problem.losses(found.values)
+        reached = _objective(problem, found, losses)
+        if losses[~active].sum() <= (_ROUGH_SLACK if rough else 1) * tol * reached:
+            return found
+        # Under a weak penalty, a fit to the active rows can ruin the others.
+        point, objective = (found, reached) if reached <= objective else _retreat(problem, point, objective, found)
+        if point.stop != CONVERGED:
+            return point
+        slack = 1
+
+
+def _retreat(problem: Problem, start: Iterate, lowest: float, end: Iterate) -> tuple[Iterate, float]:
+    """The best point on the way back from `end` to `start`, whose objective is `lowest`, and its own objective."""
+    best = replace(end, coef=start.coef, values=start.values)
+    for _ in range(_MOST_HALVINGS):
+        end = replace(end, coef=(start.coef + end.coef) / 2, values=(start.values + end.values) / 2)
+        objective = _objective(problem, end, problem.losses(end.values))
+        if objective < lowest:
+            best, lowest = end, objective
+    return best, lowest
+
+
+def _objective(problem: Problem, point: Iterate, losses: Array) -> float:
+    return float(losses.sum()) + problem.ridge * dot(point.coef[:-1], point.coef[:-1]) / 2
 
 
 def _of_missing_classes(targets: Array, active: Array) -> Array:
