@@ -22,12 +22,11 @@ from sklearn.pipeline import make_pipeline
 
 from gramless.estimators.preparation import TablePreparation
 from gramless.io.formats import read_frame
-from gramless.study.peers.table import fit_learned, warm_up
+from gramless.study.peers.table import fit_learned, losses_and_score, warm_up
 from timing import print_header, print_row
 
 SEEDS = (0, 1, 2)
 TRAINING_SHARE = 0.75
-LEAST_PROBABILITY = 1e-15
 OURS = "Learned kernel"
 
 
@@ -67,7 +66,7 @@ def fit_linear(X: pd.DataFrame, y: np.ndarray, regression: bool, seed: int) -> A
 
     def score(model: Any, X: np.ndarray, y: np.ndarray) -> float:
         known = np.isin(y, model.classes_)
-        return -log_loss(model.predict_proba(X[known]), np.searchsorted(model.classes_, y[known]))
+        return -losses_and_score(model, X[known], y[known], regression=False)[0].mean()
 
     folds = KFold(5, shuffle=True, random_state=seed)
     search = GridSearchCV(LogisticRegression(max_iter=500), {"C": np.logspace(-3, 3, 13)}, scoring=score, cv=folds)
@@ -78,21 +77,16 @@ def fit_baseline(X: pd.DataFrame, y: np.ndarray, regression: bool, seed: int) ->
     return (DummyRegressor if regression else DummyClassifier)().fit(X, y)
 
 
-def log_loss(probabilities: np.ndarray, y: np.ndarray) -> float:
-    return float(-np.log(np.maximum(probabilities[np.arange(len(y)), y], LEAST_PROBABILITY)).mean())
-
-
 def measure(fit: Callable[..., Any], data: Split, seed: int) -> dict[str, float]:
     with warnings.catch_warnings(action="ignore"):
         start = time.perf_counter()
         model = fit(data.X, data.y, data.regression, seed)
         found = {"seconds": time.perf_counter() - start}
-    if not data.regression:
-        return found | {"loss": log_loss(model.predict_proba(data.X_test), data.y_test)}
+    loss = losses_and_score(model, data.X_test, data.y_test, data.regression)[0].mean()
     if hasattr(model, "predict_interval"):
         lower, upper = model.predict_interval(data.X_test).T
         found["coverage"] = np.mean((lower <= data.y_test) & (data.y_test <= upper))
-    return found | {"loss": np.sqrt(np.mean((model.predict(data.X_test) - data.y_test) ** 2))}
+    return found | {"loss": np.sqrt(loss) if data.regression else loss}
 
 
 def runs(tables: dict[str, pd.DataFrame], rows: int, rivals: dict[str, Any], noise: bool) -> Iterator[dict]:
