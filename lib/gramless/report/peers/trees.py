@@ -28,7 +28,7 @@ def losses_and_times(view: View) -> pd.DataFrame:
     """A line for each table and model that finished in every seed. `ratio` is its loss over the learned kernel's."""
     lines = []
     for row in view.rows(_EXPERIMENT):
-        metric = _loss_of(row)
+        metric = _loss_of(view, row)
         for method in view.methods(_EXPERIMENT):
             runs = row.of(method).reindex(columns=[metric, "fit_seconds"])
             if len(runs) and runs[metric].notna().all():
@@ -53,14 +53,21 @@ def summary(cells: pd.DataFrame) -> pd.DataFrame:
     ).reset_index()
 
 
-def _title(rows: list[Row], lines: pd.DataFrame, kind: str) -> str:
+def _title(view: View, lines: pd.DataFrame, kind: str) -> str:
     """For the lines of the summary on one kind of table."""
-    marks = sorted({row.mark_kind for row in rows if row.mark and _KINDS[_loss_of(row)] == kind})
+    marked = (row for row in view.rows(_EXPERIMENT) if row.mark)
+    marks = sorted({row.mark_kind for row in marked if _KINDS[_loss_of(view, row)] == kind})
     return plural(lines["tables"].max(), f"{kind} table") + (f" ({', '.join(marks)})" if marks else "")
 
 
-def _loss_of(row: Row) -> str:
-    return "rmse" if (row.results.get("classes", pd.Series()) == 0).any() else "log_loss"
+def _loss_of(view: View, row: Row) -> str:
+    """A table that did not run has only its entry in the registry to say what kind it is."""
+    if row.reason:
+        data = view.study["experiments"][_EXPERIMENT]["rows"][row.key]["data"]
+        regression = view.datasets[data].get("regression", False)
+    else:
+        regression = (row.results.get("classes", pd.Series()) == 0).any()
+    return "rmse" if regression else "log_loss"
 
 
 def loss_table(view: View) -> Table:
@@ -68,13 +75,13 @@ def loss_table(view: View) -> Table:
     rows, overall = list(view.rows(_EXPERIMENT)), summary(cells)
     losses, times = [], []
     for metric, kind in _KINDS.items():
-        for row in (row for row in rows if _loss_of(row) == metric):
+        for row in (row for row in rows if _loss_of(view, row) == metric):
             found = cells[cells["row"] == row.key].set_index("method")
             losses.append(_block(row, methods, found["loss"].map(_four_digits)))
             times.append(_block(row, methods, found["seconds"].map(number)))
         found = overall[overall["metric"] == metric].set_index("method")
         if len(found):
-            heading = _title(rows, found, kind)
+            heading = _title(view, found, kind)
             lines = {
                 "loss over ours, geometric mean": found["mean"].map("{:.2f}".format),
                 "loss over ours, median": found["median"].map("{:.2f}".format),
@@ -122,7 +129,7 @@ def summary_figure(view: View) -> Plot:
         for method, point in points.iterrows():
             panel.vlines(point["seconds"], point["low"], point["high"], color=look(method)["color"], lw=4, alpha=0.25)
         _draw_models(panel, view, points["seconds"], points["median"])  # one table can carry the mean
-        title = _title(list(view.rows(_EXPERIMENT)), points, _KINDS[metric])
+        title = _title(view, points, _KINDS[metric])
         panel.set(title=title, ylabel=f"{_LOSS_NAMES[metric]} over the learned kernel's")
     shared_legend(figure, 3)
     caption = (
@@ -141,7 +148,7 @@ def figure_by_table(view: View) -> Plot:
         if begin_panel(panel, index, row.label, row):
             points = cells[cells["row"] == row.key].set_index("method")
             _draw_models(panel, view, points["seconds"], points["loss"])
-            panel.set(ylabel=_LOSS_NAMES[_loss_of(row)])
+            panel.set(ylabel=_LOSS_NAMES[_loss_of(view, row)])
     shared_legend(figure, 4 if len(rows) > 2 else 2)
     caption = (
         f"Mean test loss against median fit time, on each table. Lower and further left is better. {_LOSS} "

@@ -1,0 +1,44 @@
+import pandas as pd
+import pytest
+
+from gramless.report.peers.trees import loss_table
+from gramless.report.view import View
+
+METHODS = {name: {"label": name.title(), "experiments": ["tables"]} for name in ("learned", "trees")}
+
+
+def fit(row, method, seed=0, **more):
+    keys = {"study": "peers", "experiment": "tables", "row": row, "task": "table", "method": method, "seed": seed}
+    origin = {"sweep": "", "status": "ok", "reason": "", "mark": "", "threads": 1, "cpu": "Old", "commit": "abc"}
+    return keys | origin | {"train": 10, "test": 5, "classes": 2, "log_loss": 0.5, "fit_seconds": 1.0} | more
+
+
+def view(fits, rows=(), datasets=None):
+    entries = {name: {"label": name, "data": name} for name in rows}
+    study = {"methods": METHODS, "experiments": {"tables": {"rows": entries}}}
+    return View("tiny", study, datasets or {}, {}, pd.DataFrame(fits), pd.DataFrame(columns=["experiment", "row"]))
+
+
+@pytest.mark.parametrize(
+    ("elsewhere", "warning"),
+    [
+        ([], None),
+        ([("trees", 0)], "those of Trees do not compare with the rest."),
+        ([("trees", 0), ("learned", 1)], "and do not compare."),
+    ],
+)
+def test_a_caption_names_the_methods_that_ran_on_another_processor(elsewhere, warning):
+    fits = [
+        fit("a", method, seed, cpu="New" if (method, seed) in elsewhere else "Old")
+        for method in METHODS
+        for seed in range(3)
+    ]
+    caption = view(fits).conditions("tables")
+    assert caption.endswith(warning) if warning else "Warning" not in caption
+
+
+def test_a_regression_that_did_not_run_is_listed_with_the_regressions():
+    lacking = {"status": "not run", "reason": "its file is missing.", "classes": None, "log_loss": None}
+    fits = [fit("classes", method) for method in METHODS] + [fit("prices", method, **lacking) for method in METHODS]
+    table = loss_table(view(fits, ["classes", "prices"], {"classes": {}, "prices": {"regression": True}}))
+    assert [block.heading[0] for block in table.blocks[:2]] == ["prices", "classes"]
