@@ -211,15 +211,15 @@ mcm:
       experiments:  # Every row has the paper's size. Our own solver has fewer seeds where it takes minutes.
         large:
           threads: 1
-          rows: {mnist: &three {seeds: {auto: 3}}, skin: *three, covtype: &one {seeds: {auto: 1}}}
+          rows: {mnist: &three {seeds: {auto: 3}}, skin: *three, covtype: *three}
         checkerboard: {threads: 1, sweep: {rank: [100, 500, 900]}}
         multiclass:
           threads: 1
           rows:
             shuttle: *three
-            connect-4: *one
-            mnist: *one
-            covtype: {skip: {auto: it would take most of the preset's budget.}}
+            connect-4: *three
+            mnist: *three
+            covtype: {skip: {auto: "one fit of two classes takes 20 minutes on a core, and this has seven."}}
         growth: {threads: 1, sweep: {train: [20000, 60000, 180000]}}
         growth-exact: {threads: 1, sweep: {train: [1000, 2000, 4000]}}
       claims:  # Why a verdict is open hangs on the seeds, so it belongs to this preset.
@@ -238,7 +238,8 @@ mcm:
             interval reaches just past the accepted range.
         true-model-is-better:
           cause_if_inconclusive: >-
-            Our solver has one or three seeds on the slow rows, which is too few for an interval to decide.
+            Three cases are too close to call with three seeds. On Skin, seven-class Shuttle and binary MNIST our solver
+            is within 0.1 point of published figures that lie above 99.3 %. It is more accurate on the other five.
         faster-than-features:
           cause_if_inconclusive: >-
             One case is too close to call. On seven-class Shuttle, SCRF has only 18 features, and both methods take
@@ -514,3 +515,6 @@ mcm:
     - >-
       A growth exponent was the slope through the medians, with the whole spread of one seed as its standard error.
       That left the claim on O(n log n) inconclusive. It is now the mean of the seeds' slopes, with the usual interval.
+    - >-
+      Our default solver first failed on one seed of Skin and scored 84 % on one of Shuttle. Both were faults in our
+      library, in its selection of C and in its active set method. We mended them and ran all its seeds of those sets again.
