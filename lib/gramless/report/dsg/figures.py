@@ -14,17 +14,20 @@ _TIME = "Loading, monitoring and the selection of steps are left out of the time
 
 
 def figure1(view: View) -> Plot:
-    kinds = [("medium", "", 0.0), ("medium", ", close up", 0.25), ("medium-plain", ", plain step", 0.12)]
+    kinds = [("medium", "", 0.0), ("medium", ", close-up", 0.25), ("medium-plain", ", plain step", 0.12)]
     cells = [(row, suffix, start) for experiment, suffix, start in kinds for row in view.rows(experiment)]
-    figure, axes = panels(len(cells), max(len(list(view.rows("medium"))), 1), width=3.3, height=2.8)
+    ran = {row.key for row, _, _ in cells if not row.reason}
+    if ran:  # the notes name the other sets
+        cells = [(row, suffix, start) for row, suffix, start in cells if row.key in ran]
+    figure, axes = panels(len(cells), len(ran) if len(ran) > 1 else len(kinds), width=3.3, height=2.8)
     for index, (panel, (row, suffix, start)) in enumerate(zip(axes, cells, strict=True)):
         if begin_panel(panel, index, row.label + suffix, row):
             _draw(panel, view, row, "loss", start)
     shared_legend(figure)
     caption = (
-        "The mean training loss against time. The first two rows use the damped step, the second without SVRG and "
-        "the early times. The third uses the plain step as printed, also without the first times. The dashed line is "
-        "the loss of the exact penalised solution. Table 7 counts the steps. "
+        "The mean training loss against time, with the damped step unless a panel says plain step, which is the step "
+        "as printed. The close-up leaves out SVRG, and it and the plain step leave out the early times. The dashed "
+        "line is the loss of the exact penalised solution. Table 7 counts the steps. "
         f"{_TIME} {CLOCK} {_BANDS} "
         f"{view.conditions('medium', 'medium-plain')}"
     )
