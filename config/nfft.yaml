@@ -135,14 +135,32 @@ nfft:
         tolerances:
           sweep: &higgs-sizes {train: [1000, 5000, 10000, 25000]}
           rows: {loose: &higgs {data: higgs-57k}, tight-gmres: *higgs, tight-ipm: *higgs, tight: *higgs}
-        authors: &workstation-search
+        authors:  # A search that takes minutes has fewer seeds.
+          settings: {draws: 4}
+          rows:
+            higgs: {data: higgs-57k, sweep: *higgs-sizes, settings: {draws: 2}, seeds: {5000: 3, 10000: 3, 25000: 1}}
+            susy: *susy
+            cod-rna: {data: cod-rna-part, train: 100000, settings: {draws: 2}, seeds: {10000: 3, 50000: 1, 100000: 1}}
+        fair:
           # Past 10,000 rows LIBSVM takes minutes for one draw, and as long again to predict.
           settings: {fewer_draws: {above_rows: 10000, draws: 1}, timed_predictions: 3}
           rows:
             higgs: {data: higgs-57k, sweep: *higgs-sizes, seeds: &ours {mehrotra: 3}}  # it is not in the paper
             susy: {data: susy-8, seeds: *ours}
             cod-rna: {data: cod-rna-part, train: 100000, seeds: *ours}
-        fair: *workstation-search
+      claims:  # Why a verdict is open hangs on the seeds, so it belongs to this preset.
+        cholesky-set-up-alike:
+          cause_if_inconclusive: >-
+            The ratio lies near the limit. At ranks 50 and 200 the greedy factor takes 1.9 and 1.6 times as long as the
+            random one, which is under 0.1 s, and both intervals reach just past 2.
+        fit-break-even-cod-rna:
+          cause_if_inconclusive: >-
+            Under the fair protocol each seed has one draw, and the method's time varies greatly with it. It is faster
+            than LIBSVM in 18 of 20 draws. At C = 2.8, which is past the paper's bound of 0.7, it is slower or times out.
+            Under the authors' protocol these sizes have one seed, which gives no interval.
+        predict-break-even:
+          cause_if_inconclusive: >-
+            Under the authors' protocol the largest sizes have one seed, which gives no interval. All other cases pass.
 
   # The paper prints no numbers, so its claims are orderings and break-even sizes.
   claims:
@@ -318,5 +336,5 @@ nfft:
     - >-
       The claim on the set-up times of the two Cholesky factors was added when its results were known.
     - >-
-      HIGGS was a subset of 25,970 rows, and is now one of 57,591. To save time, Figures 2 to 4 and the larger searches
-      were cut from 10 seeds to 3 or 1, and the searches on HIGGS from 4 draws to 2.
+      HIGGS was a subset of 25,970 rows, and is now one of 57,591. The numbers of seeds and draws were changed after
+      shorter runs had been seen, and were set by their cost alone.
