@@ -142,21 +142,31 @@ def figure5(view: View) -> Plot:
     shared_legend(figure, 3)
     caption = (
         "Random searches against LIBSVM, which has the Gaussian kernel. The authors' protocol ranks its draws by test "
-        "accuracy. The fair one ranks them on a validation split, so its mean times are for that smaller fit. "
+        "accuracy. The fair one ranks them on a validation split, so its mean times are for that smaller fit and "
+        "prediction, except at a size with only one draw. "
         f"A cross marks a time that includes a run stopped at the limit of {view.study['settings']['time_limit']:g} s, "
         f"and is a lower bound; such a run has no accuracy. {BANDS} {view.conditions(*_PROTOCOLS)}"
     )
-    draws = [_draws_note(row) for row in columns if not row.reason]
+    draws = [note for row in columns for note in _draws_notes(row, pairs)]
     return Plot(caption, figure, draws + _prediction_notes(view) + view.data_notes(*_PROTOCOLS))
 
 
-def _draws_note(row: Row) -> str:
+def _draws_notes(row: Row, pairs: dict[str, dict[str, Row]]) -> list[str]:
+    """One note, or one for each protocol if they differ."""
+    ran = (rows[row.key] for rows in pairs.values() if row.key in rows and not rows[row.key].reason)
+    draws = {_PROTOCOLS[each.experiment][0]: _draws(each) for each in ran}
+    if len(set(draws.values())) == 1:
+        return [f"{row.label}: {draws.popitem()[1]}"]
+    return [f"{row.label}, {protocol}: {text}" for protocol, text in draws.items()]
+
+
+def _draws(row: Row) -> str:
     draws = row.results.groupby("train")["draws"].max().astype(int)
     if draws.nunique() == 1:
-        return f"{row.label}: {plural(draws.iloc[0], 'draw')} at each size."
+        return f"{plural(draws.iloc[0], 'draw')} at each size."
     fewer = draws[draws < draws.max()]
     note = (
-        f"{row.label}: {plural(draws.max(), 'draw')} up to {count(draws[draws == draws.max()].index.max())} rows, and "
+        f"{plural(draws.max(), 'draw')} up to {count(draws[draws == draws.max()].index.max())} rows, and "
         f"{plural(fewer.max(), 'draw')} from {count(fewer.index.min())} on."
     )
     return note + " One draw is no search, so it shows a method at random parameters." * int(fewer.max() == 1)
