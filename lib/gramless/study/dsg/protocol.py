@@ -1,10 +1,12 @@
 """The paper's conventions, in the library's terms."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from gramless.arrays import Array
+from gramless.features.blocks import SeededBlocks
 from gramless.kernels.gaussian import Gaussian
 from gramless.kernels.rules import resolve_gamma
 from gramless.losses import Hinge, Logistic, Loss, Softmax, Squared, one_versus_all, one_versus_one
@@ -47,14 +49,24 @@ def configured_solver(spec: Spec) -> Solver:
 
 
 def decisions(models: list[Model], X: Array) -> list[Array]:
-    """The models of one doubly stochastic run share their blocks of features, so one pass over those serves all."""
+    """The models of one doubly stochastic run share their blocks of features, so one pass over those serves all.
+
+    Each model has the blocks of the one before it, and perhaps more.
+    """
     staged = [model for model in models if isinstance(model, FeatureModel) and model.coef.ndim == 3]
-    if len(staged) < len(models):
+    features = staged[0].features if len(staged) == len(models) else None
+    if not isinstance(features, SeededBlocks):
         return [model.decision(X) for model in models]
-    blocks = max(len(model.coef) for model in staged)
-    padded = [np.pad(model.coef, [(0, blocks - len(model.coef)), (0, 0), (0, 0)]) for model in staged]
-    values = staged[0].features.apply(X, np.concatenate(padded, axis=2))
-    return [part + model.intercept for part, model in zip(np.hsplit(values, len(staged)), staged, strict=True)]
+    values = [np.tile(model.intercept, (len(X), 1)) for model in staged]
+    sizes = [0, *(len(model.coef) for model in staged)]
+    for place, (first, stop) in enumerate(pairwise(sizes)):
+        if first == stop:
+            continue
+        coef = np.concatenate([model.coef[first:stop] for model in staged[place:]], axis=2)
+        parts = np.hsplit(features.apply(X, coef, first), len(staged) - place)
+        for total, part in zip(values[place:], parts, strict=True):
+            total += part
+    return values
 
 
 class Monitor:
