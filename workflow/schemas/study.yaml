@@ -90,7 +90,7 @@ $defs:
       reshuffle: {type: boolean}
       sweep: *sweep
       seeds: {anyOf: [*count, {type: object, additionalProperties: *count}]}
-      skip: {type: object, additionalProperties: {type: string, minLength: 1}}
+      skip: {type: [string, object], minLength: 1, additionalProperties: {type: string, minLength: 1}}
       train: *count
       test: *count
       parameters: {$ref: "#/$defs/parameters"}

@@ -175,7 +175,7 @@ def _checked(base: Section, change: Section, rules: Section, datasets: Section, 
             require_known(experiment["paced_by"], declared["methods"], "method", f"{where}.experiments.{name}.paced_by")
         for key, row in experiment["rows"].items():
             here = f"{where}.experiments.{name}.rows.{key}"
-            for method in row.get("skip", {}):
+            for method in row["skip"] if isinstance(row.get("skip"), dict) else ():
                 require_known(method, declared["methods"], "method", f"{here}.skip")
             before = base["experiments"].get(name, {})  # a preset's sweep may drop a value that has its own seeds
             places = (row, experiment, before.get("rows", {}).get(key, {}), before)

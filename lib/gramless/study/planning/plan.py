@@ -117,7 +117,7 @@ class _RowPlan:
         sweep = (experiment | row).get("sweep", {})
         for method, entry in methods.items():
             task = entry.get("task", experiment["task"])
-            reason = row.get("skip", {}).get(method) or no_data or why_not_installed(entry.get("needs"))
+            reason = _why_skipped(row, method) or no_data or why_not_installed(entry.get("needs"))
             paced = pacer in methods and method != pacer
             for value, change in _variants(sweep, entry.get("settings", {}), shared["data"]):
                 for seed in range(_seeds(experiment, row, method, value)):
@@ -155,7 +155,7 @@ class _RowPlan:
             return jobs
         answers: dict[str, list[Section]] = {}
         for job in jobs:
-            skipped = job.labels["method"] in row.get("skip", {})
+            skipped = _why_skipped(row, job.labels["method"])
             has_file = not job.reason and Path("results", self.config.preset, job.path).exists()
             if not skipped and not has_file and (lines := self.earlier.answer(job.labels)):
                 answers[job.path] = lines
@@ -170,6 +170,12 @@ def _given(job: Job, answers: dict[str, list[Section]]) -> Job:
         return job
     chosen = {name: answers[job.selection][0][name] for name in job.spec["selected"]}
     return replace(job, selection=None, spec=job.spec | {"parameters": job.spec.get("parameters", {}) | chosen})
+
+
+def _why_skipped(row: Section, method: str) -> str | None:
+    """`skip` is one reason for the whole row, or one for each of some methods."""
+    skip = row.get("skip", {})
+    return skip if isinstance(skip, str) else skip.get(method)
 
 
 def _seeds(experiment: Section, row: Section, method: str, swept: object) -> int:
