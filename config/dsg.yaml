@@ -147,47 +147,32 @@ dsg:
             mnist8m: {data: mnist-5k, mark: *digits, parameters: *small}
             imagenet: {parameters: *small}
         rate: {seeds: 1, settings: {steps: 500}, rows: {abalone: {fallback: {data: abalone-sklego}}}}
+    # A step costs more with every block, so a run's time grows as the square of its steps. Ten seeds of runs that are
+    # long enough to decide a claim fit into two cores for one data set only.
     workstation:
-      settings: {pilots: 5, pilot_share: 0.1, monitored_rows: 10000}
+      settings: {pilots: 5}
+      methods: {optimum: {experiments: [medium, nets]}}
       experiments:
         medium: &workstation-medium
-          seeds: 3
-          train: 100000  # SVRG must have time to make its features, and to converge
-          test: 10000
-          settings: {seconds: 5, pilot_share: 0.2}
+          settings: {seconds: 45, pilot_share: 0.05}  # DSG takes just over 200 steps in that time
           rows:
-            cifar10: {seeds: {optimum: 1}, settings: {seconds: 25, pilot_share: 0.1}}
-            epsilon: &workstation-epsilon
-              seeds: 1
-              data: covtype
-              positive: [2]
-              mark: {kind: stand-in, note: "Covtype, class 2 against the rest"}
-            year:
-              seeds: 1
-              data: covtype-elevation
-              mark: {kind: stand-in, note: Covtype's elevation from its other features}
+            cifar10: {seeds: {optimum: 3}}
+            epsilon: &no-time
+              skip: this preset cannot give it enough steps to decide anything, and spends its time on CIFAR-10.
+            year: *no-time
         medium-plain: *workstation-medium
         svm:
-          seeds: 1
-          settings: {monitored_rows: 50000, pilot_share: 0.04}
+          settings: {pilot_share: 0.04}
           rows:
-            cifar10: {skip: {dsg: &as-long "it gets LIBSVM's time, which this preset cannot spare.", udsg: *as-long, cdsg: *as-long}}
-            epsilon: {<<: *workstation-epsilon, train: 10000, test: 10000, settings: {pilot_share: 0.2}}
-        large: &workstation-large
-          seeds: 1
-          threads: 1
-          settings: {seconds: 12, pilot_share: 0.15, deformed_rows: 8100000}
-          rows:
-            mnist8m:
-              data: mnist
-              mark: {kind: stand-in, note: a stream of deformations of MNIST}
-              parameters: {block: 512}
+            cifar10: {skip: {dsg: &as-long "it gets LIBSVM's time, which this preset can spare only on the subset.", udsg: *as-long, cdsg: *as-long}}
+            epsilon: *no-time
+            cifar10-part: {label: CIFAR-10, data: cifar10, train: 20000, parameters: {batch: 4096, block: 256, lambda: 1.0e-5}}
+        large: &workstation-large {threads: 1, rows: {mnist8m: *no-time}}
         large-svm: *workstation-large
         nets:
-          seeds: 1
           threads: 1
-          settings: {seconds: 20, network_seconds: 60}
-          rows: {mnist8m: {data: mnist, mark: *digits, settings: {pretraining_steps: 200}}}
+          settings: {seconds: 20, network_seconds: 60, pilot_share: 0.1, monitored_rows: 10000}
+          rows: {mnist8m: *no-time}
 
   claims:
     cdsg-ahead:
