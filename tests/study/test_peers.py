@@ -35,6 +35,13 @@ def test_libsvm_gives_its_decision_values_in_our_order_and_sign(classes):
     np.testing.assert_allclose(expansion.decision(X), theirs, atol=1e-10)
 
 
+def test_libsvm_finds_the_same_machine_from_rows_in_the_order_of_their_classes(rng):
+    X, y = rng.normal(size=(90, 3)), rng.integers(4, size=90)
+    problem = Problem(X, one_versus_one(y, 4), np.ones(90), Gaussian(0.5), Hinge(), 1, True)
+    machine = solve(method_class("libsvm")(), problem)[0].model.machine
+    assert np.array_equal(machine.dual_coef_, SVC(gamma=0.5).fit(X, y).dual_coef_)
+
+
 def test_a_stage_past_its_limit_keeps_what_came_before():
     def stages():
         yield {"fit": 1}

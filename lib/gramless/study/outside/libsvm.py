@@ -68,6 +68,18 @@ class Libsvm(Solver):
             model = RegressorModel(machine.fit(problem.X, problem.targets[:, 0]))
         else:
             machine = self.machine("SVC")(decision_function_shape="ovo", **settings)
-            model = LibsvmModel(machine.fit(problem.X, classes_of_pairs(problem.targets)))
+            model = LibsvmModel(machine.fit(*_labelled_rows(problem)))
         steps, notes = np.ravel(machine.n_iter_).tolist(), {"support_vectors": float(len(machine.support_))}
         return Fit(model, np.full((0, len(steps)), np.nan), steps, [CONVERGED] * len(steps), notes)
+
+
+def _labelled_rows(problem: Problem) -> tuple[Array, Array]:
+    """With several classes the rows go class by class, which is the order that LIBSVM works in.
+
+    That changes no result. It keeps each pair's rows together in memory, and so makes a large fit much faster.
+    """
+    classes = classes_of_pairs(problem.targets)
+    if problem.columns == 1:
+        return problem.X, classes
+    order = np.argsort(classes, kind="stable")
+    return problem.X[order], classes[order]
