@@ -143,3 +143,22 @@ def test_principal_components_are_kept_for_the_same_rows_and_seed_alone(rng, wor
         for seed in (0, 1, 0):
             assert np.array_equal(inputs._shared_split(data, seed).X, load_split(data, seed).X)
     assert len(list(workdir.glob("data/projections/**/output.pkl"))) == 4
+
+
+def test_a_networks_features_are_kept_and_are_those_of_the_trunk_that_joint_gets(rng, workdir, monkeypatch):
+    pytest.importorskip("torch")
+    from gramless.study.dsg import networks
+    from gramless.study.outside.joint import Joint
+
+    monkeypatch.setattr(inputs, "_WORTH_KEEPING", 0)
+    folder = workdir / "data/prepared/toy"
+    folder.mkdir(parents=True)
+    np.save(folder / "X.npy", rng.normal(size=(50, 256)))
+    np.save(folder / "y.npy", np.arange(50) % 2)
+    unset = dict.fromkeys(["boundary", "one_split", "regression", "target", "balanced", "positive", "scaling"])
+    data = unset | {"name": "toy", "train": 40, "test": 10, "image": [1, 16, 16], "precision": "float32"}
+    for seed, steps in ((0, 1), (1, 1), (0, 2), (0, 1)):
+        spec, joint = {"data": data, "seed": seed, "shared": {"pretraining_steps": steps}}, Joint()
+        images = inputs.load_inputs(spec, joint)
+        assert np.array_equal(inputs.load_inputs(spec, DSG()).X, networks.outputs(joint.trunk, images.X))
+    assert len(list(workdir.glob("data/projections/**/output.pkl"))) == 3

@@ -1,8 +1,9 @@
 """What a method sees of a data set: its rows, a stream of their deformations, or a network's features."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 from joblib import Memory
@@ -33,22 +34,39 @@ def load_inputs(spec: Spec, solver: Solver) -> Split:
 
     from gramless.study.dsg import networks  # it imports PyTorch
 
-    split = load_split(_whole(data), spec["seed"])
-    seed = int(generator("pretrain", data["name"], spec["seed"]).integers(2**31))
-    trunk = networks.shared_trunk(split.X, split.y, split.classes, data["image"], rules["pretraining_steps"], seed)
-    if hasattr(solver, "trunk"):
-        solver.trunk = trunk
-        return split
+    if not hasattr(solver, "trunk"):
+        features = _kept(_network_features, data, networks.version())
+        return features(data, spec["seed"], rules["pretraining_steps"])
+    split, solver.trunk = _images_and_trunk(data, spec["seed"], rules["pretraining_steps"])
+    return split
+
+
+def _images_and_trunk(data: Spec, seed: int, steps: int) -> tuple[Split, Any]:
+    from gramless.study.dsg import networks
+
+    split = load_split(_whole(data), seed)
+    own_seed = int(generator("pretrain", data["name"], seed).integers(2**31))
+    return split, networks.shared_trunk(split.X, split.y, split.classes, data["image"], steps, own_seed)
+
+
+def _network_features(data: Spec, seed: int, steps: int) -> Split:
+    from gramless.study.dsg import networks
+
+    split, trunk = _images_and_trunk(data, seed, steps)
     return replace(split, X=networks.outputs(trunk, split.X), X_test=networks.outputs(trunk, split.X_test))
 
 
 def _shared_split(data: Spec, seed: int) -> Split:
-    """The principal components of wide rows take longer than a short run. All methods of a seed share them on disk."""
+    return (_kept(load_split, data) if data["components"] else load_split)(data, seed)
+
+
+def _kept(project: Callable[..., Split], data: Spec, version: str = "") -> Callable[..., Split]:
+    """To project wide rows takes longer than a short run, so all methods of a seed share the result on disk."""
     source = prepared_folder(data["name"]) / "X.npy"
-    if not data["components"] or data["train"] * np.load(source, mmap_mode="r").shape[1] < _WORTH_KEEPING:
-        return load_split(data, seed)
-    version = f"{code_digest(load_split.__module__)}-{source.stat().st_mtime_ns}"
-    return Memory(_PROJECTIONS / version, verbose=0).cache(load_split)(data, seed)
+    if data["train"] * np.load(source, mmap_mode="r").shape[1] < _WORTH_KEEPING:
+        return project
+    folder = f"{code_digest(project.__module__)}{version}-{source.stat().st_mtime_ns}"
+    return Memory(_PROJECTIONS / folder, verbose=0).cache(project)
 
 
 def _whole(data: Spec) -> Spec:

@@ -29,11 +29,15 @@ class NetworkModel:
         return scores if scores.shape[1] > 2 else np.diff(scores)
 
 
+def version() -> str:
+    """It changes with all that could change a network: this module and PyTorch."""
+    return hashlib.sha256(Path(__file__).read_bytes() + torch.__version__.encode()).hexdigest()[:16]
+
+
 def shared_trunk(X: Array, codes: Array, classes: int, image: list[int], steps: int, seed: int) -> nn.Module:
     """`pretrained_trunk`, kept on disk: all methods of a seed need the same one, and it can take minutes."""
-    version = hashlib.sha256(Path(__file__).read_bytes() + torch.__version__.encode()).hexdigest()[:16]
     torch.set_num_threads(thread_count())
-    return Memory(_TRUNKS / version, verbose=0).cache(pretrained_trunk)(X, codes, classes, image, steps, seed)
+    return Memory(_TRUNKS / version(), verbose=0).cache(pretrained_trunk)(X, codes, classes, image, steps, seed)
 
 
 def pretrained_trunk(X: Array, codes: Array, classes: int, image: list[int], steps: int, seed: int) -> nn.Module:
