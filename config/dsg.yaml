@@ -166,7 +166,7 @@ dsg:
           rows:
             cifar10: {skip: {dsg: &as-long "it gets LIBSVM's time, which this preset can spare only on the subset.", udsg: *as-long, cdsg: *as-long}}
             epsilon: *no-time
-            cifar10-part: {label: CIFAR-10, data: cifar10, train: 20000, parameters: {batch: 4096, block: 256, lambda: 1.0e-5}}
+            cifar10-part: {label: CIFAR-10, data: cifar10, train: 25000, parameters: {batch: 4096, block: 256, lambda: 1.0e-5}}
         large: &workstation-large {threads: 1, rows: {mnist8m: *no-time}}
         large-svm: *workstation-large
         nets:
