@@ -7,6 +7,7 @@ from scipy.spatial.distance import cdist
 from sklearn.datasets import load_diabetes, load_iris
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import log_loss
+from sklearn.svm import SVC
 
 from gramless.kernels import Gaussian
 from gramless.losses import Hinge, Insensitive, Squared, one_versus_one, pair_votes
