@@ -42,3 +42,17 @@ def test_a_regression_that_did_not_run_is_listed_with_the_regressions():
     fits = [fit("classes", method) for method in METHODS] + [fit("prices", method, **lacking) for method in METHODS]
     table = loss_table(view(fits, ["classes", "prices"], {"classes": {}, "prices": {"regression": True}}))
     assert [block.heading[0] for block in table.blocks[:2]] == ["prices", "classes"]
+
+
+def test_rows_with_the_same_note_share_it():
+    marks = {"a": "subset: half", "b": "subset: half", "c": "subset: half", "d": "stand-in: digits"}
+    fits = [fit(row, "trees", mark=mark) for row, mark in marks.items()]
+    assert view(fits, marks).data_notes("tables") == ["a, b and c, subset: half.", "d, stand-in: digits."]
+    assert view(fits, "ab").data_notes("tables") == ["Subset: half."]
+    assert view(fits, "a").data_notes("tables") == ["a, subset: half."]
+
+
+def test_a_task_that_an_exhibit_leaves_out_is_not_in_its_notes():
+    fits = [fit("a", "trees", 0), fit("a", "trees", 1), fit("a", "learned", task="tuned")]
+    assert view(fits, "a").data_notes("tables") == ["a, 1 seed for Learned."]
+    assert view(fits, "a").without_task("tuned").data_notes("tables") == []

@@ -1,6 +1,7 @@
-"""How numbers are printed."""
+"""How numbers and lists are printed."""
 
 import math
+from collections.abc import Iterable
 
 import pandas as pd
 
@@ -39,6 +40,14 @@ def count(value: float) -> str:
 
 def plural(amount: int, noun: str) -> str:
     return f"{amount} {noun}{'' if amount == 1 else 's'}"
+
+
+def listed(items: Iterable[str]) -> str:
+    """As in a sentence: "a, b and c". Semicolons part them if any has a comma of its own."""
+    *others, last = names = list(items)
+    if any(", " in name for name in names):
+        return "; ".join(names)
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def _decimals(value: float, metric: str) -> int:

@@ -1,6 +1,7 @@
 """Claims and their cases, worded for a page."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 
 import pandas as pd
@@ -105,7 +106,8 @@ def _tally(claim: Section, cases: pd.DataFrame) -> str:
     counted, untested = cases[cases["verdict"] != NOT_TESTED], cases[cases["verdict"] == NOT_TESTED]
     parts = []
     if len(counted):
-        marks = sorted({mark.partition(":")[0] for mark in counted["mark"] if mark})
+        kinds = Counter(mark.partition(":")[0] for mark in counted["mark"] if mark)
+        marks = [kind if amount == len(counted) else plural(amount, kind) for kind, amount in sorted(kinds.items())]
         parts.append(plural(len(counted), "case") + (f" ({', '.join(marks)})" if marks else ""))
         if _kind(claim).words:
             names = {REPRODUCED: "passed", NOT_REPRODUCED: "failed", INCONCLUSIVE: "open"}

@@ -1,11 +1,12 @@
 """A study's results, as the exhibits look at them."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Self
 
 import pandas as pd
 
-from gramless.report.numbers import count, plural
+from gramless.report.numbers import count, listed, plural
 from gramless.report.origins import commits
 from gramless.study.findings.aggregate import complete
 from gramless.study.findings.claims import MIXED_CPUS, mixed_cpus, published_value
@@ -101,8 +102,8 @@ class View:
         seeds = plural(ran["seed"].nunique(), "seed") + (" unless noted" if counts.nunique() > 1 else "")
         warning = f" Warning: {MIXED_CPUS}, and {self._incomparable(ran)}." if mixed_cpus(ran) else ""
         if len(made_by := commits(ran)) > 1:
-            warning += f" Its results come from the commits {' and '.join(made_by)}."
-        return f"Preset {self.preset}: {seeds}, {threads}, {', '.join(ran['cpu'].unique())}.{warning}"
+            warning += f" Its results come from the commits {listed(made_by)}."
+        return f"Preset {self.preset}: {seeds}, {threads}, {listed(ran['cpu'].unique())}.{warning}"
 
     def _incomparable(self, ran: pd.DataFrame) -> str:
         """Names the methods that ran on another CPU than most results, unless all did."""
@@ -110,28 +111,44 @@ class View:
         if len(odd) == ran["method"].nunique():
             return "do not compare"
         labels = (self.study["methods"].get(method, {}).get("label", method) for method in odd)
-        return f"those of {' and '.join(labels)} do not compare with the rest"
+        return f"those of {listed(labels)} do not compare with the rest"
 
     def data_notes(self, *experiments: str, sizes: bool = False, methods: bool = True) -> list[str]:
         """A note for each row that is marked or did not run; with `sizes`, for the others too.
 
-        With `methods`, also for each method that is absent or has fewer seeds.
+        With `methods`, also for each method that is absent or has fewer seeds. Rows with the same note share it.
         """
-        notes, rows = [], [row for experiment in experiments for row in self.rows(experiment)]
+        rows = [row for experiment in experiments for row in self.rows(experiment)]
         most = max((row.results["seed"].nunique() for row in rows), default=0)
+        notes = []
         for row in rows:
             if row.reason:
-                notes.append(f"{row.label}, not run: {row.reason}")
+                notes.append((row.label, f"not run: {row.reason}"))
                 continue
             if methods:
                 labels = self.methods(row.experiment)
-                notes += [f"{row.label}, {labels[key]}, {why}" for key, why in row.absent.items() if key in labels]
-                notes += _fewer_seeds(row, labels, most)
+                notes += [(row.label, f"{labels[key]}, {why}") for key, why in row.absent.items() if key in labels]
+                notes += [(row.label, note) for note in _fewer_seeds(row, labels, most)]
             if row.mark or sizes:
                 size = f"{row.size('train')} training and {row.size('test')} test rows"
                 parts = [row.mark, size if sizes and "test rows" not in row.mark else ""]
-                notes.append(f"{row.label}, {'; '.join(filter(None, parts))}.")
-        return list(dict.fromkeys(notes))
+                notes.append((row.label, f"{'; '.join(filter(None, parts))}."))
+        return shared_notes(notes, {row.label for row in rows})
+
+    def without_task(self, task: str) -> Self:
+        """For an exhibit that does not show these jobs, so that its caption and notes leave them out too."""
+        return replace(self, results=self.results[self.results["task"] != task])
+
+
+def shared_notes(notes: Iterable[tuple[str, str]], everyone: set[str]) -> list[str]:
+    """Each text once, after the labels of the rows that it is about. One about all of several rows needs no labels."""
+    subjects: dict[str, list[str]] = {}
+    for label, text in dict.fromkeys(notes):
+        subjects.setdefault(text, []).append(label)
+    return [
+        text[0].upper() + text[1:] if len(labels) == len(everyone) > 1 else f"{listed(labels)}, {text}"
+        for text, labels in subjects.items()
+    ]
 
 
 def _seed_counts(results: pd.DataFrame) -> pd.DataFrame:
@@ -147,9 +164,10 @@ def _fewer_seeds(row: Row, labels: dict[str, str], most: int) -> Iterator[str]:
     cells = _seed_counts(row.results)
     for seeds, few in cells[cells["seeds"] < most].groupby("seeds"):
         theirs = cells[cells["method"].isin(few["method"])]
-        who = f" for {' and '.join(labels[key] for key in few['method'].unique())}" if len(theirs) < len(cells) else ""
-        where = f" at {' and '.join(map(count, few['sweep'].dropna().unique()))}" if len(few) < len(theirs) else ""
-        yield f"{row.label}, {plural(seeds, 'seed')}{who}{where}."
+        who = f" for {listed(labels[key] for key in few['method'].unique())}" if len(theirs) < len(cells) else ""
+        sizes = few["sweep"].dropna().unique()
+        where = f" at {listed(map(count, sizes))}" if len(sizes) and len(few) < len(theirs) else ""
+        yield f"{plural(seeds, 'seed')}{who}{where}."
 
 
 def _absence(lost: pd.DataFrame, found: pd.DataFrame) -> str:

@@ -25,11 +25,14 @@ _PAPERS_ROWS = (
     "rows. The best entry for each data set is in bold."
 )
 _ADDED_ROWS = (
-    'Parzen has no training. A row marked "own features" scores a baseline\'s fit through its approximation. The row '
-    "auto is true kernel logistic regression with an intercept. Each of its seeds selects parameters within its "
-    "training rows, and that is not counted as training time."
+    "Parzen has no training. A row marked “own features” scores a baseline's fit through its approximation. The row "
+    "auto is true kernel logistic regression with an intercept, and one softmax for several classes. Each of its seeds "
+    "selects parameters within its training rows, and that is not counted as training time."
 )
-_ADDED_COLUMNS = "Memory is what the fit adds at its peak. Ties are test rows that the decision rule cannot separate."
+_MEANINGS = {
+    "ties": "Ties are test rows that the decision rule cannot separate.",
+    "peak_mb": "Memory is what the fit adds at its peak.",
+}
 
 
 def comparison(view: View, experiment: str, subject: str, metrics: list[str], added: list[str]) -> Table:
@@ -45,6 +48,7 @@ def comparison(view: View, experiment: str, subject: str, metrics: list[str], ad
         columns = [*_HEADINGS, *(Column(TITLES[metric]) for metric in shown)]
         return Table(f"{caption} The notes on the main table apply.", columns, blocks, notes)
 
+    meanings = " ".join(_MEANINGS[metric] for metric in added if metric in _MEANINGS)
     caption = (
         f"The methods on {subject}: mean (standard deviation), with n training rows, m test rows and d features. "
         f"Published figures are for the paper's data and machine. {view.conditions(experiment)}"
@@ -56,7 +60,7 @@ def comparison(view: View, experiment: str, subject: str, metrics: list[str], ad
         [_PAPERS_ROWS, *view.data_notes(experiment), *_stop_notes(view, experiment)],
         companions=[
             companion(f"Methods that we add on {subject}.", added_lines, metrics + added, [_ADDED_ROWS]),
-            companion(f"Measures that we add on {subject}.", papers_lines, added, [_ADDED_COLUMNS]),
+            companion(f"Measures that we add on {subject}.", papers_lines, added, [meanings]),
         ],
     )
 

@@ -14,6 +14,7 @@ from gramless.report.style import BANDS, begin_panel, curve, look, panels, plain
 from gramless.report.view import Row, View
 
 _TABLES = ("small", "large", "multiclass")
+_OUR_TASK = "tuned"  # that of our own solver, which only the tables show
 _SCORES = ("accuracy", "auc", "macro_f1", "mcc")
 _EQUATIONS = {"exact": "equation (9)", "mcm-cg": "equation (10)", "mcm": "equation (15)"}
 _CONTOURS: dict[float, tuple[str, Any]] = {0.25: ("#0099AA", "--"), 0.5: ("black", "-"), 0.75: ("#AA3399", "-.")}
@@ -64,6 +65,7 @@ def figure3(view: View) -> Plot:
 
 
 def _convergence(view: View, experiment: str) -> Plot:
+    view = view.without_task(_OUR_TASK)
     rows = list(view.rows(experiment))
     figure, axes = panels(len(rows), 3)
     for index, (panel, row) in enumerate(zip(axes, rows, strict=True)):
@@ -119,7 +121,8 @@ def _draw_sweep(axes: Axes, row: Row, method: str, label: str, metric: str) -> N
 
 def figure5(view: View) -> Plot:
     """It is not in the paper."""
-    figure, axes = panels(len(_SCORES), len(_SCORES), width=2.7, height=2.9)
+    view = view.without_task(_OUR_TASK)
+    figure, axes = panels(len(_SCORES), 2, width=3.3, height=3.2)
     rows = [row for experiment in _TABLES for row in view.rows(experiment) if not row.mark]
     for panel, metric in zip(axes, _SCORES, strict=True):
         for row in rows:
@@ -127,7 +130,7 @@ def figure5(view: View) -> Plot:
         limits = (min(panel.get_xlim()[0], panel.get_ylim()[0]), 101) if panel.lines else (0, 101)
         panel.plot(limits, limits, color="0.6", linewidth=0.8, zorder=1)
         panel.set(title=TITLES[metric], xlabel="Published", ylabel="Ours", xlim=limits, ylim=limits, aspect="equal")
-    shared_legend(figure)
+    shared_legend(figure, 6)
     caption = (
         "Ours against the published figure, for each score of Tables 3, 4 and 6 that ran on the paper's data. Points "
         "on the line agree. A point is pale where the paper's parameters are lost, so that we chose our own. This "

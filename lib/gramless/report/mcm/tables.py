@@ -1,10 +1,12 @@
 """Tables 1 to 7."""
 
+from itertools import pairwise
+
 from gramless.report.exhibits import Block, Column, Table, paired_columns
 from gramless.report.markup import Formula, Text
 from gramless.report.mcm.comparison import comparison
 from gramless.report.mcm.lost import lost_parameters
-from gramless.report.numbers import BLANK, count, number
+from gramless.report.numbers import BLANK, count, listed, number
 from gramless.report.view import Row, View
 from gramless.study.findings.claims import growth_exponent
 
@@ -94,11 +96,14 @@ def _parameters(view: View, row: Row) -> list[Text]:
 
 def _grid_note(view: View) -> str:
     selection = view.study["selection"]
-    sigmas, lambdas = (
-        ", ".join(f"{p:g}" for p in selection["settings"][key]) for key in ("log2_sigma", "log10_lambda")
-    )
+    sigmas, lambdas = (_powers(selection["settings"][key]) for key in ("log2_sigma", "log10_lambda"))
     grid = f"σ = 2 to the powers {sigmas}, and λ = 10 to the powers {lambdas}".replace("-", "−")
     return f"The search ranks the solver {selection['solver']} by accuracy, then log-loss, over {grid}."
+
+
+def _powers(values: list[float]) -> str:
+    is_a_range = len(values) > 2 and all(high - low == 1 for low, high in pairwise(values))
+    return f"{values[0]:g} to {values[-1]:g}" if is_a_range else listed(f"{value:g}" for value in values)
 
 
 def table3(view: View) -> Table:

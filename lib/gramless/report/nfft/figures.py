@@ -123,7 +123,7 @@ def figure4(view: View) -> Plot:
         _label_sizes(panel, rows[0], axis, metric)
     shared_legend(figure, 2)
     caption = f"The interior point method at several tolerances. {BANDS} {view.conditions('tolerances')}"
-    return Plot(caption, figure, [note for note in view.data_notes("tolerances") if note.startswith(rows[0].label)])
+    return Plot(caption, figure, view.data_notes("tolerances"))
 
 
 def figure5(view: View) -> Plot:
