@@ -225,7 +225,7 @@ mcm:
       claims:  # Why a verdict is open hangs on the seeds, so it belongs to this preset.
         small-baselines:
           cause_if_inconclusive: >-
-            A missing detail: the paper gives the number of random features only as O(d), and we take 2 d. With so few,
+            The paper gives the number of random features only as O(d), and we take 2 d. With so few,
             the two random feature methods vary between seeds by 10 to 16 points on Australian, where they fall short.
             On Banana they are about 2 points above the published figures. Both Nystrom methods agree everywhere.
         baselines-by-protocol:
@@ -328,8 +328,8 @@ mcm:
       <<: *as-published
       not_tested: *lost-parameters
       cause: >-
-        Undecided. Only Skin differs, where all five of our figures are higher than the published ones, by less than
-        0.05 point. The paper does not give that set's split or scaling.
+        Only Skin differs, where all five of our figures are higher than the published ones, by less than 0.05 point.
+        The paper does not give that set's split or scaling, so we cannot tell why.
     macro-f1:
       statement: All five methods reach their published macro-F1 on the multi-class sets.
       source: Table 6
@@ -354,7 +354,7 @@ mcm:
       kind: finding
       not_tested: *lost-parameters
       cause: >-
-        A missing detail: the paper does not say how its baselines predict. So few features cannot represent kernels
+        The paper does not say how its baselines predict. So few features cannot represent kernels
         so narrow, yet the same fits match the published figures when α is used with the true kernel. We infer that
         the authors predicted in that way.
     reads-the-features:
@@ -366,7 +366,7 @@ mcm:
       reason: >-
         Permuting the feature rows against the labels gives an unrelated problem, so alpha should move by
         far more than 1 % of its norm. The exact method is the control.
-      cause: The paper. Its Algorithm 1 builds the circulant from n and σ alone, so no feature enters training.
+      cause: The paper's Algorithm 1 builds the circulant from n and σ alone, so no feature enters training.
       any_data: true
       kind: finding
     better-than-parzen:
@@ -378,7 +378,7 @@ mcm:
       accept: {min: 0.1}
       reason: The published methods differ by about 0.1 point where the paper calls them level.
       cause: >-
-        The paper. Its α never sees the features, so training cannot tell one row of a class from another by where it
+        The method's α never sees the features, so training cannot tell one row of a class from another by where it
         lies. With narrow kernels the circulant is also close to the identity, and α close to a Parzen window's equal
         weights.
       kind: finding
@@ -392,7 +392,7 @@ mcm:
       accept: {max: 1.1}
       reason: A tenth more log-loss is well beyond the spread between splits.
       cause: >-
-        The paper. The size of α is fitted to the circulant, and then used with the data's kernel, whose rows have
+        The size of α is fitted to the circulant, and then used with the data's kernel, whose rows have
         other sums. On Banana this leaves the labels right and the probabilities too sure. The paper notes the
         narrower band of probabilities in its Figure 1, and reports no measure of their quality.
       kind: finding
@@ -453,7 +453,7 @@ mcm:
       accept: {max: 9}
       reason: The paper's own bound, at its own tolerance.
       cause: >-
-        The paper. Its equation (14) replaces each row's curvature by their mean, so the iteration is not Newton's and
+        The paper's equation (14) replaces each row's curvature by their mean, so the iteration is not Newton's and
         converges linearly. That shows on ten-class MNIST, whose published λ is the weakest. The same linear fall is
         in Figure 2, on Australian and USPS.
     checkerboard:
@@ -473,7 +473,7 @@ mcm:
       accept: {min: 0}
       reason: An ordering, between the ends of the paper's range.
       cause: >-
-        A missing detail: the paper gives neither its predictor nor its parameters for this set. With the true kernel,
+        The paper gives neither its predictor nor its parameters for this set. With the true kernel,
         which matches its other tables, Nystrom's AUC is above 99.98 at every rank and falls by 0.01 point. Through its
         own features the AUC does rise, from 80 to 96.
     log-linear-time:
