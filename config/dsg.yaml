@@ -156,17 +156,14 @@ dsg:
         medium: &workstation-medium
           settings: {seconds: 45, pilot_share: 0.05}  # DSG takes just over 200 steps in that time
           rows:
-            cifar10: {seeds: {optimum: 3}}
+            cifar10: {seeds: {optimum: 3, cdsg-capped: 3, cdsg-sample: 3}}  # the paper has none of these
             epsilon: &no-time
               skip: this preset cannot give it enough steps to decide anything, and spends its time on CIFAR-10.
             year: *no-time
         medium-plain: *workstation-medium
         svm:
-          settings: {pilot_share: 0.04}
-          rows:
-            cifar10: {skip: {dsg: &as-long "it gets LIBSVM's time, which this preset can spare only on the subset.", udsg: *as-long, cdsg: *as-long}}
-            epsilon: *no-time
-            cifar10-part: {label: CIFAR-10, data: cifar10, train: 25000, parameters: {batch: 4096, block: 256, lambda: 1.0e-5}}
+          settings: {pilot_share: 0.04, checkpoints: 1}  # Table 3 shows only the end of a run
+          rows: {epsilon: *no-time}
         large: &workstation-large {threads: 1, rows: {mnist8m: *no-time}}
         large-svm: *workstation-large
         nets:

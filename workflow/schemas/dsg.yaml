@@ -13,6 +13,7 @@ settings:
     pilots: &count {type: integer, minimum: 1}
     pilot_share: *positive
     monitored_rows: *count
+    checkpoints: *count  # the times at which a run is scored, by default 14. The last is its end.
     deformed_rows: *count
     pretraining_steps: {type: integer, minimum: 0}
     steps: {type: integer, minimum: 16}

@@ -16,7 +16,8 @@ from gramless.study.results import Outcome
 from gramless.study.running.fitting import Spec, start_run, timed_decision
 from gramless.study.running.meter import Meter
 
-_CHECKPOINTS = 14
+_CHECKPOINTS = 14  # enough for a smooth curve
+_EARLY_DENSITY = 1.5  # a power above 1 puts more checkpoints early, where the loss falls fastest
 _LADDER = 3.0  # between neighbouring steps
 _CONVERGED = 0.99  # of the fall in the training loss
 
@@ -60,7 +61,8 @@ def _within_budget(spec: Spec, solver: Solver, problem: Problem, monitor: Monito
         solver.set_params(step=_select_step(spec, solver, problem, monitor, rules["pilot_share"] * seconds))
     if "block" not in solver.get_params():
         seconds = rules.get("network_seconds", seconds)
-    times = sorted({*(seconds * np.linspace(0, 1, _CHECKPOINTS + 1)[1:] ** 1.5).tolist(), pace or seconds})
+    shares = np.linspace(0, 1, rules.get("checkpoints", _CHECKPOINTS) + 1)[1:] ** _EARLY_DENSITY
+    times = sorted({*(seconds * shares).tolist(), pace or seconds})
     with Meter() as meter:
         fit, models = _race(spec, solver, problem, times)
     return fit, models, meter
