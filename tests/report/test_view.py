@@ -3,6 +3,7 @@ import pytest
 
 from gramless.report.peers.trees import loss_table
 from gramless.report.view import View
+from gramless.study.findings.aggregate import KEYS
 
 METHODS = {name: {"label": name.title(), "experiments": ["tables"]} for name in ("learned", "trees")}
 
@@ -16,7 +17,7 @@ def fit(row, method, seed=0, **more):
 def view(fits, rows=(), datasets=None):
     entries = {name: {"label": name, "data": name} for name in rows}
     study = {"methods": METHODS, "experiments": {"tables": {"rows": entries}}}
-    return View("tiny", study, datasets or {}, {}, pd.DataFrame(fits), pd.DataFrame(columns=["experiment", "row"]))
+    return View("tiny", study, datasets or {}, {}, pd.DataFrame(fits), pd.DataFrame(columns=KEYS))
 
 
 @pytest.mark.parametrize(
@@ -55,4 +56,4 @@ def test_rows_with_the_same_note_share_it():
 def test_a_task_that_an_exhibit_leaves_out_is_not_in_its_notes():
     fits = [fit("a", "trees", 0), fit("a", "trees", 1), fit("a", "learned", task="tuned")]
     assert view(fits, "a").data_notes("tables") == ["a, 1 seed for Learned."]
-    assert view(fits, "a").without_task("tuned").data_notes("tables") == []
+    assert view(fits, "a").without("task", "tuned").data_notes("tables") == []

@@ -135,9 +135,10 @@ class View:
                 notes.append((row.label, f"{'; '.join(filter(None, parts))}."))
         return shared_notes(notes, {row.label for row in rows})
 
-    def without_task(self, task: str) -> Self:
+    def without(self, column: str, *values: str) -> Self:
         """For an exhibit that does not show these jobs, so that its caption and notes leave them out too."""
-        return replace(self, results=self.results[self.results["task"] != task])
+        results, traces = (table[~table[column].isin(values)] for table in (self.results, self.traces))
+        return replace(self, results=results, traces=traces)
 
 
 def shared_notes(notes: Iterable[tuple[str, str]], everyone: set[str]) -> list[str]:

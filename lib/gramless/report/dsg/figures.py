@@ -1,5 +1,7 @@
 """Figures 1 and 2."""
 
+from typing import NamedTuple
+
 from matplotlib.axes import Axes
 
 from gramless.report.dsg import CLOCK, OTHER_READINGS
@@ -13,23 +15,36 @@ _BANDS = "Lines are means over the seeds that have a model by then, and bands ru
 _TIME = "Loading, monitoring and the selection of steps are left out of the time."
 
 
+class _Panel(NamedTuple):
+    experiment: str
+    suffix: str  # of its title
+    start: float  # the share of the time that is left out, since the first losses would flatten the rest
+    hidden: tuple[str, ...] = ()
+
+
+_MEDIUM = [
+    _Panel("medium", "", 0.03),
+    _Panel("medium", ", close-up", 0.25, hidden=("svrg", "optimum")),
+    _Panel("medium-plain", ", plain step", 0.12),
+]
+_LARGE_START = 0.1
+
+
 def figure1(view: View) -> Plot:
-    kinds = [("medium", "", 0.0), ("medium", ", close-up", 0.25), ("medium-plain", ", plain step", 0.12)]
-    cells = [(row, suffix, start) for experiment, suffix, start in kinds for row in view.rows(experiment)]
-    ran = {row.key for row, _, _ in cells if not row.reason}
+    view = view.without("method", *OTHER_READINGS)
+    cells = [(row, kind) for kind in _MEDIUM for row in view.rows(kind.experiment)]
+    ran = {row.key for row, _ in cells if not row.reason}
     if ran:  # the notes name the other sets
-        cells = [(row, suffix, start) for row, suffix, start in cells if row.key in ran]
-    figure, axes = panels(len(cells), len(ran) if len(ran) > 1 else len(kinds), width=3.3, height=2.8)
-    for index, (panel, (row, suffix, start)) in enumerate(zip(axes, cells, strict=True)):
-        if begin_panel(panel, index, row.label + suffix, row):
-            _draw(panel, view, row, "loss", start)
+        cells = [(row, kind) for row, kind in cells if row.key in ran]
+    figure, axes = panels(len(cells), len(ran) if len(ran) > 1 else len(_MEDIUM), width=3.3, height=2.8)
+    for index, (panel, (row, kind)) in enumerate(zip(axes, cells, strict=True)):
+        if begin_panel(panel, index, row.label + kind.suffix, row):
+            _draw(panel, view, row, "loss", kind.start, kind.hidden)
     shared_legend(figure)
     caption = (
-        "The mean training loss against time, with the damped step unless a panel says plain step, which is the step "
-        "as printed. The close-up leaves out SVRG, and it and the plain step leave out the early times. The dashed "
-        "line is the loss of the exact penalised solution. Table 7 counts the steps. "
-        f"{_TIME} {CLOCK} {_BANDS} "
-        f"{view.conditions('medium', 'medium-plain')}"
+        "The mean training loss against time. Panels that say plain step have the step as the paper prints it, and the "
+        "others the damped step. The dashed line is the loss of the exact penalised solution. The earliest times are "
+        f"left out, and Table 7 counts the steps. {_TIME} {CLOCK} {_BANDS} {view.conditions('medium', 'medium-plain')}"
     )
     return Plot(caption, figure, view.data_notes("medium", sizes=True))
 
@@ -37,10 +52,11 @@ def figure1(view: View) -> Plot:
 def figure2(view: View) -> Plot:
     kinds = [("large", "loss", "softmax"), ("large", "test_error", "softmax"), ("large-svm", "test_error", "SVM")]
     cells = [(row, metric, loss) for experiment, metric, loss in kinds for row in view.rows(experiment)]
-    figure, axes = panels(len(cells), 3, width=3.3, height=3)
+    has_runs = any(not row.reason for row, _, _ in cells)
+    figure, axes = panels(len(cells), 3, width=3.3, height=3 if has_runs else 0.6)
     for index, (panel, (row, metric, loss)) in enumerate(zip(axes, cells, strict=True)):
         if begin_panel(panel, index, f"{row.label}, {loss}", row):
-            _draw(panel, view, row, metric, 0.1)
+            _draw(panel, view, row, metric, _LARGE_START)
     shared_legend(figure)
     sizes = [
         f"{row.label}: B = {row.size('batch')} and F = {row.size('block')}."
@@ -55,11 +71,11 @@ def figure2(view: View) -> Plot:
     return Plot(caption, figure, sizes + steps + view.data_notes("large", sizes=True))
 
 
-def _draw(axes: Axes, view: View, row: Row, metric: str, start: float) -> None:
+def _draw(axes: Axes, view: View, row: Row, metric: str, start: float, hidden: tuple[str, ...] = ()) -> None:
     """From the share `start` of the time on."""
     for method, label in view.methods(row.experiment).items():
         trace = row.trace("progress", method)
-        if trace.empty or method in OTHER_READINGS or (start and method in ("svrg", "optimum")):
+        if trace.empty or method in hidden:
             continue
         if method == "optimum":
             axes.axhline(trace[metric].mean(), color="black", linestyle="--", linewidth=1, label=plain(label))

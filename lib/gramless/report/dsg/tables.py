@@ -6,7 +6,7 @@ from gramless.report.dsg import CLOCK
 from gramless.report.exhibits import Block, Column, Table, best_marked, paired_columns
 from gramless.report.markup import Text
 from gramless.report.numbers import BLANK, as_published, count, mean_and_spread, number
-from gramless.report.view import Row, View
+from gramless.report.view import Row, View, shared_notes
 from gramless.solvers.base import CONVERGED
 
 _DATA_SET = Column("Data set", numeric=False)
@@ -30,11 +30,12 @@ def table1(view: View) -> Table:
             text for own, name in zip(ours, sizes, strict=True) for text in (own, size(published.get(name)))
         ]
         blocks.append(Block([row.title], [cells]))
-    notes = [
-        f"{r.label}, {f'not run: {r.reason}' if r.reason else f'{r.mark}.'}"
-        for r in rows.values()
-        if r.mark or r.reason
-    ]
+    remarks = {
+        row.label: f"not run: {row.reason}" if row.reason else f"{row.mark}."
+        for row in rows.values()
+        if row.mark or row.reason
+    }
+    notes = shared_notes(remarks.items(), {row.label for row in rows.values()})
     notes.append("The paper rounds its sizes, and counts all 60,000 images of CIFAR-10 as training rows.")
     return Table(f"The data sets. Preset {view.preset}.", [_DATA_SET, *paired_columns(sizes.values())], blocks, notes)
 
@@ -59,7 +60,7 @@ def _parameters(view: View, experiment: str, subject: str) -> Table:
         published = view.figures.get("parameters", {}).get(experiment, {}).get(row.key, {})
         blocks.append(Block([row.title], [[shown(side.get(name)) for name in titles for side in (ours, published)]]))
     caption = f"The parameters of the doubly stochastic methods {subject}. Preset {view.preset}."
-    notes = [note for note in view.data_notes(experiment) if "not run" not in note and "failed" not in note]
+    notes = view.data_notes(experiment, methods=False)
     return Table(caption, [_DATA_SET, *paired_columns(titles.values())], blocks, notes)
 
 
@@ -155,7 +156,10 @@ def _errors(view: View, experiment: str, metric: str, subject: str, time: str | 
     added_columns += [Column(label, "Steps in the whole run") for label in stochastic.values()]
     if time:
         added_columns += paired_columns([time]) if has_published_time else [Column(time)]
-    companion = Table("Columns that we add. The notes on the main table apply.", added_columns, added_blocks)
+    added_notes = ["The optimum is the exact solution of the kernel methods' problem."] if "optimum" in added else []
+    companion = Table(
+        "Columns that we add. The notes on the main table apply.", added_columns, added_blocks, added_notes
+    )
     columns = [_DATA_SET, Column("", numeric=False), *map(Column, theirs.values())]
     caption = f"{subject}: mean (standard deviation), with the least in bold. {CLOCK} {view.conditions(experiment)}"
     notes = view.data_notes(experiment, sizes=True)

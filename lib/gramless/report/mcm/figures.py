@@ -65,7 +65,7 @@ def figure3(view: View) -> Plot:
 
 
 def _convergence(view: View, experiment: str) -> Plot:
-    view = view.without_task(_OUR_TASK)
+    view = view.without("task", _OUR_TASK)
     rows = list(view.rows(experiment))
     figure, axes = panels(len(rows), 3)
     for index, (panel, row) in enumerate(zip(axes, rows, strict=True)):
@@ -121,7 +121,7 @@ def _draw_sweep(axes: Axes, row: Row, method: str, label: str, metric: str) -> N
 
 def figure5(view: View) -> Plot:
     """It is not in the paper."""
-    view = view.without_task(_OUR_TASK)
+    view = view.without("task", _OUR_TASK)
     figure, axes = panels(len(_SCORES), 2, width=3.3, height=3.2)
     rows = [row for experiment in _TABLES for row in view.rows(experiment) if not row.mark]
     for panel, metric in zip(axes, _SCORES, strict=True):

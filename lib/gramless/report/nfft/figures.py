@@ -98,7 +98,6 @@ def _draw_bars(axes: Axes, row: Row, methods: dict[str, str], metric: str) -> No
     axes.set_xticks(range(len(sizes)), list(map(count, sizes)))
     axes.set_xlim(-0.55, len(sizes) - 0.45)
     axes.grid(False, axis="x")
-    axes.set_axisbelow(True)
 
 
 def _rank_notes(rows: list[Row], methods: dict[str, str]) -> list[str]:
