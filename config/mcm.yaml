@@ -175,10 +175,14 @@ mcm:
         settings: {validation_rows: 1000, log2_sigma: [-3, -1, 1, 3, 5, 7, 9, 11, 13], log10_lambda: [-6, -3, 0]}
       experiments:
         boundary: {seeds: 1}
-        small:
+        small:  # The paper's methods keep their ten seeds, except on the slowest set.
           rows:
-            ionosphere: {fallback: {data: ionosphere-keel}}
-            usps: {fallback: {data: optdigits, train: 2000, parameters: select}}
+            ionosphere: {seeds: &ours {auto: 2}, fallback: {data: ionosphere-keel}}
+            australian: {seeds: *ours}
+            banknote: {seeds: *ours}
+            titanic: {seeds: *ours}
+            banana: {seeds: *ours}
+            usps: {seeds: 2, fallback: {data: optdigits, train: 2000, parameters: select}}
         large:
           seeds: 2
           threads: 1
