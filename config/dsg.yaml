@@ -158,7 +158,7 @@ dsg:
           rows:
             cifar10: {seeds: {optimum: 3, cdsg-capped: 3, cdsg-sample: 3}}  # the paper has none of these
             epsilon: &no-time
-              skip: this preset cannot give it enough steps to decide anything, and spends its time on CIFAR-10.
+              skip: this preset could afford too few steps to decide anything, and spends its time on CIFAR-10.
             year: *no-time
         medium-plain: *workstation-medium
         svm:
@@ -170,6 +170,23 @@ dsg:
           threads: 1
           settings: {seconds: 20, network_seconds: 60, pilot_share: 0.1, monitored_rows: 10000}
           rows: {mnist8m: *no-time}
+      claims:  # These causes rest on this preset's runs.
+        cdsg-ahead:
+          cause: >-
+            CDSG ends 0.1 % above DSG and 0.6 % above UDSG, on the one set that ran. It reuses a block in two steps of
+            five, and so takes more steps than DSG, but they gain less. The likely cause is a missing detail: the paper
+            defines its check for one row and one feature, and we apply it to means over 4,096 rows. The two other
+            readings in Table 7 do not catch up with UDSG either.
+        cdsg-ahead-plain:
+          cause: >-
+            CDSG is 0.8 % below DSG, as the paper has it, but 0.5 % above UDSG. Its check lets only one step in seven
+            reuse a block, where UDSG reuses in every second. Its model so grows faster, and it takes about 250 steps
+            in the time of UDSG's 330.
+        svm-errors:
+          cause: >-
+            LIBSVM's training error is 1.7 points below the published one. The paper says only that its bandwidth comes
+            from the median trick, and the error is very sensitive to that. On one seed, γ = 1 / (2 median²) in place of
+            1 / median² raised it from 37 to 45 %. The paper also counts 60,000 training rows, where CIFAR-10 has 50,000.
 
   claims:
     cdsg-ahead:
@@ -329,3 +346,7 @@ dsg:
       300 s, since the optimum lies 4 % under SVRG and DSG was still falling.
     - >-
       The claims on the published errors of Tables 5 and 6 were added later.
+    - >-
+      After runs of 25 s and three seeds had left the orderings open, CIFAR-10 got 45 s and ten seeds, and its loss is
+      now measured on all training rows. That time was set to give DSG 200 steps. The stand-ins for Epsilon, Year and
+      MNIST-8M, whose short runs counted for no verdict, were dropped to pay for it.
