@@ -154,7 +154,7 @@ dsg:
       methods: {optimum: {experiments: [medium, nets]}}
       experiments:
         medium: &workstation-medium
-          settings: {seconds: 45, pilot_share: 0.05}  # DSG takes just over 200 steps in that time
+          settings: {seconds: 70, pilot_share: 0.04, checkpoints: 10}  # On a Zen 4 core, DSG takes over 200 steps.
           rows:
             cifar10: {seeds: {optimum: 3, cdsg-capped: 3, cdsg-sample: 3}}  # the paper has none of these
             epsilon: &no-time
