@@ -154,7 +154,7 @@ dsg:
       methods: {optimum: {experiments: [medium, nets]}}
       experiments:
         medium: &workstation-medium
-          settings: {seconds: 70, pilot_share: 0.04, checkpoints: 10}  # On a Zen 4 core, DSG takes over 200 steps.
+          settings: {seconds: 70, pilot_share: 0.04, checkpoints: 10}  # On a Zen 4 core, DSG takes about 200 steps.
           rows:
             cifar10: {seeds: {optimum: 3, cdsg-capped: 3, cdsg-sample: 3}}  # the paper has none of these
             epsilon: &no-time
@@ -162,6 +162,7 @@ dsg:
             year: *no-time
         medium-plain: *workstation-medium
         svm:
+          seeds: 2  # Each takes 12 minutes of one core.
           settings: {pilot_share: 0.04, checkpoints: 1}  # Table 3 shows only the end of a run
           rows: {epsilon: *no-time}
         large: &workstation-large {threads: 1, rows: {mnist8m: *no-time}}
@@ -173,18 +174,18 @@ dsg:
       claims:  # These causes rest on this preset's runs.
         cdsg-ahead:
           cause: >-
-            CDSG ends 0.1 % above DSG and 0.6 % above UDSG, on the one set that ran. It reuses a block in two steps of
+            CDSG ends 0.2 % above DSG and 0.6 % above UDSG, on the one set that ran. It reuses a block in two steps of
             five, and so takes more steps than DSG, but they gain less. The likely cause is a missing detail: the paper
             defines its check for one row and one feature, and we apply it to means over 4,096 rows. The two other
             readings in Table 7 do not catch up with UDSG either.
         cdsg-ahead-plain:
           cause: >-
-            CDSG is 0.8 % below DSG, as the paper has it, but 0.5 % above UDSG. Its check lets only one step in seven
-            reuse a block, where UDSG reuses in every second. Its model so grows faster, and it takes about 250 steps
-            in the time of UDSG's 330.
+            CDSG is 0.8 % below DSG, as the paper has it, but 0.6 % above UDSG. Its check lets only one step in seven
+            reuse a block, where UDSG reuses in every second. Its model so grows faster, and it takes about 220 steps
+            in the time of UDSG's 290.
         svm-errors:
           cause: >-
-            LIBSVM's training error is 1.7 points below the published one. The paper says only that its bandwidth comes
+            LIBSVM's training error is 1.5 points below the published one. The paper says only that its bandwidth comes
             from the median trick, and the error is very sensitive to that. On one seed, γ = 1 / (2 median²) in place of
             1 / median² raised it from 37 to 45 %. The paper also counts 60,000 training rows, where CIFAR-10 has 50,000.
 
@@ -347,6 +348,7 @@ dsg:
     - >-
       The claims on the published errors of Tables 5 and 6 were added later.
     - >-
-      After runs of 25 s and three seeds had left the orderings open, CIFAR-10 got 45 s and ten seeds, and its loss is
-      now measured on all training rows. That time was set to give DSG 200 steps. The stand-ins for Epsilon, Year and
-      MNIST-8M, whose short runs counted for no verdict, were dropped to pay for it.
+      After runs of 25 s and three seeds had left the orderings open, CIFAR-10 got ten seeds and the time that DSG needs
+      for 200 steps, and its loss is now measured on all training rows. The stand-ins for Epsilon, Year and MNIST-8M,
+      whose short runs counted for no verdict, were dropped to pay for it. We had seen a run of the same design on a
+      faster processor, with 45 s for the present 70 s, before this one. No rule was changed between the two.
