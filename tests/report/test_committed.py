@@ -6,8 +6,9 @@ import shutil
 import pytest
 
 from browsing import assert_links_lead_somewhere, assert_opens_in_a_browser
+from gramless.report.scorecard import findings
 from gramless.study.findings.aggregate import read_table
-from gramless.study.findings.verdicts import NOT_REPRODUCED, verdict
+from gramless.study.findings.verdicts import INCONCLUSIVE, NOT_REPRODUCED
 from gramless.study.planning.config import load_config
 from reference import ROOT, SCHEMAS, raw_config, run_snakemake
 
@@ -63,12 +64,12 @@ def test_no_job_failed_and_each_that_did_not_run_has_its_reason():
 
 
 @pytest.mark.parametrize("study", STUDIES)
-def test_each_claim_that_is_not_reproduced_has_a_cause(study):
-    claims = load_config(raw_config({"preset": "workstation"}), SCHEMAS).studies[study]["claims"]
-    cases = read_table(COMMITTED / study / "claims.csv")
-    for key, claim in claims.items():
-        if claim.get("kind") != "speed" and verdict(claim, cases[cases["claim"] == key]) == NOT_REPRODUCED:
-            assert claim.get("cause"), key
+def test_each_claim_that_failed_or_is_open_has_a_cause(study):
+    entry = load_config(raw_config({"preset": "workstation"}), SCHEMAS).studies[study]
+    card = findings(entry, read_table(COMMITTED / study / "claims.csv"))
+    for kind, found in card.items():
+        doubtful = {kind.word(NOT_REPRODUCED), kind.word(INCONCLUSIVE)}
+        assert [finding.key for finding in found if finding.verdict in doubtful and not finding.cause] == []
 
 
 def test_the_scorecard_shows_the_causes_of_failed_and_of_open_claims():
@@ -77,9 +78,25 @@ def test_the_scorecard_shows_the_causes_of_failed_and_of_open_claims():
     assert 0 < failures < page.count("<b>Cause.</b>") <= failures + page.count(">inconclusive</span>")
 
 
-def test_every_cell_of_the_circulant_papers_methods_has_ten_seeds():
-    fits = read_table(COMMITTED / "mcm/results.csv.gz").query("status == 'ok' and task in ['fit', 'boundary']")
+@pytest.mark.parametrize(
+    ("study", "cells"),
+    [
+        ("mcm", "task in ['fit', 'boundary']"),
+        ("kcg", "task != 'select'"),
+        ("nfft", "experiment != 'authors' and method != 'mehrotra'"),
+        ("dsg", "experiment != 'svm' and method not in ['optimum', 'cdsg-capped', 'cdsg-sample']"),
+    ],
+)
+def test_the_cells_of_the_papers_methods_have_ten_seeds(study, cells):
+    fits = read_table(COMMITTED / study / "results.csv.gz").query(f"status == 'ok' and {cells}")
     assert set(fits.groupby(["experiment", "row", "method", "sweep"], dropna=False)["seed"].nunique()) == {10}
+
+
+def test_the_doubly_stochastic_runs_on_the_medium_sets_average_200_steps_on_the_real_images():
+    runs = read_table(COMMITTED / "dsg/results.csv.gz").query("status == 'ok' and experiment != 'rate'")
+    assert set(runs["data"]) == {"cifar10"}
+    in_the_paper = runs.query("experiment != 'nets' and method in ['dsg', 'udsg', 'cdsg']")
+    assert in_the_paper.groupby(["experiment", "method"])["steps"].mean().min() >= 200
 
 
 def test_each_finding_in_the_readme_links_to_the_verdict_that_it_reports():

@@ -108,3 +108,13 @@ def test_a_paced_method_has_no_more_seeds_than_its_pacer():
     jobs = plan_study(load_config(raw, SCHEMAS), "dsg")
     assert {job.selection for job in jobs} <= {None, *(job.path for job in jobs)}
     assert sum(job.path.startswith("dsg/svm/cifar10/cifar10/udsg/") for job in jobs) == 2
+
+
+def test_one_reason_skips_a_whole_row_and_reasons_by_method_skip_only_those():
+    def reasons(skip):
+        change = {"dsg": {"experiments": {"rate": {"rows": {"abalone": {"skip": skip}}}}}}
+        jobs = plan_study(load_config(raw_config(change), SCHEMAS), "dsg")
+        return {job.labels["method"]: job.reason for job in jobs if job.labels["experiment"] == "rate"}
+
+    assert reasons("no time.") == dict.fromkeys(["dsg", "udsg", "cdsg"], "no time.")
+    assert reasons({"udsg": "no time."}) == {"dsg": None, "udsg": "no time.", "cdsg": None}
