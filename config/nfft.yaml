@@ -135,19 +135,16 @@ nfft:
         tolerances:
           sweep: &higgs-sizes {train: [1000, 5000, 10000, 25000]}
           rows: {loose: &higgs {data: higgs-57k}, tight-gmres: *higgs, tight-ipm: *higgs, tight: *higgs}
-        authors:  # A search that takes minutes has fewer seeds.
-          settings: {draws: 4}
-          rows:
-            higgs: {data: higgs-57k, sweep: *higgs-sizes, settings: {draws: 2}, seeds: {5000: 3, 10000: 3, 25000: 1}}
-            susy: *susy
-            cod-rna: {data: cod-rna-part, train: 100000, settings: {draws: 2}, seeds: {10000: 3, 50000: 1, 100000: 1}}
-        fair:
+        authors:
           # Past 10,000 rows LIBSVM takes minutes for one draw, and as long again to predict.
-          settings: {fewer_draws: {above_rows: 10000, draws: 1}, timed_predictions: 3}
-          rows:
+          settings: {fewer_draws: &one-draw {above_rows: 10000, draws: 1}, timed_predictions: 3, timed_libsvm_fits: 2}
+          rows: &subsets
             higgs: {data: higgs-57k, sweep: *higgs-sizes, seeds: &ours {mehrotra: 3}}  # it is not in the paper
             susy: {data: susy-8, seeds: *ours}
             cod-rna: {data: cod-rna-part, train: 100000, seeds: *ours}
+        fair:
+          settings: {fewer_draws: *one-draw, timed_predictions: 3}
+          rows: *subsets
       claims:  # Why a verdict is open hangs on the seeds, so it belongs to this preset.
         cholesky-set-up-alike:
           cause_if_inconclusive: >-

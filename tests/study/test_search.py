@@ -19,7 +19,8 @@ def run(rng, workdir):
     unset = dict.fromkeys(["regression", "target", "components", "positive", "scaling"])
     data = unset | {"name": "toy", "train": 200, "balanced": True, "precision": "float64"}
     spec = {"data": data, "seed": 0, "solver": "libsvm", "method": "libsvm", "settings": {}}
-    return lambda **rules: search.run(spec | {"shared": raw_config()["nfft"]["settings"] | {"draws": 6} | rules})
+    shared = raw_config()["nfft"]["settings"] | {"draws": 6}
+    return lambda change=(), **rules: search.run(spec | dict(change) | {"shared": shared | rules})
 
 
 @pytest.mark.parametrize("protocol", ["authors", "fair"])
@@ -29,6 +30,24 @@ def test_a_prediction_that_is_not_timed_scores_as_libsvms_own(run, protocol):
     seconds = spared.traces["draws"]["predict_seconds"]
     assert np.isnan(seconds).tolist() == [False] * 2 + [True] * 4
     assert spared.rows[0]["mean_predict_seconds"] == np.mean(seconds[:2])
+
+
+@pytest.mark.parametrize("protocol", ["authors", "fair"])
+def test_a_fit_to_the_gram_matrix_scores_as_libsvms_own_and_the_best_draw_is_still_timed(run, protocol):
+    full, spared = run(protocol=protocol, draws=12), run(protocol=protocol, draws=12, timed_libsvm_fits=1)
+    accuracies, seconds = spared.traces["draws"]["accuracy"], spared.traces["draws"]["fit_seconds"]
+    assert accuracies == full.traces["draws"]["accuracy"]
+    assert np.isnan(seconds).tolist() == [False] + [True] * 11
+    assert np.argmax(accuracies) > 0
+    (row,) = spared.rows
+    assert (row["accuracy"], row["mean_fit_seconds"]) == (full.rows[0]["accuracy"], seconds[0])
+    assert row["fit_seconds"] > 0
+
+
+@pytest.mark.parametrize("change", [{"solver": "mehrotra"}, {"settings": {"cache_mb": 0.3}}])
+def test_every_fit_is_timed_for_another_solver_or_a_gram_matrix_larger_than_the_cache(run, change):
+    outcome = run(change, protocol="authors", draws=2, timed_libsvm_fits=1)
+    assert not np.isnan(outcome.traces["draws"]["fit_seconds"]).any()
 
 
 @pytest.mark.parametrize(("above_rows", "draws"), [(200, 6), (199, 1)])

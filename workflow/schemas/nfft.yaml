@@ -31,6 +31,7 @@ settings:
       required: [above_rows, draws]
       properties: {above_rows: *count, draws: *count}
     timed_predictions: *count  # the first draws, whose predictions are timed. By default all are.
+    timed_libsvm_fits: *count  # the first draws, which enter LIBSVM's mean times. By default all do.
     validation: *share
     bounds:
       type: object

@@ -147,7 +147,7 @@ def figure5(view: View) -> Plot:
         f"and is a lower bound; such a run has no accuracy. {BANDS} {view.conditions(*_PROTOCOLS)}"
     )
     draws = [note for row in columns for note in _draws_notes(row, pairs)]
-    return Plot(caption, figure, draws + _prediction_notes(view) + view.data_notes(*_PROTOCOLS))
+    return Plot(caption, figure, draws + _timing_notes(view) + view.data_notes(*_PROTOCOLS))
 
 
 def _draws_notes(row: Row, pairs: dict[str, dict[str, Row]]) -> list[str]:
@@ -171,12 +171,16 @@ def _draws(row: Row) -> str:
     return note + " One draw is no search, so it shows a method at random parameters." * int(fewer.max() == 1)
 
 
-def _prediction_notes(view: View) -> list[str]:
-    experiments = (view.study["experiments"].get(name, {}) for name in _PROTOCOLS)
-    limits = {(view.study["settings"] | entry.get("settings", {})).get("timed_predictions") for entry in experiments}
-    return [
-        f"Predictions are timed for at most the first {plural(limit, 'draw')}." for limit in sorted(limits - {None})
-    ]
+def _timing_notes(view: View) -> list[str]:
+    notes = []
+    for experiment, (protocol, _) in _PROTOCOLS.items():
+        rules = view.study["settings"] | view.study["experiments"].get(experiment, {}).get("settings", {})
+        if "timed_predictions" in rules:
+            notes.append(f"Predictions are timed for at most the first {plural(rules['timed_predictions'], 'draw')}.")
+        if "timed_libsvm_fits" in rules:
+            first = plural(rules["timed_libsvm_fits"], "draw")
+            notes.append(f"Under the {protocol}, LIBSVM's mean times are those of the first {first} of each search.")
+    return list(dict.fromkeys(notes))
 
 
 def _draw_by_size(axes: Axes, runs: pd.DataFrame, metric: str, method: str | int, label: str, dashes: str) -> None:

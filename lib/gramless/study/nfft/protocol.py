@@ -13,8 +13,9 @@ from gramless.solvers.base import Problem
 from gramless.solvers.models import KernelExpansion
 from gramless.study.data.split import Split
 from gramless.study.errors import StudyError
+from gramless.study.outside.libsvm import Libsvm
 from gramless.study.running.deadline import limited_fit
-from gramless.study.running.fitting import Spec, timed_decision, timed_fit, warm_up
+from gramless.study.running.fitting import Spec, make_solver, timed_decision, timed_fit, warm_up
 from gramless.study.running.metrics import accuracy
 
 
@@ -57,3 +58,12 @@ def fit_and_score(
 
     warm_up(spec, problem)  # here, so that no child compiles within its limit
     return {"accuracy": np.nan} | limited_fit(limit, stages)
+
+
+def score_untimed(spec: Spec, split: Split, kernel: Kernel, C: float) -> dict[str, Any] | None:
+    """LIBSVM's accuracy, from a fit to the Gram matrix. None for another solver, or if that matrix is too large."""
+    solver, problem = make_solver(spec, split.X), pose(split.X, split.y, kernel, C)
+    if type(solver) is not Libsvm or not solver.has_room_for_gram(problem):
+        return None
+    f = solver.fit_to_gram(problem).decision(split.X_test)
+    return {"accuracy": accuracy(f, split.y_test, split.classes, problem.loss.name), "timed_out": 0}

@@ -7,6 +7,7 @@ A single draw needs no ranking, and is fitted once to all rows.
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from gramless.kernels.anova import Anova
 from gramless.kernels.gaussian import Gaussian
 from gramless.kernels.rules import informative_windows
 from gramless.study.data.split import Split, load_split
-from gramless.study.nfft.protocol import fit_and_score
+from gramless.study.nfft.protocol import fit_and_score, score_untimed
 from gramless.study.results import Outcome
 from gramless.study.running.fitting import Spec
 from gramless.study.seeds import generator
@@ -30,10 +31,13 @@ def run(spec: Spec) -> Outcome:
     trial = _validation_split(split, rules["validation"]) if has_ranking else split
     windows = None if spec["solver"] == "libsvm" else informative_windows(trial.X, trial.y, classes=True)
     draws = [_draw(spec, index, windows, split.X.shape[1]) for index in range(count)]
-    timed = rules.get("timed_predictions", count)
-    tried = [fit_and_score(spec, trial, *draw, time_prediction=index < timed) for index, draw in enumerate(draws)]
+    tried = [_try_draw(spec, trial, index, *draw) for index, draw in enumerate(draws)]
     best = int(np.nan_to_num([row["accuracy"] for row in tried], nan=-1).argmax())
-    final = tried[best] if trial is split else fit_and_score(spec, split, *draws[best])
+    final = tried[best]
+    if has_ranking:
+        final = fit_and_score(spec, split, *draws[best])
+    elif "fit_seconds" not in final:
+        final = fit_and_score(spec, split, *draws[best], time_prediction=False)
 
     trace = {name: [row.get(name, np.nan) for row in tried] for name in _TRACED}
     trace |= {"C": [C for _, C in draws], "gamma": [np.mean(kernel.gamma) for kernel, _ in draws]}
@@ -42,6 +46,13 @@ def run(spec: Spec) -> Outcome:
         known = [seconds for seconds in trace[name] if not np.isnan(seconds)]
         summary[f"mean_{name}"] = np.mean(known) if known else np.nan
     return Outcome([{"predictor": "kernel", **split.sizes(), **final, **summary}], {"draws": trace})
+
+
+def _try_draw(spec: Spec, split: Split, index: int, kernel: Gaussian | Anova, C: float) -> dict[str, Any]:
+    rules = spec["shared"]
+    if index >= rules.get("timed_libsvm_fits", math.inf) and (row := score_untimed(spec, split, kernel, C)):
+        return row
+    return fit_and_score(spec, split, kernel, C, time_prediction=index < rules.get("timed_predictions", math.inf))
 
 
 def _validation_split(split: Split, share: float) -> Split:

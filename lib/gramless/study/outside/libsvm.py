@@ -1,5 +1,6 @@
 """LIBSVM (Chang and Lin), as scikit-learn ships it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +17,23 @@ from gramless.study.adapters import RegressorModel, classes_of_pairs
 
 _UNDERFLOW = -746  # exp gives 0 below this, and slowly
 _TILE_ENTRIES = 1 << 20
+_GRAM_CACHE_MB = 1  # a larger cache would only copy the Gram matrix, which doubles the time
+
+
+@dataclass(frozen=True)
+class FaithfulExpansion:
+    """LIBSVM's function for two classes. Unlike our expansions it keeps the kernel's faintest values, as LIBSVM does.
+
+    Those decide a row if the kernel is nearly the identity and the intercept is 0.
+    """
+
+    machine: svm.SVC
+    support_vectors: Array
+    gamma: float
+
+    def decision(self, X: Array) -> Array:
+        tiles = _kernel_tiles(X, self.support_vectors, self.gamma)
+        return np.vstack([K @ self.machine.dual_coef_.T for _, K in tiles]) + self.machine.intercept_
 
 
 @dataclass(frozen=True)
@@ -27,16 +45,8 @@ class LibsvmModel:
         return values[:, None] if values.ndim == 1 else -values  # a pair's value favours its first class
 
     def quick_decision(self, X: Array) -> Array:
-        """For two classes, by matrix products. Unlike ours it keeps the kernel's faintest values, as LIBSVM does.
-
-        Those decide a row if the kernel is nearly the identity and the intercept is 0.
-        """
-        machine, values = self.machine, np.empty((len(X), 1))
-        for rows in row_blocks(len(X), len(machine.support_), entries=_TILE_ENTRIES):
-            exponents = -machine.gamma * euclidean_distances(X[rows], machine.support_vectors_, squared=True)
-            K = np.exp(exponents, where=exponents > _UNDERFLOW, out=np.zeros_like(exponents))
-            values[rows] = K @ machine.dual_coef_.T
-        return values + machine.intercept_
+        """For two classes, by matrix products."""
+        return FaithfulExpansion(self.machine, self.machine.support_vectors_, self.machine.gamma).decision(X)
 
     def as_expansion(self, kernel: Kernel) -> PairExpansion:
         """The same function, for where LIBSVM's own slow prediction is not what is being timed."""
@@ -71,6 +81,29 @@ class Libsvm(Solver):
             model = LibsvmModel(machine.fit(*_labelled_rows(problem)))
         steps, notes = np.ravel(machine.n_iter_).tolist(), {"support_vectors": float(len(machine.support_))}
         return Fit(model, np.full((0, len(steps)), np.nan), steps, [CONVERGED] * len(steps), notes)
+
+    def has_room_for_gram(self, problem: Problem) -> bool:
+        """Whether the Gram matrix, in float64, takes no more memory than LIBSVM's cache may."""
+        return 8 * len(problem.X) ** 2 <= self.cache_mb * 1e6
+
+    def fit_to_gram(self, problem: Problem) -> FaithfulExpansion:
+        """The model of `solve` for two classes, several times sooner, for where the fit is not being timed."""
+        gamma = problem.kernel.gaussian_gamma("LIBSVM")
+        X = np.asarray(problem.X, np.float64)
+        gram = np.empty((len(X), len(X)))
+        for rows, K in _kernel_tiles(X, X, gamma):
+            gram[rows] = K
+        np.fill_diagonal(gram, 1)  # LIBSVM's is exact, and a rounding there would break its ties differently
+        machine = svm.SVC(C=1 / problem.ridge, kernel="precomputed", cache_size=_GRAM_CACHE_MB)
+        machine.fit(gram, classes_of_pairs(problem.targets))
+        return FaithfulExpansion(machine, X[machine.support_], gamma)
+
+
+def _kernel_tiles(X: Array, centres: Array, gamma: float) -> Iterator[tuple[slice, Array]]:
+    """Rows of the Gaussian kernel, a block at a time."""
+    for rows in row_blocks(len(X), len(centres), entries=_TILE_ENTRIES):
+        exponents = -gamma * euclidean_distances(X[rows], centres, squared=True)
+        yield rows, np.exp(exponents, where=exponents > _UNDERFLOW, out=np.zeros_like(exponents))
 
 
 def _labelled_rows(problem: Problem) -> tuple[Array, Array]:
