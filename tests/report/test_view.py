@@ -57,3 +57,13 @@ def test_a_task_that_an_exhibit_leaves_out_is_not_in_its_notes():
     fits = [fit("a", "trees", 0), fit("a", "trees", 1), fit("a", "learned", task="tuned")]
     assert view(fits, "a").data_notes("tables") == ["a, 1 seed for Learned."]
     assert view(fits, "a").without("task", "tuned").data_notes("tables") == []
+
+
+def test_a_data_set_in_two_experiments_has_one_note_on_its_seeds():
+    methods = {name: {"label": name.title(), "experiments": ["first", "second"]} for name in ("many", "few", "rare")}
+    experiments = {name: {"rows": {"a": {"label": "a", "data": "a"}}} for name in ("first", "second")}
+    fits = [fit("a", "many", seed, experiment=name) for name in experiments for seed in range(2)]
+    fits += [fit("a", "few", experiment=name) for name in experiments] + [fit("a", "rare", experiment="first")]
+    study = {"methods": methods, "experiments": experiments}
+    both = View("tiny", study, {}, {}, pd.DataFrame(fits), pd.DataFrame(columns=KEYS))
+    assert both.data_notes(*experiments) == ["a, 1 seed for Few and Rare."]

@@ -128,7 +128,8 @@ class View:
             if methods:
                 labels = self.methods(row.experiment)
                 notes += [(row.label, f"{labels[key]}, {why}") for key, why in row.absent.items() if key in labels]
-                notes += [(row.label, note) for note in _fewer_seeds(row, labels, most)]
+                namesakes = pd.concat([other.results for other in rows if other.label == row.label])
+                notes += [(row.label, note) for note in _fewer_seeds(namesakes, self.methods(*experiments), most)]
             if row.mark or sizes:
                 size = f"{row.size('train')} training and {row.size('test')} test rows"
                 parts = [row.mark, size if sizes and "test rows" not in row.mark else ""]
@@ -160,9 +161,9 @@ def _seed_counts(results: pd.DataFrame) -> pd.DataFrame:
     return cells["seed"].nunique().reset_index(name="seeds")
 
 
-def _fewer_seeds(row: Row, labels: dict[str, str], most: int) -> Iterator[str]:
+def _fewer_seeds(results: pd.DataFrame, labels: dict[str, str], most: int) -> Iterator[str]:
     """Each note names the methods and the swept values, unless it holds for all of them."""
-    cells = _seed_counts(row.results)
+    cells = _seed_counts(results)
     for seeds, few in cells[cells["seeds"] < most].groupby("seeds"):
         theirs = cells[cells["method"].isin(few["method"])]
         who = f" for {listed(labels[key] for key in few['method'].unique())}" if len(theirs) < len(cells) else ""

@@ -49,8 +49,8 @@ def table1(view: View) -> Table:
     caption = (
         "Each of our estimators at its defaults, against the peers that fit the same model. A ratio is the fit time "
         "of the fastest peer that comes within a margin of our score, over our fit time. Above 1 we are faster. "
-        'Margins are in percentage points, and a peer may take any of its ranks. "None" means that no peer came so '
-        'near, and ">" that the fastest that might have done so passed the time limit. The '
+        "Margins are in percentage points, and a peer may take any of its ranks. “None” means that no peer came so "
+        "near, and “>” that the fastest that might have done so passed the time limit. The "
         f"closest peer is the fastest within {margins[0]:g} of our score, or else the most accurate. {SCORE_NOTE} "
         f"Scores are means over seeds, and times are medians. {view.conditions(*EXPERIMENTS)}"
     )
