@@ -154,10 +154,7 @@ nfft:
           cause_if_inconclusive: >-
             Under the fair protocol each seed has one draw, and the method's time varies greatly with it. It is faster
             than LIBSVM in 18 of 20 draws. At C = 2.8, which is past the paper's bound of 0.7, it is slower or times out.
-            Under the authors' protocol these sizes have one seed, which gives no interval.
-        predict-break-even:
-          cause_if_inconclusive: >-
-            Under the authors' protocol the largest sizes have one seed, which gives no interval. All other cases pass.
+            Under the authors' protocol the claim holds at both sizes.
 
   # The paper prints no numbers, so its claims are orderings and break-even sizes.
   claims:
@@ -335,3 +332,6 @@ nfft:
     - >-
       HIGGS was a subset of 25,970 rows, and is now one of 57,591. The numbers of seeds and draws were changed after
       shorter runs had been seen, and were set by their cost alone.
+    - >-
+      Under the authors' protocol the largest sizes first had one seed, which left the claim on prediction times open.
+      With ten seeds and the same rule, it is reproduced.

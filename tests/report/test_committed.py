@@ -83,7 +83,7 @@ def test_the_scorecard_shows_the_causes_of_failed_and_of_open_claims():
     [
         ("mcm", "task in ['fit', 'boundary']"),
         ("kcg", "task != 'select'"),
-        ("nfft", "experiment != 'authors' and method != 'mehrotra'"),
+        ("nfft", "method != 'mehrotra'"),
         ("dsg", "experiment != 'svm' and method not in ['optimum', 'cdsg-capped', 'cdsg-sample']"),
     ],
 )
