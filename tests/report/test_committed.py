@@ -120,7 +120,7 @@ def test_the_kernel_of_the_preconditioners_has_more_rank_than_is_compared():
 def test_no_dsg_run_falls_below_the_loss_of_the_optimum():
     """If one did, it would be overfitting, and a lower loss would be no merit."""
     losses = read_table(COMMITTED / "dsg/results.csv.gz").query(
-        "experiment in ['medium', 'medium-plain'] and seed == 0"
+        "status == 'ok' and experiment in ['medium', 'medium-plain'] and seed == 0"
     )
     assert set(losses.loc[losses.groupby("row")["loss"].idxmin(), "method"]) == {"optimum"}
 

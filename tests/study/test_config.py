@@ -92,7 +92,8 @@ def test_a_job_depends_on_its_own_solver_and_on_no_report():
 
 
 def test_a_row_may_have_fewer_seeds_for_all_methods_or_for_some():
-    change = "mcm: {experiments: {small: {rows: {banana: {seeds: {exact: 2, mcm: 99}}, titanic: {seeds: 3}}}}}"
+    rows = {"banana": {"seeds": {"exact": 2, "mcm": 99}}, "titanic": {"seeds": 3}}
+    change = {"mcm": {"presets": {"quick": {"experiments": {"small": {"rows": rows}}}}}}
     seeds = Counter((job.labels["row"], job.labels["method"]) for job in plan(change) if "/small/" in job.path)
     assert [seeds["banana", method] for method in ("exact", "mcm", "parzen")] == [2, 10, 10]
     assert {count for (row, _), count in seeds.items() if row == "titanic"} == {3}
