@@ -125,7 +125,7 @@ dsg:
             epsilon: &quick-epsilon {parameters: *small, fallback: {data: magic}}
             year: {parameters: *small, fallback: {data: abalone-sklego, mark: {kind: stand-in, note: Abalone}}}
         medium-plain: *quick-medium
-        svm: {seeds: 1, train: 8000, test: 1000, rows: {cifar10: *quick-cifar10, epsilon: *quick-epsilon}}
+        svm: {seeds: 1, train: 5000, test: 1000, rows: {cifar10: *quick-cifar10, epsilon: *quick-epsilon}}
         large: &quick-large
           seeds: 1
           threads: 1

@@ -99,13 +99,13 @@ kcg:
           threads: 1
           rows:
             usps: {train: 3823, fallback: {data: optdigits}}
-            abalone: {fallback: {data: abalone-sklego}}
+            abalone: {train: 1200, fallback: {data: abalone-sklego}}
         conditioning: {seeds: 1, rows: {usps: {fallback: {data: optdigits}}}}
         soil-timing: {seeds: 2, threads: 1}
         scaling:
           seeds: 1
           threads: 1
-          sweep: {train: [1000, 3000, 10000, 30000]}
+          sweep: {train: [1000, 3000, 10000, 20000]}
           rows: {puget: {fallback: {data: jacksboro}}}
     workstation:
       experiments: {logistic: &one {threads: 1}, squares: *one, soil-timing: *one, scaling: *one}

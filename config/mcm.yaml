@@ -186,20 +186,20 @@ mcm:
         large:
           seeds: 2
           threads: 1
-          train: 15000
+          train: 8000
           test: 4020
           rows:
             adult: {fallback: {data: magic}}
-            mnist: {train: 4000, test: 1000, fallback: {data: mnist-5k}}
-        checkerboard: {seeds: 1, threads: 1, train: 15000, test: 9000, sweep: {rank: [100, 300, 500, 900]}}
+            mnist: {seeds: 1, train: 2000, test: 1000, fallback: {data: mnist-5k}}
+        checkerboard: {seeds: 1, threads: 1, train: 9000, test: 6000, sweep: {rank: [100, 300, 500, 900]}}
         multiclass:
           seeds: 1
           threads: 1
-          train: 8000
-          test: 4000
+          train: 2500
+          test: 2000
           rows:
             sensorless: {fallback: {data: letter}}
-            mnist: {train: 2000, test: 1000, fallback: {data: mnist-5k}}
+            mnist: {train: 1000, test: 1000, fallback: {data: mnist-5k}}
         lost-large:
           rows:
             adult: &full-size {skip: {mcm: "the search needs the whole set, which takes too long for this preset."}}
@@ -207,7 +207,7 @@ mcm:
             mnist: *full-size
         lost-multiclass: {rows: {shuttle: *full-size, sensorless: *full-size, connect-4: *full-size}}
         shuffled: {seeds: 3}
-        growth: {seeds: 1, threads: 1, sweep: {train: [10000, 30000, 100000]}}
+        growth: {seeds: 1, threads: 1, sweep: {train: [5000, 15000, 50000]}}
         growth-exact: {seeds: 1, threads: 1, sweep: {train: [750, 1500, 3000]}}
     workstation:
       settings: {tuning: {folds: 3, most_rows: 9000, trials: 12}}

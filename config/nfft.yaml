@@ -113,7 +113,7 @@ nfft:
         margin: {seeds: 1}
         preconditioners:
           seeds: 1
-          sweep: {train: [1500]}
+          sweep: {train: [1200]}
           rows: {rank-50: &magic {fallback: {data: magic}}, rank-200: *magic, rank-1000: *magic}
         tolerances:
           seeds: 1
@@ -121,7 +121,7 @@ nfft:
           rows: {loose: *magic, tight-gmres: *magic, tight-ipm: *magic, tight: *magic}
         authors: &quick-search
           seeds: 1
-          sweep: {train: [500, 3000]}
+          sweep: {train: [500, 1500]}
           rows:
             higgs: *magic
             cod-rna: {fallback: {data: cod-rna-part}}

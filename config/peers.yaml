@@ -183,7 +183,7 @@ peers:
             covtype: null
             mnist-8: null
             mnist: null
-            magic: {label: MAGIC, data: magic, parameters: {gamma: 1, lambda: 3.0e-6, C: 10}, sweep: {rank: [100, 500]}}
+            magic: {label: MAGIC, data: magic, train: 6000, parameters: {gamma: 1, lambda: 3.0e-6, C: 10}, sweep: {rank: [100, 500]}}
             digits: {label: MNIST, data: mnist-5k, parameters: {gamma: 0.02, C: 10}, sweep: {rank: [200, 800]}, skip: *hessian}
         regressions:
           seeds: 1
@@ -211,7 +211,7 @@ peers:
             letter: null
             page-blocks: null
             splice: null
-        growth: {seeds: 1, threads: 1, test: 2000, sweep: {train: [5000, 20000]}}
+        growth: {seeds: 1, threads: 1, test: 2000, sweep: {train: [4000, 12000]}}
         product: {threads: 1, train: 8192, rows: {d3: null}}
     workstation:
       settings: {time_limit: 240, peers: [libsvm, intelex, nystroem]}
