@@ -15,7 +15,7 @@ peers:
     time_limit: 3600     # seconds, for one fit and again for one prediction
     repeat_short: true   # time a kernel model's fit of under 2 s three times, and keep the least
     repeats: 3           # of a product
-    peers: &peers [libsvm, intelex, nystroem, kernel-ridge]
+    peers: [libsvm, intelex, nystroem, kernel-ridge]
     slack: 0.1           # a peer must come within this many points of our score. Table 1 also tries multiples of it.
 
   own_parameters: {gamma: scale, C: 10}  # for a user's table that names none
@@ -69,7 +69,7 @@ peers:
           label: Checkerboard
           data: checkerboard
           parameters: &checkerboard {gamma: 128, lambda: 1.0e-7, C: 10}
-          sweep: {rank: [200, 300, 400]}
+          sweep: {rank: [100, 200, 300]}
         adult:
           label: Adult
           data: adult
@@ -84,12 +84,12 @@ peers:
           label: cod-rna, more rows
           data: cod-rna-part
           parameters: {gamma: 0.1, C: 0.7}
-          sweep: {rank: [200, 400]}
+          sweep: {rank: [50, 200, 400]}
         higgs:
           label: HIGGS
           data: higgs-part
           parameters: {gamma: 0.02, lambda: 1.0e-5, C: 3}
-          sweep: {rank: [500, 1000, 2000]}
+          sweep: {rank: [200, 500, 1000, 2000]}
         covtype:
           label: Covtype, class 2
           data: covtype
@@ -102,7 +102,7 @@ peers:
           data: mnist
           positive: [8]
           parameters: &mnist {gamma: 0.02, lambda: 1.0e-7, C: 10}
-          sweep: {rank: [500, 2000]}
+          sweep: {rank: [200, 500, 2000]}
         mnist:
           label: MNIST, 10 classes
           data: mnist
@@ -115,7 +115,7 @@ peers:
       threads: 2
       precision: float32
       test: 50000
-      sweep: {rank: [500, 2000]}
+      sweep: {rank: [100, 500, 2000]}
       rows:
         pol: {label: Pol, data: table-pol, parameters: &defaults {gamma: scale, C: 10}}
         protein: {label: Protein, data: table-protein, parameters: *defaults}
@@ -214,22 +214,15 @@ peers:
         growth: {seeds: 1, threads: 1, test: 2000, sweep: {train: [4000, 12000]}}
         product: {threads: 1, train: 8192, rows: {d3: null}}
     workstation:
-      settings: {time_limit: 240, peers: [libsvm, intelex, nystroem]}
-      methods: {nystroem-svm: null}
+      settings: {time_limit: 120}
       experiments:
         tasks:
-          seeds: 1
+          seeds: 3
           rows:
-            checkerboard: {skip: {libsvm: &slow it would take most of the preset's budget., nystroem-cg: *slow, nystroem-64: &once "to save time, this preset runs it on cod-rna alone."}}
-            adult: {skip: {nystroem-64: *once}}
-            higgs: {skip: {nystroem-64: *once}}
-            cod-rna-svm: {skip: {libsvm: *slow}}
-            covtype: {skip: {libsvm: *slow, nystroem-64: *once}}
-            mnist-8: {skip: {libsvm: *slow, nystroem-64: *once}}
-            mnist: {skip: {libsvm: *slow}}
-        growth: {seeds: 1}
-        regressions: null
-        tables: {seeds: 3, settings: {time_limit: 300, peers: *peers}}
+            covtype: {settings: {time_limit: 300}}  # Within 120 s no peer would finish an accurate model.
+        regressions: {seeds: 3}
+        growth: {seeds: 3}
+        tables: {seeds: 3, settings: {time_limit: 300}}
 
   claims: {}
 
@@ -239,6 +232,9 @@ peers:
       A ratio first took the faster of our two estimators, against peers of any model, at one margin below the best
       peer's score. Each estimator now meets the peers of its own model, at several margins below its own score. Peers
       were added, and our aims for these ratios were dropped.
+    - >-
+      On several tasks Nystroem's lowest rank already came within the wider margins, which overstated our ratios there.
+      Those tasks were given a lower rank, and the checkerboard gave up its highest.
     - >-
       Figure 4 first drew geometric means of the losses. One table carried our lead for classes, so it now draws medians.
       Table 4 has both.
