@@ -218,9 +218,19 @@ peers:
       experiments:
         tasks:
           seeds: 3
+          rows:  # A peer that passes the time limit with its first seed is not tried with the others.
+            checkerboard: {skip: &no-time this preset has no time for it.}
+            cod-rna-svm: &libsvm-once {seeds: {libsvm: 1}}
+            covtype:
+              settings: {time_limit: 300}  # Within 120 s no peer would finish an accurate model.
+              seeds: {libsvm: 1, nystroem-svm: 1}
+            mnist-8: *libsvm-once
+            mnist: *libsvm-once
+        regressions:
+          seeds: 3
           rows:
-            covtype: {settings: {time_limit: 300}}  # Within 120 s no peer would finish an accurate model.
-        regressions: {seeds: 3}
+            protein: {skip: {kernel-ridge: SciPy's solver stops with a memory error on its Gram matrix of 4.7 GB.}}
+            elevation: {skip: *no-time}
         growth: {seeds: 3}
         tables: {seeds: 3, settings: {time_limit: 300}}
 
@@ -238,3 +248,6 @@ peers:
     - >-
       Figure 4 first drew geometric means of the losses. One table carried our lead for classes, so it now draws medians.
       Table 4 has both.
+    - >-
+      Every peer was to have three seeds. To save time, one that passed the time limit on a task with its first seed was
+      not tried again there. The notes of Table 1 name these.
