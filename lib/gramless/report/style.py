@@ -11,6 +11,7 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 from gramless.report.view import Row
 
+_MARK_WIDTH = 44  # characters. A longer line overruns a panel that stands three in a row.
 RC: Any = {
     "font.size": 9,
     "axes.titlesize": 9.5,
@@ -96,7 +97,7 @@ def panels(count: int, columns: int, *, width: float = 3.1, height: float = 2.6)
 
 def begin_panel(axes: Axes, index: int, title: str, row: Row) -> bool:
     """Letter and title a panel, with the row's mark. If the row did not run, say so and return False."""
-    mark = "" if row.reason else textwrap.fill(row.mark, 46)
+    mark = "" if row.reason else textwrap.fill(row.mark, _MARK_WIDTH)
     axes.set_title(plain(f"({chr(ord('a') + index % 26)}) {title}"), pad=6 + 9 * len(mark.splitlines()))
     above: dict[str, Any] = {"xycoords": "axes fraction", "xytext": (0, 3), "textcoords": "offset points"}
     axes.annotate(plain(mark), (0.5, 1), ha="center", va="bottom", color="0.35", fontsize=7.5, **above)
