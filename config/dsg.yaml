@@ -162,7 +162,6 @@ dsg:
             year: *no-time
         medium-plain: *workstation-medium
         svm:
-          seeds: 2  # Each takes 12 minutes of one core.
           settings: {pilot_share: 0.04, checkpoints: 1}  # Table 3 shows only the end of a run
           rows: {epsilon: *no-time}
         large: &workstation-large {threads: 1, rows: {mnist8m: *no-time}}

@@ -219,18 +219,16 @@ peers:
         tasks:
           seeds: 3
           rows:  # A peer that passes the time limit with its first seed is not tried with the others.
-            checkerboard: {skip: &no-time this preset has no time for it.}
             cod-rna-svm: &libsvm-once {seeds: {libsvm: 1}}
             covtype:
               settings: {time_limit: 300}  # Within 120 s no peer would finish an accurate model.
-              seeds: {libsvm: 1, nystroem-svm: 1}
+              seeds: {libsvm: 1}
             mnist-8: *libsvm-once
             mnist: *libsvm-once
         regressions:
           seeds: 3
           rows:
             protein: {skip: {kernel-ridge: SciPy's solver stops with a memory error on its Gram matrix of 4.7 GB.}}
-            elevation: {skip: *no-time}
         growth: {seeds: 3}
         tables: {seeds: 3, settings: {time_limit: 300}}
 
