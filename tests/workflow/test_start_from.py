@@ -78,7 +78,8 @@ def test_a_wrong_folder_and_a_damaged_table_are_named(workdir):
 
 
 def test_tables_of_format_1_are_taken_with_their_commit(capsys):
-    jobs = [job for job in plan("peers", start=FORMAT_1 / "report") if job.earlier]
+    ranks_of_that_run = in_workstation("peers", "{tasks: {rows: {checkerboard: {sweep: {rank: [200, 300, 400]}}}}}")
+    jobs = [job for job in plan("peers", ranks_of_that_run, start=FORMAT_1 / "report") if job.earlier]
     assert "does not record its jobs' settings" in capsys.readouterr().err
     results, _ = collect([job.entry for job in jobs], None, FORMAT_1 / "report/peers")
     before = read_table(FORMAT_1 / "report/peers/results.csv.gz").query("status == 'ok'")
