@@ -1,6 +1,8 @@
 import pandas as pd
 import pytest
 
+from gramless.report.peers.figures import figure1
+from gramless.report.peers.tables import table2
 from gramless.report.peers.trees import loss_table
 from gramless.report.view import View
 from gramless.study.findings.aggregate import KEYS
@@ -67,3 +69,34 @@ def test_a_data_set_in_two_experiments_has_one_note_on_its_seeds():
     study = {"methods": methods, "experiments": experiments}
     both = View("tiny", study, {}, {}, pd.DataFrame(fits), pd.DataFrame(columns=KEYS))
     assert both.data_notes(*experiments) == ["a, 1 seed for Few and Rare."]
+
+
+def test_labels_with_commas_are_told_apart():
+    rows = ["a", "b, large", "c, small"]
+    fits = [fit(row, "trees", mark="subset: half") for row in rows]
+    assert view(fits, [*rows, "d"]).data_notes("tables")[0] == "a, “b, large” and “c, small”, subset: half."
+
+
+def race_with(last_seed):
+    """A peer whose first two seeds finish, in 10 and 20 s."""
+    done = {"experiment": "tasks", "sweep": 100, "features": 2, "stop": "converged", "timed_out": 0, "accuracy": 90.0}
+    fits = [fit("a", "peer", seed, **done, fit_seconds=seconds) for seed, seconds in enumerate([10.0, 20.0])]
+    fits.append(fit("a", "peer", 2, **done | {"timed_out": 1, "accuracy": None} | last_seed))
+    study = {
+        "settings": {"slack": 0.1},
+        "methods": {"peer": {"label": "Peer", "experiments": ["tasks"]}},
+        "experiments": {"tasks": {"rows": {"a": {"label": "a", "data": "a"}}}},
+    }
+    return View("tiny", study, {}, {}, pd.DataFrame(fits), pd.DataFrame(columns=KEYS))
+
+
+@pytest.mark.parametrize(
+    ("last_seed", "seconds"),
+    [({"stop": "timed out", "fit_seconds": 120.0}, "> 50.0"), ({"fit_seconds": 30.0}, "20.0 (10.0)")],
+    ids=["in the fit", "in the prediction"],
+)
+def test_a_seed_that_timed_out_is_marked_in_the_table_and_left_out_of_the_figure(last_seed, seconds):
+    race = race_with(last_seed)
+    (line,) = table2(race).blocks[0].rows
+    assert (line[3], line[-1]) == (seconds, "1 of 3 timed out")
+    assert figure1(race).figure.axes[0].lines[0].get_xydata().tolist() == [[15, 90]]

@@ -43,11 +43,12 @@ def plural(amount: int, noun: str) -> str:
 
 
 def listed(items: Iterable[str]) -> str:
-    """As in a sentence: "a, b and c". Semicolons part them if any has a comma of its own."""
-    *others, last = names = list(items)
-    if any(", " in name for name in names):
-        return "; ".join(names)
-    return f"{', '.join(others)} and {last}" if others else last
+    """As in a sentence: "a, b and c". Among several, one that has a comma of its own is quoted."""
+    names = list(items)
+    if len(names) == 1:
+        return names[0]
+    *others, last = (f"“{name}”" if ", " in name else name for name in names)
+    return f"{', '.join(others)} and {last}"
 
 
 def _decimals(value: float, metric: str) -> int:

@@ -66,7 +66,8 @@ def _frontiers(
 
 def _draw_frontier(axes: Axes, view: View, row: Row, metric: str) -> None:
     for method, label in view.methods(row.experiment).items():
-        points = row.of(method).groupby("sweep", dropna=False)[["fit_seconds", metric]].median().dropna()
+        finished = row.of(method).query("timed_out == 0")
+        points = finished.groupby("sweep", dropna=False)[["fit_seconds", metric]].median().dropna()
         if len(points):
             style: dict[str, Any] = look(method) | (
                 {"mfc": look(method)["color"], "ms": 9} if method.startswith("auto") else {}

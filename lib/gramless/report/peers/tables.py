@@ -10,6 +10,7 @@ from gramless.report.numbers import BLANK, count, mean_and_spread, number
 from gramless.report.peers import trees
 from gramless.report.view import Row, View
 from gramless.study.peers.ratios import EXPERIMENTS, Race, Ratio, races
+from gramless.study.running.deadline import TIMED_OUT
 
 SCORE = "Score (%)"
 SCORE_NOTE = "The score is the test accuracy, or for a regression the share of the variance that is explained."
@@ -79,7 +80,7 @@ def _race_line(view: View, row: Row, race: Race, margins: list[float]) -> list[T
 
 
 def _score_and_time(line: pd.Series) -> list[str]:
-    return ["timed out" if math.isnan(line["score"]) else number(line["score"], "r2"), number(line["seconds"])]
+    return [TIMED_OUT if math.isnan(line["score"]) else number(line["score"], "r2"), number(line["seconds"])]
 
 
 def _ratio(ratio: Ratio) -> str:
@@ -109,8 +110,8 @@ def table2(view: View) -> Table:
     ]
     caption = (
         "Every fit: mean (standard deviation), with n training rows, m test rows and d features. Memory is what the "
-        f"fit adds at its peak. An SVM gives no probabilities. LIBSVM has one thread. {SCORE_NOTE} "
-        f"{view.conditions(*EXPERIMENTS)}"
+        "fit adds at its peak. An SVM gives no probabilities. LIBSVM has one thread. A time after “>” counts a fit "
+        f"that timed out at the limit. {SCORE_NOTE} {view.conditions(*EXPERIMENTS)}"
     )
     notes = [*view.data_notes(*EXPERIMENTS, methods=False), "The notes of Table 1 name the fits that did not run."]
     first, *others = _pages(blocks)
@@ -133,11 +134,23 @@ def _fits(view: View, row: Row, metrics: list[str]) -> Block:
         if row.status(method) == "failed":
             lines.append([label, *[BLANK] * len(metrics), "failed"])
         for rank, runs in row.of(method).groupby("sweep", dropna=False):
-            cells = [mean_and_spread(runs[metric], metric) if metric in runs else BLANK for metric in metrics]
-            remarks = [f"chose {name}" for name in runs.get("chose", pd.Series()).unique() if name]
-            remarks += [stop for stop in runs["stop"].unique() if stop != "converged"]
-            lines.append([_named(label, rank), *cells, "; ".join(remarks)])
+            lines.append([_named(label, rank), *(_cell(runs, metric) for metric in metrics), _remarks(runs)])
     return Block([row.title, *row.sizes()], lines)
+
+
+def _cell(runs: pd.DataFrame, metric: str) -> str:
+    """A fit that was stopped has the limit as its time, so a mean that includes it is a lower bound."""
+    if metric == "fit_seconds" and (runs["stop"] == TIMED_OUT).any():
+        return f"> {number(runs[metric].mean())}"
+    return mean_and_spread(runs[metric], metric) if metric in runs else BLANK
+
+
+def _remarks(runs: pd.DataFrame) -> str:
+    remarks = [f"chose {name}" for name in runs.get("chose", pd.Series()).unique() if name]
+    remarks += [stop for stop in runs["stop"].unique() if stop not in ("converged", TIMED_OUT)]
+    if late := int(runs["timed_out"].sum()):  # in the fit or in the prediction
+        remarks.append(TIMED_OUT if late == len(runs) else f"{late} of {len(runs)} {TIMED_OUT}")
+    return "; ".join(remarks)
 
 
 def _named(label: str, rank: float) -> str:

@@ -8,13 +8,14 @@ from typing import Any
 
 from gramless.study.running.supervise import die_with_parent
 
+TIMED_OUT = "timed out"
 Stages = Callable[[], Iterator[dict[str, Any]]]
 
 
 def limited_fit(seconds: float, stages: Stages) -> dict[str, Any]:
     """A row of results from a fit's stages. A fit that passes the limit has the limit as its time."""
     found, finished = within(seconds, stages)
-    return {"fit_seconds": seconds, "stop": "timed out"} | found | {"timed_out": int(not finished)}
+    return {"fit_seconds": seconds, "stop": TIMED_OUT} | found | {"timed_out": int(not finished)}
 
 
 def within(seconds: float, stages: Stages) -> tuple[dict[str, Any], bool]:
