@@ -218,7 +218,8 @@ peers:
       experiments:
         tasks:
           seeds: 3
-          rows:  # A peer that passes the time limit with its first seed is not tried with the others.
+          rows:  # A peer without ranks that passes the time limit with its first seed is not tried with the others.
+            checkerboard: {seeds: {libsvm: 1, intelex: 1}}
             cod-rna-svm: &libsvm-once {seeds: {libsvm: 1}}
             covtype:
               settings: {time_limit: 300}  # Within 120 s no peer would finish an accurate model.
@@ -228,7 +229,9 @@ peers:
         regressions:
           seeds: 3
           rows:
-            protein: {skip: {kernel-ridge: SciPy's solver stops with a memory error on its Gram matrix of 4.7 GB.}}
+            protein:  # That solver takes 32,700 rows, and refuses 32,800 at once, with memory to spare.
+              skip: {kernel-ridge: "SciPy 1.17's solver refuses a matrix of 32,800 rows or more."}
+            elevation: *libsvm-once
         growth: {seeds: 3}
         tables: {seeds: 3, settings: {time_limit: 300}}
 
@@ -247,5 +250,5 @@ peers:
       Figure 4 first drew geometric means of the losses. One table carried our lead for classes, so it now draws medians.
       Table 4 has both.
     - >-
-      Every peer was to have three seeds. To save time, one that passed the time limit on a task with its first seed was
-      not tried again there. The notes of Table 1 name these.
+      Every peer was to have three seeds. To save time, LIBSVM and scikit-learn-intelex were not tried again on a task
+      where they passed the time limit with their first seed. The notes of Table 1 name these.

@@ -84,7 +84,7 @@ def test_the_scorecard_shows_the_causes_of_failed_and_of_open_claims():
         ("mcm", "task in ['fit', 'boundary']"),
         ("kcg", "task != 'select'"),
         ("nfft", "method != 'mehrotra'"),
-        ("dsg", "experiment != 'svm' and method not in ['optimum', 'cdsg-capped', 'cdsg-sample']"),
+        ("dsg", "method not in ['optimum', 'cdsg-capped', 'cdsg-sample']"),
     ],
 )
 def test_the_cells_of_the_papers_methods_have_ten_seeds(study, cells):
@@ -96,7 +96,9 @@ def test_the_doubly_stochastic_runs_on_the_medium_sets_average_200_steps_on_the_
     runs = read_table(COMMITTED / "dsg/results.csv.gz").query("status == 'ok' and experiment != 'rate'")
     assert set(runs["data"]) == {"cifar10"}
     in_the_paper = runs.query("experiment != 'nets' and method in ['dsg', 'udsg', 'cdsg']")
-    assert in_the_paper.groupby(["experiment", "method"])["steps"].mean().min() >= 200
+    fewest = in_the_paper.groupby(["experiment", "method"])["steps"].mean().groupby("experiment").min()
+    assert fewest[["medium", "medium-plain"]].min() >= 200
+    assert fewest["svm"] >= 100  # the floor for a verdict: Table 3's budget is LIBSVM's time, and cannot be raised
 
 
 def test_each_finding_in_the_readme_links_to_the_verdict_that_it_reports():
