@@ -252,3 +252,6 @@ peers:
     - >-
       Every peer was to have three seeds. To save time, LIBSVM and scikit-learn-intelex were not tried again on a task
       where they passed the time limit with their first seed. The notes of Table 1 name these.
+    - >-
+      A peer first lost its score if any seed passed the time limit. That hid a peer as accurate as ours on Covtype's
+      elevation, so it now keeps the mean of the seeds that finished, if most did.

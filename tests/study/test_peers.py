@@ -86,6 +86,19 @@ def test_a_peer_that_passed_the_time_limit_gives_a_lower_bound():
     assert np.isnan(race_of(("svm", "auto", "auto", np.nan, 300), rough)["auto"].ratio(1).value)
 
 
+@pytest.mark.parametrize(
+    ("seeds", "ratio"),
+    [
+        ([(90, 100), (90, 110), (np.nan, 120)], (55, False)),
+        ([(90, 100), (np.nan, 120), (np.nan, 120)], (60, True)),
+        ([(90, 100), (np.nan, 120)], (55, True)),
+    ],
+)
+def test_a_peer_has_a_score_if_most_of_its_seeds_kept_the_time_limit(seeds, ratio):
+    race = race_of(("svm", "auto", "auto", 90, 2), *(("svm", "peer", "a", *seed) for seed in seeds))["auto"]
+    assert race.ratio(0.1) == ratio
+
+
 def regression(loss):
     rng = np.random.default_rng(0)
     X = rng.normal(size=(200, 3))

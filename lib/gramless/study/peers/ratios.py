@@ -45,12 +45,17 @@ class Race:
 
 
 def contenders(runs: pd.DataFrame) -> pd.DataFrame:
-    """One line for each method and setting: its median time, and its mean score unless a seed passed the time limit."""
+    """One line for each method and setting: its median time and its score."""
     keys = ["task", "method", "sweep", "solver"]
     runs = runs.reindex(columns=[*keys, "accuracy", "r2", "fit_seconds"])
     groups = runs.assign(score=runs["accuracy"].fillna(runs["r2"])).groupby(keys, dropna=False)
-    table = groups.agg(score=("score", lambda scores: scores.mean(skipna=False)), seconds=("fit_seconds", "median"))
+    table = groups.agg(score=("score", _mean_score), seconds=("fit_seconds", "median"))
     return table.reset_index()
+
+
+def _mean_score(scores: pd.Series) -> float:
+    """That of the seeds that kept the time limit. They must be most, since the median time is then a real one."""
+    return scores.mean() if scores.count() > len(scores) / 2 else math.nan
 
 
 def races(runs: pd.DataFrame, peers: list[str]) -> Iterator[Race]:
