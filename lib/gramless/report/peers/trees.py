@@ -11,6 +11,7 @@ from gramless.report.markup import Text
 from gramless.report.numbers import BLANK, number, plural
 from gramless.report.style import begin_panel, look, panels, plain, seconds_axis, shared_legend
 from gramless.report.view import Row, View
+from gramless.study.running.deadline import TIMED_OUT
 
 _EXPERIMENT = "tables"
 _OURS = "learned"
@@ -105,7 +106,7 @@ def _four_digits(value: float) -> str:
 def _block(row: Row, methods: dict[str, str], cells: pd.Series) -> Block:
     if row.reason:
         return Block([row.label], absent=row.reason)
-    shown = [cells.get(method, "timed out" if len(row.of(method)) else row.status(method)) for method in methods]
+    shown = [cells.get(method, TIMED_OUT if len(row.of(method)) else row.status(method)) for method in methods]
     return Block([row.title], [[row.size("train"), *best_marked(shown, min)]])
 
 
