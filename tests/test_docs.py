@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from gramless.cli.main import main
-from gramless.study.findings.aggregate import read_table
 from gramless.study.planning.config import load_config
+from gramless.study.tables import read_table
 from reference import ROOT, raw_config
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -15,8 +15,8 @@ from sklearn.exceptions import InconsistentVersionWarning
 
 from gramless import KernelLogisticRegression, load_model, save_model
 from gramless.solvers import named
-from gramless.study.findings.aggregate import complete, read_table
 from gramless.study.planning.config import load_config
+from gramless.study.tables import complete, read_table
 from make_fixtures import answer, rows
 from reference import ROOT, SCHEMAS, raw_config
 from surface import command_line, config_keys, signatures

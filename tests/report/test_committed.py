@@ -7,9 +7,9 @@ import pytest
 
 from browsing import assert_links_lead_somewhere, assert_opens_in_a_browser
 from gramless.report.scorecard import findings
-from gramless.study.findings.aggregate import read_table
 from gramless.study.findings.verdicts import INCONCLUSIVE, NOT_REPRODUCED
 from gramless.study.planning.config import load_config
+from gramless.study.tables import read_table
 from reference import ROOT, SCHEMAS, raw_config, run_snakemake
 
 COMMITTED = ROOT / "reports/workstation"

@@ -5,7 +5,7 @@ from gramless.report.peers.figures import figure1
 from gramless.report.peers.tables import table2
 from gramless.report.peers.trees import loss_table
 from gramless.report.view import View
-from gramless.study.findings.aggregate import KEYS
+from gramless.study.tables import KEYS
 
 METHODS = {name: {"label": name.title(), "experiments": ["tables"]} for name in ("learned", "trees")}
 

@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 from sklearn import metrics
 
 from gramless.study.errors import StudyError
-from gramless.study.findings.aggregate import read_table, write_table
 from gramless.study.mcm.protocol import score
 from gramless.study.results import cpu_name, read_result
 from gramless.study.running.fitting import timed_decision
 from gramless.study.running.meter import Meter
 from gramless.study.running.metrics import accuracy, area_under_roc, label_scores
+from gramless.study.tables import read_table, write_table
 
 
 @pytest.mark.filterwarnings("ignore:A single label")

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from gramless.study.findings.aggregate import read_table
 from gramless.study.findings.claims import judge
 from gramless.study.findings.verdicts import verdict
 from gramless.study.planning.project import load_project
+from gramless.study.tables import read_table
 
 PUBLISHED = {"e": {"r": {"a": {"accuracy": 90.0, "auc": [90.0, 3.0]}}}}
 ORDERING = {"against": {"method": "b"}, "accept": {"min": 0}}

@@ -11,8 +11,8 @@ import time
 import pandas as pd
 import pytest
 
-from gramless.study.findings.aggregate import read_table
 from gramless.study.findings.claims import is_timed
+from gramless.study.tables import read_table
 from reference import ROOT, run_snakemake
 
 OPTIONS = ["--snakefile", ROOT / "Snakefile", "--configfile", ROOT / "tests/workflow/small.yaml"]

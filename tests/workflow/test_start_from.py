@@ -8,10 +8,11 @@ import sys
 import pytest
 
 from gramless.study.errors import StudyError
-from gramless.study.findings.aggregate import collect, read_table
+from gramless.study.findings.aggregate import collect
 from gramless.study.planning.config import load_config
 from gramless.study.planning.plan import plan_study
 from gramless.study.results import read_result
+from gramless.study.tables import read_table
 from reference import ROOT, SCHEMAS, raw_config
 
 pytestmark = pytest.mark.usefixtures("workdir")

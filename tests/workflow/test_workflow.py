@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from browsing import assert_links_lead_somewhere, assert_opens_in_a_browser
-from gramless.study.findings.aggregate import read_table, write_table
+from gramless.study.tables import read_table, write_table
 from reference import ROOT, blobs, raw_config, run_snakemake
 
 

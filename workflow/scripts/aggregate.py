@@ -2,8 +2,9 @@ import json
 from pathlib import Path
 
 from gramless.study.errors import logged_errors
-from gramless.study.findings.aggregate import collect, write_table
+from gramless.study.findings.aggregate import collect
 from gramless.study.findings.provenance import write_provenance
+from gramless.study.tables import write_table
 
 with logged_errors(snakemake.log[0]):
     earlier = Path(snakemake.params.earlier) if snakemake.params.earlier else None

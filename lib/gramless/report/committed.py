@@ -13,12 +13,13 @@ from gramless.report.numbers import mean_and_spread, number
 from gramless.report.overview import write_index
 from gramless.report.pages import write_study
 from gramless.study.errors import StudyError
-from gramless.study.findings.aggregate import complete, join_tables, read_table
+from gramless.study.findings.aggregate import join_tables
 from gramless.study.findings.provenance import git
 from gramless.study.findings.verdicts import verdict
 from gramless.study.planning.config import COMMITTED, Section
 from gramless.study.planning.project import load_project, project_root
 from gramless.study.planning.workflow import presentation
+from gramless.study.tables import complete, read_table
 
 _PRESET = "workstation"
 _CELL = ["experiment", "row", "method", "sweep", "predictor", "data", "train", "test"]

@@ -11,7 +11,7 @@ from typing import Any
 from gramless.io.atomic import write_text
 from gramless.report.markup import render
 from gramless.report.scorecard import RULES, findings, totals
-from gramless.study.findings.aggregate import read_table
+from gramless.study.tables import read_table
 
 
 def write_index(presentation: dict[str, Any], folder: Path) -> None:

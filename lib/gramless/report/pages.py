@@ -16,8 +16,8 @@ from gramless.report.origins import origins
 from gramless.report.scorecard import RULES, findings
 from gramless.report.style import RC
 from gramless.report.view import View
-from gramless.study.findings.aggregate import read_table, write_table
 from gramless.study.findings.claims import judge
+from gramless.study.tables import read_table, write_table
 
 
 def write_study(name: str, presentation: dict[str, Any], folder: Path) -> None:

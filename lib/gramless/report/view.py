@@ -8,10 +8,10 @@ import pandas as pd
 
 from gramless.report.numbers import count, listed, plural
 from gramless.report.origins import commits
-from gramless.study.findings.aggregate import complete
 from gramless.study.findings.claims import MIXED_CPUS, mixed_cpus, published_value
 from gramless.study.planning.config import Section
 from gramless.study.results import FAILED, OK
+from gramless.study.tables import complete
 
 
 @dataclass(frozen=True)

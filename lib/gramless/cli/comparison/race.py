@@ -9,7 +9,7 @@ from gramless.cli.comparison.setting import Setting
 from gramless.io.atomic import write_text
 from gramless.report.advice import advise
 from gramless.report.pages import write_study
-from gramless.study.findings.aggregate import collect, write_table
+from gramless.study.findings.aggregate import collect
 from gramless.study.findings.provenance import code_version, write_provenance
 from gramless.study.planning.plan import plan_study
 from gramless.study.planning.project import load_project, project_root
@@ -17,6 +17,7 @@ from gramless.study.planning.workflow import presentation
 from gramless.study.results import COMMIT
 from gramless.study.running.direct import is_done, run_jobs
 from gramless.study.scheduling.announcements import announce
+from gramless.study.tables import write_table
 
 _STUDY = "peers"
 _DRAWING_SECONDS, _CONTEST_SECONDS = 2, 5  # for the time left

@@ -12,10 +12,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from gramless.study.findings.aggregate import complete
 from gramless.study.findings.intervals import RISK, Estimate, paired, published_error, single
 from gramless.study.findings.verdicts import INCONCLUSIVE, NOT_TESTED, case_verdict
 from gramless.study.planning.config import Section
+from gramless.study.tables import complete
 
 FORMAT = 2  # 1 has no seeds, interval, accepted range or joint verdict
 MIXED_CPUS = "these times come from different CPUs"

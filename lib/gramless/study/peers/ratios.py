@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from gramless.study.findings.aggregate import complete
+from gramless.study.tables import complete
 
 EXPERIMENTS = ("tasks", "regressions")  # those that have ratios
 _OURS = "auto"

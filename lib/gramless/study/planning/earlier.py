@@ -61,7 +61,7 @@ class Earlier:
 
     @classmethod
     def read(cls, folder: Path) -> Self:
-        from gramless.study.findings.aggregate import read_table, records  # pandas is slow to import
+        from gramless.study.tables import read_table, records  # pandas is slow to import
 
         try:
             table = read_table(folder / FILES[0])
