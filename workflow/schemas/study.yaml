@@ -35,6 +35,8 @@ properties:
         needs: {enum: [torch, sklearnex, pykeops, lightgbm, catboost]}
         settings: {$ref: "#/$defs/method_settings"}
         experiments: &names {type: array, uniqueItems: true, items: {type: string}}
+        rows: *names
+        companion: {type: boolean}
   selection:
     type: object
     additionalProperties: false

@@ -87,6 +87,9 @@ class _RowPlan:
             if fallback:
                 yield merged(edition, {"settings": fallback["settings"]}) | {"second_mark": fallback["mark"]}, has_data
 
+    def _is_joined_by(self, method: Section) -> bool:
+        return self.experiment_key in method["experiments"] and self.row_key in method.get("rows", [self.row_key])
+
     def _why_no_data(self, data: str) -> str | None:
         """What an earlier run lacked is downloaded only on request: more seeds must not start other work."""
         config = self.config
@@ -112,7 +115,7 @@ class _RowPlan:
         else:
             shared["parameters"] = row.get("parameters", {})
 
-        methods = {key: entry for key, entry in study["methods"].items() if self.experiment_key in entry["experiments"]}
+        methods = {key: entry for key, entry in study["methods"].items() if self._is_joined_by(entry)}
         pacer = experiment.get("paced_by")
         sweep = (experiment | row).get("sweep", {})
         for method, entry in methods.items():
