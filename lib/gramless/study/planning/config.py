@@ -15,6 +15,8 @@ from gramless.study.planning.schema import parse_yaml, require_known, validate
 Section = dict[str, Any]
 
 COMMITTED = Path("reports", "workstation")  # the report that is kept in the repository
+REFERENCE = Path("resources", "reference")  # a copy of its results, in a folder that no run writes to
+REFERENCE_PRESET = "workstation"
 
 _FORMAT_KEYS = {
     "delimited": ["label", "separator", "comment", "header", "categories"],
@@ -128,7 +130,7 @@ def _start_from(raw: Section, studies: Iterable[str], project: Path) -> Path | N
     given = raw["start_from"]
     if given is None:
         return None
-    folder = project / COMMITTED if given == "committed" else Path(given).expanduser()
+    folder = project / REFERENCE if given == "committed" else Path(given).expanduser()
     # Its tables may be gone for a moment while this very run replaces them, but its folders stay.
     if not any((folder / study).is_dir() for study in studies):
         raise StudyError(f"start_from: {given!r} is not a report's folder, such as reports/workstation.")
