@@ -30,7 +30,10 @@ properties:
       anyOf: [{required: [solver]}, {required: [task]}]
       properties:
         label: {type: string}
-        solver: {type: string}
+        solver: &solver
+          title: a solver's name, or "module:Class" such as "mine:KMeans" for the class KMeans in mine.py
+          type: string
+          pattern: '^([^:]+|(?!.*\.py:)\w+(\.\w+)*:\w+)$'
         task: {$ref: "#/$defs/task"}
         needs: {enum: [torch, sklearnex, pykeops, lightgbm, catboost]}
         settings: {$ref: "#/$defs/method_settings"}
@@ -42,7 +45,7 @@ properties:
     additionalProperties: false
     required: [solver, settings]
     properties:
-      solver: {type: string}
+      solver: *solver
       settings: {$ref: "#/$defs/selection"}
   experiments:
     type: object

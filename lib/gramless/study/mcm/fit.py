@@ -18,10 +18,12 @@ def fit_and_score(spec: Spec, split: Split) -> tuple[Outcome, Model]:
     facts = split.sizes() | spec["parameters"] | timed.facts
     models: dict[str, Model] = {"kernel": timed.fit.model}
     if not isinstance(timed.fit.model, KernelExpansion):
-        models = {"kernel": true_kernel_model(problem, timed.fit), "features": timed.fit.model}
+        models = {"features": timed.fit.model}
+        if len(timed.fit.dual):
+            models = {"kernel": true_kernel_model(problem, timed.fit)} | models
     rows = []
     for predictor, model in models.items():
         f, seconds = timed_decision(model, split.X_test)
         scores = score(f, split.y_test, split.classes)
         rows.append({"predictor": predictor, **scores, "predict_seconds": seconds, **facts})
-    return Outcome(rows, {"history": timed.history}), models["kernel"]
+    return Outcome(rows, {"history": timed.history}), next(iter(models.values()))
