@@ -3,6 +3,9 @@
 # One of `presets` below.
 preset: quick
 
+# A run writes its report to <output>/<preset>/.
+output: reports
+
 # A folder of data files, laid out as the `path` entries of datasets.yaml say, each plain or as .xz.
 # It is tried before any download. The default is the environment variable GRAMLESS_MIRROR.
 mirror: null

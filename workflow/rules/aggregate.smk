@@ -1,25 +1,26 @@
-wildcard_constraints:
-    study="|".join(PLAN.config.studies),
-
-
 rule aggregate:
+    """Collect a study's results into two tidy tables, with a line for each job that did not run."""
     input:
         lambda wildcards: PLAN.study_results(wildcards.study),
     output:
-        results=f"{PLAN.reports}/{{study}}/results.csv.gz",
-        traces=f"{PLAN.reports}/{{study}}/traces.csv.gz",
-        provenance=f"{PLAN.reports}/{{study}}/provenance.json",
+        results=f"{REPORTS}/{{study}}/results.csv.gz",
+        traces=f"{REPORTS}/{{study}}/traces.csv.gz",
+        provenance=f"{REPORTS}/{{study}}/provenance.json",
     log:
-        f"logs/{PLAN.config.preset}/{{study}}/aggregate.log",
+        f"{LOGS}/{{study}}/aggregate.log",
+    wildcard_constraints:
+        study="|".join(PLAN.config.studies),
     retries: RETRIES
+    conda:
+        "../envs/gramless.yaml"
     resources:
         **asking_for(lambda wildcards: PLAN.study_cost(wildcards.study)),
     params:
-        jobs=lambda wildcards: PLAN.study_index(wildcards.study),
-        folder=PLAN.results,
+        jobs=lambda wildcards: job_index(PLAN.run.jobs(wildcards.study)),
+        folder=lambda wildcards: PLAN.run.results,
         earlier=lambda wildcards: PLAN.earlier_copy(wildcards.study),
         earlier_digest=lambda wildcards: PLAN.earlier_digest(wildcards.study),
-        project=str(HERE),
+        project=str(PROJECT),
         digest=code_digest("gramless.study.findings.aggregate", "gramless.study.findings.provenance"),
     message:
         "Collecting the results of {wildcards.study}"
@@ -28,13 +29,16 @@ rule aggregate:
 
 
 rule join:
+    """Stack the studies' tables of results into one."""
     input:
-        expand(f"{PLAN.reports}/{{study}}/results.csv.gz", study=PLAN.config.default_studies),
+        expand(f"{REPORTS}/{{study}}/results.csv.gz", study=STUDIES),
     output:
-        f"{PLAN.reports}/results.csv.gz",
+        f"{REPORTS}/results.csv.gz",
     log:
-        f"logs/{PLAN.config.preset}/join.log",
+        f"{LOGS}/join.log",
     localrule: True
+    conda:
+        "../envs/gramless.yaml"
     message:
         "Joining the studies' results"
     script:

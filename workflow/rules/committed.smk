@@ -1,11 +1,13 @@
-# Targets about reports/workstation/, which is kept in the repository.
+# Targets about the results that are kept in the repository.
 
 
-# It has no inputs, so that nothing is fetched or fitted to bring the committed results up to date.
 rule redraw:
+    """Draw reports/workstation again from the results in it. It has no inputs, so nothing is fetched or fitted."""
     log:
         "logs/redraw.log",
     localrule: True
+    conda:
+        "../envs/gramless.yaml"
     message:
         "Drawing reports/workstation from its results"
     script:
@@ -13,18 +15,48 @@ rule redraw:
 
 
 rule versus:
+    """Compare the jobs that ran here with the committed results, seed by seed."""
     input:
-        expand(f"{PLAN.reports}/{{study}}/claims.csv", study=PLAN.config.default_studies),
+        claims=expand(f"{REPORTS}/{{study}}/claims.csv", study=STUDIES),
+        results=lambda wildcards: PLAN.study_results(*STUDIES),
     output:
-        f"{PLAN.reports}/versus.html",
+        f"{REPORTS}/versus.html",
     log:
-        f"logs/{PLAN.config.preset}/versus.log",
+        f"{LOGS}/versus.log",
     localrule: True
+    conda:
+        "../envs/gramless.yaml"
     params:
-        presentation=shown(*PLAN.config.default_studies),
-        project=str(HERE),
+        jobs=lambda wildcards: job_index(PLAN.run.jobs(*STUDIES)),
+        folder=lambda wildcards: PLAN.run.results,
+        presentation=shown(*STUDIES),
+        reference=str(PLAN.config.reference),
         digest=REPORT_DIGEST,
     message:
         "Writing {output}"
     script:
         "../scripts/versus.py"
+
+
+rule verify:
+    """Run a fixed sample of the committed jobs again, and fail if a result differs.
+
+    Its page is no output, since Snakemake would delete that on a failure.
+    """
+    input:
+        lambda wildcards: PLAN.verifying.files(PLAN.sample),
+    log:
+        "logs/verify.log",
+    localrule: True
+    conda:
+        "../envs/gramless.yaml"
+    params:
+        jobs=lambda wildcards: job_index(PLAN.sample),
+        folder=lambda wildcards: PLAN.verifying.results,
+        presentation=lambda wildcards: presentation(PLAN.verifying.config, PROJECT, *PLAN.config.studies),
+        reference=str(PLAN.config.reference),
+        page=str(PLAN.config.output / "verify.html"),
+    message:
+        "Writing {params.page}"
+    script:
+        "../scripts/verify.py"

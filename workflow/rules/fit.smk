@@ -1,61 +1,47 @@
-import math
-
-from gramless.study.planning.resources import BATCHES
-from gramless.study.scheduling.slurm import run_whole_batches
-
-KEPT = str(PLAN.kept_results)
+ROW = "{preset}/{study}/{experiment}/{row}/{data}"
+PARTS = dict.fromkeys(["preset", "study", "experiment", "row", "data", "method"], "[^/]+")
 
 
-def data_of(wildcards):
-    if workflow.remote_exec:  # here, since Snakemake has no settings yet while it reads this file
-        run_whole_batches(workflow, BATCHES)
-    return PLAN.job_data(wildcards.job)
-
-
-def kept_of(wildcards):
-    return PLAN.job_kept(wildcards.job, ASK)
-
-
-def fit_request(wildcards, attempt):
-    return ASK.request(PLAN.job(wildcards.job).cost, attempt, MOST_MB, kept_of(wildcards))
-
-
-def own_milliseconds(wildcards, attempt):
-    return math.ceil(1000 * ASK.seconds_allowed(fit_request(wildcards, attempt).minutes))
-
-
-def own_megabytes(wildcards, attempt):
-    return fit_request(wildcards, attempt).megabytes if ON_CLUSTER else 0
-
-
-# The limits that a job keeps to by itself are resources and not params, so that to change one refits nothing.
-# They are whole numbers, since Snakemake refuses a batch whose jobs differ in any other kind of resource.
 rule fit:
+    """Fit one method to one data set with one seed, and score it. `sweep` is a swept value and a slash, or empty."""
     input:
-        data=data_of,
-        selection=lambda wildcards: PLAN.job_selection(wildcards.job),
+        data=fit_data,
+        selection=lambda wildcards: PLAN.fit(wildcards).selection,
     output:
-        f"{PLAN.results}/{{job}}",
+        f"results/{ROW}/{{method}}/{{sweep}}seed{{seed}}.json",
     log:
-        f"logs/{PLAN.config.preset}/{{job}}.log",
+        f"logs/{ROW}/{{method}}/{{sweep}}seed{{seed}}.json.log",
+    wildcard_constraints:
+        **PARTS,
+        sweep="([^/]+/)?",
+        seed="[^/]*",
     retries: RETRIES
     group:
-        lambda wildcards: PLAN.job_batch(wildcards.job, ASK)
-    threads: lambda wildcards: PLAN.job(wildcards.job).threads
+        fit_batch
+    conda:
+        "../envs/gramless.yaml"
+    threads: lambda wildcards: PLAN.fit(wildcards).job.threads
     resources:
         **asking(fit_request),
-        own_milliseconds=own_milliseconds,
-        own_megabytes=own_megabytes,
-        last_try=lambda wildcards, attempt: ASK.is_last_try(attempt),
-        in_batch=lambda wildcards: int(kept_of(wildcards) is not None),
+        attempt=lambda wildcards, attempt: attempt,
         turn=1,
     params:
-        spec=lambda wildcards: PLAN.job_spec(wildcards.job),
+        python=python,
+        spec=lambda wildcards: as_json(PLAN.fit(wildcards).job.spec),
+        limits=fit_limits,
     message:
-        "Running {wildcards.job}"
+        "Running {wildcards.study}/{wildcards.experiment}/{wildcards.row}/{wildcards.data}/{wildcards.method}/"
+        "{wildcards.sweep}seed{wildcards.seed}.json"
     shell:
-        "{PYTHON:q} -m gramless.study.running.job {params.spec:q} {output:q}"
-        " --selection {input.selection:q} --log {log:q}"
-        " --milliseconds {resources.own_milliseconds} --megabytes {resources.own_megabytes}"
-        " --last-try {resources.last_try} --in-batch {resources.in_batch} --kept {KEPT:q}/{wildcards.job:q}"
-        " 2> {log:q}"
+        "{params.python:q} -m gramless.study.running.handover {params.spec:q} {output:q}"
+        " --selection {input.selection:q} --log {log:q} {params.limits:q} 2> {log:q}"
+
+
+# Choose a row's parameters by cross-validation within its training rows. `seed` is empty for the first split.
+use rule fit as select with:
+    output:
+        f"results/{ROW}/selection{{seed}}.json",
+    log:
+        f"logs/{ROW}/selection{{seed}}.json.log",
+    message:
+        "Running {wildcards.study}/{wildcards.experiment}/{wildcards.row}/{wildcards.data}/selection{wildcards.seed}.json"

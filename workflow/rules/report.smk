@@ -1,42 +1,31 @@
-from gramless.study.planning.workflow import presentation
+for study, entry in PLAN.config.studies.items():
 
-REPORT_DIGEST = folder_digest("gramless.report")
-
-
-def shown(*studies):
-    """As a function, since Snakemake would take braces in a text for wildcards."""
-    return lambda wildcards: presentation(PLAN.config, HERE, *studies)
-
-
-def in_snakemakes_report(file, study):
-    viewable = file.endswith((".png", ".html"))
-    return report(file, category=study, labels={"exhibit": Path(file).stem}) if viewable else file
-
-
-for study in PLAN.config.studies:
-
-    # It makes `snakemake mcm` a target.
     rule:
+        """Run one study, and write its page."""
         name:
             study
         input:
-            f"{PLAN.reports}/{study}/index.html",
-            lambda wildcards, study=study: PLAN.study_results(study),
+            page=f"{REPORTS}/{study}/index.html",
+            results=lambda wildcards, study=study: PLAN.study_results(study),
         message:
-            "The report is {input[0]}"
+            "The report is {input.page}"
 
     rule:
+        """Draw a study's tables and figures, and judge its claims."""
         name:
             f"draw_{study}"
         input:
-            multiext(f"{PLAN.reports}/{study}/", "results.csv.gz", "traces.csv.gz", "provenance.json"),
+            multiext(f"{REPORTS}/{study}/", "results.csv.gz", "traces.csv.gz", "provenance.json"),
         output:
-            [in_snakemakes_report(file, study) for file in PLAN.exhibits(study)],
-            page=f"{PLAN.reports}/{study}/index.html",
-            claims=f"{PLAN.reports}/{study}/claims.csv",
+            exhibit_outputs(study),
+            captions=[caption_file(study, exhibit) for exhibit in entry["exhibits"]],
+            page=f"{REPORTS}/{study}/index.html",
+            claims=f"{REPORTS}/{study}/claims.csv",
         log:
-            f"logs/{PLAN.config.preset}/{study}/report.log",
+            f"{LOGS}/{study}/report.log",
         retries: RETRIES
+        conda:
+            "../envs/gramless.yaml"
         resources:
             **asking_for(lambda wildcards, study=study: PLAN.study_cost(study)),
         params:
@@ -49,17 +38,19 @@ for study in PLAN.config.studies:
             "../scripts/exhibits.py"
 
 
-# report.pdf is no output, since it needs TeX.
 rule index:
+    """Write the scorecard, and the document of all exhibits. report.pdf is no output, since it needs TeX."""
     input:
-        expand(f"{PLAN.reports}/{{study}}/claims.csv", study=PLAN.config.default_studies),
+        expand(f"{REPORTS}/{{study}}/claims.csv", study=STUDIES),
     output:
-        multiext(f"{PLAN.reports}/", "index.html", "README.md", "report.tex"),
+        multiext(f"{REPORTS}/", "index.html", "README.md", "report.tex"),
     log:
-        f"logs/{PLAN.config.preset}/index.log",
+        f"{LOGS}/index.log",
     localrule: True
+    conda:
+        "../envs/gramless.yaml"
     params:
-        presentation=shown(*PLAN.config.default_studies),
+        presentation=shown(*STUDIES),
         digest=REPORT_DIGEST,
     message:
         "Writing {output}"

@@ -1,4 +1,6 @@
-from gramless.study.planning.resources import Requests
+# What jobs ask of a cluster, or of this machine.
+from gramless.study.planning.resources import BATCHES, Request, Requests
+from gramless.study.scheduling.slurm import run_whole_batches
 
 # Only the Slurm profile limits `turn`. A job that it submits reads this file again, without the profile.
 ON_CLUSTER = workflow.remote_exec or "turn" in workflow.global_resources
@@ -15,11 +17,11 @@ if workflow.remote_exec:
 # Without --resources mem_mb=..., a local run keeps within the memory that is free when it starts.
 if not ON_CLUSTER and "mem_mb" not in workflow.global_resources:
     workflow.register_resource("mem_mb", ASK.machine_mb())
-MOST_MB = ASK.machine_mb() if ON_CLUSTER else workflow.global_resources["mem_mb"].value
+MAX_MB = ASK.machine_mb() if ON_CLUSTER else workflow.global_resources["mem_mb"].value
 
 
 def asking(request):
-    """The resources of a rule, where `request` is a function of its wildcards and the number of the try."""
+    """Make the resources of a rule, where `request` is a function of its wildcards and the number of the try."""
     resources = {
         "mem_mb": lambda wildcards, attempt: request(wildcards, attempt).megabytes,
         "runtime": lambda wildcards, attempt: request(wildcards, attempt).minutes,
@@ -31,5 +33,27 @@ def asking(request):
 
 
 def asking_for(cost):
-    """The same, where `cost` is a function of the wildcards."""
-    return asking(lambda wildcards, attempt: ASK.request(cost(wildcards), attempt, MOST_MB))
+    """Do the same, where `cost` is a function of the wildcards."""
+    return asking(lambda wildcards, attempt: ASK.request(cost(wildcards), attempt, MAX_MB))
+
+
+def fit_request(wildcards, attempt):
+    fit = PLAN.fit(wildcards)
+    return ASK.request(fit.job.cost, attempt, MAX_MB, fit.kept if ON_CLUSTER else None)
+
+
+def fit_limits(wildcards, resources):
+    """List a fit's options for its limits. They derive from its resources, so to change one refits nothing."""
+    return ASK.limits(Request(resources.runtime, resources.mem_mb), resources.attempt)
+
+
+def fit_batch(wildcards):
+    """Name a short fit's group. One that others wait for goes alone, or it would hold them all in its batch."""
+    fit = PLAN.fit(wildcards)
+    return None if fit.is_awaited else ASK.batch(fit.job.cost, fit.job.threads)
+
+
+def fit_data(wildcards):
+    if workflow.remote_exec:  # here, since Snakemake has no settings yet while it reads this file
+        run_whole_batches(workflow, BATCHES)
+    return PLAN.fit(wildcards).data

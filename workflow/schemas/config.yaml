@@ -1,9 +1,12 @@
 # The top level of the configuration. Data sets and studies have schemas of their own.
 type: object
 additionalProperties: false
-required: [preset, mirror, publishers, start_from, job_time_limit, cluster, studies, presets, own_data, datasets, published]
+required:
+  [preset, output, mirror, publishers, start_from, job_time_limit, cluster, studies, presets, own_data, datasets,
+   published, verify]
 properties:
   preset: {type: string}
+  output: {title: a folder's path without braces, type: string, pattern: "^[^{}]+$"}  # braces are wildcards
   mirror: {type: [string, "null"]}
   publishers: {enum: [true, false, "true", "false", null]}  # the command line gives text
   start_from: {type: [string, "null"]}
@@ -40,7 +43,7 @@ properties:
     additionalProperties:
       type: object
       additionalProperties: false
-      required: [file, joins]
+      required: [file]
       properties:
         file: &text {type: string}
         joins: {type: object, minProperties: 1}
@@ -62,6 +65,7 @@ properties:
         all_rows: {type: boolean}
         day_first: {type: boolean}
         skip: {type: integer, minimum: 0}
+  verify: {type: array, minItems: 1, items: {type: string}}
   published: {type: object, additionalProperties: {$ref: "#/$defs/figures"}}
   mcm: &study
     type: object

@@ -4,6 +4,7 @@ from pathlib import Path
 from gramless.study.errors import logged_errors
 from gramless.study.findings.aggregate import collect
 from gramless.study.findings.provenance import write_provenance
+from gramless.study.running.kept import forget_kept
 from gramless.study.tables import write_table
 
 with logged_errors(snakemake.log[0]):
@@ -17,3 +18,4 @@ with logged_errors(snakemake.log[0]):
         datasets=results.query("status == 'ok'")["data"].unique(),
         earlier=earlier / "provenance.json" if earlier else None,
     )
+    forget_kept(Path(snakemake.params.folder, snakemake.wildcards.study))  # Snakemake has seen all its jobs finish

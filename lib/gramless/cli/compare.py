@@ -5,8 +5,7 @@ import sys
 from argparse import Namespace
 
 from gramless.cli.main import say
-from gramless.cli.runs.summary import summarise
-from gramless.cli.runs.watch import watch
+from gramless.cli.runs.child import run_module
 from gramless.io.destination import STANDARD_OUTPUT, require_writable, require_writable_folder
 
 WORK = "gramless-work"  # under the output folder
@@ -23,11 +22,8 @@ def run(options: Namespace) -> None:
         raise ValueError(f"{page} is not from an earlier comparison, and would be overwritten. Give -o another folder.")
     require_writable_folder(options.output)
     require_writable(page)
-    outcome = watch("gramless.cli.comparison", options.arguments, work / "logs", quiet=options.quiet)
-    if outcome.status or not options.quiet:
-        summarise(outcome)
-    if outcome.status:
-        sys.exit(outcome.status)
+    if status := run_module("gramless.cli.comparison", options.arguments):
+        sys.exit(status)
     shutil.copytree(work / "reports" / "compare" / "peers", options.output, dirs_exist_ok=True)
     if not options.quiet:
         say((work / ADVICE).read_text(encoding="utf-8"))

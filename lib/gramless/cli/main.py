@@ -177,11 +177,13 @@ def _parser() -> argparse.ArgumentParser:
     reproduce = command(
         "reproduce",
         "reproduce the papers in the current folder",
-        "It writes reports/PRESET/index.html. Other options go to Snakemake.",
+        "It writes reports/PRESET/index.html. Other options, and targets such as verify, go to Snakemake.",
     )
     reproduce.add_argument("--cores", type=_count, help="(default: all)")
     reproduce.add_argument("--slurm", action="store_true", help="submit the jobs to a Slurm cluster")
+    reproduce.add_argument("--output", type=Path, metavar="DIR", help="write DIR/PRESET/ (default: reports)")
     plan = command("plan", "say what a preset would download and cost", "It fetches nothing and runs nothing.")
+    plan.set_defaults(output=None)
     for each in (reproduce, plan):
         each.add_argument("--preset", help="quick (the default), workstation or paper")
         each.add_argument(

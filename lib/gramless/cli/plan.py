@@ -19,7 +19,9 @@ def run(options: Namespace) -> None:
     print(f"\n{'Study':<8}{'Jobs':>8}{'Done':>8}{'Core-hours left':>17}{'Longest (h)':>13}{'Most memory (GB)':>18}")
     for study, planned in (plans | {"all": jobs}).items():
         _costs(config, study, [job for job in planned if not job.reason])
-    print("\nTimes are estimates from the sizes, and may be off by a factor of several.")
+    recorded = sum(job.cost.is_recorded for job in jobs if not job.reason)
+    print(f"\n{recorded:,} of these jobs are counted with the times that they took for the committed report.")
+    print("The times of the others are estimated from their sizes, and may be off by a factor of several.")
     if absent := dict.fromkeys(f"{job.labels['study']}: {job.reason}" for job in jobs if job.reason):
         print("\nThese will be marked as not run:", *absent, sep="\n  ")
 

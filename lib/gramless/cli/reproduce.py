@@ -3,14 +3,16 @@
 import json
 import sys
 from argparse import Namespace
+from importlib.util import find_spec
 
-from gramless.cli.runs.summary import summarise
-from gramless.cli.runs.watch import watch_snakemake
+from gramless.cli.runs.child import run_snakemake
 from gramless.machine import thread_count
 from gramless.study.planning.project import load_project, project_root
 
 
 def run(options: Namespace) -> None:
+    if options.slurm and not find_spec("snakemake_executor_plugin_slurm"):
+        raise ValueError("--slurm needs the extra 'slurm'. Add it with: pip install snakemake-executor-plugin-slurm")
     changes = config_changes(options)
     arguments = list(options.rest)
     if "--config" not in arguments:
@@ -24,11 +26,9 @@ def run(options: Namespace) -> None:
     if options.cores or not options.slurm:
         arguments += ["--cores", str(options.cores or thread_count())]
     profile = project_root() / "profiles" / ("slurm" if options.slurm else "default")
-    arguments += ["--snakefile", str(project_root() / "Snakefile"), "--workflow-profile", str(profile)]
-    outcome = watch_snakemake(arguments)
-    summarise(outcome)
-    if outcome.status:
-        sys.exit(outcome.status)
+    arguments += ["--snakefile", str(project_root() / "workflow" / "Snakefile"), "--workflow-profile", str(profile)]
+    if status := run_snakemake(arguments):
+        sys.exit(status)
 
 
 def config_changes(options: Namespace) -> dict[str, object]:
@@ -36,6 +36,7 @@ def config_changes(options: Namespace) -> dict[str, object]:
         "preset": options.preset,
         "studies": options.study,
         "mirror": options.mirror and str(options.mirror.resolve()),
+        "output": options.output and str(options.output),
         "start_from": options.start_from,
     }
     return {key: value for key, value in given.items() if value}

@@ -1,9 +1,8 @@
-"""`python -m gramless.cli.comparison compare DATA -o DIR [options]`, as `gramless compare` starts and watches it."""
+"""`python -m gramless.cli.comparison compare DATA -o DIR [options]`, as `gramless compare` starts it."""
 
 import gc
 import sys
 from argparse import Namespace
-from contextlib import chdir
 
 from gramless.cli.compare import WORK
 from gramless.cli.main import parse, run_command
@@ -18,8 +17,7 @@ def _compare(options: Namespace) -> None:
     gc.enable()
     work = options.output / WORK
     setting = write_setting(options, work)
-    with chdir(work):
-        race(setting)
+    race(setting, work, quiet=options.quiet)
 
 
 if __name__ == "__main__":

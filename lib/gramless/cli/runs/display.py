@@ -1,10 +1,11 @@
 """The progress of a run: live bars on a terminal, and a few plain lines in a pipe."""
 
-import sys
 import time
 from collections import Counter
 from collections.abc import Hashable, Mapping
-from typing import NamedTuple, Self
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple, Self, TextIO
 
 from rich.console import Console, Group, RenderableType
 from rich.live import Live
@@ -32,22 +33,33 @@ def duration(seconds: float) -> str:
 
 
 class Display:
-    """Use it in a `with` block, and call `finish` as each step ends."""
+    """Use it in a `with` block, and call `finish` as each step ends. Without a `stream` it only counts."""
 
-    def __init__(self, steps: Mapping[Hashable, Step], *, quiet: bool = False) -> None:
+    def __init__(self, steps: Mapping[Any, Step], stream: TextIO | None) -> None:
         self.waiting = dict(steps)
         self.totals = Counter(step.part for step in steps.values())
         self.done: Counter[str] = Counter()
         self.work = sum(step.seconds for step in steps.values())
         self.work_done = 0.0
-        self.remark = ""  # such as the state of a download
-        self.start = self.last_line = time.monotonic()
-        console = Console(stderr=True)
-        self.piped = not quiet and not console.is_interactive
+        self.data_logs: dict[Hashable, list[Path]] = {}  # of the downloads under way, which report their state there
+        self.began = self.last_line = time.monotonic()
+        console = Console(file=stream)
+        self.pipe = None if console.is_interactive else stream
         self.live = None
-        if not quiet and console.is_interactive:
+        if stream and console.is_interactive:
             # It is drawn seldom, since it shares the cores with timed fits.
-            self.live = Live(console=console, get_renderable=self._bars, refresh_per_second=1)
+            self.live = Live(
+                console=console,
+                get_renderable=self._bars,
+                refresh_per_second=1,
+                redirect_stdout=False,
+                redirect_stderr=False,
+                transient=True,
+            )
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.began
 
     def __enter__(self) -> Self:
         if self.live:
@@ -56,7 +68,12 @@ class Display:
 
     def __exit__(self, *_: object) -> None:
         if self.live:
-            self.remark = ""
+            self.live.stop()
+
+    def start(self, key: Hashable, logs: list[Path]) -> None:
+        if key in self.waiting and self.waiting[key].part == "data":
+            self.data_logs[key] = logs
+        if self.live and len(self.waiting) == 1:  # the last step may print its findings
             self.live.stop()
 
     def finish(self, key: Hashable) -> None:
@@ -65,13 +82,12 @@ class Display:
         lines_before = int(_PIPED_LINES * self._share())
         self.done[step.part] += 1
         self.work_done += step.seconds
-        if step.part == "data":
-            self.remark = ""
+        self.data_logs.pop(key, None)
         is_due = int(_PIPED_LINES * self._share()) > lines_before or time.monotonic() > self.last_line + _PIPED_SILENCE
         is_soon = time.monotonic() < self.last_line + _LEAST_SECONDS
-        if self.piped and is_due and self.waiting and not is_soon:
+        if self.pipe and is_due and self.waiting and not is_soon:
             parts = ", ".join(f"{part} {self.done[part]}/{total}" for part, total in self._parts())
-            print(f"{self._status()} ({parts})", file=sys.stderr, flush=True)
+            print(f"{self._status()} ({parts})", file=self.pipe, flush=True)
             self.last_line = time.monotonic()
 
     def _share(self) -> float:
@@ -82,7 +98,7 @@ class Display:
         return sorted(self.totals.items(), key=lambda item: (item[0] != "data", item[0] == "report", item[0]))
 
     def _status(self) -> str:
-        elapsed = time.monotonic() - self.start
+        elapsed = self.seconds
         status = f"{self.done.total():,} of {self.totals.total():,} jobs done in {duration(elapsed)}"
         if not self.waiting or self._share() < _LEAST_SHARE or elapsed < _LEAST_SECONDS:
             return status
@@ -95,5 +111,13 @@ class Display:
         for part, total in self._parts():
             bar = ProgressBar(total, self.done[part], width=_BAR_WIDTH)
             table.add_row(part, bar, f"{self.done[part]:,}/{total:,}")
-        remark = [Text(self.remark, style="dim", no_wrap=True, overflow="ellipsis")] if self.remark else []
-        return Group(table, Text(self._status()), *remark)
+        remarks = [_last_line(log) for logs in list(self.data_logs.values()) for log in logs]
+        dimmed = (Text(remark, style="dim", no_wrap=True, overflow="ellipsis") for remark in remarks if remark)
+        return Group(table, Text(self._status()), *dimmed)
+
+
+def _last_line(log: Path) -> str:
+    """Return it from its last slash on, since the rest of an address would fill the terminal's width."""
+    with suppress(OSError, IndexError):
+        return log.read_text(encoding="utf-8", errors="replace").splitlines()[-1].rpartition("/")[2]
+    return ""

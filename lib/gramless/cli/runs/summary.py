@@ -7,8 +7,7 @@ import sys
 from collections import Counter
 from pathlib import Path
 
-from gramless.cli.runs.display import duration
-from gramless.cli.runs.watch import Run
+from gramless.cli.runs.display import Display, duration
 from gramless.study.results import FAILED, NOT_RUN, OK
 
 _MOST_REASONS = 24  # lines; the report has the rest
@@ -19,22 +18,21 @@ _JOB = ("study", "experiment", "row", "task", "method", "sweep", "seed")
 Line = dict[str, str]
 
 
-def summarise(run: Run) -> None:
-    """It goes to standard error, but for the report's path."""
-    if run.reports is None:
-        return
-    if run.status:
-        _say(*([] if run.interrupted else run.errors[-_MOST_ERRORS:]))
-        ending = "was interrupted" if run.interrupted else "stopped"
-        _say(f"The run {ending} after {run.jobs:,} jobs. They are kept, and the same command goes on from there.")
-        _say(f"The log is {os.path.relpath(run.log)}" if run.log else "")
-        return
-    _say(f"Ran {run.jobs:,} jobs in {duration(run.seconds)}." if run.jobs else "Nothing to be done.")
-    _say(*findings([run.reports / study for study in run.studies]))
-    pages = [run.reports] if run.whole else [run.reports / study for study in run.studies]
+def summarise_success(display: Display | None, studies: list[Path], pages: list[Path]) -> None:
+    """Print the totals of the studies' folders to standard error, and the pages in these folders to standard output."""
+    jobs = display.done.total() if display else 0
+    _say(f"Ran {jobs:,} jobs in {duration(display.seconds)}." if display else "Nothing to be done.")
+    _say(*findings(studies))
     for page in (folder / "index.html" for folder in pages):
         if page.is_file():
-            print(f"The report is {os.path.relpath(page)}")
+            print(f"The report is {os.path.relpath(page)}", flush=True)
+
+
+def summarise_failure(display: Display, errors: list[str], log: Path) -> None:
+    _say(*errors[-_MOST_ERRORS:])
+    jobs = display.done.total()
+    _say(f"The run stopped after {jobs:,} jobs. They are kept, and the same command goes on from there.")
+    _say(f"The log is {os.path.relpath(log)}")
 
 
 def findings(folders: list[Path]) -> list[str]:

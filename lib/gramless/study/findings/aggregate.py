@@ -41,6 +41,11 @@ def collect(
     return _ordered(pd.DataFrame(rows), _FIRST), _ordered(_stacked(traces), ["format", *KEYS, "trace"])
 
 
+def collect_by_study(jobs: Sequence[dict[str, Any]], folder: Path, studies: Iterable[str]) -> dict[str, pd.DataFrame]:
+    """Return a table of these jobs' results for each of the studies."""
+    return {study: collect([job for job in jobs if job["labels"]["study"] == study], folder)[0] for study in studies}
+
+
 def _traces_by_job(path: Path) -> dict[JobKey, pd.DataFrame]:
     jobs = (curves for _, curves in read_table(path).groupby(KEYS, dropna=False, sort=False))
     return {job_key(records(curves.head(1))[0]): curves for curves in jobs}

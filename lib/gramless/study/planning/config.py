@@ -5,14 +5,12 @@ import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from gramless.study.data.own import own_dataset
 from gramless.study.errors import StudyError
-from gramless.study.methods import method_class, method_names
-from gramless.study.planning.schema import parse_yaml, require_known, validate
-
-Section = dict[str, Any]
+from gramless.study.planning.joins import Join, declared_joins
+from gramless.study.planning.names import check_names
+from gramless.study.planning.schema import Section, parse_yaml, require_known, validate
 
 COMMITTED = Path("reports", "workstation")  # the report that is kept in the repository
 REFERENCE = Path("resources", "reference")  # a copy of its results, in a folder that no run writes to
@@ -28,6 +26,7 @@ _FORMAT_KEYS = {
 class Config:
     preset: str
     description: str
+    output: Path
     mirror: Path | None
     publishers: bool
     datasets: dict[str, Section]
@@ -36,8 +35,14 @@ class Config:
     published: dict[str, Section]
     cluster: Section
     job_time_limit: float | None
-    start_from: Path | None = None
-    publishers_asked_for: bool = False  # by the user, and not only by the preset
+    reference: Path  # the folder of the committed results
+    start_from: Path | None
+    publishers_given: bool | None  # the user's own choice, which wins over the preset's
+    verify: list[str]  # patterns for the paths of the committed jobs that this target runs again
+
+    @property
+    def reports(self) -> Path:
+        return self.output / self.preset
 
 
 def load_config(raw: Section, schemas: Path) -> Config:
@@ -53,38 +58,34 @@ def load_config(raw: Section, schemas: Path) -> Config:
     own = {name: own_dataset(name, entry) for name, entry in raw["own_data"].items()}
     if taken := own.keys() & raw["datasets"].keys():
         raise StudyError(f"own_data.{min(taken)} has the name of a data set in the registry. Choose another.")
+    datasets = raw["datasets"] | own
+    joins = declared_joins(raw, datasets)
     studies = {}
     for name in top["properties"]["studies"]["items"]["enum"]:
         rules = {**study, "$defs": study["$defs"] | parse_yaml(schemas / f"{name}.yaml")}
-        base = {key: value for key, value in raw[name].items() if key != "presets"}
-        changes = raw[name].get("presets", {})
-        studies[name] = _checked(base, {}, rules, raw["datasets"], name)
-        for other, change in changes.items():
-            require_known(other, raw["presets"], "preset", f"{name}.presets")
-            changed = _checked(base, change, rules, raw["datasets"], f"{name}.presets.{other}")
-            if other == preset:
-                studies[name] = changed
+        studies[name] = _with_preset(raw, name, rules, datasets, [join for join in joins if join.study == name])
+    experiments = [f"{name}.{experiment}" for name, entry in studies.items() for experiment in entry["experiments"]]
+    for join in joins:
+        require_known(join.place, experiments, "experiment", f"{join.where}.joins")
 
-    datasets = raw["datasets"] | own
-    for section in ("datasets", "own_data"):
-        for name, entry in raw[section].items():
-            _join(name, f"{section}.{name}", entry.get("joins", {}), datasets[name], studies, schemas)
-
-    chosen = raw["presets"][preset]
-    publishers = chosen["publishers"] if raw["publishers"] is None else raw["publishers"] in (True, "true")
+    chosen, reference = raw["presets"][preset], schemas.parents[1] / REFERENCE
+    publishers_given = None if raw["publishers"] is None else raw["publishers"] in (True, "true")
     return Config(
         preset=preset,
         description=chosen["description"],
+        output=Path(raw["output"]).expanduser(),
         mirror=_mirror(raw),
-        publishers=publishers,
+        publishers=chosen["publishers"] if publishers_given is None else publishers_given,
         datasets=datasets,
         studies=studies,
         default_studies=raw["studies"],
         published=raw["published"],
         cluster=raw["cluster"],
         job_time_limit=raw["job_time_limit"],
-        start_from=_start_from(raw, studies, project=schemas.parents[1]),
-        publishers_asked_for=publishers and raw["publishers"] is not None,
+        reference=reference,
+        start_from=_start_from(raw, studies, reference),
+        publishers_given=publishers_given,
+        verify=raw["verify"],
     )
 
 
@@ -100,20 +101,25 @@ def merged(base: Section, change: Section) -> Section:
     return result
 
 
-def _join(name: str, where: str, joins: Section, dataset: Section, studies: dict[str, Section], schemas: Path) -> None:
-    """Give a data set a row in each experiment that it names."""
-    known = [f"{study}.{experiment}" for study, content in studies.items() for experiment in content["experiments"]]
-    for place, parameters in joins.items():
-        require_known(place, known, "experiment", f"{where}.joins")
-        study, experiment = place.split(".")
-        parameters = parameters or studies[study]["own_parameters"]
-        validate(parameters, parse_yaml(schemas / f"{study}.yaml")["parameters"], f"{where}.joins.{place}")
-        if study == "mcm" and dataset.get("regression"):
-            raise StudyError(f"{where} is a regression, and the study 'mcm' needs classes.")
-        row = {"label": dataset["title"], "data": name, "parameters": parameters}
-        if studies[study]["experiments"][experiment].get("balanced") and "balanced_rows" in dataset:
-            row["train"] = dataset["balanced_rows"]
-        studies[study]["experiments"][experiment]["rows"][name] = row
+def _with_preset(raw: Section, name: str, rules: Section, datasets: Section, joins: list[Join]) -> Section:
+    """Check a study under each of its presets, and return it under the one in use."""
+    base = {key: value for key, value in raw[name].items() if key != "presets"}
+
+    def checked(change: Section, where: str) -> Section:
+        study = merged(base, change)
+        for join in joins:
+            join.add_to(study, rules["$defs"])
+        validate(study, rules, where)
+        check_names(study, base, datasets, where)
+        return study
+
+    chosen = checked({}, name)
+    for preset, change in raw[name].get("presets", {}).items():
+        require_known(preset, raw["presets"], "preset", f"{name}.presets")
+        changed = checked(change, f"{name}.presets.{preset}")
+        if preset == raw["preset"]:
+            chosen = changed
+    return chosen
 
 
 def _mirror(raw: Section) -> Path | None:
@@ -126,11 +132,11 @@ def _mirror(raw: Section) -> Path | None:
     return mirror
 
 
-def _start_from(raw: Section, studies: Iterable[str], project: Path) -> Path | None:
+def _start_from(raw: Section, studies: Iterable[str], reference: Path) -> Path | None:
     given = raw["start_from"]
     if given is None:
         return None
-    folder = project / REFERENCE if given == "committed" else Path(given).expanduser()
+    folder = reference if given == "committed" else Path(given).expanduser()
     # Its tables may be gone for a moment while this very run replaces them, but its folders stay.
     if not any((folder / study).is_dir() for study in studies):
         raise StudyError(f"start_from: {given!r} is not a report's folder, such as reports/workstation.")
@@ -152,53 +158,3 @@ def _check_dataset(name: str, entry: Section) -> None:
     wanted, rows = entry["split"]["train"] + entry["split"]["test"], entry["shape"][0]
     if wanted > rows:
         raise StudyError(f"datasets.{name}.split asks for {wanted:,} rows, and its shape has {rows:,}.")
-
-
-def _checked(base: Section, change: Section, rules: Section, datasets: Section, where: str) -> Section:
-    study = merged(base, change)
-    validate(study, rules, where)
-    # A method or an experiment that null has removed may still be named: it then has no jobs.
-    declared = {part: base[part] | study[part] for part in ("methods", "experiments")}
-    for name, method in study["methods"].items():
-        here = f"{where}.methods.{name}"
-        if "solver" in method:
-            require_known(method["solver"], method_names(), "solver", here)
-        for setting in method.get("settings", {}) if "solver" in method else ():
-            require_known(setting, method_class(method["solver"])().get_params(), "key", f"{here}.settings")
-        for experiment in method["experiments"]:
-            require_known(experiment, declared["experiments"], "experiment", here)
-    if "selection" in study:
-        require_known(study["selection"]["solver"], method_names(), "solver", f"{where}.selection")
-    settings = {"train"}.union(*(method.get("settings", {}) for method in study["methods"].values()))
-    for name, experiment in study["experiments"].items():
-        for swept in experiment.get("sweep", {}):
-            require_known(swept, sorted(settings), "key", f"{where}.experiments.{name}.sweep")
-        if "paced_by" in experiment:
-            require_known(experiment["paced_by"], declared["methods"], "method", f"{where}.experiments.{name}.paced_by")
-        for key, row in experiment["rows"].items():
-            here = f"{where}.experiments.{name}.rows.{key}"
-            for method in row["skip"] if isinstance(row.get("skip"), dict) else ():
-                require_known(method, declared["methods"], "method", f"{here}.skip")
-            before = base["experiments"].get(name, {})  # a preset's sweep may drop a value that has its own seeds
-            places = (row, experiment, before.get("rows", {}).get(key, {}), before)
-            swept = [str(value) for place in places for values in place.get("sweep", {}).values() for value in values]
-            for limited in row["seeds"] if isinstance(row.get("seeds"), dict) else ():
-                require_known(str(limited), [*declared["methods"], *swept], "method or swept value", f"{here}.seeds")
-            for entry in (row, row.get("fallback", row)):
-                require_known(entry["data"], datasets, "data set", here)
-    for name, claim in study["claims"].items():
-        _check_claim(claim, declared, f"{where}.claims.{name}")
-    return study
-
-
-def _check_claim(claim: Section, declared: Section, where: str) -> None:
-    if "sampling_errors" in claim["accept"] and (
-        claim.get("against") != "published" or claim.get("relation") == "ratio"
-    ):
-        raise StudyError(f"{where}: sampling_errors applies only to a difference from a published figure.")
-    exempt = [exemption.get("where") for exemption in claim.get("not_tested", [])]
-    for picked in (claim["where"], claim.get("against"), *exempt):
-        for key in ("experiment", "method"):
-            names = picked.get(key, []) if isinstance(picked, dict) else []
-            for name in names if isinstance(names, list) else [names]:
-                require_known(name, declared[f"{key}s"], key, where)

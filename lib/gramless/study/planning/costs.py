@@ -1,7 +1,8 @@
-"""Rough estimates of a job's time and memory, from the size of its data and its method.
+"""Estimates of a job's time and memory.
 
-They set what a job asks of a scheduler. A job that outgrows them is tried again with more, so they need
-only be of the right order. Rates are those of one core with AVX2.
+They set what a job asks of a scheduler. A job that outgrows them is tried again with more, so they need only be of the
+right order. A committed job has its recorded time. Any other has a rough one from the size of its data and its method,
+at the rates of one core with AVX2.
 """
 
 import math
@@ -16,6 +17,7 @@ _PROCESS_SECONDS, _PROCESS_MB = 1.5, 500
 class Cost(NamedTuple):
     seconds: float
     megabytes: float
+    is_recorded: bool = False  # whether the time is that of the same job in the committed results
 
 
 def preparation_cost(dataset: Section) -> Cost:
@@ -24,7 +26,29 @@ def preparation_cost(dataset: Section) -> Cost:
     return Cost(5 + rows * features / 3e6, 900 + rows * (40 if streamed else 24 * features) / 1e6)
 
 
-def job_cost(spec: Section, features: int, classes: int, threads: int) -> Cost:
+def job_cost(spec: Section, features: int, classes: int, threads: int, recorded: float | None = None) -> Cost:
+    """`recorded` is the core-seconds of the same job in the committed results, which leave out any pilot runs."""
+    cost = _cost_by_sizes(spec, features, classes, threads)
+    if recorded is None:
+        return cost
+    rules = spec["shared"]
+    pilots = rules["pilots"] * rules["pilot_share"] if _has_time_budget(spec) else 0
+    return Cost(_PROCESS_SECONDS + recorded * (1 + pilots) / threads, cost.megabytes, is_recorded=True)
+
+
+def _has_time_budget(spec: Section) -> bool:
+    return spec["task"].endswith(".descend") and spec["solver"] not in ("libsvm", "auto")
+
+
+def _draws(spec: Section) -> int:
+    """The fits of a random search, and one more for the best draw."""
+    rules = spec["shared"]
+    fewer = rules.get("fewer_draws", {})
+    draws = fewer["draws"] if spec["data"]["train"] > fewer.get("above_rows", math.inf) else rules["draws"]
+    return draws + (draws > 1)
+
+
+def _cost_by_sizes(spec: Section, features: int, classes: int, threads: int) -> Cost:
     data, rules, task = spec["data"], spec["shared"], spec["task"].rpartition(".")[2]
     n, m, d = data["train"], data["test"], min(features, data["components"] or features)
     if task == "select":
@@ -45,13 +69,13 @@ def job_cost(spec: Section, features: int, classes: int, threads: int) -> Cost:
         seconds += (
             tuning["trials"] * tuning["folds"] * _fit_cost(spec, min(n, tuning["most_rows"]), d, classes)[0] / threads
         )
-    elif task == "descend" and spec["solver"] not in ("libsvm", "auto"):
+    elif _has_time_budget(spec):
         budget = rules.get("seconds") or _fit_cost(spec | {"solver": "libsvm"}, n, d, classes)[0]
         own = rules.get("network_seconds", budget) if spec["solver"] in ("fixed", "joint") else budget
         seconds = 1.5 * own + budget * rules["pilots"] * rules["pilot_share"] + n * features * 3e-8
         d = features if rules.get("pretraining_steps") else d
     if "time_limit" in rules:
-        seconds = min(seconds, 2 * rules["time_limit"]) * (rules["draws"] + 1 if task == "search" else 1)
+        seconds = min(seconds, 2 * rules["time_limit"]) * (_draws(spec) if task == "search" else 1)
     return Cost(
         _PROCESS_SECONDS + seconds, _PROCESS_MB + (size + 20 * (n + data["test"]) * d + 20 * data["rows"]) / 1e6
     )

@@ -10,13 +10,14 @@ from gramless.study.planning.config import Config, Section, merged
 from gramless.study.planning.costs import Cost, job_cost
 from gramless.study.planning.digest import code_digest
 from gramless.study.planning.earlier import Earlier, fingerprint
+from gramless.study.planning.recorded import recorded_core_seconds
 
 _ASSUMED_CLASSES = 10  # for the costs, since their number is not known before the data are
 
 
 @dataclass(frozen=True)
 class Job:
-    """`spec` is all that the job's process is told, so only a change in it reruns the job."""
+    """`spec` is all that the job's process is told. A result is good for as long as that stays the same."""
 
     path: str  # of its result, under results/<preset>/
     spec: Section
@@ -93,7 +94,7 @@ class _RowPlan:
     def _why_no_data(self, data: str) -> str | None:
         """What an earlier run lacked is downloaded only on request: more seeds must not start other work."""
         config = self.config
-        unasked = not config.publishers_asked_for and self.earlier.lacked(self.experiment_key, self.row_key, data)
+        unasked = not config.publishers_given and self.earlier.lacked(self.experiment_key, self.row_key, data)
         return why_unobtainable(config.datasets[data], config.mirror, config.publishers and not unasked)
 
     def _edition_jobs(self, row: Section) -> Iterator[Job]:
@@ -103,14 +104,12 @@ class _RowPlan:
         no_data = self._why_no_data(row["data"])
         folder = f"{self.study_key}/{self.experiment_key}/{self.row_key}/{row['data']}"
 
-        selection = None
+        selections: list[str] = []  # one for all seeds, or one for each
         if row.get("parameters") == "select":
-            solver, grids = study["selection"]["solver"], study["selection"]["settings"]
-            selection = f"{folder}/selection.json"
-            spec = _spec(
-                self.study_key, "select", solver, **shared, method=solver, settings={}, selection=grids, seed=0
-            )
-            yield self._job(row, selection, spec, {"task": "select", "method": solver}, None, no_data)
+            for job in self._selection_jobs(row, shared, folder, no_data):
+                selections.append(job.path)
+                yield job
+            grids = study["selection"]["settings"]
             shared["selected"] = [parameter for parameter, grid in grids.items() if isinstance(grid, list)]
         else:
             shared["parameters"] = row.get("parameters", {})
@@ -125,7 +124,9 @@ class _RowPlan:
             for value, change in _variants(sweep, entry.get("settings", {}), shared["data"]):
                 for seed in range(_seeds(experiment, row, method, value)):
                     entries = shared | change
-                    first = None if task == "tuned" else selection  # that task selects for itself
+                    first = None
+                    if selections and task != "tuned":  # that task selects for itself
+                        first = selections[seed % len(selections)]
                     if paced:
                         first = f"{folder}/{pacer}/seed{seed}.json"
                         entries["selected"] = ["pace_seconds"]
@@ -134,11 +135,21 @@ class _RowPlan:
                     labels = {"task": task, "method": method, "sweep": value, "seed": seed}
                     yield self._job(row, path, spec, labels, first, reason)
 
+    def _selection_jobs(self, row: Section, shared: Section, folder: str, no_data: str | None) -> Iterator[Job]:
+        """A selection must never see rows that a test has. So a row with a split for each seed selects in each."""
+        solver, grids = self.study["selection"]["solver"], self.study["selection"]["settings"]
+        one_split = shared["data"]["one_split"]
+        reason = _why_skipped(row, None) or no_data
+        for seed in range(1 if one_split else _seeds(self.experiment, row, None, None)):
+            entries = shared | {"method": solver, "settings": {}, "selection": grids, "seed": seed}
+            spec = _spec(self.study_key, "select", solver, **entries)
+            labels = {"task": "select", "method": solver} | ({} if one_split else {"seed": seed})
+            yield self._job(row, f"{folder}/selection{seed or ''}.json", spec, labels, None, reason)
+
     def _job(self, row: Section, path: str, spec: Section, own: Section, first: str | None, reason: str | None) -> Job:
         dataset = self.config.datasets[row["data"]]
         threads = self.experiment.get("threads", 1)
         classes = 2 if spec["data"]["positive"] or spec["data"]["regression"] else _ASSUMED_CLASSES
-        cost = job_cost(spec, dataset["shape"][1], classes, threads)
         # The job that it follows supplies parameters, so that job's settings decide this result too.
         decisive = spec | {"selection": self.study["selection"]} if first and "parameters" not in spec else spec
         labels = {
@@ -150,7 +161,9 @@ class _RowPlan:
             **own,
             "fingerprint": fingerprint(decisive, dataset),
         }
-        return Job(path, spec, labels, threads, cost, first, reason)
+        recorded = recorded_core_seconds(self.config.reference / self.study_key / "results.csv.gz")
+        cost = job_cost(spec, dataset["shape"][1], classes, threads, recorded.get(labels["fingerprint"]))
+        return Job(path, spec | {"fingerprint": labels["fingerprint"]}, labels, threads, cost, first, reason)
 
     def _with_earlier_results(self, row: Section, jobs: list[Job]) -> list[Job]:
         """A job with a result file of its own stays with that, and reruns by the usual rules."""
@@ -175,13 +188,13 @@ def _given(job: Job, answers: dict[str, list[Section]]) -> Job:
     return replace(job, selection=None, spec=job.spec | {"parameters": job.spec.get("parameters", {}) | chosen})
 
 
-def _why_skipped(row: Section, method: str) -> str | None:
+def _why_skipped(row: Section, method: str | None) -> str | None:
     """`skip` is one reason for the whole row, or one for each of some methods."""
     skip = row.get("skip", {})
     return skip if isinstance(skip, str) else skip.get(method)
 
 
-def _seeds(experiment: Section, row: Section, method: str, swept: object) -> int:
+def _seeds(experiment: Section, row: Section, method: str | None, swept: object) -> int:
     """A row may lower the number, for all its jobs or for some. A method never has more than its pacer."""
     most, limits = experiment["seeds"], row.get("seeds", {})
     if isinstance(limits, int):
@@ -215,8 +228,7 @@ def _data_spec(config: Config, experiment: Section, row: Section) -> Section:
         "name": row["data"],
         **sizes,
         "boundary": split["train"] if given else None,
-        # Parameters selected on one split's training rows must never meet those rows in a test.
-        "one_split": row.get("parameters") == "select",
+        "one_split": row.get("parameters") == "select" and not row.get("reshuffle", False),
         "positive": row.get("positive", dataset.get("positive")),
         "balanced": balanced,
         "regression": dataset.get("regression", False),

@@ -22,6 +22,12 @@ def project_root() -> Path:
     )
 
 
+def project_of(snakefile: str) -> Path:
+    """The folder that holds this workflow/Snakefile. For a module read from a URL, it is the installed package's."""
+    folder = Path(snakefile).absolute().parents[1]
+    return folder if (folder / "config" / "config.yaml").is_file() else project_root()
+
+
 def plain_interpreter() -> str:
     """A name for this Python that needs no quotes. Snakemake gives it none when it starts a script."""
     if shlex.quote(sys.executable) == sys.executable:
@@ -43,13 +49,21 @@ def read_config(file: Path) -> Section:
     return content
 
 
-def load_project(configfile: Path | None, changes: Section) -> Config:
-    """Merged as Snakemake does it: the project's files, then the user's, then the command line."""
+def with_defaults(project: Path, *changes: Section) -> Section:
+    """Merge the files of the project's config/, and then the changes.
+
+    Snakemake's `configfile:` would put the changed keys first, and the order of the keys is that of the tables' rows.
+    """
     from snakemake.utils import update_config  # slow to import
 
     raw: Section = {}
-    root = project_root()
-    for file in [*sorted(root.glob("config/**/*.yaml")), *filter(None, [configfile])]:
-        update_config(raw, read_config(file))
-    update_config(raw, changes)
-    return load_config(raw, root / "workflow" / "schemas")
+    for section in (*map(read_config, sorted(project.glob("config/**/*.yaml"))), *changes):
+        update_config(raw, section)
+    return raw
+
+
+def load_project(configfile: Path | None, changes: Section, project: Path | None = None) -> Config:
+    """Load the project's configuration with the user's file, and then the command line's changes."""
+    project = project or project_root()
+    raw = with_defaults(project, read_config(configfile) if configfile else {}, changes)
+    return load_config(raw, project / "workflow" / "schemas")

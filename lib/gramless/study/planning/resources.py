@@ -49,22 +49,20 @@ class Requests:
         return min(math.ceil(seconds / 60), self.cluster["most_minutes"])
 
     def request(self, cost: Cost, attempt: int, most_mb: int, kept: Kept | None = None) -> Request:
-        """`kept` is given for a job in a batch. There, only a job that began and did not finish asks for more."""
+        """`kept` is given for a fit on a cluster. Only one that began and did not finish asks for more."""
         if kept and kept.finished:
             return Request(minutes=1, megabytes=min(_RESTORING_MB, most_mb))
         if kept and not kept.started:
             attempt = 1
         return Request(self.minutes(cost, attempt), self.memory_mb(cost, attempt, most_mb))
 
-    def seconds_allowed(self, minutes: int) -> float:
-        """The limit that a job keeps to by itself when it has asked for so many minutes, or 0 for none."""
+    def limits(self, granted: Request, attempt: int) -> list[str]:
+        """The options by which a fit keeps to its request, so that it can record why it ended."""
         if not self.tries:
-            return self.time_limit or 0
-        granted = max(60 * minutes - _STOP_SECONDS, _LEAST_SECONDS)
-        return min(granted, self.time_limit or math.inf)
-
-    def is_last_try(self, attempt: int) -> int:
-        return int(attempt >= self.tries)
+            return ["--seconds", str(self.time_limit or 0)]
+        seconds = min(max(60 * granted.minutes - _STOP_SECONDS, _LEAST_SECONDS), self.time_limit or math.inf)
+        limits = {"--seconds": seconds, "--megabytes": granted.megabytes, "--tries-left": self.tries - attempt}
+        return ["--keep", *(f"{option}={value}" for option, value in limits.items())]
 
     def batch(self, cost: Cost, threads: int) -> str | None:
         """The group of a job that is too short to be worth a submission of its own."""

@@ -11,6 +11,8 @@ from jsonschema.exceptions import best_match
 
 from gramless.study.errors import StudyError
 
+Section = dict[str, Any]
+
 
 def parse_yaml(path: Path) -> Any:
     loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)  # ten times as fast, where PyYAML has it

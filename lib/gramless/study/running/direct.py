@@ -50,12 +50,7 @@ def is_done(preset: str, job: Job) -> bool:
     if not path.is_file():
         return False
     result = read_result(path)
-    return result["status"] == OK and result["spec"] == _spec(job)
-
-
-def _spec(job: Job) -> dict[str, object]:
-    """The fingerprint stands for the data, whose changes Snakemake would see by itself."""
-    return job.spec | {"fingerprint": job.labels["fingerprint"]}
+    return result["status"] == OK and result["spec"] == job.spec
 
 
 def _run(preset: str, job: Job) -> None:
@@ -69,6 +64,6 @@ def _run(preset: str, job: Job) -> None:
         redirect_stderr(stream),
         threadpool_limits(job.threads),
     ):
-        failure = supervised(partial(run_job, _spec(job), output, selection), None, None)
+        failure = supervised(partial(run_job, job.spec, output, selection), None, None)
     if failure:
-        write_result(output, _spec(job), Outcome([]), FAILED, f"{failure.reason}. See {log}.")
+        write_result(output, job.spec, Outcome([]), FAILED, f"{failure.reason}. See {log}.")

@@ -1,7 +1,4 @@
-"""Run one job: `python -m gramless.study.running.job SPEC OUTPUT [options]`.
-
-Thousands of these start in one run, so nothing heavy is imported until the job needs it.
-"""
+"""Run one job, and write its result. Nothing heavy is imported until the job needs it."""
 
 import argparse
 import gc
@@ -14,7 +11,7 @@ from typing import Any
 
 from gramless.study.data.manifest import read_manifest
 from gramless.study.errors import NotRun, plain_errors
-from gramless.study.results import FAILED, NOT_RUN, Outcome, read_result, write_result
+from gramless.study.results import FAILED, NOT_RUN, OK, Outcome, read_result, write_result
 from gramless.study.running.kept import Kept
 from gramless.study.running.supervise import supervised
 
@@ -44,44 +41,38 @@ def run_job(spec: dict[str, Any], output: Path, selection: Path | None = None) -
         write_result(output, spec, Outcome([]), NOT_RUN, str(why))
 
 
-def main() -> None:
+def main(arguments: list[str]) -> None:
     parser = argparse.ArgumentParser(description="Run one job of a study.")
     parser.add_argument("spec", type=json.loads, help="the job's slice of the config, as JSON")
     parser.add_argument("output", type=Path, help="the result file to write")
     parser.add_argument("--selection", type=Path, nargs="?", help="the result that chose the parameters")
     parser.add_argument("--log", default="", help="where standard error goes, to name it with a failure")
-    parser.add_argument("--milliseconds", type=float, default=0, help="a limit, or 0 for none")
+    parser.add_argument("--seconds", type=float, default=0, help="a limit, or 0 for none")
     parser.add_argument("--megabytes", type=float, default=0, help="a limit, or 0 for none")
-    parser.add_argument("--last-try", type=int, default=1, help="0 if a job that wants more will be given more")
-    parser.add_argument("--in-batch", type=int, default=0, help="1 if it shares a submission to a cluster")
-    parser.add_argument("--kept", type=Path, help="where it then keeps a copy of its result")
-    options = parser.parse_args()
-    if not options.in_batch:
-        _run_within_limits(options)
-        return
-    kept = Kept(options.kept)
+    parser.add_argument("--tries-left", type=int, default=0, help="further tries for a job that passes a limit")
+    parser.add_argument("--keep", action="store_true", help="keep a copy of the result, as on a cluster")
+    options = parser.parse_args(arguments)
+    kept = Kept.of(options.output, options.spec, options.selection)
     with plain_errors():
         if kept.finished:
             kept.restore(options.output)
+            print(f"An earlier try had finished. Its result is put back from {kept.path}.", file=sys.stderr)
             return
-        kept.start()
+        if options.keep:
+            kept.start()
         _run_within_limits(options)
-        kept.keep(options.output)
+        if options.keep and read_result(options.output)["status"] == OK:
+            kept.keep(options.output)
 
 
 def _run_within_limits(options: argparse.Namespace) -> None:
-    """Leaves a result, be it a failure; or ends the process, to be tried again."""
+    """Leave a result, be it a failure; or end the process, to be tried again."""
     work = partial(run_job, options.spec, options.output, options.selection)
-    failure = supervised(work, options.milliseconds / 1000, options.megabytes)
+    failure = supervised(work, options.seconds, options.megabytes)
     if failure is None:
         return
-    if failure.wants_more and not options.last_try:
+    if failure.wants_more and options.tries_left > 0:
         sys.exit(f"gramless: {failure.reason}. It will be tried again with more.")
     print(f"gramless: {failure.reason}.", file=sys.stderr)
     reason = f"{failure.reason}. See {options.log or 'its log'}."
-    with plain_errors():
-        write_result(options.output, options.spec, Outcome([]), FAILED, reason)
-
-
-if __name__ == "__main__":
-    main()
+    write_result(options.output, options.spec, Outcome([]), FAILED, reason)

@@ -2,7 +2,7 @@
 
 To keep to --max-jobs-per-timespan, Snakemake 9.27 starts a timer after each pass of its scheduler, and each timer
 causes another pass. So every job that ends adds a chain of timers for good. After some hundred jobs they take a
-core from the fits, and spoil their times.
+core from the fits, and spoil their times. No setting turns that limit off, so this replaces a private method.
 """
 
 import threading
@@ -13,11 +13,12 @@ def keep_one_timer(scheduler: Any) -> None:
     """The limit on starts still holds, since a pending timer wakes the scheduler as well as a new one would."""
     if not hasattr(scheduler, "_schedule_reevalutation"):  # Snakemake's spelling; other versions may lack it
         return
+    wake_scheduler = scheduler._open_jobs.release
     pending = threading.Lock()
 
     def wake() -> None:
         pending.release()
-        scheduler._open_jobs.release()
+        wake_scheduler()
 
     def wake_after(seconds: float) -> None:
         if pending.acquire(blocking=False):

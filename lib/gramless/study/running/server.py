@@ -1,0 +1,115 @@
+"""A process that loads the libraries once, and forks each job of a local run from itself.
+
+Python takes over a second to load NumPy, SciPy and numba, and most fits of the quick preset take far less.
+`handover.py` is the other side. Only jobs with one thread come here: libraries fix their threads as they load.
+"""
+
+import atexit
+import fcntl
+import gc
+import json
+import os
+import shutil
+import signal
+import socket
+import socketserver
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterable
+from contextlib import suppress
+from importlib import import_module
+
+from gramless.study.running import job
+from gramless.study.running.handover import ACCEPTED, ADDRESS, STREAMS
+
+_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+def start_server(modules: Iterable[str]) -> None:
+    """Start a server that preloads these modules, and that ends with this process. Jobs can connect at once."""
+    folder = tempfile.mkdtemp(prefix="gramless-")  # which only this user may enter
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    address = f"{folder}/jobs"
+    # Where there can be no such socket, each job runs by itself.
+    with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
+        listener.bind(address)
+        listener.listen(socket.SOMAXCONN)
+        command = [sys.executable, "-m", __name__, *modules]
+        one_thread = os.environ | dict.fromkeys(_THREAD_VARIABLES, "1")
+        process = subprocess.Popen(command, stdin=listener.fileno(), env=one_thread)
+        atexit.register(process.terminate)
+        os.environ[ADDRESS] = address
+
+
+class _Server(socketserver.ForkingMixIn, socketserver.UnixStreamServer):
+    max_children = sys.maxsize  # Snakemake limits the jobs
+
+    def __init__(self) -> None:
+        super().__init__("", _Job, bind_and_activate=False)
+        self.socket = socket.socket(fileno=os.dup(sys.stdin.fileno()))
+        self.parent = os.getppid()
+
+    def service_actions(self) -> None:
+        super().service_actions()
+        if os.getppid() != self.parent:  # Snakemake was killed
+            sys.exit()
+
+
+class _Job(socketserver.StreamRequestHandler):
+    """In a forked process, it takes the place of the one that Snakemake started: its streams, folder and variables."""
+
+    def handle(self) -> None:
+        descriptors = socket.recv_fds(self.request, 1, len(STREAMS))[1]
+        for descriptor, stream in zip(descriptors, STREAMS, strict=True):
+            os.dup2(descriptor, stream)
+            os.close(descriptor)
+        order = json.loads(self.rfile.readline())
+        os.chdir(order["folder"])
+        os.environ.clear()
+        os.environ.update(order["environment"])
+        self._end_with_the_client()
+        self.wfile.write(ACCEPTED)
+        status = 0
+        try:
+            job.main(order["arguments"])
+        except SystemExit as stop:
+            status = _report(stop)
+        self.wfile.write(bytes([status]))
+
+    def _end_with_the_client(self) -> None:
+        """The client sends nothing more, so the next event on its socket is that Snakemake has killed it."""
+        signal.signal(signal.SIGIO, lambda *_: sys.exit(1))
+        fcntl.fcntl(self.request, fcntl.F_SETOWN, os.getpid())
+        fcntl.fcntl(self.request, fcntl.F_SETFL, os.O_ASYNC)
+
+
+def _report(stop: SystemExit) -> int:
+    """Print an exit's message as Python would, and return its status."""
+    if isinstance(stop.code, str):
+        print(stop.code, file=sys.stderr, flush=True)
+        return 1
+    return stop.code or 0
+
+
+def _preload(modules: list[str]) -> None:
+    gc.disable()
+    for module in modules:
+        import_module(module)
+    with suppress(ImportError, AttributeError):  # numba's tables of implementations, which it fills at the first call
+        from numba.core.registry import cpu_target
+
+        cpu_target.target_context.refresh()
+    gc.freeze()  # or each job's collector would touch, and so copy, every page
+    gc.enable()
+
+
+def main() -> None:
+    with suppress(KeyboardInterrupt):
+        server = _Server()
+        _preload(sys.argv[1:])
+        server.serve_forever()
+
+
+if __name__ == "__main__":
+    main()
