@@ -35,7 +35,7 @@ dsg:
       settings: {reading: mean, cap: 2}
       experiments: &sensitivity [medium, medium-plain]
     cdsg-sample: {label: "CDSG, per sample", solver: cdsg, settings: {reading: sample}, experiments: *sensitivity}
-    optimum: {label: Optimum, solver: auto, experiments: [medium]}
+    optimum: {label: Optimum, solver: auto, companion: true, experiments: [medium]}
     svrg: {label: SVRG, solver: svrg, experiments: [medium]}
     fixed: {label: Fixed, solver: fixed, needs: torch, experiments: [nets]}
     joint: {label: Joint, solver: joint, needs: torch, experiments: [nets]}

@@ -59,11 +59,13 @@ mcm:
     parzen:
       label: Parzen
       solver: parzen
+      companion: true  # it is ours, so it stands in Table 3a and not in the paper's Table 3
       experiments: [small, large, checkerboard, multiclass]
     auto:
       label: auto
       solver: auto
       task: tuned
+      companion: true
       experiments: [small, large, multiclass]
 
   # Chooses the parameters of each row that says `parameters: select`, on the paper's grid.

@@ -6,7 +6,6 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-import matplotlib
 import pandas as pd
 
 from gramless.io.atomic import atomic_path, write_text
@@ -14,7 +13,7 @@ from gramless.report.exhibits import Plot, Table
 from gramless.report.markup import from_markdown, render
 from gramless.report.origins import origins
 from gramless.report.scorecard import RULES, findings
-from gramless.report.style import RC
+from gramless.report.style import study_style
 from gramless.report.view import View
 from gramless.study.findings.claims import judge
 from gramless.study.tables import read_table, write_table
@@ -31,7 +30,7 @@ def write_study(name: str, presentation: dict[str, Any], folder: Path) -> None:
         results = derive(results, study)
     view = View(presentation["preset"], study, presentation["datasets"], published, results, traces)
     exhibits = []
-    with matplotlib.rc_context(RC):
+    with study_style(study["methods"]):
         for key in study["exhibits"]:
             kind, number = re.findall(r"\D+|\d+", key)
             exhibit = getattr(import_module(f"gramless.report.{name}.{kind}s"), key)(view)

@@ -1,9 +1,12 @@
 """One look for all figures. A method has the same colour and marker everywhere."""
 
 import textwrap
-import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
+import matplotlib
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -12,7 +15,7 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from gramless.report.view import Row
 
 _MARK_WIDTH = 44  # characters. A longer line overruns a panel that stands three in a row.
-RC: Any = {
+_RC: Any = {
     "font.size": 9,
     "axes.titlesize": 9.5,
     "axes.spines.top": False,
@@ -75,11 +78,24 @@ _LOOKS = {
     "svrg": ("#009E73", "D"),
 }
 _SPARE = [("#661100", "p"), ("#999933", "h"), ("#44AA99", "<"), ("#AA4499", ">"), ("#6699CC", "d")]
+_ADDED: ContextVar[tuple[str, ...]] = ContextVar("added", default=())  # the methods that have no look of their own
+
+
+@contextmanager
+def study_style(methods: Iterable[str]) -> Iterator[None]:
+    """Draw in the report's style. Methods without a look of their own take the spare ones in turn."""
+    token = _ADDED.set(tuple(method for method in methods if method not in _LOOKS))
+    try:
+        with matplotlib.rc_context(_RC):
+            yield
+    finally:
+        _ADDED.reset(token)
 
 
 def look(method: str | int) -> dict[str, Any]:
-    """A number picks among the spare looks, for lines that are variants of one method."""
-    place = method if isinstance(method, int) else zlib.crc32(method.encode())
+    """Return a method's colour and marker. A number picks a spare look, for lines that are variants of one method."""
+    places = {name: place for place, name in enumerate(_ADDED.get())}
+    place = method if isinstance(method, int) else places.get(method, 0)
     colour, marker = _LOOKS.get(str(method), _SPARE[place % len(_SPARE)])
     return {"color": colour, "marker": marker}
 
@@ -121,8 +137,10 @@ def curve(
 ) -> None:
     """The median over seeds, or another `centre`, in a band from the least to the greatest.
 
-    A trace ends where half of the seeds have.
+    A trace ends where half of the seeds have. A method that does not record `y` gets no line, and no legend entry.
     """
+    if y not in table or table[y].isna().all():
+        return
     summary = table.groupby(x)[y].agg([centre, "min", "max", "count"])
     if "trace" in table:
         summary = summary[2 * summary["count"] >= summary["count"].max()]

@@ -1,12 +1,12 @@
 """A study's results, as the exhibits look at them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Self
 
 import pandas as pd
 
-from gramless.report.numbers import count, listed, plural
+from gramless.report.numbers import BLANK, count, listed, plural
 from gramless.report.origins import commits
 from gramless.study.findings.claims import MIXED_CPUS, mixed_cpus, published_value
 from gramless.study.planning.config import Section
@@ -21,8 +21,9 @@ class Row:
     experiment: str
     key: str
     label: str
+    methods: dict[str, str]  # the label of each method that has jobs on it
     results: pd.DataFrame  # of the fits that ran
-    selection: pd.DataFrame  # of the search for its parameters, if there was one
+    selection: pd.DataFrame  # of the search for its parameters: no line, one line, or one for each seed
     traces: pd.DataFrame
     mark: str
     reason: str  # why nothing ran, or ""
@@ -44,12 +45,22 @@ class Row:
         return [f"{symbol} = {self.size(name)}" for symbol, name in (("n", "train"), ("m", "test"), ("d", "features"))]
 
     def status(self, method: str) -> str:
-        """What stands in the cell of a method that has no results."""
+        """Return what stands in the cell of a method that has no results."""
+        if method not in self.methods:
+            return BLANK
         return self.absent.get(method, "not run").partition(":")[0]
 
     def of(self, method: str, predictor: str | None = None) -> pd.DataFrame:
         results = self.results[self.results["method"] == method]
         return results if predictor is None else results[results["predictor"] == predictor]
+
+    def predictor(self, method: str) -> str:
+        """Return the predictor that stands for a method: the true kernel, unless it has only its own features."""
+        return "features" if set(self.of(method)["predictor"]) == {"features"} else "kernel"
+
+    def fits(self, method: str) -> pd.DataFrame:
+        """Return one line for each of a method's fits, though it may be scored in two ways."""
+        return self.of(method, self.predictor(method))
 
     def trace(self, name: str, method: str) -> pd.DataFrame:
         return self.traces[(self.traces["trace"] == name) & (self.traces["method"] == method)]
@@ -66,7 +77,8 @@ class View:
 
     def rows(self, experiment: str) -> Iterator[Row]:
         """A cell in which any seed failed has no results and no traces, only its reason."""
-        for key, entry in self.study["experiments"].get(experiment, {}).get("rows", {}).items():
+        labels = self.methods(experiment)
+        for key, entry in self._row_entries(experiment).items():
             found, traces = (
                 t[(t["experiment"] == experiment) & (t["row"] == key)] for t in (self.results, self.traces)
             )
@@ -77,17 +89,38 @@ class View:
             reason = "" if len(fits) else max(found["reason"], default="") or "no method joins this experiment."
             absent = {method: _absence(jobs, found) for method, jobs in lost.groupby("method", sort=False)}
             mark = max(found["mark"], default="")
-            yield Row(experiment, key, entry["label"], fits, selection, traces, mark, reason, absent)
+            methods = {name: label for name, label in labels.items() if self._runs_on(name, key)}
+            yield Row(experiment, key, entry["label"], methods, fits, selection, traces, mark, reason, absent)
+
+    def _row_entries(self, experiment: str) -> Section:
+        return self.study["experiments"].get(experiment, {}).get("rows", {})
+
+    def _runs_on(self, method: str, row: str) -> bool:
+        return row in self.study["methods"][method].get("rows", [row])
 
     def methods(self, *experiments: str) -> dict[str, str]:
-        """The label of each method that joins any of these experiments."""
-        methods = self.study["methods"].items()
-        return {name: entry["label"] for name, entry in methods if set(experiments) & set(entry["experiments"])}
+        """Return the label of each method that has jobs on any row of these experiments."""
+        labels = {}
+        for name, entry in self.study["methods"].items():
+            joined = set(experiments) & set(entry["experiments"])
+            if any(self._runs_on(name, row) for experiment in joined for row in self._row_entries(experiment)):
+                labels[name] = entry["label"]
+        return labels
 
-    def papers_methods(self, experiment: str) -> dict[str, str]:
-        """Those of `methods` for which the paper gives any figure in this experiment."""
+    def main_methods(self, experiment: str) -> dict[str, str]:
+        """Return those of `methods` that stand in the paper's own table."""
+        companions = self.companion_methods(experiment)
+        return {name: label for name, label in self.methods(experiment).items() if name not in companions}
+
+    def companion_methods(self, experiment: str) -> dict[str, str]:
+        """Return those of `methods` that ask for the table beside the paper's."""
+        entries = self.study["methods"]
+        return {name: label for name, label in self.methods(experiment).items() if entries[name].get("companion")}
+
+    def added_methods(self, experiment: str) -> dict[str, str]:
+        """Return those of `main_methods` for which the paper gives no figure in this experiment."""
         in_paper = {method for figures in self.figures.get(experiment, {}).values() for method in figures}
-        return {name: label for name, label in self.methods(experiment).items() if name in in_paper}
+        return {name: label for name, label in self.main_methods(experiment).items() if name not in in_paper}
 
     def published(self, row: Row, method: str, metric: str) -> list[float]:
         return published_value(self.figures, row.experiment, row.key, method, metric)
@@ -113,27 +146,32 @@ class View:
         labels = (self.study["methods"].get(method, {}).get("label", method) for method in odd)
         return f"those of {listed(labels)} do not compare with the rest"
 
-    def data_notes(self, *experiments: str, sizes: bool = False, methods: bool = True) -> list[str]:
-        """A note for each row that is marked or did not run; with `sizes`, for the others too.
+    def data_notes(self, *experiments: str, sizes: bool = False, methods: Collection[str] | None = None) -> list[str]:
+        """Return a note for each row that is marked or did not run; with `sizes`, for the others too.
 
-        With `methods`, also for each method that is absent or has fewer seeds. Rows with the same note share it.
+        Each of `methods`, by default all, gets one if it is absent or has fewer seeds. Rows share equal notes.
         """
         rows = [row for experiment in experiments for row in self.rows(experiment)]
-        most = max((row.results["seed"].nunique() for row in rows), default=0)
+        labels = {key: label for key, label in self.methods(*experiments).items() if methods is None or key in methods}
         notes = []
         for row in rows:
             if row.reason:
                 notes.append((row.label, f"not run: {row.reason}"))
                 continue
-            if methods:
-                labels = self.methods(row.experiment)
-                notes += [(row.label, f"{labels[key]}, {why}") for key, why in row.absent.items() if key in labels]
-                namesakes = pd.concat([other.results for other in rows if other.label == row.label])
-                notes += [(row.label, note) for note in _fewer_seeds(namesakes, self.methods(*experiments), most)]
+            namesakes = pd.concat([other.results for other in rows if other.label == row.label])
+            shown = namesakes[namesakes["method"].isin(labels)]
+            notes += [(row.label, note) for note in _shortfalls(row, shown, labels, _most_seeds(rows))]
             if row.mark or sizes:
                 size = f"{row.size('train')} training and {row.size('test')} test rows"
                 parts = [row.mark, size if sizes and "test rows" not in row.mark else ""]
                 notes.append((row.label, f"{'; '.join(filter(None, parts))}."))
+        return shared_notes(notes, {row.label for row in rows})
+
+    def companion_notes(self, experiment: str) -> list[str]:
+        """Return a note for each of `companion_methods` that is absent or has fewer seeds."""
+        rows = [row for row in self.rows(experiment) if not row.reason]
+        labels, most = self.companion_methods(experiment), _most_seeds(rows)
+        notes = [(row.label, note) for row in rows for note in _shortfalls(row, row.results, labels, most)]
         return shared_notes(notes, {row.label for row in rows})
 
     def without(self, column: str, *values: str) -> Self:
@@ -153,6 +191,21 @@ def shared_notes(notes: Iterable[tuple[str, str]], everyone: set[str]) -> list[s
     ]
 
 
+def added_sentence(labels: Collection[str]) -> str:
+    """Say which methods of a table are not the paper's."""
+    return f"{listed(labels)} {'is' if len(labels) == 1 else 'are'} added here, and not in the paper's table."
+
+
+def _most_seeds(rows: list[Row]) -> int:
+    return max((row.results["seed"].nunique() for row in rows), default=0)
+
+
+def _shortfalls(row: Row, results: pd.DataFrame, labels: dict[str, str], most: int) -> Iterator[str]:
+    """Yield a note for each of these methods that is absent from the row, or has fewer than `most` seeds."""
+    yield from (f"{labels[key]}, {why}" for key, why in row.absent.items() if key in labels and key in row.methods)
+    yield from _fewer_seeds(results, labels, most)
+
+
 def _seed_counts(results: pd.DataFrame) -> pd.DataFrame:
     """One line for each cell, with its number of seeds."""
     cells = results[results["task"] != "select"].groupby(
@@ -164,7 +217,8 @@ def _seed_counts(results: pd.DataFrame) -> pd.DataFrame:
 def _fewer_seeds(results: pd.DataFrame, labels: dict[str, str], most: int) -> Iterator[str]:
     """Each note names the methods and the swept values, unless it holds for all of them."""
     cells = _seed_counts(results)
-    for seeds, few in cells[cells["seeds"] < most].groupby("seeds"):
+    short = cells[(cells["seeds"] < most) & cells["method"].isin(labels)]
+    for seeds, few in short.groupby("seeds"):
         theirs = cells[cells["method"].isin(few["method"])]
         who = f" for {listed(labels[key] for key in few['method'].unique())}" if len(theirs) < len(cells) else ""
         sizes = few["sweep"].dropna().unique()
@@ -176,5 +230,7 @@ def _absence(lost: pd.DataFrame, found: pd.DataFrame) -> str:
     first = lost.iloc[0]
     if first["status"] != FAILED:
         return f"{first['status']}: {first['reason']}"
-    jobs = len(found[found["method"] == first["method"]].drop_duplicates(["sweep", "seed"]))
-    return f"{FAILED}: in {len(lost)} of {plural(jobs, 'job')}, {first['reason']}"
+    own = found[found["method"] == first["method"]]
+    # A seed's selection bears the name of a method, and counts as one job with that method's fit.
+    failures, jobs = (len(lines.drop_duplicates(["sweep", "seed"])) for lines in (lost, own))
+    return f"{FAILED}: in {failures} of {plural(jobs, 'job')}, {first['reason']}"

@@ -73,7 +73,7 @@ def figure2(view: View) -> Plot:
 
 def _draw(axes: Axes, view: View, row: Row, metric: str, start: float, hidden: tuple[str, ...] = ()) -> None:
     """From the share `start` of the time on."""
-    for method, label in view.methods(row.experiment).items():
+    for method, label in row.methods.items():
         trace = row.trace("progress", method)
         if trace.empty or method in hidden:
             continue
@@ -89,7 +89,7 @@ def _step_notes(view: View, experiment: str, suffix: str) -> list[str]:
     notes = []
     for row in view.rows(experiment):
         parts = []
-        for method, label in view.methods(experiment).items():
+        for method, label in row.methods.items():
             runs = row.of(method)
             if len(runs) and "reused" in runs and runs["reused"].notna().all():
                 reused, steps = (count(runs[name].median()) for name in ("reused", "iterations"))

@@ -6,7 +6,7 @@ from gramless.report.dsg import CLOCK
 from gramless.report.exhibits import Block, Column, Table, best_marked, paired_columns
 from gramless.report.markup import Text
 from gramless.report.numbers import BLANK, as_published, count, mean_and_spread, number
-from gramless.report.view import Row, View, shared_notes
+from gramless.report.view import Row, View, added_sentence, shared_notes
 from gramless.solvers.base import CONVERGED
 
 _DATA_SET = Column("Data set", numeric=False)
@@ -60,7 +60,7 @@ def _parameters(view: View, experiment: str, subject: str) -> Table:
         published = view.figures.get("parameters", {}).get(experiment, {}).get(row.key, {})
         blocks.append(Block([row.title], [[shown(side.get(name)) for name in titles for side in (ours, published)]]))
     caption = f"The parameters of the doubly stochastic methods {subject}. Preset {view.preset}."
-    notes = view.data_notes(experiment, methods=False)
+    notes = view.data_notes(experiment, methods=())
     return Table(caption, [_DATA_SET, *paired_columns(titles.values())], blocks, notes)
 
 
@@ -88,16 +88,18 @@ def table7(view: View) -> Table:
     rows = {experiment: {row.key: row for row in view.rows(experiment)} for experiment in updates}
 
     def cells(row: Row | None, method: str) -> list[str]:
-        if row is None or method not in view.methods(row.experiment):
+        if row is None or method not in row.methods:
             return [BLANK] * len(titles)
         length = number(row.of(method).get("step", pd.Series()).median())
         return [_loss(row, method), _steps(row, method, "steps"), _steps(row, method, "reused"), length]
 
     blocks = []
     for key, row in (rows["medium-plain"] | rows["medium"]).items():
+        sides = [by_key.get(key) for by_key in rows.values()]
         lines: list[list[Text]] = [
-            [label, *(cell for by_key in rows.values() for cell in cells(by_key.get(key), method))]
+            [label, *(cell for side in sides for cell in cells(side, method))]
             for method, label in labels.items()
+            if any(side and method in side.methods for side in sides)
         ]
         blocks.append(Block([row.label], absent=row.reason) if row.reason else Block([row.title], lines))
     columns = [_DATA_SET, Column("Method", numeric=False)]
@@ -131,45 +133,61 @@ def _steps(row: Row, method: str, name: str) -> str:
 
 
 def _errors(view: View, experiment: str, metric: str, subject: str, time: str | None) -> Table:
-    """The paper's columns. The steps, the time and a user's method go into a companion."""
-    methods, rows = view.methods(experiment), list(view.rows(experiment))
-    theirs = view.papers_methods(experiment)
-    added = {method: label for method, label in methods.items() if method not in theirs}
-    stochastic = {method: label for method, label in theirs.items() if method.endswith("dsg")}
-    has_published_time = any(view.published(row, "libsvm", "fit_seconds") for row in rows)
-    blocks, added_blocks = [], []
-    for row in rows:
-        ours = best_marked([_cell(row, method, metric) for method in theirs], min)
-        published = best_marked([as_published(view.published(row, method, metric)) for method in theirs], min)
-        lines: list[list[Text]] = [["ours", *ours], ["published", *published]]
-        blocks.append(Block([row.title], lines))
-        cells: list[Text] = [_cell(row, method, metric) for method in added]
-        cells += [_steps(row, method, "steps") for method in stochastic]
-        if time:
-            cells.append(_cell(row, next(iter(methods), ""), "pace_seconds"))
-        if has_published_time:
-            cells.append(next((count(seconds) for seconds in view.published(row, "libsvm", "fit_seconds")), BLANK))
-        if cells and not row.reason:
-            added_blocks.append(Block([row.title], [cells]))
-
-    added_columns = [_DATA_SET, *map(Column, added.values())]
-    added_columns += [Column(label, "Steps in the whole run") for label in stochastic.values()]
-    if time:
-        added_columns += paired_columns([time]) if has_published_time else [Column(time)]
-    added_notes = ["The optimum is the exact solution of the kernel methods' problem."] if "optimum" in added else []
-    companion = Table(
-        "Columns that we add. The notes on the main table apply.", added_columns, added_blocks, added_notes
-    )
-    columns = [_DATA_SET, Column("", numeric=False), *map(Column, theirs.values())]
+    """Return the paper's table, with a column for each method that a user adds."""
+    methods, blocks = view.main_methods(experiment), []
+    for row in view.rows(experiment):
+        ours = best_marked([_cell(row, method, metric) for method in methods], min)
+        published = best_marked([as_published(view.published(row, method, metric)) for method in methods], min)
+        blocks.append(Block([row.title], [["ours", *ours], ["published", *published]]))
+    columns = [_DATA_SET, Column("", numeric=False), *map(Column, methods.values())]
     caption = f"{subject}: mean (standard deviation), with the least in bold. {CLOCK} {view.conditions(experiment)}"
-    notes = view.data_notes(experiment, sizes=True)
+    notes = [*_added_notes(view, experiment), *view.data_notes(experiment, sizes=True, methods=methods)]
     if experiment == "nets":
         notes.append(
             "The published errors on MNIST-8M are about ten times a network's usual ones, and may be misprints."
         )
-    return Table(caption, columns, blocks, notes, [companion])
+    return Table(caption, columns, blocks, notes, [_companion(view, experiment, metric, time)])
+
+
+def _added_notes(view: View, experiment: str) -> list[str]:
+    """Name the added methods, and those of them that no budget stops, since they have no step."""
+    added = view.added_methods(experiment)
+    notes = [added_sentence(added.values())] if added else []
+    for method, label in added.items():
+        runs = pd.concat(row.of(method) for row in view.rows(experiment))
+        if len(runs) and runs.get("step", pd.Series()).isna().all():
+            notes.append(f"{label} has no budget of time. It runs to its end, and only its last model is scored.")
+    return notes
+
+
+def _companion(view: View, experiment: str, metric: str, time: str | None) -> Table:
+    """Return the columns that we add: methods, the steps, and the time that the pacing method sets."""
+    rows, methods = list(view.rows(experiment)), view.companion_methods(experiment)
+    stochastic = {method: label for method, label in view.main_methods(experiment).items() if method.endswith("dsg")}
+    pacer = view.study["experiments"].get(experiment, {}).get("paced_by", "")
+    has_published_time = any(view.published(row, pacer, "fit_seconds") for row in rows)
+    blocks = []
+    for row in rows:
+        cells: list[Text] = [_cell(row, method, metric) for method in methods]
+        cells += [_steps(row, method, "steps") for method in stochastic]
+        if time:
+            cells.append(_cell(row, pacer, "pace_seconds"))
+        if time and has_published_time:
+            cells.append(next((count(seconds) for seconds in view.published(row, pacer, "fit_seconds")), BLANK))
+        if cells and not row.reason:
+            blocks.append(Block([row.title], [cells]))
+
+    columns = [_DATA_SET, *map(Column, methods.values())]
+    columns += [Column(label, "Steps in the whole run") for label in stochastic.values()]
+    if time:
+        columns += paired_columns([time]) if has_published_time else [Column(time)]
+    notes = ["The optimum is the exact solution of the kernel methods' problem."] if "optimum" in methods else []
+    notes += view.companion_notes(experiment)
+    return Table("Columns that we add. The notes on the main table apply.", columns, blocks, notes)
 
 
 def _cell(row: Row, method: str, metric: str) -> str:
     runs = row.of(method)
-    return row.status(method) if runs.empty else mean_and_spread(runs[metric], metric) if metric in runs else BLANK
+    if runs.empty:
+        return row.status(method)
+    return mean_and_spread(runs[metric], metric) if metric in runs else BLANK

@@ -18,9 +18,8 @@ def figure1(view: View) -> Plot:
     for index, (panel, row) in enumerate(zip(axes, rows, strict=True)):
         title = f"{row.label}, {_LOSSES[row.experiment]}"
         if begin_panel(panel, index, title, row):
-            _draw_risks(panel, view, row)
-            methods = view.methods(row.experiment).items()
-            counts = ", ".join(f"{label} {_iterations(row, method)}" for method, label in methods)
+            _draw_risks(panel, row)
+            counts = ", ".join(f"{label} {_iterations(row, method)}" for method, label in row.methods.items())
             notes.append(f"{title}, iterations to the target: {counts}.")
     shared_legend(figure)
     caption = (
@@ -32,13 +31,13 @@ def figure1(view: View) -> Plot:
     return Plot(caption, figure, notes + view.data_notes(*_LOSSES, sizes=True))
 
 
-def _draw_risks(axes: Axes, view: View, row: Row) -> None:
-    methods = view.methods(row.experiment)
-    for method, label in methods.items():
+def _draw_risks(axes: Axes, row: Row) -> None:
+    for method, label in row.methods.items():
         history = row.trace("history", method).query(f"iteration <= {_SHOWN_ITERATIONS}")
         curve(axes, history, "iteration", "risk", method, label, markevery=0.12)
     axes.set(xlabel="Iteration", ylabel="Regularised risk")
-    if (lower := row.trace("lower", next(iter(methods)))).empty:
+    bounds = (row.trace("lower", method) for method in row.methods)  # the same in the jobs of every method
+    if (lower := next((bound for bound in bounds if len(bound)), None)) is None:
         axes.set_yscale("log")
         return
     curve(axes, lower, "iteration", "risk", "exact", "lower bound", marker="", linestyle="--", linewidth=1)
@@ -62,10 +61,12 @@ def figure2(view: View) -> Plot:
     notes = []
     for index, (panel, row) in enumerate(zip(axes, rows, strict=True)):
         if begin_panel(panel, index, row.label, row):
-            (_draw_growth if row.experiment == "scaling" else _draw_progress)(panel, view, row)
+            (_draw_growth if row.experiment == "scaling" else _draw_progress)(panel, row)
             largest = row.results[row.results["train"] == row.results["train"].max()]
-            for method, label in view.methods(row.experiment).items():
+            for method, label in row.methods.items():
                 runs = largest[largest["method"] == method][["fit_seconds", "iterations", "risk", "peak_mb"]]
+                if runs.empty:  # the notes on the data say why
+                    continue
                 figures = "{} s for {} iterations, risk {}, {} MB".format(*(number(runs[m].median(), m) for m in runs))
                 notes.append(f"{row.label}, n = {row.size('train')}, {label}: {figures}.")
     shared_legend(figure)
@@ -76,16 +77,17 @@ def figure2(view: View) -> Plot:
     return Plot(caption, figure, notes + view.data_notes(*experiments, sizes=True))
 
 
-def _draw_progress(axes: Axes, view: View, row: Row) -> None:
-    for method, label in view.methods(row.experiment).items():
+def _draw_progress(axes: Axes, row: Row) -> None:
+    for method, label in row.methods.items():
         history = row.trace("history", method)
         history = history.assign(ms=1000 * history.groupby("iteration")["seconds"].transform("median"))
         curve(axes, history, "ms", "risk", method, label, markevery=0.12)
     axes.set(xlabel="Time (ms)", ylabel="Regularised risk")
 
 
-def _draw_growth(axes: Axes, view: View, row: Row) -> None:
-    for method, label in view.methods(row.experiment).items():
+def _draw_growth(axes: Axes, row: Row) -> None:
+    for method, label in row.methods.items():
         curve(axes, row.of(method), "train", "fit_seconds", method, label)
-    steps = count(row.results["iterations"].max())
-    axes.set(xlabel="Training points n", ylabel=f"Time for {steps} iterations (s)", xscale="log", yscale="log")
+    steps = row.results.groupby("method")["iterations"].max()
+    axis = f"Time for {count(steps.max())} iterations (s)" if steps.nunique() == 1 else "Fit time (s)"
+    axes.set(xlabel="Training points n", ylabel=axis, xscale="log", yscale="log")

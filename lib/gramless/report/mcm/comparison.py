@@ -1,11 +1,13 @@
-"""The form of Tables 3, 4 and 6: the paper's rows and columns, and what we add in two companions."""
+"""The form of Tables 3, 4 and 6: the paper's table with a user's methods, and what we add in two companions."""
+
+from typing import NamedTuple
 
 import pandas as pd
 
 from gramless.report.exhibits import Block, Column, Table, best_marked, paired_columns
 from gramless.report.markup import Text
 from gramless.report.numbers import BLANK, as_published, mean_and_spread, number
-from gramless.report.view import Row, View
+from gramless.report.view import Row, View, added_sentence
 
 TITLES = {
     "fit_seconds": "Training time (s)",
@@ -20,12 +22,8 @@ TITLES = {
 }
 _OF_THE_FIT = ("fit_seconds", "peak_mb")
 _HEADINGS = [Column("Data set", numeric=False), Column("Method", numeric=False)]
-_PAPERS_ROWS = (
-    "MCM is the paper's own method, and the others are its baselines. All predict with the true kernel on all training "
-    "rows. The best entry for each data set is in bold."
-)
 _ADDED_ROWS = (
-    "Parzen has no training. A row marked “own features” scores a baseline's fit through its approximation. The row "
+    "Parzen has no training. A row marked “own features” scores a method's fit through its approximation. The row "
     "auto is true kernel logistic regression with an intercept, and one softmax for several classes. Each of its seeds "
     "selects parameters within its training rows, and that is not counted as training time."
 )
@@ -35,20 +33,32 @@ _MEANINGS = {
 }
 
 
+class _Line(NamedTuple):
+    method: str
+    predictor: str
+
+
 def comparison(view: View, experiment: str, subject: str, metrics: list[str], added: list[str]) -> Table:
     """`metrics` are the paper's columns, and `added` ours."""
-    methods, rows = view.methods(experiment), list(view.rows(experiment))
-    theirs = view.papers_methods(experiment)
-    papers_lines = [(method, "kernel", label) for method, label in theirs.items()]
-    added_lines = [(method, "kernel", label) for method, label in methods.items() if method not in theirs]
-    added_lines += [(method, "features", f"{label}, own features") for method, label in methods.items()]
+    rows = list(view.rows(experiment))
+    main, companions = view.main_methods(experiment), view.companion_methods(experiment)
 
-    def companion(caption: str, lines: list[tuple[str, str, str]], shown: list[str], notes: list[str]) -> Table:
-        blocks = [Block(_heading(row), cells) for row in rows if (cells := _our_lines(row, lines, shown))]
+    def companion(caption: str, lines: list[list[_Line]], shown: list[str], notes: list[str]) -> Table:
+        cells = (_our_cells(row, own, shown) for row, own in zip(rows, lines, strict=True))
+        blocks = [Block(_heading(row), own) for row, own in zip(rows, cells, strict=True) if own]
         columns = [*_HEADINGS, *(Column(TITLES[metric]) for metric in shown)]
         return Table(f"{caption} The notes on the main table apply.", columns, blocks, notes)
 
+    more_methods = companion(
+        f"Methods that we add on {subject}.",
+        [_lines(row, companions) + _second_lines(row) for row in rows],
+        metrics + added,
+        [_ADDED_ROWS, *view.companion_notes(experiment), *_stop_notes(rows, companions)],
+    )
     meanings = " ".join(_MEANINGS[metric] for metric in added if metric in _MEANINGS)
+    more_measures = companion(
+        f"Measures that we add on {subject}.", [_lines(row, main) for row in rows], added, [meanings]
+    )
     caption = (
         f"The methods on {subject}: mean (standard deviation), with n training rows, m test rows and d features. "
         f"Published figures are for the paper's data and machine. {view.conditions(experiment)}"
@@ -56,12 +66,36 @@ def comparison(view: View, experiment: str, subject: str, metrics: list[str], ad
     return Table(
         caption,
         [*_HEADINGS, *paired_columns(TITLES[metric] for metric in metrics)],
-        [_papers_block(view, row, theirs, metrics) for row in rows],
-        [_PAPERS_ROWS, *view.data_notes(experiment), *_stop_notes(view, experiment)],
-        companions=[
-            companion(f"Methods that we add on {subject}.", added_lines, metrics + added, [_ADDED_ROWS]),
-            companion(f"Measures that we add on {subject}.", papers_lines, added, [meanings]),
-        ],
+        [_main_block(view, row, _lines(row, main), metrics) for row in rows],
+        [_main_note(view, experiment), *view.data_notes(experiment, methods=main), *_stop_notes(rows, main)],
+        companions=[more_methods, more_measures],
+    )
+
+
+def predictor_label(row: Row, method: str, predictor: str) -> str:
+    """Return a method's label, which says so if it predicts through its own features."""
+    return row.methods[method] + (", own features" if predictor == "features" else "")
+
+
+def _lines(row: Row, methods: dict[str, str]) -> list[_Line]:
+    return [_Line(method, row.predictor(method)) for method in methods if method in row.methods]
+
+
+def _second_lines(row: Row) -> list[_Line]:
+    """Return the scores through their own features of the methods that have both predictors."""
+    return [_Line(method, "features") for method in row.methods if row.of(method)["predictor"].nunique() > 1]
+
+
+def _main_note(view: View, experiment: str) -> str:
+    who = "MCM is the paper's own method, and the others are its baselines."
+    if added := view.added_methods(experiment):
+        who = f"MCM is the paper's own method. {added_sentence(added.values())} The others are its baselines."
+    main = view.main_methods(experiment)
+    predictors = {line.predictor for row in view.rows(experiment) for line in _lines(row, main)}
+    exception = ", unless marked “own features”" if "features" in predictors else ""
+    return (
+        f"{who} All predict with the true kernel on all training rows{exception}. "
+        "The best entry for each data set is in bold."
     )
 
 
@@ -69,47 +103,46 @@ def _heading(row: Row) -> list[str]:
     return [row.label, *([f"({row.mark_kind})"] if row.mark else [])]
 
 
-def _papers_block(view: View, row: Row, methods: dict[str, str], metrics: list[str]) -> Block:
+def _main_block(view: View, row: Row, lines: list[_Line], metrics: list[str]) -> Block:
     if row.reason:
         return Block([row.label], absent=row.reason)
-    columns: list[list[Text]] = [list(methods.values())]
-    for metric in metrics:
+    cells = [_cells(row, line, metrics) for line in lines]
+    columns: list[list[Text]] = [[predictor_label(row, *line) for line in lines]]
+    for place, metric in enumerate(metrics):
         pick = min if metric == "fit_seconds" else max
-        ours = [_cell(row.of(method, "kernel"), metric, "kernel") for method in methods]
-        if metric == metrics[0]:
-            ours = [
-                row.status(method) if method in row.absent else cell for method, cell in zip(methods, ours, strict=True)
-            ]
-        published = [as_published(view.published(row, method, metric)) for method in methods]
+        ours = [own[place] for own in cells]
+        published = [as_published(view.published(row, line.method, metric)) for line in lines]
         columns += [best_marked(ours, pick), best_marked(published, pick)]
     return Block([*_heading(row), *row.sizes()], [list(line) for line in zip(*columns, strict=True)])
 
 
-def _our_lines(row: Row, lines: list[tuple[str, str, str]], metrics: list[str]) -> list[list[Text]]:
-    """Each line is given by its method, predictor and label."""
-    cells: list[list[Text]] = []
-    for method, predictor, label in [] if row.reason else lines:
-        if len(runs := row.of(method, predictor)):
-            cells.append([label, *(_cell(runs, metric, predictor) for metric in metrics)])
-        elif predictor == "kernel" and method in row.absent:
-            cells.append([label, row.status(method), *[BLANK] * (len(metrics) - 1)])
-    return cells
+def _our_cells(row: Row, lines: list[_Line], metrics: list[str]) -> list[list[Text]]:
+    return [] if row.reason else [[predictor_label(row, *line), *_cells(row, line, metrics)] for line in lines]
 
 
-def _cell(runs: pd.DataFrame, metric: str, predictor: str) -> str:
-    if metric not in runs or (predictor == "features" and metric in _OF_THE_FIT):
+def _cells(row: Row, line: _Line, metrics: list[str]) -> list[str]:
+    """Return a line's figures. The costs of a fit stand only in the first of its two lines."""
+    runs = row.of(line.method, line.predictor)
+    if runs.empty:
+        return [row.status(line.method), *[BLANK] * (len(metrics) - 1)]
+    is_second = line.predictor != row.predictor(line.method)
+    return [BLANK if is_second and metric in _OF_THE_FIT else _cell(runs, metric) for metric in metrics]
+
+
+def _cell(runs: pd.DataFrame, metric: str) -> str:
+    if metric not in runs:
         return BLANK
     if metric in ("ties", "predict_seconds", "peak_mb"):
         return number(runs[metric].mean(), metric)
     return mean_and_spread(runs[metric], metric)
 
 
-def _stop_notes(view: View, experiment: str) -> list[str]:
-    """Fits that did not converge, and circulants that are not kernel matrices."""
+def _stop_notes(rows: list[Row], methods: dict[str, str]) -> list[str]:
+    """Note the fits that did not converge, and the circulants that are not kernel matrices."""
     notes = []
-    for row in view.rows(experiment):
-        for method, label in view.methods(experiment).items():
-            if (runs := row.of(method, "kernel")).empty:
+    for row in rows:
+        for method, label in methods.items():
+            if (runs := row.fits(method)).empty:
                 continue
             for stop, times in runs["stop"].value_counts().drop("converged", errors="ignore").items():
                 notes.append(f"{row.label}: {label} {stop} in {times} of {len(runs)} fits.")

@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from gramless.report.exhibits import Plot
-from gramless.report.mcm.comparison import TITLES
+from gramless.report.mcm.comparison import TITLES, predictor_label
 from gramless.report.numbers import as_published, number
 from gramless.report.style import BANDS, begin_panel, curve, look, panels, plain, shared_legend
 from gramless.report.view import Row, View
@@ -21,26 +21,28 @@ _CONTOURS: dict[float, tuple[str, Any]] = {0.25: ("#0099AA", "--"), 0.5: ("black
 
 
 def figure1(view: View) -> Plot:
-    cells = [(row, *method) for row in view.rows("boundary") for method in view.methods("boundary").items()]
+    cells = [(row, *method) for row in view.rows("boundary") for method in row.methods.items()]
     figure, axes = panels(len(cells), 3, height=3.5)
     notes = []
     for index, (panel, (row, method, label)) in enumerate(zip(axes, cells, strict=True)):
         title = f"{label}, {_EQUATIONS[method]}" if method in _EQUATIONS else label
         if begin_panel(panel, index, title, replace(row, reason=row.reason or row.absent.get(method, ""))):
             _draw_boundary(panel, row, method)
-            runs = row.of(method, "kernel")
-            ours = [number(runs[metric].mean(), metric) for metric in ("accuracy", "fit_seconds")]
-            theirs = [as_published(view.published(row, method, metric)) for metric in ("accuracy", "fit_seconds")]
-            notes.append(
-                "{}: accuracy {} % and {} s to train; published, on other data, {} % and {} s.".format(
-                    title, *ours, *theirs
-                )
-            )
+            notes.append(f"{title}: {_boundary_scores(view, row, method)}.")
     for level, (colour, dashes) in _CONTOURS.items() if axes else ():
         axes[-1].add_line(Line2D([], [], color=colour, linestyle=dashes, label=f"p = {level}"))
     shared_legend(figure)
     caption = f"Decision boundaries and contours of the probability, for the first seed. {view.conditions('boundary')}"
     return Plot(caption, figure, notes + view.data_notes("boundary", sizes=True))
+
+
+def _boundary_scores(view: View, row: Row, method: str) -> str:
+    metrics, runs = ("accuracy", "fit_seconds"), row.fits(method)
+    ours = "accuracy {} % and {} s to train".format(*(number(runs[metric].mean(), metric) for metric in metrics))
+    published = [view.published(row, method, metric) for metric in metrics]
+    if not any(published):
+        return f"{ours}; none published"
+    return "{}; published, on other data, {} % and {} s".format(ours, *map(as_published, published))
 
 
 def _draw_boundary(axes: Axes, row: Row, method: str) -> None:
@@ -71,8 +73,8 @@ def _convergence(view: View, experiment: str) -> Plot:
     for index, (panel, row) in enumerate(zip(axes, rows, strict=True)):
         if not begin_panel(panel, index, row.label if row.reason else f"{row.label}, n = {row.size('train')}", row):
             continue
-        for method, label in view.methods(experiment).items():
-            if view.study["methods"][method].get("solver") != "parzen" and len(row.trace("history", method)):
+        for method, label in row.methods.items():
+            if view.study["methods"][method].get("solver") != "parzen":
                 curve(panel, row.trace("history", method), "iteration", "gradient_norm", method, label)
         panel.axhline(view.study["settings"]["tol"], color="0.5", linestyle=":", linewidth=1, label="tolerance")
         panel.set(xlabel="Iteration", ylabel="Norm of the gradient", yscale="log")
@@ -91,8 +93,8 @@ def figure4(view: View) -> Plot:
     for index, (panel, (row, metric)) in enumerate(zip(axes, cells, strict=True)):
         if not begin_panel(panel, index, f"{row.label}: {'AUC' if metric == 'auc' else 'training time'}", row):
             continue
-        for method, label in view.methods("checkerboard").items():
-            _draw_sweep(panel, row, method, label, metric)
+        for method in row.methods:
+            _draw_sweep(panel, row, method, metric)
         panel.set(xlabel="Sampling size c", ylabel="AUC (%)" if metric == "auc" else "Training time (s)")
         if metric == "auc":
             panel.ticklabel_format(useOffset=False)
@@ -101,27 +103,27 @@ def figure4(view: View) -> Plot:
     shared_legend(figure, 6)
     caption = (
         "AUC and training time against the number of Nystrom centres. Solid lines predict with the true kernel on "
-        f"all training rows, and dashed ones with the centres alone. {BANDS} {view.conditions('checkerboard')}"
+        f"all training rows, and dashed ones with a method's own features. {BANDS} {view.conditions('checkerboard')}"
     )
     return Plot(caption, figure, view.data_notes("checkerboard", sizes=True))
 
 
-def _draw_sweep(axes: Axes, row: Row, method: str, label: str, metric: str) -> None:
-    runs = row.of(method, "kernel")
-    if runs.empty:
-        return
-    if runs["sweep"].isna().all():
-        dashes = ":" if method == "parzen" else "-"
-        axes.axhline(runs[metric].median(), color=look(method)["color"], linestyle=dashes, label=plain(label))
-        return
-    curve(axes, runs, "sweep", metric, method, label)
-    if metric == "auc" and not (own := row.of(method, "features")).empty:
-        curve(axes, own, "sweep", metric, method, f"{label}, own features", linestyle="--")
+def _draw_sweep(axes: Axes, row: Row, method: str, metric: str) -> None:
+    """Draw a curve, or a level line for a method that has no centres. A fit's time is drawn once."""
+    predictors = row.of(method)["predictor"].unique() if metric == "auc" else row.fits(method)["predictor"].unique()
+    for predictor in predictors:
+        runs, label = row.of(method, predictor), predictor_label(row, method, predictor)
+        dashes = "--" if predictor == "features" else ":" if method == "parzen" else "-"
+        if runs["sweep"].isna().all():
+            axes.axhline(runs[metric].median(), color=look(method)["color"], linestyle=dashes, label=plain(label))
+        else:
+            curve(axes, runs, "sweep", metric, method, label, linestyle=dashes)
 
 
 def figure5(view: View) -> Plot:
     """It is not in the paper."""
-    view = view.without("task", _OUR_TASK)
+    published = {method for table in _TABLES for row in view.figures.get(table, {}).values() for method in row}
+    view = view.without("method", *view.methods(*_TABLES).keys() - published)
     figure, axes = panels(len(_SCORES), 2, width=3.3, height=3.2)
     rows = [row for experiment in _TABLES for row in view.rows(experiment) if not row.mark]
     for panel, metric in zip(axes, _SCORES, strict=True):
@@ -141,7 +143,7 @@ def figure5(view: View) -> Plot:
 
 def _draw_agreement(axes: Axes, view: View, row: Row, metric: str) -> None:
     is_selected = not row.selection.empty
-    for method, label in view.methods(row.experiment).items():
+    for method, label in row.methods.items():
         published, runs = view.published(row, method, metric), row.of(method, "kernel")
         if published and len(runs):
             style = look(method) | ({"alpha": 0.35} if is_selected else {"label": plain(label)})

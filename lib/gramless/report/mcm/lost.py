@@ -31,7 +31,7 @@ def lost_parameters(view: View) -> Table:
         f"paper's grid matches if all of MCM's scores there are within {_MATCH} sampling errors of the published ones. "
         f"{view.conditions(*_SEARCHED)}"
     )
-    return Table(caption, columns, blocks, view.data_notes(*_SEARCHED))
+    return Table(caption, columns, blocks, view.data_notes(*_SEARCHED, methods=[_METHOD]))
 
 
 def misses(grid: pd.DataFrame, published: dict[str, list[float]], test_rows: float) -> pd.DataFrame:

@@ -25,16 +25,17 @@ def table1(view: View) -> Table:
     measured = {"peak_mb": "Memory", "step_seconds": "Iteration", "fit_seconds": "Whole fit"}
     blocks = []
     for row in (row for experiment in experiments for row in view.rows(experiment)):
-        for method, label in view.methods(row.experiment).items():
-            runs = row.of(method, "kernel")
+        for method, label in row.methods.items():
+            runs = row.fits(method)
             if runs.empty:
                 blocks.append(Block([label], absent=row.reason or row.absent[method]))
                 continue
-            orders = _COMPLEXITY.get(view.study["methods"][method]["solver"])
+            orders = _COMPLEXITY.get(view.study["methods"][method].get("solver"))
             published: list[Text] = [*map(Formula, orders)] if orders else [BLANK, BLANK]
             exponents = [number(growth_exponent(runs, metric), "accuracy") for metric in measured]
             sizes = f"{count(runs['train'].min())} to {count(runs['train'].max())}"
-            blocks.append(Block([label], [[*published, *exponents, sizes]]))
+            heading = f"{label} ({row.mark_kind})" if row.mark else label
+            blocks.append(Block([heading], [[*published, *exponents, sizes]]))
     columns = [
         Column("Method", numeric=False),
         *(Column(title, "Published", numeric=False, published=True) for title in ("Space", "Time per iteration")),
@@ -71,7 +72,7 @@ def table2(view: View) -> Table:
         "other data, they are selected by cross-validation within the training rows, and every seed of that row "
         f"then uses one split. All the paper's methods share them. Preset {view.preset}."
     )
-    return Table(caption, columns, blocks, [_grid_note(view), *view.data_notes(*tasks, methods=False)])
+    return Table(caption, columns, blocks, [_grid_note(view), *view.data_notes(*tasks, methods=())])
 
 
 def _parameters(view: View, row: Row) -> list[Text]:
@@ -130,7 +131,7 @@ def table5(view: View) -> Table:
         blocks.append(Block([row.title], [cells]))
     columns = [Column("Data set", numeric=False), *paired_columns(sizes.values())]
     caption = f"The data sets of the multi-class experiments. Preset {view.preset}."
-    return Table(caption, columns, blocks, view.data_notes("multiclass", methods=False))
+    return Table(caption, columns, blocks, view.data_notes("multiclass", methods=()))
 
 
 def table6(view: View) -> Table:

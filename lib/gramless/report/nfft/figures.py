@@ -1,16 +1,22 @@
 """Figures 1 to 5."""
 
+from dataclasses import replace
+from itertools import cycle
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
 from gramless.report.exhibits import Plot
-from gramless.report.numbers import count, plural
+from gramless.report.numbers import count, listed, plural
 from gramless.report.style import BANDS, begin_panel, curve, look, panels, plain, shared_legend, size_ticks
 from gramless.report.view import Row, View
+from gramless.study.running.deadline import TIMED_OUT
 
 _SIZE = "Training rows (as many test rows)"
 _ITERATION_TICKS = [1, 2, 5, 10, 20, 50, 100]  # up to the paper's limit on GMRES
+_BROKEN_OFF = (TIMED_OUT, "aborted")  # stops that leave a fit without its figures
+_DASHES = ("-", "--", ":", "-.")  # for methods, where colours stand for rows
 _PROTOCOLS = {"authors": ("authors' protocol", "-"), "fair": ("fair protocol", "--")}
 _SEARCH = {
     "accuracy": "Accuracy (%)",
@@ -21,14 +27,16 @@ _SEARCH = {
 
 
 def figure1(view: View) -> Plot:
-    cells = [(row, method) for row in view.rows("margin") for method in view.methods("margin")]
+    cells = [(row, method) for row in view.rows("margin") for method in row.methods]
     figure, axes = panels(len(cells), max(len(cells), 1), width=5.5, height=4)
     for index, (panel, (row, method)) in enumerate(zip(axes, cells, strict=True)):
-        if begin_panel(panel, index, row.label, row):
+        title = row.label if len(row.methods) == 1 else f"{row.label}, {row.methods[method]}"
+        if begin_panel(panel, index, title, replace(row, reason=row.reason or row.absent.get(method, ""))):
             _draw_margin(panel, *(row.trace(name, method).query("seed == 0") for name in ("points", "surface")))
     shared_legend(figure, 5)
+    solver = "the interior point method" if list(view.methods("margin")) == ["ipm"] else "each method"
     caption = (
-        "The maximal margin classifier. The paper's figure is a sketch; this is a fit by the interior point method, "
+        f"The maximal margin classifier. The paper's figure is a sketch; this is a fit by {solver}, "
         f"run to convergence with a kernel so wide that it is almost linear. The first seed is drawn. "
         f"{view.conditions('margin')}"
     )
@@ -71,7 +79,7 @@ def _bars(view: View, metric: str, axis: str, subject: str) -> Plot:
             panel.set(yscale="log", ylabel=axis, xlabel="Training rows")
             if index and not rows[0].reason:
                 panel.sharey(axes[0])
-            _draw_bars(panel, row, methods, metric)
+            _draw_bars(panel, row, {key: methods[key] for key in methods if key in row.methods}, metric)
             if metric == "gmres_iterations":
                 panel.set_yticks(_ITERATION_TICKS, list(map(str, _ITERATION_TICKS)))
                 panel.tick_params(axis="y", which="minor", labelleft=False)
@@ -93,11 +101,18 @@ def _draw_bars(axes: Axes, row: Row, methods: dict[str, str], metric: str) -> No
         axes.bar(x, middle, width, color=look(method)["color"], label=plain(label), **whiskers)  # type: ignore[arg-type]
         for position, stop in zip(x[middle.isna()], runs["stop"].first().reindex(sizes)[middle.isna()], strict=True):
             where = axes.get_xaxis_transform()
-            word = stop.partition(":")[0] if isinstance(stop, str) else row.status(method)
-            axes.text(position, 0.02, word, rotation=90, ha="center", fontsize=6, transform=where)
+            axes.text(
+                position, 0.02, _why_no_bar(row, method, stop), rotation=90, ha="center", fontsize=6, transform=where
+            )
     axes.set_xticks(range(len(sizes)), list(map(count, sizes)))
     axes.set_xlim(-0.55, len(sizes) - 0.45)
     axes.grid(False, axis="x")
+
+
+def _why_no_bar(row: Row, method: str, stop: str | float) -> str:
+    if not isinstance(stop, str):
+        return row.status(method)
+    return stop.partition(":")[0] if stop.startswith(_BROKEN_OFF) else "not measured"
 
 
 def _rank_notes(rows: list[Row], methods: dict[str, str]) -> list[str]:
@@ -116,12 +131,15 @@ def figure4(view: View) -> Plot:
     for index, (panel, (metric, axis)) in enumerate(zip(axes, metrics.items(), strict=False)):
         if not begin_panel(panel, index, axis.partition(" (")[0], rows[0]):
             continue
-        for place, (row, method) in enumerate((row, method) for row in rows for method in methods):
-            label = row.label if len(methods) == 1 else f"{row.label}, {methods[method]}"
-            _draw_by_size(panel, row.of(method), metric, place, label, "-")
+        for place, row in enumerate(rows):
+            for method, dashes in zip(methods, cycle(_DASHES)):
+                label = row.label if len(methods) == 1 else f"{row.label}, {methods[method]}"
+                _draw_by_size(panel, row.of(method), metric, place, label, dashes)
         _label_sizes(panel, rows[0], axis, metric)
     shared_legend(figure, 2)
-    caption = f"The interior point method at several tolerances. {BANDS} {view.conditions('tolerances')}"
+    others = [label for method, label in methods.items() if method != "ipm"]
+    beside = f", beside {listed(others)}" if others else ""
+    caption = f"The interior point method at several tolerances{beside}. {BANDS} {view.conditions('tolerances')}"
     return Plot(caption, figure, view.data_notes("tolerances"))
 
 

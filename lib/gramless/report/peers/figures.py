@@ -48,7 +48,7 @@ def _frontiers(
     for index, (panel, row) in enumerate(zip(axes, rows, strict=True)):
         if begin_panel(panel, index, row.label, row):
             metric = metric_of(row)
-            _draw_frontier(panel, view, row, metric)
+            _draw_frontier(panel, row, metric)
             panel.set(ylabel=axis)
             panel.ticklabel_format(axis="y", useOffset=False)
             seconds_axis(panel)
@@ -64,8 +64,8 @@ def _frontiers(
     return Plot(caption, figure, view.data_notes(*experiments))
 
 
-def _draw_frontier(axes: Axes, view: View, row: Row, metric: str) -> None:
-    for method, label in view.methods(row.experiment).items():
+def _draw_frontier(axes: Axes, row: Row, metric: str) -> None:
+    for method, label in row.methods.items():
         finished = row.of(method).query("timed_out == 0")
         points = finished.groupby("sweep", dropna=False)[["fit_seconds", metric]].median().dropna()
         if len(points):
@@ -83,7 +83,7 @@ def figure3(view: View) -> Plot:
     for index, (panel, (row, metric)) in enumerate(zip(axes, cells, strict=True)):
         if not begin_panel(panel, index, row.label, row):
             continue
-        for method, label in view.methods("growth").items():
+        for method, label in row.methods.items():
             if len(runs := row.of(method).query("timed_out == 0")):
                 curve(panel, runs, "train", metric, method, label)
         panel.set(xlabel="Training rows", ylabel=_GROWTH[metric], xscale="log", yscale="log")

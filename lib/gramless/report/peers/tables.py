@@ -62,17 +62,17 @@ def _ratios(view: View, row: Row, margins: list[float]) -> Block:
     found = [] if row.reason else list(races(row.results, view.study["settings"]["peers"]))
     if not found:
         return Block([row.label], absent=row.reason or "no estimator of ours ran together with a peer.")
-    return Block([row.title, f"n = {row.size('train')}"], [_race_line(view, row, race, margins) for race in found])
+    return Block([row.title, f"n = {row.size('train')}"], [_race_line(row, race, margins) for race in found])
 
 
-def _race_line(view: View, row: Row, race: Race, margins: list[float]) -> list[Text]:
+def _race_line(row: Row, race: Race, margins: list[float]) -> list[Text]:
     best, closest = race.most_accurate(), race.rival(margins[0])
     if closest is None:
         closest = best
     return [
         _MODELS[race.ours["task"], score_of(row)],
         *_score_and_time(race.ours),
-        _named(view.methods(row.experiment)[closest["method"]], closest["sweep"]),
+        _named(row.methods[closest["method"]], closest["sweep"]),
         *_score_and_time(closest),
         number(best["score"], "r2"),
         *(BLANK if math.isnan(race.ours["score"]) else _ratio(race.ratio(margin)) for margin in margins),
@@ -99,7 +99,7 @@ def table2(view: View) -> Table:
         "peak_mb": "Memory (MB)",
     }
     blocks = [
-        Block([row.label], absent=row.reason) if row.reason else _fits(view, row, [score_of(row), *metrics])
+        Block([row.label], absent=row.reason) if row.reason else _fits(row, [score_of(row), *metrics])
         for row in _rows(view)
     ]
     columns = [
@@ -113,7 +113,7 @@ def table2(view: View) -> Table:
         "fit adds at its peak. An SVM gives no probabilities. LIBSVM has one thread. A time after “>” counts a fit "
         f"that timed out at the limit. {SCORE_NOTE} {view.conditions(*EXPERIMENTS)}"
     )
-    notes = [*view.data_notes(*EXPERIMENTS, methods=False), "The notes of Table 1 name the fits that did not run."]
+    notes = [*view.data_notes(*EXPERIMENTS, methods=()), "The notes of Table 1 name the fits that did not run."]
     first, *others = _pages(blocks)
     return Table(caption, columns, first, notes, [Table("Table 2, continued.", columns, page) for page in others])
 
@@ -128,9 +128,9 @@ def _pages(blocks: list[Block]) -> list[list[Block]]:
     return pages
 
 
-def _fits(view: View, row: Row, metrics: list[str]) -> Block:
+def _fits(row: Row, metrics: list[str]) -> Block:
     lines: list[list[Text]] = []
-    for method, label in view.methods(row.experiment).items():
+    for method, label in row.methods.items():
         if row.status(method) == "failed":
             lines.append([label, *[BLANK] * len(metrics), "failed"])
         for rank, runs in row.of(method).groupby("sweep", dropna=False):
@@ -160,8 +160,7 @@ def _named(label: str, rank: float) -> str:
 def table3(view: View) -> Table:
     methods, blocks = view.methods("product"), []
     for row in view.rows("product"):
-        rates = [row.of(method).get("pairs_per_ns", pd.Series()).median() for method in methods]
-        blocks.append(Block([row.title], [["not run" if pd.isna(rate) else number(rate) for rate in rates]]))
+        blocks.append(Block([row.title], [[_rate(row, method) for method in methods]]))
     caption = (
         "The product K(X, X) v in float32, in billions of entries of K a second. The bound is the rate at which "
         "BLAS could form all the inner products. Ours uses the symmetry and its own vector code, so it can pass that. "
@@ -169,6 +168,11 @@ def table3(view: View) -> Table:
     )
     columns = [Column("Features", numeric=False), *map(Column, methods.values())]
     return Table(caption, columns, blocks, view.data_notes("product"))
+
+
+def _rate(row: Row, method: str) -> str:
+    runs = row.of(method)
+    return row.status(method) if runs.empty else number(runs["pairs_per_ns"].median())
 
 
 def table4(view: View) -> Table:

@@ -30,7 +30,7 @@ def losses_and_times(view: View) -> pd.DataFrame:
     lines = []
     for row in view.rows(_EXPERIMENT):
         metric = _loss_of(view, row)
-        for method in view.methods(_EXPERIMENT):
+        for method in row.methods:
             runs = row.of(method).reindex(columns=[metric, "fit_seconds"])
             if len(runs) and runs[metric].notna().all():
                 lines.append((row.key, metric, method, runs[metric].mean(), runs["fit_seconds"].median()))
@@ -54,6 +54,13 @@ def summary(cells: pd.DataFrame) -> pd.DataFrame:
     ).reset_index()
 
 
+def _on_every_table(view: View) -> View:
+    """Leave out the models that join only some tables. They would narrow the others' summary to those."""
+    rows = list(view.rows(_EXPERIMENT))
+    partial = (method for method in view.methods(_EXPERIMENT) if any(method not in row.methods for row in rows))
+    return view.without("method", *partial)
+
+
 def _title(view: View, lines: pd.DataFrame, kind: str) -> str:
     """For the lines of the summary on one kind of table."""
     marked = (row for row in view.rows(_EXPERIMENT) if row.mark)
@@ -73,7 +80,7 @@ def _loss_of(view: View, row: Row) -> str:
 
 def loss_table(view: View) -> Table:
     methods, cells = view.methods(_EXPERIMENT), losses_and_times(view)
-    rows, overall = list(view.rows(_EXPERIMENT)), summary(cells)
+    rows, overall = list(view.rows(_EXPERIMENT)), summary(losses_and_times(_on_every_table(view)))
     losses, times = [], []
     for metric, kind in _KINDS.items():
         for row in (row for row in rows if _loss_of(view, row) == metric):
@@ -121,6 +128,7 @@ def _family_and_setting(label: str) -> tuple[str, str]:
 
 
 def summary_figure(view: View) -> Plot:
+    view = _on_every_table(view)
     overall = summary(losses_and_times(view))
     kinds = [metric for metric in _KINDS if (overall["metric"] == metric).any()]
     figure, axes = panels(len(kinds), 2, width=3.9, height=3.3)
