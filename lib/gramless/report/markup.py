@@ -21,12 +21,13 @@ _LATEX = {
 
 @dataclass(frozen=True)
 class Formula:
-    """Mathematics written by the report itself: letters, digits, ^{...} and \\log."""
+    """Mathematics written by the report itself: letters, digits, ^{...}, \\mbox{...} and \\log."""
 
     latex: str
 
     def __html__(self) -> str:
         text = re.sub(r"\^\{(.*?)\}", r"<sup>\1</sup>", self.latex.replace("-", "−"))
+        text = re.sub(r"\\mbox\{(.*?)\}", r"\1", text)
         return text.replace("\\log", "log").replace("\\", "")
 
 

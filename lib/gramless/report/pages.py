@@ -18,10 +18,13 @@ from gramless.report.view import View
 from gramless.study.findings.claims import judge
 from gramless.study.tables import read_table, write_table
 
+_TABULAR_HEADER = "% Needs the packages booktabs and xcolor.\n"
 
-def write_study(name: str, presentation: dict[str, Any], folder: Path) -> None:
-    """The exhibit "table3" is the function of that name in the study's module `tables`; likewise figures.
 
+def write_study(name: str, presentation: dict[str, Any], folder: Path) -> dict[str, str]:
+    """Write a study's folder from the results in it, and return each exhibit's caption as plain text.
+
+    The exhibit "table3" is the function of that name in the study's module `tables`; likewise figures.
     A study's package may define `derive`, to add columns that compare jobs with each other.
     """
     study, published = presentation["studies"][name], presentation["published"][name]
@@ -51,6 +54,7 @@ def write_study(name: str, presentation: dict[str, Any], folder: Path) -> None:
         "departures": from_markdown(presentation["readings"].get(name, "")),
     }
     write_text(folder / "index.html", render("study.html", **presentation, **context, study=study, exhibits=exhibits))
+    return {entry["key"]: f"{entry['title']}. {entry['exhibit'].caption}" for entry in exhibits}
 
 
 def _distinct(lists: pd.Series) -> str:
@@ -61,8 +65,18 @@ def _write_exhibit(exhibit: Table | Plot, stem: Path, context: dict[str, Any]) -
     if isinstance(exhibit, Table):
         for suffix in (".tex", ".html"):
             write_text(stem.with_suffix(suffix), render(f"table{suffix}", **context))
+        _write_tabulars(exhibit, stem)
         return
     write_text(stem.with_suffix(".tex"), render("figure.tex", **context))
     for suffix, metadata in ((".pdf", {"CreationDate": None}), (".png", {})):
         with atomic_path(stem.with_suffix(suffix)) as partial:
             exhibit.figure.savefig(partial, metadata=metadata)
+
+
+def _write_tabulars(table: Table, stem: Path) -> None:
+    """Write the bare tabular of a table and of each companion, and remove those of companions that it has lost."""
+    for stale in stem.parent.glob(f"{stem.name}[a-z].tabular.tex"):
+        stale.unlink()
+    for letter, part in [("", table), *table.lettered_companions()]:
+        path = stem.with_name(f"{stem.name}{letter}.tabular.tex")
+        write_text(path, _TABULAR_HEADER + render("tabular.tex", exhibit=part))

@@ -1,12 +1,15 @@
 """Tables 1 to 7."""
 
+from collections.abc import Iterable
 from itertools import pairwise
+
+import pandas as pd
 
 from gramless.report.exhibits import Block, Column, Table, paired_columns
 from gramless.report.markup import Formula, Text
 from gramless.report.mcm.comparison import comparison
 from gramless.report.mcm.lost import lost_parameters
-from gramless.report.numbers import BLANK, count, listed, number
+from gramless.report.numbers import BLANK, count, listed, number, plural
 from gramless.report.view import Row, View
 from gramless.study.findings.claims import growth_exponent
 
@@ -18,6 +21,7 @@ _COMPLEXITY = {  # space, and time for one iteration, as published
     "ls-rff": ("O(nD)", "O(nD^{2} + nD + D^{3})"),
     "mcm": ("O(n)", r"O(n \log n)"),
 }
+_BASES = {"log2_sigma": 2, "log10_lambda": 10}
 
 
 def table1(view: View) -> Table:
@@ -67,32 +71,51 @@ def table2(view: View) -> Table:
         *(Column(title) for title in ("σ", "λ")),
         Column("Source", numeric=False),
     ]
+    splits = ", and every seed of that row then uses one split."
+    if any(_is_per_seed(row.selection) for experiment in tasks for row in view.rows(experiment)):
+        splits = (
+            ". A row that is selected for each seed has a split for each, and shows the least and the greatest value "
+            "with the mean accuracy. Any other selected row uses one split for all its seeds."
+        )
     caption = (
         "Parameters of the kernel exp(−σ r²) and of the penalty. Where the paper's values are lost or belong to "
-        "other data, they are selected by cross-validation within the training rows, and every seed of that row "
-        f"then uses one split. All the paper's methods share them. Preset {view.preset}."
+        f"other data, they are selected by cross-validation within the training rows{splits} "
+        f"All the paper's methods share them. Preset {view.preset}."
     )
     return Table(caption, columns, blocks, [_grid_note(view), *view.data_notes(*tasks, methods=())])
+
+
+def _is_per_seed(selection: pd.DataFrame) -> bool:
+    return bool(selection["seed"].notna().any())
 
 
 def _parameters(view: View, row: Row) -> list[Text]:
     given = view.study["experiments"][row.experiment]["rows"][row.key]["parameters"]
     if not row.selection.empty:
-        values = row.selection.iloc[0]
-        accuracy = number(values["accuracy"], "accuracy")
-        source = f"selected ({accuracy} % in {values['folds']:g} folds of {count(values['train'])} rows)"
-    elif given == "select":
+        return _selected(row.selection)
+    if given == "select":
         return [BLANK, BLANK, "not run"]
-    else:
-        shared = row.results[row.results["task"] != "tuned"]
-        values = given if shared.empty else shared.iloc[0]
-        published = view.figures.get("parameters", {}).get(row.experiment, {}).get(row.key, {})
-        source = (
-            "published"
-            if published and all(values[key] == published[key] for key in published)
-            else "set in the config"
-        )
-    return [Formula(f"2^{{{values['log2_sigma']:g}}}"), Formula(f"10^{{{values['log10_lambda']:g}}}"), source]
+    shared = row.results[row.results["task"] != "tuned"]
+    values = given if shared.empty else shared.iloc[0]
+    published = view.figures.get("parameters", {}).get(row.experiment, {}).get(row.key, {})
+    is_published = published and all(values[key] == published[key] for key in published)
+    source = "published" if is_published else "set in the config"
+    return [*(_power_range(base, [values[key]]) for key, base in _BASES.items()), source]
+
+
+def _selected(selection: pd.DataFrame) -> list[Text]:
+    seeds = f" for each of {plural(len(selection), 'seed')}" if len(selection) > 1 else ""
+    accuracy = number(selection["accuracy"].mean(), "accuracy")
+    folds = f"{selection['folds'].max():g} folds of {count(selection['train'].max())} rows"
+    ranges = (_power_range(base, selection[key]) for key, base in _BASES.items())
+    return [*ranges, f"selected{seeds} ({accuracy} % in {folds})"]
+
+
+def _power_range(base: int, exponents: Iterable[float]) -> Formula:
+    """Return the least and the greatest power, or the only one."""
+    ordered = sorted(exponents)
+    ends = dict.fromkeys(f"{base}^{{{exponent:g}}}" for exponent in (ordered[0], ordered[-1]))
+    return Formula(r"\mbox{ to }".join(ends))
 
 
 def _grid_note(view: View) -> str:
