@@ -7,7 +7,7 @@ ARGS ?=
 PYTEST = .venv/bin/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 LIBRARY_TESTS = lib tests/test_*.py $(addprefix tests/,operators features solvers learning estimators promises)
 
-.PHONY: reproduce check test lint install pin
+.PHONY: reproduce check test lint install pin reference rulegraph
 
 reproduce: install
 	@.venv/bin/python -m gramless.cli.runs --cores $(CORES) $(ARGS)
@@ -34,7 +34,17 @@ install: .venv/installed
 	.venv/bin/python -m pip install --quiet --no-deps --editable .
 	touch $@
 
-# Needs uv. Run it after changing the dependencies in pyproject.toml.
+# Makes the results in reports/workstation the ones that `verify`, `versus` and `start_from=committed` read.
+reference:
+	for study in resources/reference/*; do \
+		for file in "$$study"/*; do cp "reports/workstation/$${file#resources/reference/}" "$$file"; done; \
+	done
+
+# Needs Graphviz.
+rulegraph: install
+	.venv/bin/snakemake --rulegraph | dot -Tsvg >docs/rulegraph.svg
+
+# Needs uv. Run it after changing the dependencies in pyproject.toml, and then update workflow/envs/gramless.yaml.
 pin:
 	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file requirements.txt

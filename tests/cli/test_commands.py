@@ -135,6 +135,12 @@ def test_help_imports_nothing_heavy():
     assert "numpy" not in done.stderr
 
 
+def test_slurm_without_its_extra_names_the_extra(monkeypatch):
+    monkeypatch.setattr("gramless.cli.reproduce.find_spec", lambda name: None)
+    with pytest.raises(SystemExit, match="needs the extra 'slurm'"):
+        main(["reproduce", "--slurm"])
+
+
 def test_compare_writes_a_report_of_a_regression(workdir, gramless, rng):
     x = rng.normal(size=(300, 4))
     pd.DataFrame(x).add_prefix("x").assign(y=x[:, 0] ** 2).to_csv("<i>.csv", index=False)

@@ -1,12 +1,17 @@
+import re
 from collections import Counter
 
 import pytest
 
+from gramless.cli.main import main
+from gramless.study.data.split import split_rows
 from gramless.study.errors import StudyError
 from gramless.study.planning.config import load_config
 from gramless.study.planning.digest import dependencies
 from gramless.study.planning.plan import plan_study
-from reference import SCHEMAS, raw_config
+from gramless.study.planning.project import load_project
+from gramless.study.tables import read_table
+from reference import ROOT, SCHEMAS, raw_config
 
 pytestmark = pytest.mark.usefixtures("workdir")
 
@@ -38,6 +43,12 @@ def plan(*changes):
         ("mcm: {methods: {nystrom: {settings: {rnak: 3}}}}", "unknown key 'rnak'.*'rank'"),
         ("mcm: {methods: {nystrom: {settings: {rank: many}}}}", "must be a whole number"),
         ("mcm: {methods: {mcm: {solver: mmc}}}", "unknown solver 'mmc'"),
+        ("mcm: {methods: {mcm: {solver: 'absent:Solver'}}}", r"needs .*absent\.py, or an installed module"),
+        ("mcm: {methods: {mcm: {solver: 'mine.py:Solver'}}}", 'or "module:Class"'),
+        ("mcm: {methods: {mcm: {solver: 'json:JSONDecoder'}}}", "no class 'JSONDecoder' that derives"),
+        ("mcm: {methods: {mcm: {rows: [bananna]}}}", "unknown row 'bananna'.*'banana'"),
+        ("datasets: {magic: {joins: {mcm.small: {seeds: 0}}}}", "datasets.magic.joins.mcm.small.seeds"),
+        ("output: 'a{b}'", "without braces"),
         ("mcm: {methods: {mcm: {experiments: [smal]}}}", "unknown experiment 'smal'"),
         ("mcm: {experiments: {growth: {sweep: {train: null, trian: [5]}}}}", "unknown key 'trian'"),
         ("mcm: {experiments: {small: {rows: {usps: {seeds: {exakt: 1}}}}}}", "swept value 'exakt'"),
@@ -87,7 +98,7 @@ def test_labels_and_order_are_no_part_of_a_job():
 
 def test_a_job_depends_on_its_own_solver_and_on_no_report():
     found = dependencies("gramless.study.running.job", "gramless.study.mcm.fit", "gramless.solvers.named.rrls")
-    assert {"gramless.features.leverage", "gramless.operators.compiled.simd", "gramless.study.data.split"} <= found
+    assert {"gramless.features.leverage", "gramless.operators.compiled.simd", "gramless.study.data.split"} <= set(found)
     assert not [name for name in found if "report" in name or "circulant" in name or "fetch" in name]
 
 
@@ -119,3 +130,78 @@ def test_one_reason_skips_a_whole_row_and_reasons_by_method_skip_only_those():
 
     assert reasons("no time.") == dict.fromkeys(["dsg", "udsg", "cdsg"], "no time.")
     assert reasons({"udsg": "no time."}) == {"dsg": None, "udsg": "no time.", "cdsg": None}
+
+
+def test_a_users_solver_depends_on_its_package_and_on_the_files_beside_it(workdir, monkeypatch):
+    files = {
+        "site/installed/__init__.py": "from . import helper",
+        "site/installed/helper.py": "",
+        "site/installed/solver.py": "import numpy, beside, neighbour\nfrom gramless.solvers import base",
+        "site/installed/unused.py": "",
+        "site/neighbour.py": "",
+        "beside.py": "def later(): import further",
+        "further.py": "",
+    }
+    for name, text in files.items():
+        (workdir / name).parent.mkdir(parents=True, exist_ok=True)
+        (workdir / name).write_text(text)
+    monkeypatch.syspath_prepend(workdir / "site")
+    found = dependencies("installed.solver")
+    own = {name for name in found if not name.startswith("gramless.")}
+    assert own == {"installed", "installed.helper", "installed.solver", "beside", "further"}
+    assert "gramless.solvers.base" in found
+
+
+@pytest.mark.parametrize(("code", "cause"), [("import absent", "No module named 'absent'"), ("def (", "SyntaxError")])
+def test_a_users_file_that_cannot_be_imported_is_named(code, cause, workdir, monkeypatch):
+    (workdir / "broken.py").write_text(code)
+    monkeypatch.syspath_prepend(workdir)
+    with pytest.raises(StudyError, match=f"'broken:Solver' cannot be imported: .*{cause}"):
+        plan("mcm: {methods: {mcm: {solver: 'broken:Solver'}}}")
+
+
+def test_a_method_runs_only_on_its_rows():
+    jobs = plan("mcm: {methods: {exact: {rows: [titanic, plane]}}}")
+    assert {job.labels["row"] for job in jobs if job.labels["method"] == "exact"} == {"titanic", "plane"}
+
+
+def test_changes_to_some_rows_keep_the_papers_order():
+    change = {"mcm": {"experiments": {"small": {"rows": {"usps": {"seeds": 1}}}}, "methods": {"mcm": {"label": "M"}}}}
+    before, after = (load_project(None, changes).studies["mcm"] for changes in ({}, change))
+    assert list(after["methods"]) == list(before["methods"])
+    assert list(after["experiments"]["small"]["rows"]) == list(before["experiments"]["small"]["rows"])
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        ["own_data: {own: {joins: {mcm.small: {seeds: 3}}}}"],
+        ["own_data: {own: {joins: {mcm.small: {}}}}", "mcm: {experiments: {small: {rows: {own: {seeds: 3}}}}}"],
+        [
+            "mcm: {experiments: {small: {rows: {own: {label: O, data: own, parameters: select, seeds: 3, reshuffle: true}}}}}"
+        ],
+    ],
+    ids=["in its join", "beside its join", "without a join"],
+)
+def test_an_own_table_takes_the_keys_of_a_row_and_selects_within_each_seeds_own_split(changes, workdir):
+    (workdir / "own.csv").write_text("x,y\n" + "".join(f"{row * 7 % 41 / 3},{'ab'[row % 2]}\n" for row in range(40)))
+    jobs = {job.path: job for job in plan("own_data: {own: {file: own.csv}}", *changes) if job.labels["row"] == "own"}
+    fits = [job for job in jobs.values() if job.labels["method"] == "exact"]
+    tests = set()
+    for fit in fits:
+        train, test = split_rows(40, fit.spec["data"], fit.spec["seed"])
+        selection = jobs[fit.selection].spec
+        assert set(split_rows(40, selection["data"], selection["seed"])[0]) == set(train)
+        tests.add(tuple(test))
+    assert len(tests) == len(fits) == 3
+    assert fits[0].selection == "mcm/small/own/own/selection.json"
+
+
+def test_the_plan_of_the_committed_run_is_within_a_third_of_its_recorded_times(capsys, monkeypatch):
+    monkeypatch.setattr("gramless.study.planning.plan.why_not_installed", lambda module: None)
+    main(["plan", "--preset", "workstation"])
+    planned = float(re.search(r"^all +\S+ +\S+ +(\S+)", capsys.readouterr().out, re.MULTILINE)[1])
+    ran = read_table(ROOT / "reports/workstation/results.csv.gz").query("status == 'ok' and predictor != 'features'")
+    searches = ran["draws"] * ran[["mean_fit_seconds", "mean_predict_seconds"]].sum(axis=1)
+    seconds = searches.fillna(ran[["selection_seconds", "fit_seconds", "predict_seconds"]].sum(axis=1))
+    assert planned == pytest.approx((seconds * ran["threads"]).sum() / 3600, rel=1 / 3)

@@ -6,7 +6,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from gramless.study.scheduling.slurm import QueueWatch
+from gramless.study.scheduling.guard import unless_snakemake_changed
+from gramless.study.scheduling.slurm import QueueWatch, follow_with_squeue, run_whole_batches
 
 
 @pytest.fixture
@@ -43,7 +44,7 @@ def look(tmp_path, monkeypatch):
 
         return asyncio.run(running()), reported
 
-    once.executor = executor
+    once.executor, once.watch = executor, watch
     return once
 
 
@@ -56,7 +57,7 @@ def test_a_job_that_slurm_has_forgotten_is_left_to_its_outputs(look, tmp_path):
     (tmp_path / "1.json").touch()
     assert look("123", "echo 2 RUNNING") == ("123", {})
     assert look("123", "echo 2 RUNNING") == ("23", {"1": "success"})
-    look.executor.workflow.execution_settings.latency_wait = 0
+    look.watch.latency = 0
     assert look("23", "echo 2 RUNNING") == ("2", {"1": "success", "3": "error"})
 
 
@@ -64,3 +65,14 @@ def test_no_job_is_lost_while_slurm_does_not_answer_and_the_pause_stays_short(lo
     for _ in range(12):
         assert look("12", "exit 1") == ("12", {})
     assert look.executor.next_seconds_between_status_checks == 60
+
+
+def test_an_executor_that_has_changed_keeps_its_own_check(capsys):
+    executor = SimpleNamespace(check_active_jobs="its own")
+    settings = SimpleNamespace(status_command="squeue")
+    workflow = SimpleNamespace(executor_settings=settings, scheduler=SimpleNamespace(_executor=executor))
+    with unless_snakemake_changed("it may wait"):
+        follow_with_squeue(workflow)
+    run_whole_batches(workflow, ["short"])
+    assert executor.check_active_jobs == "its own"
+    assert capsys.readouterr().err.count("Snakemake has changed inside") == 2

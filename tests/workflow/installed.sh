@@ -23,4 +23,7 @@ grep -q Banana reports/small/mcm/table3.html
 for results in "my comparison" reports/small; do
   [ "$(gzip -dc "$results/results.csv.gz" | grep -c ',failed,')" = 0 ]
 done
+mkdir "$work/my method"
+cd "$work/my method"
+python "$project/tests/workflow/own_method.py"
 echo "$1 works."

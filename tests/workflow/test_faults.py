@@ -7,11 +7,14 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from gramless.study.findings.claims import is_timed
+from gramless.study.results import read_result
+from gramless.study.running.kept import Kept
 from gramless.study.tables import read_table
 from reference import ROOT, run_snakemake
 
@@ -54,7 +57,7 @@ HUNGRY_JOB = """
 import sys
 from pathlib import Path
 
-if "gramless.study.running.job" in sys.orig_argv:
+if "gramless.study.running.handover" in sys.orig_argv:
     from gramless.study.running import supervise
 
     output, supervised = sys.orig_argv[4], supervise.supervised
@@ -90,7 +93,105 @@ def test_slurm_gives_the_local_metrics_and_tries_one_job_of_a_batch_again(clean,
     states = re.findall(r"JobState=(\w+) Partition=test", (tmp_path / "slurm/jobs.log").read_text())
     assert states.count("FAILED") == 1
     assert 6 <= states.count("COMPLETED") <= 7  # two preparations, a selection, the batch, and two for the report
-    assert not (tmp_path / ".snakemake/kept/small").exists()
+    assert not [path for path in (tmp_path / ".snakemake/kept").rglob("*") if path.is_file()]
+
+
+# It notes each fit that runs to its end. While the file "hold" exists, the sixth waits there to be cancelled.
+NOTED_JOB = """
+import sys, time
+from pathlib import Path
+
+if "gramless.study.running.handover" in sys.orig_argv:
+    from gramless.study.running import supervise
+
+    supervised, log = supervise.supervised, Path("fits.log")
+
+    def noted(*arguments):
+        if Path("hold").exists() and len(log.read_text().split()) == 5:
+            Path("held").touch()
+            time.sleep(600)
+        failure = supervised(*arguments)
+        with log.open("a") as stream:
+            print(sys.orig_argv[4], file=stream)
+        return failure
+
+    supervise.supervised = noted
+"""
+KILL_AND_RECOVER = """
+set -e
+touch hold fits.log
+"$@" &
+until [ -e held ]; do kill -0 $!; sleep 0.2; done
+kill -KILL $!
+scancel --user=root
+until [ -z "$(squeue --noheader)" ]; do sleep 0.2; done
+rm hold
+cp fits.log before.log
+"$@" --unlock
+"$@"
+"""
+
+
+@pytest.mark.skipif(not (AS_ROOT and shutil.which("sbatch")), reason="needs root and Slurm")
+def test_no_finished_fit_runs_twice_after_snakemake_is_killed_and_its_batch_cancelled(clean, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(NOTED_JOB)
+    cluster = ["timeout", "-k", "10", "600", ROOT / "tests/workflow/slurm.sh", tmp_path / "slurm"]
+    options = ["--workflow-profile", ROOT / "profiles/slurm", "--slurm-init-seconds-before-status-checks", "2"]
+    finish(tmp_path, *options, *OPTIONS, under=[*cluster, "bash", "-c", KILL_AND_RECOVER, "bash"], PYTHONPATH=tmp_path)
+    before, fits = ((tmp_path / name).read_text().split() for name in ("before.log", "fits.log"))
+    assert len(before) == 5
+    assert len(fits) == len(set(fits)) == 13
+    assert sum("is put back" in log.read_text() for log in tmp_path.glob("logs/small/**/seed*.log")) >= 4
+    pd.testing.assert_frame_equal(metrics(tmp_path), metrics(clean), check_exact=True)
+
+
+def test_a_kept_result_is_put_back_unless_the_fit_is_forced(copy, monkeypatch):
+    monkeypatch.chdir(copy)
+    result = Path("results/small/mcm/small/banana/waves/mcm/seed0.json")
+    Kept.of(result, read_result(result)["spec"], None).keep(result)
+    content = result.read_bytes()
+    result.unlink()
+    finish(copy, result, *LOCAL)
+    assert result.read_bytes() == content
+    finish(copy, result, "--force", *LOCAL)
+    assert result.read_bytes() != content  # its times differ
+
+
+def test_other_limits_and_another_mirror_refit_nothing(copy):
+    changes = ["--config", "job_time_limit=500", "mirror=.", "--resources", "mem_mb=400"]
+    assert "Nothing to be done" in finish(copy, *LOCAL, *changes)
+
+
+def test_another_output_folder_gets_the_report_and_refits_nothing(copy):
+    before = finished_fits(copy), (copy / "reports/small/index.html").stat().st_mtime_ns
+    output = finish(copy, *LOCAL, "--config", "output=my reports", "--logger", "gramless")
+    assert "The report is my reports/small/index.html" in output
+    assert "Banana" in (copy / "my reports/small/mcm/table3.tabular.tex").read_text()
+    assert (finished_fits(copy), (copy / "reports/small/index.html").stat().st_mtime_ns) == before
+
+
+# While the workflow's hook runs, the scheduler lacks a private attribute that the hook uses.
+CHANGED_SNAKEMAKE = """
+from snakemake.workflow import Workflow
+
+def onstart(workflow, hook):
+    def without_it(log):
+        private = vars(workflow.scheduler).pop("_open_jobs")
+        hook(log)
+        workflow.scheduler._open_jobs = private
+
+    workflow._onstart = without_it
+
+Workflow.onstart = onstart
+"""
+
+
+def test_a_snakemake_that_has_changed_inside_costs_a_warning(copy):
+    (copy / "sitecustomize.py").write_text(CHANGED_SNAKEMAKE)
+    result = "results/small/mcm/small/banana/waves/mcm/seed0.json"
+    output = finish(copy, result, "--force", *LOCAL, PYTHONPATH=copy)
+    assert "gramless: this release of Snakemake has changed inside" in output
+    assert read_result(copy / result)["status"] == "ok"
 
 
 def test_the_limit_on_starts_holds(copy):
@@ -105,7 +206,7 @@ def test_the_limit_on_starts_holds(copy):
 def test_a_killed_run_resumes_without_refitting(clean, tmp_path):
     command = [sys.executable, "-m", "snakemake", *LOCAL]
     with subprocess.Popen(command, cwd=tmp_path, start_new_session=True, stderr=subprocess.PIPE, text=True) as run:
-        done = (line for line in run.stderr if re.match(r"Finished job.*fit", line))
+        done = (line for line in run.stderr if re.match(r"Finished job.*(fit|select)", line))
         for _ in range(5):
             next(done)
         time.sleep(0.2)

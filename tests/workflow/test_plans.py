@@ -6,10 +6,12 @@ import shlex
 import subprocess
 import sys
 import textwrap
+import tomllib
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
+import yaml
 
 from reference import ROOT
 
@@ -26,7 +28,7 @@ def documented_commands():
 def plan(command, folder):
     """In a folder laid out like a clone."""
     folder.mkdir()
-    for name in ("Snakefile", "config", "docs", "profiles", "workflow"):
+    for name in ("Snakefile", "config", "docs", "profiles", "resources", "workflow"):
         (folder / name).symlink_to(ROOT / name)
     for name, page in (("cluster.yaml", "cluster.md"), ("more.yaml", "configuration.md")):
         example = re.search(rf"`{name}`.*?```yaml\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)[1]
@@ -63,3 +65,47 @@ def test_it_is_planned(command, plans):
     if "slurm" in command:
         assert "profiles/slurm" in output
         assert "Group job short" in output
+
+
+@pytest.mark.parametrize(
+    ("wrong", "message"),
+    [
+        ("quick/mcm/small/banana/banana/mmc/seed0", "nearest is results/quick/mcm/small/banana/banana/mcm/seed0.json"),
+        ("quick/mmc/small/banana/banana/mcm/seed3", "nearest is results/quick/mcm/small/banana/banana/mcm/seed3.json"),
+        ("quick/mcm/small/banana/banana/mcm/seed10", "nearest is results/quick/mcm/small/banana/banana/mcm/seed"),
+        ("paper/mcm/small/banana/banana/mcm/seed0", "the preset in use writes results/quick/"),
+    ],
+)
+def test_a_wrong_path_gets_the_nearest_right_one(wrong, message, tmp_path):
+    code, output = plan(f"snakemake results/{wrong}.json", tmp_path / "clone")
+    assert code != 0
+    assert message in output
+    assert "Traceback" not in output
+
+
+def test_the_rule_that_fits_has_a_wildcard_for_each_part(tmp_path):
+    result = "results/quick/mcm/growth/checkerboard/checkerboard/nystrom/5000/seed0.json"
+    code, output = plan(f"snakemake {result} --debug-dag", tmp_path / "clone")
+    assert code == 0, output
+    assert (
+        "study=mcm, experiment=growth, row=checkerboard, data=checkerboard, method=nystrom, sweep=5000/, seed=0"
+        in output
+    )
+
+
+def test_the_linter_is_content_and_each_rule_is_described_and_pictured(tmp_path):
+    assert "good condition" in plan("snakemake --lint", tmp_path / "lint")[1]
+    described = re.findall(r"^(\w+)( \(.*)?$", plan("snakemake --list-rules", tmp_path / "list")[1], re.MULTILINE)
+    assert len(described) > 15
+    assert [name for name, docstring in described if not docstring] == []
+    drawn = re.findall(r'label = "(\w+)"', plan("snakemake --rulegraph", tmp_path / "graph")[1])
+    assert set(drawn) == set(re.findall(r">(\w+)</text>", (ROOT / "docs/rulegraph.svg").read_text()))
+
+
+def test_the_conda_environment_has_the_pinned_versions():
+    pins = yaml.safe_load((ROOT / "workflow/envs/gramless.yaml").read_text())["dependencies"][-1]["pip"]
+    pinned = {line.partition(" ;")[0] for line in (ROOT / "requirements.txt").read_text().splitlines()}
+    assert set(pins) <= pinned
+    needed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    for_jobs = {re.match(r"[\w-]+", name)[0] for name in needed if not name.startswith(("snakemake", "rich"))}
+    assert for_jobs <= {pin.partition("==")[0] for pin in pins}

@@ -9,8 +9,30 @@ import numpy as np
 import pytest
 
 from browsing import assert_links_lead_somewhere, assert_opens_in_a_browser
-from gramless.study.tables import read_table, write_table
+from gramless.study.tables import read_table
 from reference import ROOT, blobs, raw_config, run_snakemake
+
+# The first has no dual coefficients, and a model of its own.
+USERS_SOLVERS = """
+import numpy as np
+from gramless.solvers import DSG, KCG, Mehrotra, Nystrom
+from gramless.solvers.base import CONVERGED, Fit, Solver
+
+class Linear(Solver):
+    def solve(self, problem, run):
+        self.coef = np.linalg.lstsq(problem.X, problem.targets)[0]
+        return Fit(self, np.empty((0, 1)), [1], [CONVERGED])
+
+    def decision(self, X):
+        return X @ self.coef
+"""
+USERS_METHODS = """
+mcm: {methods: {ours: {label: Ours, solver: "ours:Linear", experiments: [small], rows: [banana]}}}
+kcg: {methods: {ours: {label: Ours, solver: "ours:KCG", experiments: [squares], rows: [soil]}}}
+nfft: {methods: {ours: {label: Ours, solver: "ours:Mehrotra", experiments: [fair], rows: [higgs]}}}
+dsg: {methods: {ours: {label: Ours, solver: "ours:DSG", experiments: [medium, svm], rows: [cifar10]}}}
+peers: {methods: {ours: {label: Ours, solver: "ours:Nystrom", experiments: [tasks], rows: [checkerboard]}}}
+"""
 
 
 def snakemake(project, *arguments, change="{}"):
@@ -40,7 +62,7 @@ def edited(path, text):
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
     folder = tmp_path_factory.mktemp("a project")
-    for name in ("lib", "config", "docs", "workflow", "profiles"):
+    for name in ("lib", "config", "docs", "workflow", "profiles", "resources"):
         shutil.copytree(ROOT / name, folder / name)
     shutil.copy(ROOT / "Snakefile", folder)
     (folder / "my mirror").mkdir()
@@ -91,16 +113,9 @@ def test_snakemakes_own_report_holds_the_exhibits(project):
     assert code == 0, output
     with zipfile.ZipFile(project / "own.zip") as archive:
         assert sum(name.endswith("figure1.png") for name in archive.namelist()) >= 5
-
-
-def test_a_run_is_held_against_the_committed_one(project):
-    shutil.copytree(project / "reports/tiny", project / "reports/workstation")
-    results = read_table(path := project / "reports/workstation/mcm/results.csv.gz")
-    write_table(results.assign(accuracy=results["accuracy"] + 1.25 * (results["method"] == "exact")), path)
-    code, output = snakemake(project, "versus")
-    assert code == 0, output
-    page = (project / "reports/tiny/versus.html").read_text()
-    assert page.count(">−1.25<") == page.count(">Original, kernel<") > 0
+        page = archive.read("own/report.html").decode()
+    assert "Table 3. The methods on the small binary sets: mean (standard deviation)" in page
+    assert "reproduces papers on kernel machines" in page
 
 
 def test_a_second_run_does_nothing(project):
@@ -157,18 +172,23 @@ def test_a_wrong_checksum_stops_the_run(project):
     assert "Traceback" not in output
 
 
-def test_a_method_and_a_data_set_are_added_as_the_docs_say(project):
-    page = (ROOT / "docs/extending.md").read_text()
-    (code, _), entries = (re.findall(rf"```{kind}\n(.*?)```", page, re.DOTALL) for kind in ("python", "yaml"))
-    (project / re.search(r"`(lib/\S+\.py)`", page)[1]).write_text(code)
+def test_a_data_set_is_added_as_the_docs_say(project):
+    entry = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/extending.md").read_text(), re.DOTALL)[-1]
     (project / "my mirror/mine").mkdir()
     np.savetxt(project / "my mirror/mine/mine.csv", np.column_stack(blobs(400, d=2)), delimiter=",")
-    status, output = snakemake(project, "mcm", change="".join(entries))
+    status, output = snakemake(project, "mcm", change=entry)
     assert status == 0, output
-    assert all("/k-means/" in job or "/mine/" in job for job in re.findall(r"Running (\S+)", output))
-    results = read_table(project / "reports/tiny/mcm/results.csv.gz").query("status == 'ok' and method == 'k-means'")
-    assert set(results["row"]) == {"banana", "mine"}
-    assert results.query("predictor == 'features'")["accuracy"].min() > 60
-    assert {"K-means Nys", "My data"} <= set(
-        re.findall(r">([^<>]+)<", (project / "reports/tiny/mcm/table3.html").read_text())
-    )
+    assert all("/mine/" in job for job in re.findall(r"Running (\S+)", output))
+    results = read_table(project / "reports/tiny/mcm/results.csv.gz").query("row == 'mine' and task == 'fit'")
+    assert results.query("predictor == 'kernel'")["accuracy"].min() > 60
+    assert ">My data<" in (project / "reports/tiny/mcm/table3.html").read_text()
+
+
+def test_a_users_solver_can_join_every_study(project):
+    (project / "ours.py").write_text(USERS_SOLVERS)
+    status, output = snakemake(project, change=USERS_METHODS)
+    assert status == 0, output
+    results = read_table(project / "reports/tiny/results.csv.gz").query("method == 'ours'")
+    assert set(results["status"]) == {"ok"}
+    assert set(results["study"]) == set(raw_config()["studies"])
+    assert ">Ours" in (project / "reports/tiny/mcm/table3.html").read_text()

@@ -1,19 +1,17 @@
-"""The logger plugin: one progress display and a summary, in place of Snakemake's messages about each job.
-
-Snakemake imports every installed plugin at each start, so this module loads the display only when a run begins.
-"""
+"""The logger plugin: one progress display and a summary, in place of Snakemake's messages about each job."""
 
 import logging
 import sys
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 
-if TYPE_CHECKING:
-    from gramless.cli.runs.display import Display
+from gramless.cli.runs.display import Display, Step
+from gramless.cli.runs.progress import new_log, progress
+from gramless.cli.runs.summary import summarise_failure, summarise_success
 
 _OWN_MESSAGE = "gramless: "  # the start of a line that explains an error
 _UP_TO_DATE = "Nothing to be done"  # Snakemake has no event for it. If the words change, its messages are shown.
@@ -47,15 +45,12 @@ class LogHandler(LogHandlerBase):
             self._follow(self.display, event, vars(record))
 
     def _begin(self) -> None:
-        from gramless.cli.runs.display import Step
-        from gramless.cli.runs.progress import new_log, progress
-
         self.log = new_log(Path("logs"))
         steps = {number: Step(*step) for number, step in self.facts["steps"].items()}
         self.display = self.stack.enter_context(progress(steps, self.log))
         self._release()
 
-    def _follow(self, display: "Display", event: LogEvent | None, record: dict[str, Any]) -> None:
+    def _follow(self, display: Display, event: LogEvent | None, record: dict[str, Any]) -> None:
         if event == LogEvent.JOB_INFO:
             display.start(record["jobid"], [Path(log) for log in record["log"]])
         elif event == LogEvent.JOB_FINISHED:
@@ -88,8 +83,6 @@ class LogHandler(LogHandlerBase):
         super().close()
 
     def _summarise(self, facts: dict[str, Any]) -> None:
-        from gramless.cli.runs.summary import summarise_failure, summarise_success
-
         if self.display and self.display.waiting:
             summarise_failure(self.display, list(dict.fromkeys(self.errors)), self.log)
             return

@@ -19,6 +19,7 @@ import tempfile
 from collections.abc import Iterable
 from contextlib import suppress
 from importlib import import_module
+from pathlib import Path
 
 from gramless.study.running import job
 from gramless.study.running.handover import ACCEPTED, ADDRESS, STREAMS
@@ -35,7 +36,7 @@ def start_server(modules: Iterable[str]) -> None:
     with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
         listener.bind(address)
         listener.listen(socket.SOMAXCONN)
-        command = [sys.executable, "-m", __name__, *modules]
+        command = [sys.executable, "-m", __name__, str(os.getpid()), *modules]
         one_thread = os.environ | dict.fromkeys(_THREAD_VARIABLES, "1")
         process = subprocess.Popen(command, stdin=listener.fileno(), env=one_thread)
         atexit.register(process.terminate)
@@ -45,14 +46,15 @@ def start_server(modules: Iterable[str]) -> None:
 class _Server(socketserver.ForkingMixIn, socketserver.UnixStreamServer):
     max_children = sys.maxsize  # Snakemake limits the jobs
 
-    def __init__(self) -> None:
+    def __init__(self, parent: int) -> None:
         super().__init__("", _Job, bind_and_activate=False)
         self.socket = socket.socket(fileno=os.dup(sys.stdin.fileno()))
-        self.parent = os.getppid()
+        self.parent = parent
 
     def service_actions(self) -> None:
         super().service_actions()
         if os.getppid() != self.parent:  # Snakemake was killed
+            shutil.rmtree(Path(self.socket.getsockname()).parent, ignore_errors=True)
             sys.exit()
 
 
@@ -106,8 +108,9 @@ def _preload(modules: list[str]) -> None:
 
 def main() -> None:
     with suppress(KeyboardInterrupt):
-        server = _Server()
-        _preload(sys.argv[1:])
+        parent, *modules = sys.argv[1:]
+        server = _Server(int(parent))
+        _preload(modules)
         server.serve_forever()
 
 
