@@ -15,7 +15,7 @@ run_tests() {
 install() {
   uv venv --quiet --python 3.11 "$work/$1"
   source "$work/$1/bin/activate"
-  uv pip install --quiet --resolution lowest-direct --editable "$2"
+  uv pip install --quiet --resolution lowest-direct --editable "${@:2}"
   uv pip install --quiet pytest pytest-xdist hypothesis
 }
 
@@ -27,4 +27,7 @@ install plain .
 run_tests --ignore tests/report/test_committed.py -k "not ($on_slurm)" "$@" || status=$?
 install cluster ".[slurm]"
 run_tests -k "$on_slurm" "$@" || status=$?
+# The peers meet the versions that a user gets, since an old peer can fail with a new NumPy or scikit-learn.
+install peers ".[peers]" --constraint requirements.txt
+run_tests tests/study/test_peers.py tests/study/test_boosting.py "$@" || status=$?
 exit "$status"
