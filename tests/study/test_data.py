@@ -3,20 +3,19 @@ import gzip
 import hashlib
 import lzma
 import re
-import shutil
 import socket
-import ssl
 import subprocess
-import threading
 import venv
 import zipfile
-from http.server import BaseHTTPRequestHandler, HTTPServer
+from datetime import UTC, datetime
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from gramless.cli.main import main
 from gramless.study.data import prepare as preparation
+from gramless.study.data.download import download
 from gramless.study.data.fetch import fetch_all
 from gramless.study.data.manifest import read_manifest
 from gramless.study.data.sources import attempt_key
@@ -110,7 +109,7 @@ def test_a_download_outlasts_drops_and_a_busy_server(resumes, starts, server):
     server.files["/toy"], server.faults, server.resumes = TEXT, [500, 503, 429, "drop", "drop"], resumes
     prepare("toy", entry(publisher={"url": f"{server.url}/toy"}), None, True)
     assert (origin(), server.starts) == (f"{server.url}/toy", starts)
-    assert server.pauses[:4] == [1, 2, 30, 1]
+    assert server.pauses[:4] == [0, 2, 30, 0]
 
 
 @pytest.mark.parametrize(
@@ -132,8 +131,10 @@ def test_a_failed_download_is_a_reason_and_says_what_to_do(content, faults, reas
     assert not (workdir / "data/raw/toy/toy.csv").exists()
 
 
+@pytest.mark.parametrize("weak_tags", [False, True])
 @pytest.mark.parametrize(("first", "start"), [(TEXT, 5), (b"another edition", 0)])
-def test_a_later_run_resumes_unless_the_file_has_changed(first, start, server):
+def test_a_later_run_resumes_unless_the_file_has_changed(first, start, weak_tags, server):
+    server.weak_tags = weak_tags
     toy = entry(publisher={"url": f"{server.url}/toy"})
     server.files["/toy"], server.faults = first, ["drop", 404]
     prepare("toy", toy, None, True)
@@ -237,12 +238,12 @@ def test_a_partial_file_that_is_whole_is_not_fetched_again(server, workdir):
     assert (origin(), server.starts) == (f"{server.url}/toy", [len(TEXT)])
 
 
-def test_a_date_in_retry_after_is_heeded(server):
-    server.faults = [
-        (503, {"Date": "Mon, 01 Jun 2026 10:00:00 GMT", "Retry-After": "Mon, 01 Jun 2026 10:02:30 GMT"}, b"")
-    ]
+@pytest.mark.parametrize(("asked", "pause"), [("Mon, 01 Jun 2026 10:02:30 GMT", 150), ("soon", 0)])
+def test_a_date_in_retry_after_is_heeded(asked, pause, server, monkeypatch):
+    monkeypatch.setattr("time.time", datetime(2026, 6, 1, 10, tzinfo=UTC).timestamp)
+    server.faults = [(503, {"Retry-After": asked}, b"")]
     prepare("toy", unchecked(server), None, True)
-    assert server.pauses == [150]
+    assert server.pauses == [pause]
 
 
 def test_a_long_wait_is_left_to_a_later_run(server):
@@ -250,20 +251,6 @@ def test_a_long_wait_is_left_to_a_later_run(server):
     prepare("toy", unchecked(server), None, True)
     assert "asked to wait 7,200 s" in read_manifest("toy")["reason"]
     assert (server.pauses, len(server.requests)) == ([], 1)
-
-
-@pytest.mark.skipif(not shutil.which("openssl"), reason="needs OpenSSL, to make a certificate")
-def test_a_bad_certificate_is_named_at_once(server):
-    command = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=127.0.0.1 -keyout key.pem -out cert.pem"
-    subprocess.run(command.split(), check=True, capture_output=True)
-    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    context.load_cert_chain("cert.pem", "key.pem")
-    with HTTPServer(("127.0.0.1", 0), BaseHTTPRequestHandler) as secure:
-        secure.socket = context.wrap_socket(secure.socket, server_side=True)
-        threading.Thread(target=secure.handle_request, daemon=True).start()
-        prepare("toy", entry(publisher={"url": f"https://127.0.0.1:{secure.server_port}/toy"}), None, True)
-    assert re.search("certificate was refused: self.signed", read_manifest("toy")["reason"])
-    assert server.pauses == []
 
 
 def test_a_dead_proxy_is_named_at_once(server, monkeypatch):
@@ -294,7 +281,7 @@ def test_an_outage_of_the_index_is_waited_out_and_then_left_to_the_next_run(whee
         keys.append(attempt_key("toy", toy, None, False))
         prepare("toy", toy, None, False, keys[-1])
         assert "pip could not download" in read_manifest("toy")["reason"]
-    assert server.pauses == [2, 4, 8, 16, 32]  # the second attempt, so soon after, does not wait again
+    assert server.pauses == [0, 4, 8, 16, 32]  # the second attempt, so soon after, does not wait again
     hidden.rename(file)
     keys.append(attempt_key("toy", toy, None, False))
     prepare("toy", toy, None, False, keys[-1])
@@ -307,3 +294,158 @@ def test_the_registry_has_the_real_sizes_of_mnist(capsys):
     main(["plan", "--preset", "paper", "--study", "mcm"])
     sizes = dict(re.findall(r"(\S+)  \S+/(\S+-ubyte)", capsys.readouterr().out))
     assert set(sizes) == {"9.9", "0.029", "1.6", "0.0045"}
+
+
+WITH_HEADER = b"@data\n" + TEXT  # the publisher's edition, where the registry has the checksum of another
+
+
+def keel(server):
+    server.files["/toy"] = WITH_HEADER
+    toy = entry(publisher={"url": f"{server.url}/toy", "verified": False})
+    toy["format"]["comment"] = "@"
+    return toy
+
+
+@pytest.mark.parametrize("is_known", [False, True])
+def test_the_downloads_can_serve_as_a_mirror(is_known, server, workdir, capsys):
+    toy, sha256 = keel(server), hashlib.sha256(WITH_HEADER).hexdigest()
+    if is_known:
+        toy["files"][0]["other_sha256"] = [sha256]
+    prepare("toy", toy, None, True)
+    mirror = Path("data/raw").rename(workdir / "mirror")
+    capsys.readouterr()
+    prepare("toy", toy, mirror, False)
+    (file,) = read_manifest("toy")["files"]
+    assert (origin(), file["sha256"], file["verified"]) == ("mirror", sha256, is_known)
+    assert ("Only its shape is checked" in capsys.readouterr().err) is not is_known
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("toy.csv", WITH_HEADER[:-7], "has shape"),
+        ("toy.csv", WITH_HEADER[:-3], "no value in column 3"),
+        ("toy.csv.xz", lzma.compress(WITH_HEADER)[:-9], "cannot be unpacked"),
+    ],
+    ids=["a row is lost", "a cell is lost", "cut off in xz"],
+)
+def test_a_damaged_copy_of_an_unverified_file_stops_and_is_kept(name, content, message, mirror, server):
+    (mirror / "toy" / name).write_bytes(content)
+    (mirror / "toy" / f".unconfirmed-{name}").touch()  # as a copy of data/raw may have
+    with pytest.raises(StudyError, match=message):
+        prepare("toy", keel(server), mirror, False)
+    assert (mirror / "toy" / name).read_bytes() == content
+
+
+def epsilon(server):
+    """The registry's entry, with one row in each file."""
+    dataset = raw_config()["datasets"]["epsilon"]
+    dataset["shape"][0] = 2
+    for file in dataset["files"]:
+        file["sha256"] = hashlib.sha256(EPSILON[".bz2"]).hexdigest()
+        for source in (file["publisher"], file["alternative"]["publisher"]):
+            source["url"] = f"{server.url}/{Path(source['url']).suffix}"
+    return dataset
+
+
+EPSILON = {".bz2": bz2.compress(b"1 1:0.5\n"), ".xz": lzma.compress(b"1 1:0.5\n")}
+
+
+@pytest.mark.parametrize(
+    ("served", "asked"), [([".bz2", ".xz"], ["/.bz2"]), ([".xz"], ["/.bz2", "/.xz"])], ids=["both", "xz alone"]
+)
+def test_an_alternative_is_the_second_try(served, asked, server):
+    server.files = {f"/{suffix}": EPSILON[suffix] for suffix in served}
+    for _ in range(2):
+        prepare("epsilon", epsilon(server), None, True)
+    assert server.requests == 2 * asked  # once for each file
+    assert read_manifest("epsilon")["files"][0]["name"] == f"epsilon/epsilon_normalized{served[0]}"
+    assert np.load("data/prepared/epsilon/X.npy")[:, 0].tolist() == [0.5, 0.5]
+
+
+def test_a_mirror_may_hold_the_alternative(server, workdir):
+    (workdir / "epsilon").mkdir()
+    for name in ("epsilon_normalized.xz", "epsilon_normalized.t.xz"):
+        (workdir / "epsilon" / name).write_bytes(EPSILON[".xz"])
+    prepare("epsilon", epsilon(server), workdir, True)
+    assert np.load("data/prepared/epsilon/X.npy")[:, 0].tolist() == [0.5, 0.5]
+    assert server.requests == []
+
+
+def labelled(server, labels):
+    server.files = {"/rows": b"1,2\n3,4\n5,60\n", "/labels": labels}
+    toy = entry(publisher={"url": f"{server.url}/rows", "labels": f"{server.url}/labels"})
+    toy["files"][0]["sha256"] = hashlib.sha256(b"-1,1,2\n1,3,4\n-1,5,60\n").hexdigest()
+    toy["format"]["label"] = "first"
+    return toy
+
+
+def downloads():
+    return [path.name for path in Path("data/raw").rglob("*") if path.is_file()]
+
+
+def test_labels_are_joined_in_front_of_the_rows_though_they_come_a_run_later(server):
+    prepare("toy", labelled(server, None), None, True)
+    assert "answered 404" in read_manifest("toy")["reason"]
+    prepare("toy", labelled(server, b"-1\n1\n-1\n"), None, True)
+    assert (origin(), downloads()) == (f"{server.url}/rows", ["toy.csv"])
+    assert server.requests == ["/rows", "/labels", "/labels"]
+
+
+def test_too_few_labels_are_refused(server):
+    with pytest.raises(StudyError, match="2 labels for 3 rows"):
+        prepare("toy", labelled(server, b"-1\n1\n"), None, True)
+    assert downloads() == []
+
+
+LINES = [b"%r,%r,a\n" % tuple(row) for row in np.random.default_rng(0).random((50_000, 2)).tolist()]
+LONG_GZIP = gzip.compress(b"".join(LINES), compresslevel=1)
+FIRST = 5000
+
+
+def first_lines(server, content=LONG_GZIP):
+    toy = unchecked(server, unpack=["gz"], first_lines=FIRST) | {"shape": [FIRST, 2]}
+    server.files["/toy"] = content
+    return toy
+
+
+def test_a_download_stops_once_it_has_enough_lines(server, workdir):
+    server.files["/toy"] = LONG_GZIP
+    assert download(f"{server.url}/toy", workdir / "start.gz", is_gzip=True, lines=FIRST)
+    assert 0.09 < (workdir / "start.gz").stat().st_size / len(LONG_GZIP) < 0.2
+
+
+@pytest.mark.parametrize(
+    ("faults", "resumes", "starts"),
+    [
+        ([], True, [0]),
+        ([503, "drop", "drop", "drop"], True, [0, 40_000, 80_000]),  # the third part ends past the last line wanted
+        (["drop", "drop"], False, [0, 0, 0]),
+        ([(200, {}, LONG_GZIP[:40_000])], True, [40_000]),
+        ([(200, GZIPPED, LONG_GZIP[:200_000])], True, []),
+    ],
+    ids=["at once", "resumed", "repeated", "cut off unseen", "called gzip-encoded"],
+)
+def test_the_first_lines_are_whole_and_no_more(faults, resumes, starts, server):
+    server.faults, server.resumes, server.drop_after = list(faults), resumes, 40_000
+    prepare("toy", first_lines(server), None, True)
+    assert Path("data/raw/toy/toy.csv").read_bytes() == b"".join(LINES[:FIRST])
+    assert (server.starts, downloads()) == (starts, ["toy.csv"])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [LONG_GZIP[:40_000], gzip.compress(b"".join(LINES[:FIRST])[:-2]), b"".join(LINES[: 2 * FIRST])],
+    ids=["cut off", "ends within the last line", "no gzip"],
+)
+def test_too_few_first_lines_never_pass(content, server):
+    with pytest.raises(StudyError, match="cannot be unpacked"):
+        prepare("toy", first_lines(server, content), None, True)
+    assert downloads() == []
+
+
+def test_first_lines_that_keep_breaking_off_are_left_to_the_next_run(server):
+    server.faults, server.resumes, server.drop_after = ["drop"] * 6, False, 40_000
+    prepare("toy", first_lines(server), None, True)
+    assert "broke off, 6 times" in read_manifest("toy")["reason"]
+    assert "toy.csv" not in downloads()

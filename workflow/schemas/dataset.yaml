@@ -58,6 +58,10 @@ properties:
       properties:
         path: &path {title: a relative path without "..", type: string, pattern: '^(?!/)(?!(.*/)?\.\.(/|$)).+$'}
         sha256: &sha256 {title: 64 hexadecimal digits, type: [string, "null"], pattern: "^[0-9a-f]{64}$"}
+        other_sha256:
+          type: array
+          minItems: 1
+          items: {title: 64 hexadecimal digits, type: string, pattern: "^[0-9a-f]{64}$"}
         members:
           type: array
           minItems: 1
@@ -66,19 +70,32 @@ properties:
             additionalProperties: false
             required: [path, sha256]
             properties: {path: *path, sha256: *sha256}
-        publisher:
+        publisher: &publisher
           type: object
           additionalProperties: false
           required: [url]
+          dependentSchemas:  # a source has only one of tidy, labels and first_lines
+            labels: {propertyNames: {enum: [url, unpack, labels, verified, megabytes]}}
+            first_lines:
+              propertyNames: {enum: [url, unpack, first_lines, verified, megabytes]}
+              required: [unpack]
+              properties: {unpack: {const: [gz]}}
           properties:
-            url: {title: an http or https address, type: string, pattern: "^https?://"}
+            url: &url {title: an http or https address, type: string, pattern: "^https?://"}
             unpack: &unpack
               type: array
               minItems: 1
               items: {title: "gz, bz2, xz, Z or zip:MEMBER", type: string, pattern: "^(gz|bz2|xz|Z|zip:.+)$"}
             tidy: &tidy {type: string}
+            labels: *url
+            first_lines: *count
             verified: {type: boolean}
             megabytes: &megabytes {type: number, exclusiveMinimum: 0}
+        alternative:
+          type: object
+          additionalProperties: false
+          required: [path, sha256]
+          properties: {path: *path, sha256: *sha256, publisher: *publisher}
         wheel:
           type: object
           additionalProperties: false

@@ -4,37 +4,38 @@ import gzip
 import json
 import re
 import shutil
-import ssl
 import sys
 import zlib
-from datetime import UTC, datetime
-from email.utils import parsedate_to_datetime
+from contextlib import suppress
 from http import HTTPStatus
 from pathlib import Path
 from time import monotonic
 
 import requests
-import urllib3
+from urllib3 import Retry
+from urllib3.exceptions import InvalidHeader
 
 from gramless.io.atomic import atomic_path
-from gramless.study.data.retry import PassingFault, Unreachable, with_retries
+from gramless.study.data.connection import get
+from gramless.study.data.retry import TransientError, Unreachable, with_retries
 
-_FIRST_PAUSE = 1.0  # seconds, like the next two
-_TIMEOUT = 30
-_PROGRESS_EVERY = 10
-_PASSING_STATUSES = {202, 408, 425, 429, 500, 502, 503, 504}  # 202: the file is still being made
+# The pauses add up to half a minute. With 202 the file is still being made.
+_RETRY = Retry(total=5, backoff_factor=1, status_forcelist={202, 408, 425, 429, 500, 502, 503, 504})
+_PROGRESS_SECONDS = 10
+_BLOCK_BYTES = 1 << 16
 _GZIP_MAGIC = b"\x1f\x8b"
 _PAGE_STARTS = (b"<!doctype", b"<html", b"<?xml")
 
 
-def download(url: str, path: Path, *, is_gzip: bool = False) -> bool:
+def download(url: str, path: Path, *, is_gzip: bool = False, lines: int | None = None) -> bool:
     """Returns whether the server confirmed that all of it arrived. `is_gzip` says that the file itself is gzip.
 
+    With `lines`, the start of a gzip file is enough, once it unpacks to so many whole lines.
     What has arrived stays in a hidden file beside `path`, from which this or a later run goes on.
     """
     path.parent.mkdir(parents=True, exist_ok=True)
-    transfer = _Transfer(url, path, is_gzip)
-    confirmed = with_retries(transfer.attempt, url, _FIRST_PAUSE, transfer.size)
+    transfer = _Transfer(url, path, is_gzip, lines)
+    confirmed = with_retries(transfer.attempt, url, _RETRY, transfer.size)
     with transfer.partial.open("rb") as stream:
         start = stream.read(512).lstrip(b"\xef\xbb\xbf \t\r\n").lower()
     if start.startswith(_PAGE_STARTS):
@@ -46,9 +47,10 @@ def download(url: str, path: Path, *, is_gzip: bool = False) -> bool:
 
 
 class _Transfer:
-    def __init__(self, url: str, path: Path, is_gzip: bool) -> None:
+    def __init__(self, url: str, path: Path, is_gzip: bool, lines: int | None) -> None:
         self.url = url
         self.is_gzip = is_gzip
+        self.lines = lines
         self.partial = path.with_name(f".partial-{path.name}")
         self.edition_file = path.with_name(f".version-{path.name}")  # which bytes `partial` is the start of
 
@@ -66,10 +68,10 @@ class _Transfer:
             first_size = self.size()
             confirmed = self._request()
             if not confirmed and self.size() != first_size:
-                raise PassingFault("the publisher broke off")
+                raise TransientError("the publisher broke off")
         if self.size() == 0:
             self.discard()
-            raise PassingFault("the publisher sent an empty file")
+            raise TransientError("the publisher sent an empty file")
         self._decode()
         return confirmed
 
@@ -81,11 +83,8 @@ class _Transfer:
             headers["Range"] = f"bytes={have}-"
             if version := self._edition().get("version"):  # if the file has changed, the server then sends all of it
                 headers["If-Range"] = version
-        try:
-            with requests.get(self.url, stream=True, timeout=_TIMEOUT, headers=headers) as reply:
-                return self._take(reply, have)
-        except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
-            raise _explained(error) from error
+        with get(self.url, headers) as reply:
+            return self._take(reply, have)
 
     def _take(self, reply: requests.Response, have: int) -> bool:
         status = reply.status_code
@@ -95,39 +94,43 @@ class _Transfer:
         encoding = reply.headers.get("Content-Encoding", "identity").lower()
         if status == HTTPStatus.OK or (status == HTTPStatus.PARTIAL_CONTENT and first == 0):
             self.partial.write_bytes(b"")
-            version = reply.headers.get("ETag") or reply.headers.get("Last-Modified", "")
-            self.edition_file.write_text(json.dumps({"version": version, "encoding": encoding}))
+            self.edition_file.write_text(json.dumps({"version": _validator(reply), "encoding": encoding}))
         elif status in (HTTPStatus.PARTIAL_CONTENT, HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE):
             if first != have or encoding != self._edition().get("encoding", "identity"):
                 self.discard()
-                raise PassingFault("the publisher could not resume")
-        elif status in _PASSING_STATUSES:
-            raise PassingFault(f"the publisher answered {status}", _asked_pause(reply))
+                raise TransientError("the publisher could not resume")
+        elif _RETRY.is_retry("GET", status):
+            raise TransientError(f"the publisher answered {status}", _asked_pause(reply))
         elif status == HTTPStatus.PROXY_AUTHENTICATION_REQUIRED:
-            raise Unreachable("the proxy asks for a login (407); see HTTP_PROXY and HTTPS_PROXY", passing=True)
+            raise Unreachable("the proxy asks for a login (407); see HTTP_PROXY and HTTPS_PROXY", transient=True)
         else:
-            raise Unreachable(f"the publisher answered {status}", passing=status == HTTPStatus.NO_CONTENT)
+            raise Unreachable(f"the publisher answered {status}", transient=status == HTTPStatus.NO_CONTENT)
 
         length = reply.headers.get("Content-Length", "")
         if status == HTTPStatus.OK:
             total = int(length) if length.isdecimal() else None
-        self._receive(reply, total)
+        if self._receive(reply, total):
+            return True
         if total is not None and self.size() != total:
-            raise PassingFault("the publisher sent only a part")
+            raise TransientError("the publisher sent only a part")
         # A chunked reply marks its own end. The end of a range need not be the file's.
         return total is not None or (status == HTTPStatus.OK and reply.raw.chunked)
 
-    def _receive(self, reply: requests.Response, total: int | None) -> None:
-        """Progress is a line now and then, since other jobs write to the same terminal."""
+    def _receive(self, reply: requests.Response, total: int | None) -> bool:
+        """Append the body. Returns whether it was left early, because enough lines have arrived."""
         have = self.size()
-        whole = "" if total is None else f" of {total / 1e6:,.1f}"
-        next_line = monotonic()
+        counter = _LineCounter(self.partial.read_bytes() if self.lines and have else b"")
+        whole = "" if total is None or self.lines else f" of {total / 1e6:,.1f}"
+        next_report = monotonic()
         with self.partial.open("ab") as stream:
-            for block in reply.raw.stream(1 << 16, decode_content=False):
+            for block in reply.raw.stream(_BLOCK_BYTES, decode_content=False):
                 have += stream.write(block)
-                if monotonic() >= next_line:
+                if monotonic() >= next_report:  # a line now and then, since other jobs write to the same terminal
                     print(f"{self.url}: {have / 1e6:,.1f}{whole} MB", file=sys.stderr, flush=True)
-                    next_line = monotonic() + _PROGRESS_EVERY
+                    next_report = monotonic() + _PROGRESS_SECONDS
+                if self.lines and counter.add(block) >= self.lines:
+                    return True
+        return False
 
     def _edition(self) -> dict[str, str]:
         try:
@@ -151,7 +154,27 @@ class _Transfer:
                     shutil.copyfileobj(inner, stream)
         except (gzip.BadGzipFile, EOFError, zlib.error) as error:
             self.discard()
-            raise PassingFault("the publisher's compression is damaged") from error
+            raise TransientError("the publisher's compression is damaged") from error
+
+
+class _LineCounter:
+    """Counts the whole lines in a gzip stream as it arrives."""
+
+    def __init__(self, start: bytes) -> None:
+        self.unpacker = zlib.decompressobj(wbits=31)  # zlib's code for gzip
+        self.lines = 0
+        self.add(start)
+
+    def add(self, block: bytes) -> int:
+        with suppress(zlib.error):  # whoever unpacks the file names the damage
+            self.lines += self.unpacker.decompress(block).count(b"\n")
+        return self.lines
+
+
+def _validator(reply: requests.Response) -> str:
+    """What If-Range can name this edition by. A weak ETag never matches there (RFC 9110, section 13.1.5)."""
+    tag = reply.headers.get("ETag", "")
+    return tag if tag and not tag.startswith("W/") else reply.headers.get("Last-Modified", "")
 
 
 def _content_range(reply: requests.Response) -> tuple[int | None, int | None]:
@@ -162,34 +185,6 @@ def _content_range(reply: requests.Response) -> tuple[int | None, int | None]:
 
 
 def _asked_pause(reply: requests.Response) -> float:
-    """Retry-After holds seconds or a date. A date is read against the server's own clock."""
-    asked = reply.headers.get("Retry-After", "").strip()
-    if asked.isdecimal():
-        return float(asked)
-    until = _date(asked)
-    now = _date(reply.headers.get("Date", "")) or datetime.now(UTC)
-    return max((until - now).total_seconds(), 0.0) if until else 0.0
-
-
-def _date(text: str) -> datetime | None:
-    try:
-        date = parsedate_to_datetime(text)
-    except ValueError:
-        return None
-    return date if date.tzinfo else date.replace(tzinfo=UTC)
-
-
-def _explained(error: Exception) -> Exception:
-    """A bad certificate or proxy gets no retries, since only the user can mend it. The next run asks again."""
-    cause: BaseException = error
-    while inner := cause.__cause__ or cause.__context__:
-        cause = inner
-    if isinstance(cause, ssl.SSLCertVerificationError):
-        advice = "REQUESTS_CA_BUNDLE can name your site's certificates"
-        return Unreachable(f"the certificate was refused: {cause.verify_message}; {advice}", passing=True)
-    detail = getattr(cause, "strerror", None) or str(cause)
-    if isinstance(error, requests.exceptions.ProxyError):
-        return Unreachable(f"the proxy failed: {detail}; see HTTP_PROXY and HTTPS_PROXY", passing=True)
-    if isinstance(error, requests.RequestException):
-        return PassingFault(f"the publisher could not be reached ({detail})")
-    return PassingFault("the publisher broke off")
+    with suppress(InvalidHeader):
+        return _RETRY.get_retry_after(reply.raw) or 0.0
+    return 0.0

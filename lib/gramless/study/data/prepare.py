@@ -64,7 +64,7 @@ def prepare(name: str, entry: dict[str, Any]) -> None:
 def _discard_doubtful(name: str, files: list[dict[str, Any]]) -> bool:
     """Delete the downloads that neither their server nor a checksum vouched for. Returns whether there were any."""
     paths = (Path(file["path"]) for file in files if not file["verified"])
-    doubtful = [path for path in paths if doubt_mark(path).exists()]
+    doubtful = [path for path in paths if path.is_relative_to(RAW) and doubt_mark(path).exists()]
     for path in doubtful:
         path.unlink(missing_ok=True)
         doubt_mark(path).unlink()

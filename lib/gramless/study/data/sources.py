@@ -18,13 +18,16 @@ def local_copy(file: dict[str, Any], mirror: Path | None) -> Path | None:
 
 
 def files_to_use(files: list[dict[str, Any]], mirror: Path | None) -> list[dict[str, Any]]:
-    """An archive that is not on disk gives way to its `members`, if all of those are."""
-    chosen: list[dict[str, Any]] = []
-    for file in files:
-        members = file.get("members", [])
-        is_unpacked = members and all(local_copy(member, mirror) for member in members)
-        chosen += members if is_unpacked and not local_copy(file, mirror) else [file]
-    return chosen
+    """A file that is not on disk gives way to its `members` or its `alternative`, if those are."""
+    return [chosen for file in files for chosen in _edition_on_disk(file, mirror)]
+
+
+def _edition_on_disk(file: dict[str, Any], mirror: Path | None) -> list[dict[str, Any]]:
+    alternative = [file["alternative"]] if "alternative" in file else []
+    for edition in ([file], file.get("members"), alternative):
+        if edition and all(local_copy(part, mirror) for part in edition):
+            return edition
+    return [file]
 
 
 def doubt_mark(path: Path) -> Path:
@@ -37,7 +40,7 @@ def by_hand(file: dict[str, Any]) -> str:
     place, source = (RAW / file["path"]).as_posix(), file.get("publisher")
     if not source:
         return f"Put it in the mirror, or at {place}."
-    if "tidy" in source:
+    if source.keys() & {"tidy", "labels", "first_lines"}:
         return f"It is made from {source['url']}. Run the workflow where that can be reached, and copy {place}."
     return f"Download {source['url']} by hand, {'unpack it, ' if source.get('unpack') else ''}and save it as {place}."
 
@@ -51,7 +54,7 @@ def why_unobtainable(dataset: dict[str, Any], mirror: Path | None, publishers: b
     return None
 
 
-def passing_failure(attempt: str) -> str:
+def transient_failure(attempt: str) -> str:
     """What is recorded of an attempt whose trouble may pass, such as an outage."""
     return f"{attempt}{_TRY_AGAIN}"
 
@@ -59,7 +62,7 @@ def passing_failure(attempt: str) -> str:
 def attempt_key(name: str, dataset: dict[str, Any], mirror: Path | None, publishers: bool) -> str:
     """A text that changes when another attempt at fetching is worth making.
 
-    After a success it stays as it was, so that to move or drop the mirror refits nothing. After a passing failure
+    After a success it stays as it was, so that to move or drop the mirror refits nothing. After a transient failure
     it is new in every run.
     """
     try:

@@ -11,11 +11,13 @@ from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
-from gramless.study.data.retry import PassingFault, Unreachable, with_retries
+from urllib3 import Retry
+
+from gramless.study.data.retry import TransientError, Unreachable, with_retries
 
 WHEELS = Path("data", "wheels")
 
-_FIRST_PAUSE = 2.0  # seconds. The pauses then outlast an index that is down for a minute.
+_RETRY = Retry(total=5, backoff_factor=2)  # the pauses outlast an index that is down for a minute
 _OUTAGE_SECONDS = 300  # for so long after one wheel has given up, the others try only once
 _OUTAGE = WHEELS / ".outage"
 # Wheels only: to download a source distribution, pip would run its code.
@@ -30,13 +32,10 @@ def fetch_wheel(package: str) -> Path:
     WHEELS.mkdir(parents=True, exist_ok=True)
     attempt = partial(_download, pip_command(), package, wheel)
     if _OUTAGE.exists() and time.time() - _OUTAGE.stat().st_mtime < _OUTAGE_SECONDS:
-        try:
-            attempt()
-        except PassingFault as fault:
-            raise Unreachable(str(fault), passing=True) from fault
+        with_retries(attempt, package, Retry(total=0))
     else:
         try:
-            with_retries(attempt, package, _FIRST_PAUSE)
+            with_retries(attempt, package, _RETRY)
         except Unreachable:
             _OUTAGE.touch()
             raise
@@ -58,7 +57,7 @@ def pip_command() -> list[str]:
         return [uv, "tool", "run", "pip"]
     if pip := shutil.which("pip3") or shutil.which("pip"):
         return [pip]
-    raise Unreachable("neither pip nor uv was found; install one of them", passing=True)
+    raise Unreachable("neither pip nor uv was found; install one of them", transient=True)
 
 
 def _download(pip: list[str], package: str, wheel: Path) -> None:
@@ -70,5 +69,5 @@ def _download(pip: list[str], package: str, wheel: Path) -> None:
         done = subprocess.run(command, capture_output=True, text=True, env=environment, check=False)
         if done.returncode:
             print(done.stderr, file=sys.stderr)
-            raise PassingFault(f"pip could not download {package} from the package index")
+            raise TransientError(f"pip could not download {package} from the package index")
         next(Path(folder).glob("*.whl")).replace(wheel)
