@@ -134,12 +134,16 @@ nfft:
           rows: {rank-50: &susy {data: susy-8}, rank-200: *susy, rank-1000: *susy}
         tolerances:
           sweep: &higgs-sizes {train: [1000, 5000, 10000, 25000]}
-          rows: {loose: &higgs {data: higgs-57k}, tight-gmres: *higgs, tight-ipm: *higgs, tight: *higgs}
+          rows:
+            loose: &higgs {data: higgs-57k, fallback: {data: higgs-first}}
+            tight-gmres: *higgs
+            tight-ipm: *higgs
+            tight: *higgs
         authors:
           # Past 10,000 rows LIBSVM takes minutes for one draw, and as long again to predict.
           settings: {fewer_draws: &one-draw {above_rows: 10000, draws: 1}, timed_predictions: 3, timed_libsvm_fits: 2}
           rows: &subsets
-            higgs: {data: higgs-57k, sweep: *higgs-sizes, seeds: &ours {mehrotra: 3}}  # it is not in the paper
+            higgs: {<<: *higgs, sweep: *higgs-sizes, seeds: &ours {mehrotra: 3}}  # it is not in the paper
             susy: {data: susy-8, seeds: *ours}
             cod-rna: {data: cod-rna-part, train: 100000, seeds: *ours}
         fair:

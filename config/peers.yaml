@@ -88,6 +88,7 @@ peers:
         higgs:
           label: HIGGS
           data: higgs-part
+          fallback: {data: higgs-first, train: 12985, test: 12985}  # the same sizes
           parameters: {gamma: 0.02, lambda: 1.0e-5, C: 3}
           sweep: {rank: [200, 500, 1000, 2000]}
         covtype:

@@ -17,6 +17,7 @@ datasets:
           url: https://archive.ics.uci.edu/static/public/2/adult.zip
           tidy: adult
           verified: false
+          megabytes: 0.63
 
   table-bank-marketing:
     title: Bank marketing
@@ -33,6 +34,7 @@ datasets:
           unpack: ["zip:bank.zip", "zip:bank-full.csv"]
           tidy: bank-marketing
           verified: false
+          megabytes: 1.02
 
   table-credit-default:
     title: Credit default
@@ -64,6 +66,7 @@ datasets:
           url: https://vincentarelbundock.github.io/Rdatasets/csv/modeldata/credit_data.csv
           tidy: credit-scoring
           verified: false
+          megabytes: 0.287
 
   table-letter:
     title: Letter
@@ -144,6 +147,7 @@ datasets:
           url: https://vincentarelbundock.github.io/Rdatasets/csv/openintro/ames.csv
           tidy: ames-housing
           verified: false
+          megabytes: 1.2
 
   table-california-housing:
     title: California housing
@@ -160,6 +164,7 @@ datasets:
           url: https://raw.githubusercontent.com/ageron/data/main/housing/housing.csv
           tidy: california-housing
           verified: false
+          megabytes: 1.42
 
   table-cps-wages:
     title: CPS wages
@@ -176,6 +181,7 @@ datasets:
           url: https://vincentarelbundock.github.io/Rdatasets/csv/AER/CPS1988.csv
           tidy: cps-wages
           verified: false
+          megabytes: 1.05
 
   table-diamonds:
     title: Diamonds
@@ -210,6 +216,7 @@ datasets:
           unpack: [gz]
           tidy: pol
           verified: false
+          megabytes: 0.194
 
   table-power-plant:
     title: Power plant
