@@ -178,7 +178,8 @@ def test_changes_to_some_rows_keep_the_papers_order():
         ["own_data: {own: {joins: {mcm.small: {seeds: 3}}}}"],
         ["own_data: {own: {joins: {mcm.small: {}}}}", "mcm: {experiments: {small: {rows: {own: {seeds: 3}}}}}"],
         [
-            "mcm: {experiments: {small: {rows: {own: {label: O, data: own, parameters: select, seeds: 3, reshuffle: true}}}}}"
+            "mcm: {experiments: {small: {rows: {own: {label: Own, data: own, parameters: select}}}}}",
+            "mcm: {experiments: {small: {rows: {own: {seeds: 3, reshuffle: true}}}}}",
         ],
     ],
     ids=["in its join", "beside its join", "without a join"],
