@@ -15,7 +15,7 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from gramless.report.view import Row
 
 _MARK_WIDTH = 44  # characters. A longer line overruns a panel that stands three in a row.
-_RC: Any = {
+RC: Any = {
     "font.size": 9,
     "axes.titlesize": 9.5,
     "axes.spines.top": False,
@@ -86,7 +86,7 @@ def study_style(methods: Iterable[str]) -> Iterator[None]:
     """Draw in the report's style. Methods without a look of their own take the spare ones in turn."""
     token = _ADDED.set(tuple(method for method in methods if method not in _LOOKS))
     try:
-        with matplotlib.rc_context(_RC):
+        with matplotlib.rc_context(RC):
             yield
     finally:
         _ADDED.reset(token)
@@ -166,8 +166,12 @@ def seconds_axis(axes: Axes) -> None:
 
 
 def shared_legend(figure: Figure, columns: int = 7) -> None:
+    """Put one legend under the panels, in as many of `columns` as the figure has room for."""
     entries = {
         label: line for axes in figure.axes for line, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    if entries:
-        figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+    for count in range(columns, 0, -1) if entries else ():
+        legend = figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=count)
+        if count == 1 or legend.get_window_extent().width <= figure.bbox.width:
+            return
+        legend.remove()

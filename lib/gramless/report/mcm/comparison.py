@@ -89,7 +89,7 @@ def _second_lines(row: Row) -> list[_Line]:
 def _main_note(view: View, experiment: str) -> str:
     who = "MCM is the paper's own method, and the others are its baselines."
     if added := view.added_methods(experiment):
-        who = f"MCM is the paper's own method. {added_sentence(added.values())} The others are its baselines."
+        who = f"{added_sentence(added.values())} Of the rest, {who}"
     main = view.main_methods(experiment)
     predictors = {line.predictor for row in view.rows(experiment) for line in _lines(row, main)}
     exception = ", unless marked “own features”" if "features" in predictors else ""
