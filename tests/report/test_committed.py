@@ -1,14 +1,16 @@
 """The report in the repository is whole, and is what its results and today's code give."""
 
+import filecmp
 import re
 import shutil
 
 import pytest
 
 from browsing import assert_links_lead_somewhere, assert_opens_in_a_browser
+from exhibiting import assert_compiles
 from gramless.report.scorecard import findings
 from gramless.study.findings.verdicts import INCONCLUSIVE, NOT_REPRODUCED
-from gramless.study.planning.config import load_config
+from gramless.study.planning.config import REFERENCE, load_config
 from gramless.study.tables import read_table
 from reference import ROOT, SCHEMAS, raw_config, run_snakemake
 
@@ -46,6 +48,29 @@ def test_redrawing_changes_no_table_caption_or_verdict(redrawn):
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs TeX")
 def test_the_document_compiles(redrawn):
     assert (redrawn / "report.pdf").is_file()
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_the_reference_is_a_copy_of_the_reports_results(study):
+    names = [*SOURCES, "claims.csv"]
+    same, _, _ = filecmp.cmpfiles(ROOT / REFERENCE / study, COMMITTED / study, names, shallow=False)
+    assert same == names, "Run: make reference"
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs TeX")
+def test_every_bare_tabular_compiles_in_a_minimal_article(redrawn, tmp_path):
+    tabulars = sorted(redrawn.glob("*/*.tabular.tex"))
+    assert {"table3.tabular.tex", "table3a.tabular.tex"} <= {path.name for path in tabulars}
+    assert_compiles(tabulars, tmp_path)
+
+
+def test_a_bare_tabular_is_that_of_the_float_and_names_no_machine():
+    floats = (COMMITTED / "mcm/table4.tex").read_text()
+    for letter in ("", "a", "b"):
+        comment, _, tabular = (COMMITTED / f"mcm/table4{letter}.tabular.tex").read_text().strip().partition("\n")
+        assert comment.startswith("%")
+        assert tabular in re.findall(r"\\begin{tabular}.*?\\end{tabular}", floats, re.DOTALL)
+        assert "AMD" not in tabular
 
 
 def test_the_links_lead_somewhere():

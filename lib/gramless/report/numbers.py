@@ -6,15 +6,15 @@ from collections.abc import Iterable
 import pandas as pd
 
 BLANK = "–"
-_PERCENTAGES = {"accuracy", "auc", "macro_f1", "mcc", "ties", "r2"}
-_PERCENTAGES |= {f"{when}{part}_error" for when in ("", "paced_") for part in ("train", "test")}
+PERCENTAGES = {"accuracy", "auc", "macro_f1", "mcc", "ties", "r2", "coverage"}
+PERCENTAGES |= {f"{when}{part}_error" for when in ("", "paced_") for part in ("train", "test")}
 
 
 def number(value: float, metric: str = "") -> str:
     """Percentages get two decimals, and everything else three significant digits."""
     if pd.isna(value):
         return BLANK
-    if math.isinf(value) or (metric not in _PERCENTAGES and value and not 1e-4 <= abs(value) < 1e7):
+    if math.isinf(value) or (metric not in PERCENTAGES and value and not 1e-4 <= abs(value) < 1e7):
         return f"{value:.1e}".replace("-", "−")
     return _fixed(value, _decimals(value, metric))
 
@@ -52,7 +52,7 @@ def listed(items: Iterable[str]) -> str:
 
 
 def _decimals(value: float, metric: str) -> int:
-    if metric in _PERCENTAGES:
+    if metric in PERCENTAGES:
         return 2
     if value == 0 or (metric == "iterations" and value == int(value)):
         return 0

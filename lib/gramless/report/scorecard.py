@@ -64,7 +64,7 @@ def findings(study: Section, cases: pd.DataFrame) -> dict[Kind, list[Finding]]:
     """The kinds that the study has, each with its claims."""
     card: dict[Kind, list[Finding]] = {kind: [] for kind in KINDS.values()}
     for key, claim in study["claims"].items():
-        card[_kind(claim)].append(_finding(study, key, claim, cases[cases["claim"] == key]))
+        card[kind_of(claim)].append(_finding(study, key, claim, cases[cases["claim"] == key]))
     return {kind: found for kind, found in card.items() if found}
 
 
@@ -78,7 +78,7 @@ def totals(cards: dict[str, dict[Kind, list[Finding]]]) -> dict[Kind, dict[str, 
     return counts
 
 
-def _kind(claim: Section) -> Kind:
+def kind_of(claim: Section) -> Kind:
     return KINDS[claim.get("kind", "paper")]
 
 
@@ -92,7 +92,7 @@ def _finding(study: Section, key: str, claim: Section, cases: pd.DataFrame) -> F
         source=claim["source"],
         test=_test(claim),
         reason=claim["reason"],
-        verdict=_kind(claim).word(outcome),
+        verdict=kind_of(claim).word(outcome),
         tally=_tally(claim, cases),
         expected=expected,
         ours=ours,
@@ -109,7 +109,7 @@ def _tally(claim: Section, cases: pd.DataFrame) -> str:
         kinds = Counter(mark.partition(":")[0] for mark in counted["mark"] if mark)
         marks = [kind if amount == len(counted) else plural(amount, kind) for kind, amount in sorted(kinds.items())]
         parts.append(plural(len(counted), "case") + (f" ({', '.join(marks)})" if marks else ""))
-        if _kind(claim).words:
+        if kind_of(claim).words:
             names = {REPRODUCED: "passed", NOT_REPRODUCED: "failed", INCONCLUSIVE: "open"}
             numbers = {name: (counted["verdict"] == outcome).sum() for outcome, name in names.items()}
             parts[0] += ": " + ", ".join(f"{amount} {name}" for name, amount in numbers.items() if amount)
@@ -178,7 +178,7 @@ def _case(study: Section, claim: Section, case: Section) -> dict[str, str]:
         "value": number(case["value"], tested),
         "interval": _range(case["low"], case["high"], tested),
         "accepted": _range(case["least"], case["most"], tested),
-        "verdict": _kind(claim).word(case["verdict"]),
+        "verdict": kind_of(claim).word(case["verdict"]),
         "note": "; ".join(filter(None, [case["mark"], "set aside" if is_exempt else case["reason"]])),
     }
 
