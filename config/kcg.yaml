@@ -147,7 +147,7 @@ kcg:
     condition-numbers:
       statement: The condition number of PCG is that of KCG times that of K.
       source: Section 7
-      where: {experiment: conditioning}
+      where: {experiment: conditioning, method: kcg}
       metric: theorem_error
       statistic: max
       accept: {max: 1.0e-4}
@@ -158,7 +158,7 @@ kcg:
     convergence-rate:
       statement: KCG's error obeys the classical bound for the condition number of K + λ I.
       source: Section 7
-      where: {experiment: conditioning}
+      where: {experiment: conditioning, method: kcg}
       metric: bound_ratio
       statistic: max
       accept: {max: 1}

@@ -297,7 +297,7 @@ mcm:
     boundary-accuracy:
       statement: The three Newton equations reach the published accuracy on the two-dimensional set.
       source: Figure 1
-      where: {experiment: boundary}
+      where: {experiment: boundary, method: [exact, mcm-cg, mcm]}
       metric: accuracy
       <<: *as-published
     comparable-to-exact:

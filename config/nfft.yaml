@@ -238,7 +238,7 @@ nfft:
     tighter-is-better:
       statement: A tighter interior point tolerance gives better accuracy at the largest size.
       source: Figure 4
-      where: {experiment: tolerances, row: tight-ipm, sweep: largest}
+      where: {experiment: tolerances, method: ipm, row: tight-ipm, sweep: largest}
       metric: accuracy
       against: {row: loose}
       accept: {min: 0.1}
@@ -246,7 +246,7 @@ nfft:
     tighter-is-affordable:
       statement: The tighter tolerance costs more time, but not dramatically more.
       source: Figure 4
-      where: {experiment: tolerances, row: tight-ipm, sweep: largest}
+      where: {experiment: tolerances, method: ipm, row: tight-ipm, sweep: largest}
       metric: fit_seconds
       against: {row: loose}
       relation: ratio

@@ -142,12 +142,7 @@ def test_a_legend_with_long_labels_stays_inside_its_figure():
     assert legend.get_window_extent().width <= figure.bbox.width
 
 
-_NAMES_NO_METHOD = pytest.mark.xfail(strict=True, reason="some claims of this study name no method")
-
-
-@pytest.mark.parametrize(
-    "name", ["mcm", pytest.param("kcg", marks=_NAMES_NO_METHOD), pytest.param("nfft", marks=_NAMES_NO_METHOD), "dsg"]
-)
+@pytest.mark.parametrize("name", ["mcm", "kcg", "nfft", "dsg"])
 def test_an_added_method_changes_no_verdict(name):
     def verdicts(view):
         cases = judge(view.study["claims"], view.results, view.figures)
