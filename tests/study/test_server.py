@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 from gramless.study.results import read_result
-from gramless.study.running.handover import ADDRESS
+from gramless.study.running import handover
 
 OWNER = """
 import os, sys
@@ -50,8 +50,8 @@ def owner(workdir):
 
 def job(owner, code="", threads=1):
     spec = json.dumps({"task": "toy", "data": {"name": "toy"}, "code": code})
-    environment = os.environ | {ADDRESS: owner.address, "OMP_NUM_THREADS": str(threads), "WORD": "its own"}
-    command = [sys.executable, "-m", "gramless.study.running.handover", spec, "result.json"]
+    environment = os.environ | {handover.ADDRESS: owner.address, "OMP_NUM_THREADS": str(threads), "WORD": "its own"}
+    command = [sys.executable, "-IS", handover.__file__, "gramless.study.running.job", spec, "result.json"]
     return subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True)
 
 

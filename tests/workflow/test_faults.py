@@ -57,7 +57,7 @@ HUNGRY_JOB = """
 import sys
 from pathlib import Path
 
-if "gramless.study.running.handover" in sys.orig_argv:
+if "gramless.study.running.job" in sys.orig_argv:
     from gramless.study.running import supervise
 
     output, supervised = sys.orig_argv[4], supervise.supervised
@@ -101,7 +101,7 @@ NOTED_JOB = """
 import sys, time
 from pathlib import Path
 
-if "gramless.study.running.handover" in sys.orig_argv:
+if "gramless.study.running.job" in sys.orig_argv:
     from gramless.study.running import supervise
 
     supervised, log = supervise.supervised, Path("fits.log")

@@ -7,6 +7,7 @@ from gramless.study.planning.costs import preparation_cost
 from gramless.study.planning.digest import code_digest, folder_digest
 from gramless.study.planning.project import plain_interpreter
 from gramless.study.planning.workflow import as_json, job_index, presentation
+from gramless.study.running import handover
 from gramless.study.scheduling.hooks import uses_conda
 
 STUDIES = PLAN.config.default_studies
@@ -28,6 +29,12 @@ def untracked(function):
 @untracked
 def python(wildcards):
     return "python" if uses_conda(workflow) else PYTHON
+
+
+@untracked
+def run_module(wildcards):
+    """List the words of a command like `python -m`, which saves the time that the libraries take to load."""
+    return [python(wildcards, None), "-IS", handover.__file__]
 
 
 def shown(*studies):

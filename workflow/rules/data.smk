@@ -37,10 +37,10 @@ rule prepare:
     resources:
         **asking_for(lambda wildcards: preparation_cost(PLAN.dataset(wildcards.name))),
     params:
-        python=python,
+        run_module=run_module,
         entry=lambda wildcards: PLAN.data_entry(wildcards.name),
         digest=code_digest("gramless.study.data.prepare"),
     message:
         "Preparing {wildcards.name}"
     shell:
-        "{params.python:q} -m gramless.study.data.prepare {wildcards.name:q} {params.entry:q} 2> {log:q}"
+        "{params.run_module:q} gramless.study.data.prepare {wildcards.name:q} {params.entry:q} 2> {log:q}"

@@ -26,14 +26,14 @@ rule fit:
         attempt=lambda wildcards, attempt: attempt,
         turn=1,
     params:
-        python=python,
+        run_module=run_module,
         spec=lambda wildcards: as_json(PLAN.fit(wildcards).job.spec),
         limits=fit_limits,
     message:
         "Running {wildcards.study}/{wildcards.experiment}/{wildcards.row}/{wildcards.data}/{wildcards.method}/"
         "{wildcards.sweep}seed{wildcards.seed}.json"
     shell:
-        "{params.python:q} -m gramless.study.running.handover {params.spec:q} {output:q}"
+        "{params.run_module:q} gramless.study.running.job {params.spec:q} {output:q}"
         " --selection {input.selection:q} --log {log:q} {params.limits:q} 2> {log:q}"
 
 

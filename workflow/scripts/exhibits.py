@@ -1,3 +1,4 @@
+import gc
 import json
 import re
 from pathlib import Path
@@ -5,6 +6,8 @@ from pathlib import Path
 from gramless.io.atomic import write_text
 from gramless.report.pages import write_study
 from gramless.study.errors import logged_errors
+
+gc.disable()  # The figures live until the end, and to search them for garbage would take a fifth of the time.
 
 with logged_errors(snakemake.log[0]):
     shown, folder = json.loads(snakemake.params.presentation), Path(snakemake.output.page).parent

@@ -71,6 +71,7 @@ def _write_exhibit(exhibit: Table | Plot, stem: Path, context: dict[str, Any]) -
     for suffix, metadata in ((".pdf", {"CreationDate": None}), (".png", {})):
         with atomic_path(stem.with_suffix(suffix)) as partial:
             exhibit.figure.savefig(partial, metadata=metadata)
+        exhibit.figure.set_layout_engine(None)  # the second file keeps the first one's layout, which is slow to find
 
 
 def _write_tabulars(table: Table, stem: Path) -> None:

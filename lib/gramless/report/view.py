@@ -1,7 +1,7 @@
 """A study's results, as the exhibits look at them."""
 
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import pandas as pd
@@ -74,8 +74,14 @@ class View:
     figures: Section  # the published ones
     results: pd.DataFrame
     traces: pd.DataFrame
+    _rows: dict[str, list[Row]] = field(default_factory=dict, init=False)  # by experiment
 
     def rows(self, experiment: str) -> Iterator[Row]:
+        if experiment not in self._rows:
+            self._rows[experiment] = list(self._find_rows(experiment))
+        return iter(self._rows[experiment])
+
+    def _find_rows(self, experiment: str) -> Iterator[Row]:
         """A cell in which any seed failed has no results and no traces, only its reason."""
         labels = self.methods(experiment)
         for key, entry in self._row_entries(experiment).items():

@@ -1,4 +1,7 @@
-"""Run one job, and write its result. Nothing heavy is imported until the job needs it."""
+"""Run one job: `python -m gramless.study.running.job SPEC OUTPUT [options]`.
+
+Nothing heavy is imported until the job needs it.
+"""
 
 import argparse
 import gc
@@ -41,7 +44,7 @@ def run_job(spec: dict[str, Any], output: Path, selection: Path | None = None) -
         write_result(output, spec, Outcome([]), NOT_RUN, str(why))
 
 
-def main(arguments: list[str]) -> None:
+def main() -> None:
     parser = argparse.ArgumentParser(description="Run one job of a study.")
     parser.add_argument("spec", type=json.loads, help="the job's slice of the config, as JSON")
     parser.add_argument("output", type=Path, help="the result file to write")
@@ -51,7 +54,7 @@ def main(arguments: list[str]) -> None:
     parser.add_argument("--megabytes", type=float, default=0, help="a limit, or 0 for none")
     parser.add_argument("--tries-left", type=int, default=0, help="further tries for a job that passes a limit")
     parser.add_argument("--keep", action="store_true", help="keep a copy of the result, as on a cluster")
-    options = parser.parse_args(arguments)
+    options = parser.parse_args()
     kept = Kept.of(options.output, options.spec, options.selection)
     with plain_errors():
         if kept.finished:
@@ -76,3 +79,7 @@ def _run_within_limits(options: argparse.Namespace) -> None:
     print(f"gramless: {failure.reason}.", file=sys.stderr)
     reason = f"{failure.reason}. See {options.log or 'its log'}."
     write_result(options.output, options.spec, Outcome([]), FAILED, reason)
+
+
+if __name__ == "__main__":
+    main()

@@ -7,7 +7,7 @@ Python takes over a second to load NumPy, SciPy and numba, and most fits of the 
 import atexit
 import fcntl
 import gc
-import json
+import marshal
 import os
 import shutil
 import signal
@@ -21,7 +21,6 @@ from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
-from gramless.study.running import job
 from gramless.study.running.handover import ACCEPTED, ADDRESS, STREAMS
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
@@ -66,18 +65,13 @@ class _Job(socketserver.StreamRequestHandler):
         for descriptor, stream in zip(descriptors, STREAMS, strict=True):
             os.dup2(descriptor, stream)
             os.close(descriptor)
-        order = json.loads(self.rfile.readline())
+        order = marshal.load(self.rfile)
         os.chdir(order["folder"])
         os.environ.clear()
         os.environ.update(order["environment"])
         self._end_with_the_client()
         self.wfile.write(ACCEPTED)
-        status = 0
-        try:
-            job.main(order["arguments"])
-        except SystemExit as stop:
-            status = _report(stop)
-        self.wfile.write(bytes([status]))
+        self.wfile.write(bytes([_run_main(order["command"])]))
 
     def _end_with_the_client(self) -> None:
         """The client sends nothing more, so the next event on its socket is that Snakemake has killed it."""
@@ -86,12 +80,17 @@ class _Job(socketserver.StreamRequestHandler):
         fcntl.fcntl(self.request, fcntl.F_SETFL, os.O_ASYNC)
 
 
-def _report(stop: SystemExit) -> int:
-    """Print an exit's message as Python would, and return its status."""
-    if isinstance(stop.code, str):
-        print(stop.code, file=sys.stderr, flush=True)
+def _run_main(command: list[str]) -> int:
+    """Call the `main` of a module, and return the status with which Python would have ended."""
+    sys.argv = command
+    try:
+        import_module(command[0]).main()
+    except SystemExit as stop:
+        if not isinstance(stop.code, str):
+            return stop.code or 0
+        print(stop.code, file=sys.stderr)
         return 1
-    return stop.code or 0
+    return 0
 
 
 def _preload(modules: list[str]) -> None:

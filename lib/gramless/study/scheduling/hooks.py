@@ -17,6 +17,7 @@ from gramless.study.scheduling.slurm import follow_with_squeue
 from gramless.study.scheduling.timers import keep_one_timer
 
 LIBRARY_PATH = "GRAMLESS_LIBRARY"  # the environment variable by which a conda environment finds this package
+_STEPS = ("gramless.study.running.job", "gramless.study.data.prepare")  # the modules that rules hand over
 _FETCH_SECONDS = 3  # rough, for the time left in a progress display
 _REPORT_SECONDS = 5
 
@@ -72,4 +73,4 @@ def _step(job: Any, fit: PlannedFit | None) -> tuple[str, float]:
 def _serve(specs: list[dict[str, Any]]) -> None:
     if len(specs) > 1:
         solvers = library_modules(spec["solver"] for spec in specs)
-        start_server(sorted({spec["task"] for spec in specs} | solvers))
+        start_server([*_STEPS, *sorted({spec["task"] for spec in specs} | solvers)])
