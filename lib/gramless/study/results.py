@@ -5,6 +5,7 @@ import os
 import platform
 import sys
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -62,16 +63,22 @@ def read_result(path: Path) -> dict[str, Any]:
 
 def provenance() -> dict[str, Any]:
     """The code, the machine, and the versions of the numerical libraries that this process has loaded."""
-    loaded = [name for name in _LIBRARIES if name in sys.modules]
+    loaded = tuple(name for name in _LIBRARIES if name in sys.modules)
     versions = [f"python {platform.python_version()}", *(f"{n} {sys.modules[n].__version__}" for n in loaded)]
-    blas = {f"{lib['internal_api']} {lib['version']}" for lib in threadpool_info() if lib["user_api"] == "blas"}
     return {
         "commit": os.environ.get(COMMIT, ""),
         "cpu": cpu_name(),
         "threads": thread_count(),
-        "blas": ", ".join(sorted(blas)),
+        "blas": _blas_versions(loaded),
         "versions": ", ".join(versions),
     }
+
+
+@cache
+def _blas_versions(loaded: tuple[str, ...]) -> str:
+    """The search takes longer than a small fit, so it is repeated only when another library has been loaded."""
+    found = {f"{lib['internal_api']} {lib['version']}" for lib in threadpool_info() if lib["user_api"] == "blas"}
+    return ", ".join(sorted(found))
 
 
 def cpu_name(listing: Path = Path("/proc/cpuinfo")) -> str:

@@ -34,7 +34,8 @@ VECTOR_BYTES = 256 if _has_avx512() else 64
 
 # Compiled code here allocates nothing, so it can do without numba's reference counts. Each of those is a
 # call, and a call spills every vector register.
-_OPTIONS = {"error_model": "numpy", "_nrt": False}
+# Nor is it ever called from C, and a wrapper for that would add a tenth to the time of compiling.
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def lane_count(dtype: Any) -> int:

@@ -97,12 +97,25 @@ def _preload(modules: list[str]) -> None:
     gc.disable()
     for module in modules:
         import_module(module)
-    with suppress(ImportError, AttributeError):  # numba's tables of implementations, which it fills at the first call
-        from numba.core.registry import cpu_target
-
-        cpu_target.target_context.refresh()
+    _warm_up()
     gc.freeze()  # or each job's collector would touch, and so copy, every page
     gc.enable()
+
+
+def _warm_up() -> None:
+    """Do once what nearly every job would do first: load the compiled kernel product, and look for the BLAS."""
+    import numpy as np  # here, since Snakemake's own process imports this module too
+
+    from gramless.kernels.gaussian import Gaussian
+    from gramless.machine import serial_blas
+    from gramless.operators.dense import kernel_matrix
+    from gramless.solvers.models import KernelExpansion
+    from gramless.study.results import provenance
+
+    X, kernel = np.eye(3), Gaussian(1.0)
+    with serial_blas():
+        KernelExpansion(kernel, X, kernel_matrix(X, X, kernel)[:, :1].copy(), np.zeros(1)).decision(X[:1])
+    provenance()
 
 
 def main() -> None:
