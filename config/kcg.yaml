@@ -89,8 +89,6 @@ kcg:
 
   presets:
     quick:
-      # Figure 1 counts iterations. On so few rows, a stored matrix makes them several times as fast.
-      methods: {kcg: &stored {settings: {method: dense}}, pcg: *stored}
       experiments:
         logistic:
           seeds: 2

@@ -38,7 +38,9 @@ def test_the_true_optimum_matches_scikit_learn(solver, intercept):
 
 
 @pytest.mark.parametrize(
-    "solver", [Nystrom(12, as_printed=True), RRLS(rank=12), SCRF(rank=12), LSRFF(rank=12)], ids=repr
+    "solver",
+    [Nystrom(12, as_printed=True), RRLS(rank=12), SCRF(rank=12), LSRFF(rank=12), SCRF(rank=160), LSRFF(rank=160)],
+    ids=repr,
 )
 def test_a_factor_gives_the_alpha_of_equation_9_and_the_optimum_of_its_features(solver):
     X, y = blobs(100)

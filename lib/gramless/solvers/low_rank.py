@@ -32,8 +32,12 @@ class LowRankSolver(Solver):
         n, rank = len(problem.X), self.most_features(problem)
         require_memory(8 * rank * (n + 4 * rank), f"A factor of {n:,} rows and rank {rank:,}", "Lower the rank.")
         features = self.features(problem, run.rng)
-        solution = minimise(FactorSystem(features.transform(problem.X), problem), problem, run)
-        model = FeatureModel(features, solution.coef, solution.intercept)
+        Z, basis = features.transform(problem.X), None
+        if Z.shape[1] > n:  # The coefficients lie in the span of Z's rows, so Newton's method can work in that.
+            basis, triangle = np.linalg.qr(Z.T)
+            Z = triangle.T
+        solution = minimise(FactorSystem(Z, problem), problem, run)
+        model = FeatureModel(features, solution.coef if basis is None else basis @ solution.coef, solution.intercept)
         # The fixed point of equation (9), which has none without a penalty.
         alpha = -solution.slope / (problem.ridge or np.nan)
         return Fit(model, alpha, solution.iterations, solution.stops, {"rank": features.rank})
