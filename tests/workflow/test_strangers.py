@@ -34,7 +34,8 @@ def test_versus_counts_only_the_job_that_ran_here(workdir):
     (workdir / result).write_text(re.sub(r'"iterations": \d+', '"iterations": 999', text))
     code, output = gramless(*options, "--start-from", "committed", "versus")
     assert code == 0, output
-    assert "VERSUS" in output, output
+    assert "1 result ran here, 1 with a counterpart: 0 identical, 0 close, 1 different." in output
+    assert "left out: 209." in output
     assert "999" in (workdir / "reports/workstation/versus.html").read_text()
 
 
@@ -58,7 +59,8 @@ def test_verify_confirms_the_jobs_that_need_no_publisher_and_fails_on_another_re
     options = ["reproduce", "verify", "--config", "publishers=false"]
     code, output = gramless(*options)
     assert code == 0, output
-    assert "VERIFY" in output, output
+    assert int(re.search(r"(\d+) with a counterpart: .* 0 different", output)[1]) > 30
+    assert "dsg: 30 not run" in output
     assert not (workdir / "reports/quick").exists()
 
     result = workdir / "results/workstation.verify/mcm/small/banana/banana/mcm/seed0.json"
@@ -66,7 +68,7 @@ def test_verify_confirms_the_jobs_that_need_no_publisher_and_fails_on_another_re
     code, output = gramless(*options)
     assert code != 0
     assert "does not confirm the committed results" in output
-    assert "50.00" in (workdir / "reports/verify.html").read_text()
+    assert ",different,accuracy,50," in (workdir / "reports/verify.csv").read_text()
 
 
 def as_a_module(workdir, more=""):

@@ -10,6 +10,7 @@ rule aggregate:
         f"{LOGS}/{{study}}/aggregate.log",
     wildcard_constraints:
         study="|".join(PLAN.config.studies),
+    priority: BEFORE_FITS
     retries: RETRIES
     conda:
         "../envs/gramless.yaml"

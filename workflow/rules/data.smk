@@ -4,6 +4,7 @@ rule fetch:
         "data/sources/{name}.json",
     log:
         "logs/fetch/{name}.log",
+    priority: BEFORE_FITS
     retries: 0
     localrule: True
     conda:
@@ -31,6 +32,7 @@ rule prepare:
         directory("data/prepared/{name}"),
     log:
         "logs/prepare/{name}.log",
+    priority: BEFORE_FITS
     retries: RETRIES
     conda:
         "../envs/gramless.yaml"

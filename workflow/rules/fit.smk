@@ -15,6 +15,7 @@ rule fit:
         **PARTS,
         sweep="([^/]+/)?",
         seed="[^/]*",
+    priority: fit_priority
     retries: RETRIES
     group:
         fit_batch

@@ -23,6 +23,7 @@ for study, entry in PLAN.config.studies.items():
             claims=f"{REPORTS}/{study}/claims.csv",
         log:
             f"{LOGS}/{study}/report.log",
+        priority: BEFORE_FITS
         retries: RETRIES
         conda:
             "../envs/gramless.yaml"

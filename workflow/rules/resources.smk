@@ -19,6 +19,8 @@ if not ON_CLUSTER and "mem_mb" not in workflow.global_resources:
     workflow.register_resource("mem_mb", ASK.machine_mb())
 MAX_MB = ASK.machine_mb() if ON_CLUSTER else workflow.global_resources["mem_mb"].value
 
+BEFORE_FITS = 100  # a priority above that of any fit, for the steps before and after them
+
 
 def asking(request):
     """Make the resources of a rule, where `request` is a function of its wildcards and the number of the try."""
@@ -51,6 +53,11 @@ def fit_batch(wildcards):
     """Name a short fit's group. One that others wait for goes alone, or it would hold them all in its batch."""
     fit = PLAN.fit(wildcards)
     return None if fit.is_awaited else ASK.batch(fit.job.cost, fit.job.threads)
+
+
+def fit_priority(wildcards):
+    """Begin with the study that has the most exhibits, so that it is drawn while others are still fitting."""
+    return len(PLAN.config.studies.get(wildcards.study, {}).get("exhibits", []))
 
 
 def fit_data(wildcards):
