@@ -1,3 +1,4 @@
+import os
 import threading
 import zlib
 from contextlib import suppress
@@ -10,17 +11,13 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+os.environ.pop("GRAMLESS_MIRROR", None)  # with a mirror, the small runs of the workflow would fit real data
 
 
 def pytest_collection_modifyitems(items):
     """The long files come before the many short ones, so that both test processes end at about the same time."""
     early = ("tests/estimators", "tests/workflow", "tests/test_docs", "tests/report")
     items.sort(key=lambda item: next((i for i, start in enumerate(early) if item.nodeid.startswith(start)), len(early)))
-
-
-@pytest.fixture(autouse=True)
-def _no_mirror(monkeypatch):
-    monkeypatch.delenv("GRAMLESS_MIRROR", raising=False)
 
 
 @pytest.fixture
