@@ -2,7 +2,6 @@ import json
 from pathlib import Path
 
 from gramless.report.agreement import write_verify
-
 from gramless.study.errors import StudyError, logged_errors
 from gramless.study.findings.aggregate import collect_by_study
 from gramless.study.running.kept import forget_kept

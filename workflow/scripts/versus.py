@@ -3,7 +3,6 @@ from collections import Counter
 from pathlib import Path
 
 from gramless.report.agreement import write_versus
-
 from gramless.study.errors import logged_errors
 from gramless.study.findings.aggregate import collect_by_study
 
