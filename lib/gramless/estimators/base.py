@@ -25,7 +25,7 @@ from gramless.losses import Loss
 from gramless.solvers.base import CONVERGED, Fit, Model, Problem, Run, Solver, Support, solve_in_turn
 from gramless.solvers.catalogue import resolve_solver
 from gramless.solvers.models import KernelExpansion
-from gramless.solvers.stochastic.descent import Descent, DoublyStochastic
+from gramless.solvers.stochastic.descent import Batch, Descent, DoublyStochastic
 from gramless.sparse import as_rows, dense, unless_thin
 
 _DENSE_ENTRIES = 1 << 24  # in one block of rows to predict for
@@ -171,7 +171,7 @@ class KernelMachine(BaseEstimator):
         self._mass += weights.sum()
         mass = self._mass if solver.rows is None else positive_integer(solver.rows, "rows")
         steps = -(-len(X) // solver.batch_rows(max(solver.rows or 0, 100 * len(X))))
-        batches = ((X[b], targets[b], weights[b]) for b in row_blocks(len(X), 1, -(-len(X) // steps)))
+        batches = (Batch(X[b], targets[b], weights[b]) for b in row_blocks(len(X), 1, -(-len(X) // steps)))
         self._stream.take(batches, mass, Run(np.random.default_rng(0), history=self.history_))
         self._keep(self._stream.fit())
 

@@ -77,15 +77,16 @@ class SeededBlocks:
         Z *= self.amplitude
         return Z
 
-    def combine(self, centred: Array, coef: Array, first: int = 0) -> Array:
+    def combine(self, centred: WaveSum, coef: Array, first: int = 0) -> Array:
         """The sum of the blocks' features times `coef`, of shape (blocks, 2 size, columns), from block `first` on."""
         blocks, _, columns = coef.shape
-        wave_sum, values = WaveSum(centred), np.zeros((len(centred), columns))
+        values = np.zeros((centred.rows, columns))
         for group in row_blocks(blocks, self.size * max(len(self.centre), 2 * columns), entries=_GROUP_NUMBERS):
             frequencies = np.vstack([self.frequencies(first + block) for block in range(group.start, group.stop)])
             cosines_first = coef[group].reshape(-1, 2, self.size, columns).swapaxes(0, 1).reshape(-1, columns)
-            values += wave_sum(frequencies, cosines_first)
+            values += centred(frequencies, cosines_first)
         return self.amplitude * values
 
     def apply(self, X: Array, coef: Array, first: int = 0) -> Array:
-        return np.vstack([self.combine(self.centred(X[rows]), coef, first) for rows in row_blocks(*X.shape)])
+        parts = (WaveSum(self.centred(X[rows])) for rows in row_blocks(*X.shape))
+        return np.vstack([self.combine(part, coef, first) for part in parts])

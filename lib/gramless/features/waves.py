@@ -14,6 +14,12 @@ from gramless.operators.compiled.simd import broadcast, compiled, cos_turns, fma
 
 _STRIP_ROWS = 128
 _TILE_WAVES = 256  # summed in working precision, before the sum moves to float64
+_WAVE_WORK = 30  # a cosine and a sine take about as long as this many multiply-adds
+
+
+def wave_work(features: int, columns: int = 0) -> int:
+    """Count the multiply-adds for one frequency on one row: its angle, both waves, and their part in each column."""
+    return features + _WAVE_WORK + 2 * columns
 
 
 def waves(X: Array, frequencies: Array, *, sines: bool) -> Array:
@@ -21,7 +27,7 @@ def waves(X: Array, frequencies: Array, *, sines: bool) -> Array:
     (n, d), count = X.shape, len(frequencies)
     X, lanes = np.require(X, requirements=["C", "W", "E"]), lane_count(X.dtype)
     panels, out = as_panels(frequencies.astype(X.dtype), lanes), np.empty((n, count * (1 + sines)), X.dtype)
-    threads = threads_for(n * count * (d + 30))
+    threads = threads_for(n * count * wave_work(d))
     edges = [aligned_zeros((4, lanes), X.dtype) for _ in range(threads)]
     step = max(_STRIP_ROWS, n // 64 // 4 * 4)
 
@@ -43,7 +49,7 @@ class WaveSum:
         (count, d, lanes), dtype, columns = self._panels.shape, self._panels.dtype, coef.shape[1]
         frequencies, (coef, exponents) = np.require(frequencies, dtype, ["C", "W"]), rescale(coef, dtype)
         out = np.zeros((self.rows, columns))
-        threads = threads_for(self.rows * len(frequencies) * (d + 2 * columns + 30))
+        threads = threads_for(self.rows * len(frequencies) * wave_work(d, columns))
         sums = [aligned_zeros((columns, lanes), dtype) for _ in range(threads)]
         step = max(1, min(count // (4 * threads), 1024 // lanes))
 

@@ -108,6 +108,9 @@ class Run:
     cache_bytes: float | None = None  # for the kernel values that "smo" keeps
     start: "Model | None" = None  # what another solver has found so far
     clock: Callable[[], float] = time.perf_counter
+    max_work: float = math.inf  # a limit like `max_seconds`, for the solvers that count their work
+    keep_values: bool | None = None  # whether "dsg" and its kin keep f on all rows. None takes the cheaper way.
+    work: int = field(default=0, init=False)  # the multiply-adds so far, of the method as it is printed
     _start: float = field(init=False)
 
     def __post_init__(self) -> None:
@@ -122,7 +125,7 @@ class Run:
         return self.clock() - self._start
 
     def out_of_time(self) -> bool:
-        return self.seconds() >= self.max_seconds
+        return self.work >= self.max_work or self.seconds() >= self.max_seconds
 
     def untimed(self, items: Iterable[T]) -> Iterator[T]:
         """The items, with the clock stopped while each is loaded."""
@@ -180,6 +183,7 @@ class Solver:
     needs_penalty: ClassVar[bool] = False
     remedy: ClassVar[str] = ""  # what a user can do if its approximation fails its check
     keeps_rows: ClassVar[bool] = True  # if not, X may have any real type and layout, and is read in batches
+    counts_work: ClassVar[bool] = False  # whether it adds to its run's `work`
     takes_sparse_rows: ClassVar[bool] = False  # whether X may be `SparseRows`: it only picks rows, for the kernel
 
     def solve(self, problem: Problem, run: Run) -> Fit:

@@ -9,6 +9,7 @@ from gramless.solvers.stochastic.descent import DoublyStochastic, Rule
 
 READINGS = ("mean", "sample")
 _PLACES = 256  # they estimate the mean length well, at a small share of a step's cost
+_PRODUCTS = 3  # for each entry of beta in a step: with itself, with the slope, and with the shrinkage
 
 
 @dataclass
@@ -68,6 +69,10 @@ class CheckedReuse:
             self.beta = np.concatenate([self.beta.reshape(-1, *g.shape), np.zeros((1, *g.shape))])
         self.beta *= shrink
         self.beta[block] -= length * g
+
+    @property
+    def work(self) -> int:
+        return _PRODUCTS * self.beta.size
 
     def _read(self, slope: Array) -> Array:
         if self.reading == "mean":

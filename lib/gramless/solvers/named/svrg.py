@@ -7,6 +7,7 @@ import numpy as np
 
 from gramless.arrays import Array, positive_integer, positive_number, row_blocks
 from gramless.features.blocks import SeededBlocks
+from gramless.features.waves import wave_work
 from gramless.machine import require_memory, serial_blas
 from gramless.solvers.base import CONVERGED, FINISHED, Fit, Problem, Run, Solver
 from gramless.solvers.models import FeatureModel
@@ -32,6 +33,7 @@ class SVRG(Solver):
     name = "svrg"
     losses = ("logistic", "softmax", "squared", "hinge")
     keeps_rows = False
+    counts_work = True
 
     block: int = 1024
     batch: int | None = None
@@ -47,6 +49,7 @@ class SVRG(Solver):
         batch = min(max(n // 1000, 1), 256) if self.batch is None else positive_integer(self.batch, "batch")
         step = self.default_step(problem) if self.step is None else positive_number(self.step, "step")
         features, Z = self._features(problem, run.rng)
+        run.work += n * features.size * wave_work(problem.X.shape[1])
         # The intercept is the last coefficient. Targets are scaled so that any size of them fits in float32.
         scale = float(np.abs(problem.targets).max() or 1) if problem.loss.name == "squared" else 1.0
         targets = (problem.targets / scale).astype(Z.dtype)
@@ -67,6 +70,7 @@ class SVRG(Solver):
             f = Z @ coef
             anchor = slopes(slice(None), f)
             full = Z.T @ anchor / n
+            run.work += 2 * Z.size * columns
             with np.errstate(over="ignore", invalid="ignore"):
                 risk = np.sum(weights * problem.loss.value(f, targets)) / n
                 objective = float(risk + np.sum(penalties * coef**2) / 2)
@@ -83,6 +87,7 @@ class SVRG(Solver):
                     part = Z[rows]
                     correction = part.T @ (slopes(rows, part @ coef) - anchor[rows]) / len(rows)
                     coef -= step * (correction + full + penalties * coef)
+            run.work += 2 * Z.size * columns
         return Fit(model(), np.empty((0, columns)), [iteration], [stop])
 
     def _features(self, problem: Problem, rng: np.random.Generator) -> tuple[SeededBlocks, Array]:

@@ -1,12 +1,12 @@
 """Doubly stochastic gradients (Dai et al.), with the choice of block left open (Li and Poczos).
 
-Each step draws a batch of rows, evaluates f on it with all blocks so far, and moves one block of random
-features along the batch's gradient. The objective is the mean loss plus penalty |f|^2 / 2.
+Each step draws a batch of rows, evaluates f on it, and moves one block of random features along the batch's
+gradient. The objective is the mean loss plus penalty |f|^2 / 2.
 """
 
 import math
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -14,18 +14,30 @@ import numpy as np
 from gramless.arrays import Array, positive_integer, positive_number
 from gramless.features.blocks import SeededBlocks
 from gramless.features.factor import transposed_times, weighted_gram
+from gramless.features.waves import WaveSum
 from gramless.machine import require_memory, serial_blas
 from gramless.solvers.base import FINISHED, Fit, Problem, Run, Solver
 from gramless.solvers.models import FeatureModel
+from gramless.solvers.stochastic.iterate import Iterate
+from gramless.solvers.stochastic.work import StepWork, keeping_fits, keeping_pays
 
 UPDATES = ("damped", "preconditioned", "plain")
 _DAMPING = 0.1  # of a feature pair's variance: directions weaker than this are mostly the noise of one batch
 _JITTER = 1e-7  # the damping in the code of Dai et al.
-Batch = tuple[Array, Array, Array]  # rows, targets and weights
+
+
+class Batch(NamedTuple):
+    X: Array
+    targets: Array
+    weights: Array
+    rows: Array | None = None  # their numbers in the problem. A stream has none.
 
 
 class Rule(Protocol):
-    """Chooses the block for each step, and may remember what it needs to."""
+    """Chooses the block for each step, and may remember what it needs to.
+
+    If its choices take work that should be counted, its attribute `work` has the multiply-adds of the next one.
+    """
 
     def choose(self, iteration: int, blocks: int, slope: Array, rate: float) -> tuple[int, float]:
         """The block to move (`blocks` for a new one) and the step length, where `rate` is the scheduled length."""
@@ -38,7 +50,9 @@ class Rule(Protocol):
 class DoublyStochastic(Solver):
     """It takes `max_iter` steps, by default 100 or one pass over the rows if that is more, and has no use for `tol`.
 
-    Step t costs O(batch t block d), and the model holds coefficients only. A subclass supplies the rule.
+    Step t evaluates every block on its batch, at O(batch t block d). Where it is cheaper and the memory allows, `fit`
+    keeps f on all n rows instead, at O(n block d) for a step. Both give the same model, which holds coefficients only.
+    A subclass supplies the rule.
 
     Parameters
     ----------
@@ -60,6 +74,7 @@ class DoublyStochastic(Solver):
 
     losses = ("logistic", "softmax", "squared", "hinge")
     keeps_rows = False
+    counts_work = True
 
     batch: int | None = None
     block: int = 256
@@ -80,13 +95,29 @@ class DoublyStochastic(Solver):
         """The rows in a step, for data of this length."""
         return min(max(rows // 100, 2048), 32768) if self.batch is None else positive_integer(self.batch, "batch")
 
+    def step_work(self, problem: Problem) -> StepWork:
+        """Return the work of a step on this problem's largest batch."""
+        n, features = problem.X.shape
+        batch = -(-n // self._batches_in_a_pass(n))
+        return StepWork(batch, self.block, features, problem.columns, self.update != "plain")
+
     def solve(self, problem: Problem, run: Run) -> Fit:
-        n = len(problem.X)
-        size = min(self.batch_rows(n), n)
-        _, steps = run.limits(tol=0, max_iter=max(100, -(-n // size)))
         descent = Descent(self, problem, run.rng)
-        descent.take(_shuffled_batches(problem, size, steps, run.rng), float(problem.weights.sum()), run)
+        n, batches = len(problem.X), self._batches_in_a_pass(len(problem.X))
+        _, steps = run.limits(tol=0, max_iter=max(100, batches))
+        may_keep = run.keep_values is None and keeping_fits(n, problem.X.shape[1], problem.columns)
+
+        def keep_if_due(iterate: Iterate) -> Iterate:
+            pays = may_keep and keeping_pays(n, n // batches, steps, descent.iteration, len(iterate.blocks))
+            return iterate.keeping(problem.X) if iterate.kept is None and (pays or run.keep_values) else iterate
+
+        descent.take(
+            _shuffled_batches(problem, batches, steps, run.rng), float(problem.weights.sum()), run, keep_if_due
+        )
         return descent.fit()
+
+    def _batches_in_a_pass(self, rows: int) -> int:
+        return -(-rows // self.batch_rows(rows))
 
 
 def safe_step(problem: Problem) -> float:
@@ -122,41 +153,51 @@ class Descent:
         self.features = SeededBlocks.around(problem.X, problem.kernel, size, rng)
         self.coef, self.intercept, self.iteration = np.zeros((0, 2 * size, columns)), np.zeros(columns), 0
 
-    def model(self) -> FeatureModel:
-        return FeatureModel(self.features, self.coef, self.intercept)
-
     def fit(self) -> Fit:
+        model = FeatureModel(self.features, self.coef, self.intercept)
         notes: dict[str, float] = {"blocks": len(self.coef), "reused": self.iteration - len(self.coef)}
-        return Fit(self.model(), np.empty((0, len(self.intercept))), [self.iteration], [FINISHED], notes, self)
+        return Fit(model, np.empty((0, len(self.intercept))), [self.iteration], [FINISHED], notes, self)
 
     @serial_blas()
-    def take(self, batches: Iterable[Batch], mass: float, run: Run) -> None:
-        """One step for each batch, until the run's time is up. `mass` is the weight of the whole data."""
-        run.snapshot, penalty = self.model, self.ridge / mass
-        for X, targets, weights in run.untimed(batches):
-            objective = self._advance(X, targets, weights / weights.mean(), penalty)
-            run.record(column=0, iteration=self.iteration, objective=objective, blocks=len(self.coef))
-            if run.out_of_time():
-                return
+    def take(
+        self, batches: Iterable[Batch], mass: float, run: Run, keep: Callable[[Iterate], Iterate] | None = None
+    ) -> None:
+        """One step for each batch, until the run's time is up. `mass` is the weight of the whole data.
 
-    def _advance(self, X: Array, targets: Array, weights: Array, penalty: float) -> float:
-        """Returns the objective on the batch before the step."""
-        centred = self.features.centred(X)
+        Before each step, `keep` may make the iterate keep its values on the rows that the batches come from.
+        """
+        iterate = Iterate.of(self.features, self.coef, self.intercept)
+        run.snapshot = lambda: iterate
+        try:
+            for batch in run.untimed(batches):
+                run.work += self._work(batch, len(iterate.blocks))
+                iterate, objective = self._advance(keep(iterate) if keep else iterate, batch, self.ridge / mass)
+                run.record(column=0, iteration=self.iteration, objective=objective, blocks=len(iterate.blocks))
+                if run.out_of_time():
+                    return
+        finally:  # an interrupted stream can go on from its last whole step
+            self.coef, self.intercept = iterate.coef, iterate.intercept
+
+    def _work(self, batch: Batch, blocks: int) -> int:
+        (rows, features), columns = batch.X.shape, len(self.intercept)
+        step = StepWork(rows, self.features.size, features, columns, self.update != "plain")
+        return step.of_a_step(blocks) + getattr(self.rule, "work", 0)
+
+    def _advance(self, iterate: Iterate, batch: Batch, penalty: float) -> tuple[Iterate, float]:
+        """Return the next iterate, and the objective on the batch before the step."""
+        centred, targets, weights = self.features.centred(batch.X), batch.targets, batch.weights / batch.weights.mean()
         if self.iteration == 0 and self.fit_intercept and self.loss.name == "squared":
-            self.intercept = np.average(targets, axis=0, weights=weights)
-        f = self.features.combine(centred, self.coef)
+            iterate = replace(iterate, intercept=np.average(targets, axis=0, weights=weights))
+        f = self.features.combine(WaveSum(centred), iterate.coef) if iterate.kept is None else iterate.kept[batch.rows]
         with np.errstate(over="ignore", invalid="ignore"):
-            risk = float(weights @ self.loss.value(f + self.intercept, targets).sum(axis=1)) / len(X)
-            objective = risk + penalty * float(np.square(self.coef).sum()) / 2
+            risk = float(weights @ self.loss.value(f + iterate.intercept, targets).sum(axis=1)) / len(f)
+            objective = risk + penalty * iterate.squared_norm / 2
         if not math.isfinite(objective):
             raise FloatingPointError(f"The iteration diverged at step {self.iteration}. Lower the solver's step.")
-        slope = self.loss.derivatives(f + self.intercept, targets)[0] * weights[:, None]
+        slope = self.loss.derivatives(f + iterate.intercept, targets)[0] * weights[:, None]
 
         rate = self.step / (1 + self.iteration / self.decay)
-        block, chosen = self.rule.choose(self.iteration, len(self.coef), slope, rate)
-        if block == len(self.coef):
-            self.coef = np.concatenate([self.coef, np.zeros((1, *self.coef.shape[1:]))])
-
+        block, chosen = self.rule.choose(self.iteration, len(iterate.blocks), slope, rate)
         if self.update == "damped":
             step = self._damped_step(chosen, rate, penalty)
             residual = slope - step.curvature * step.pull * weights[:, None] * f
@@ -164,13 +205,13 @@ class Descent:
             chosen = min(chosen, 1 / penalty) if penalty else chosen
             step, residual = _Step(chosen, pull=penalty, curvature=1.0, damping=penalty + _JITTER), slope
         change, shift = self._direction(self.features.transform(centred, block), residual, weights, step)
+
         shrink = 1 - step.length * step.pull
-        self.coef = self.coef * shrink  # a new array, since earlier models hold the old one
-        self.coef[block] -= step.length * change
-        self.intercept = self.intercept - step.length * shift
+        with np.errstate(over="ignore", invalid="ignore"):  # the next step reports a divergence
+            iterate = iterate.moved(block, shrink, -step.length * change.astype(np.float64), -step.length * shift)
         self.rule.moved(block, slope, chosen, shrink)
         self.iteration += 1
-        return objective
+        return iterate, objective
 
     def _damped_step(self, chosen: float, scheduled: float, penalty: float) -> _Step:
         """The step that moves the weak directions as one of the `chosen` length at the first damping would.
@@ -202,12 +243,11 @@ class Descent:
         return change, mean_slope / step.curvature - mean @ change
 
 
-def _shuffled_batches(problem: Problem, size: int, steps: int, rng: np.random.Generator) -> Iterator[Batch]:
+def _shuffled_batches(problem: Problem, in_a_pass: int, steps: int, rng: np.random.Generator) -> Iterator[Batch]:
     """Passes over the rows in random order, in nearly equal batches. Only a batch is ever read from X."""
-    n = len(problem.X)
     while True:
-        for rows in np.array_split(rng.permutation(n), -(-n // size)):
+        for rows in np.array_split(rng.permutation(len(problem.X)), in_a_pass):
             if steps == 0:
                 return
             rows, steps = np.sort(rows), steps - 1
-            yield problem.X[rows], problem.targets[rows], problem.weights[rows]
+            yield Batch(problem.X[rows], problem.targets[rows], problem.weights[rows], rows)
