@@ -3,7 +3,7 @@
 dsg:
   title: Doubly stochastic gradients that reuse old coordinates
   paper: "C.-L. Li and B. Póczos, Utilize Old Coordinates: Faster Doubly Stochastic Gradients for Kernel Methods"
-  exhibits: [table1, table2, table3, table4, table5, table6, table7, figure1, figure2]
+  exhibits: [table1, table2, table3, table4, table5, table6, table7, figure1, figure2, figure3, figure4]
   introduction:
     text: >-
       Doubly stochastic gradients (DSG) train a kernel model on a random batch of rows and a new block of random
@@ -17,38 +17,43 @@ dsg:
     update: damped          # or plain. Both converge to the optimum, and "preconditioned" does not.
     decay: 20               # t0 in the step theta / (t + t0)
     pilots: 6               # the most short runs by which a method's step is selected
-    pilot_share: 0.25       # of the run's time, for each of those
+    pilot_share: 0.01       # of the run's budget, for each of those. That is a tenth of its steps.
     monitored_rows: 50000   # the most training rows on which the loss and the error are measured
+    most_iterations: {svrg: 150, fixed: 4000, joint: 1000}  # passes of SVRG, and batches of the networks
 
   own_parameters: {batch: 4096, block: 256, lambda: 1.0e-5}  # for a user's table that names none
 
   methods:
     libsvm: {label: LIBSVM, solver: libsvm, experiments: [svm]}
-    dsg: {label: DSG, solver: dsg, experiments: &all [medium, medium-plain, svm, large, large-svm, nets, rate]}
+    dsg: {label: DSG, solver: dsg, experiments: &all [medium, medium-plain, svm, large, large-svm, nets, selected, rate, timing]}
     udsg: {label: UDSG, solver: udsg, settings: {grow: 1, reuse: 1}, experiments: *all}
     # The reading for the verdicts. Section 4.2.1 averages over the batch, keeps one beta for a block, and has no cap.
     cdsg: {label: CDSG, solver: cdsg, settings: {reading: mean, cap: 1.0e+6}, experiments: *all}
-    # Two other readings, which only Table 7 shows.
-    cdsg-capped:
+    cdsg-capped:  # another reading, which only Table 7 shows
       label: CDSG, capped at 2
       solver: cdsg
       settings: {reading: mean, cap: 2}
-      experiments: &sensitivity [medium, medium-plain]
-    cdsg-sample: {label: "CDSG, per sample", solver: cdsg, settings: {reading: sample}, experiments: *sensitivity}
+      experiments: [medium, medium-plain]
+    # This reading joins nothing. With the study's losses it never reuses a block, and so it is DSG.
+    cdsg-sample: {label: "CDSG, per sample", solver: cdsg, settings: {reading: sample}, experiments: []}
     optimum: {label: Optimum, solver: auto, companion: true, experiments: [medium]}
     svrg: {label: SVRG, solver: svrg, experiments: [medium]}
     fixed: {label: Fixed, solver: fixed, needs: torch, experiments: [nets]}
     joint: {label: Joint, solver: joint, needs: torch, experiments: [nets]}
 
-  # Batch, block and lambda are the published ones, except in `rate`. The paper gives no times; ours are budgets of
-  # CPU seconds for each thread.
+  selection:
+    solver: nystrom
+    settings: {rank: 1000, lambda: [5.0e-4, 5.0e-5, 5.0e-6], gamma_factor: [0.3, 1, 3]}
+
+  # Batch, block and lambda are the published ones, except in `selected` and `rate`. The paper gives no times.
+  # Every method's budget is the counted work of so many `steps` of DSG. A setting `seconds` makes it CPU time instead.
   experiments:
     medium:  # Figure 1, Table 2
       task: descend
       seeds: 10
       components: 100
       precision: float32
-      settings: {seconds: 300}
+      settings: {steps: 2000, test_curve: false}
       rows: &medium
         cifar10: &cifar10 {label: CIFAR-10, data: cifar10, parameters: {batch: 4096, block: 256, lambda: 1.0e-5}}
         epsilon: &epsilon {label: Epsilon, data: epsilon, parameters: {batch: 10000, block: 512, lambda: 1.0e-5}}
@@ -58,22 +63,27 @@ dsg:
       seeds: 10
       components: 100
       precision: float32
-      settings: {seconds: 300, update: plain, decay: 100}  # so slow a step is kept nearly constant, as Dai et al. keep it
+      # So slow a step is kept nearly constant, as Dai et al. keep it.
+      settings: {steps: 2000, test_curve: false, update: plain, decay: 100}
       rows: *medium
-    svm:  # Table 3. The others get as long as LIBSVM took.
+    svm:  # Table 3. On a row without `steps`, the others get the CPU time that LIBSVM took.
       task: descend
       seeds: 10
       components: 100
       paced_by: libsvm
-      settings: {loss: hinge, pilot_share: 0.1}
-      rows: {cifar10: *cifar10, epsilon: *epsilon}
+      settings: {loss: hinge, pilot_share: 0.04, checkpoints: 1}  # Table 3 shows only the end of a run
+      rows:
+        # In ten runs on a Zen 3 core LIBSVM took 114 s, in which DSG as printed took 185 to 199 steps.
+        cifar10: {<<: *cifar10, settings: {steps: 192}}
+        # The paper's LIBSVM took 14.5 times as long on Epsilon, and these steps are 14.5 times the work.
+        epsilon: {<<: *epsilon, settings: {steps: 414}}
     large:  # Figure 2
       task: descend
       seeds: 10
       threads: 8
       components: 100
       precision: float32
-      settings: {seconds: 3600}
+      settings: {steps: 405}  # one pass
       rows: &large
         mnist8m: {label: MNIST-8M, data: mnist8m, parameters: {batch: 20000, block: 4096, lambda: 1.0e-6}}
     large-svm:
@@ -82,7 +92,7 @@ dsg:
       threads: 8
       components: 100
       precision: float32
-      settings: {seconds: 3600, loss: hinge}
+      settings: {steps: 405, loss: hinge}
       rows: *large
     nets:  # Tables 4 to 6
       task: descend
@@ -91,8 +101,9 @@ dsg:
       components: 100  # only for images that no network turns into features
       precision: float32
       paced_by: cdsg
-      settings: {seconds: 1200, network_seconds: 3600, pretraining_steps: 1000}
-      fallback:
+      # Table 5 needs close checkpoints, since CDSG converges early.
+      settings: {steps: 200, pretraining_steps: 2800, checkpoints: 100, test_curve: false}
+      fallback: &without-torch
         without: torch
         settings: {pretraining_steps: 0}
         mark: {kind: stand-in, note: principal components for a network's features}
@@ -100,6 +111,19 @@ dsg:
         cifar10: {label: CIFAR-10, data: cifar10, parameters: {batch: 32768, block: 512, lambda: 5.0e-4}}
         mnist8m: {label: MNIST-8M, data: mnist8m, parameters: {batch: 16384, block: 512, lambda: 5.0e-4}}
         imagenet: {label: ImageNet, data: imagenet-features, parameters: {batch: 16384, block: 128, lambda: 5.0e-4}}
+    selected:  # The line that we add to Table 6: the same features, with lambda and gamma selected on validation rows
+      task: descend
+      seeds: 10
+      threads: 8
+      components: 100
+      precision: float32
+      settings: {steps: 200, pretraining_steps: 2800, checkpoints: 1}
+      fallback: *without-torch
+      rows:
+        cifar10:
+          label: CIFAR-10
+          data: cifar10
+          parameters: {batch: 32768, block: 512, lambda: select, gamma_factor: select}
     rate:  # Theorems 3 and 4, on a problem small enough to solve exactly
       task: rate
       seeds: 10
@@ -108,16 +132,23 @@ dsg:
       settings: {update: plain, decay: 30, steps: 1000}
       rows:
         abalone: {label: Abalone, data: abalone, parameters: {batch: 16, block: 8, lambda: 0.05}}
+    timing:  # The methods run as printed, to show that their seconds follow the counted work.
+      task: timing
+      seeds: 10
+      components: 100
+      precision: float32
+      settings: {steps: 100}
+      rows: {cifar10: *cifar10}
 
   presets:
     quick:
-      settings: {pilots: 4, monitored_rows: 2000}
+      settings: {pilots: 4, pilot_share: 0.04, monitored_rows: 2000, most_iterations: {svrg: 10, fixed: 300, joint: 30}}
       experiments:
         medium: &quick-medium
           seeds: 1
           train: 15000
           test: 1000
-          settings: {seconds: 0.8}
+          settings: {steps: 100}
           rows:
             cifar10: &quick-cifar10
               parameters: &small {batch: 1024, block: 64}
@@ -125,11 +156,17 @@ dsg:
             epsilon: &quick-epsilon {parameters: *small, fallback: {data: magic}}
             year: {parameters: *small, fallback: {data: abalone-sklego, mark: {kind: stand-in, note: Abalone}}}
         medium-plain: *quick-medium
-        svm: {seeds: 1, train: 5000, test: 1000, rows: {cifar10: *quick-cifar10, epsilon: *quick-epsilon}}
+        svm:
+          seeds: 1
+          train: 5000
+          test: 1000
+          rows:
+            cifar10: {<<: *quick-cifar10, settings: {steps: 50}}
+            epsilon: {<<: *quick-epsilon, settings: {steps: 50}}
         large: &quick-large
           seeds: 1
           threads: 1
-          settings: {seconds: 1, deformed_rows: 400000}
+          settings: {steps: 15, deformed_rows: 400000}
           rows:
             mnist8m:
               data: mnist-5k
@@ -141,57 +178,81 @@ dsg:
           threads: 1
           train: 4000
           test: 1000
-          settings: {seconds: 1, network_seconds: 3, pretraining_steps: 30}
+          settings: {steps: 50, pretraining_steps: 30, checkpoints: 20}
           rows:
             cifar10: {parameters: *small}
             mnist8m: {data: mnist-5k, mark: *digits, parameters: *small}
             imagenet: {parameters: *small}
+        selected:
+          seeds: 1
+          threads: 1
+          train: 4000
+          test: 1000
+          settings: {steps: 50, pretraining_steps: 30}
+          rows: {cifar10: {parameters: *small}}
         rate: {seeds: 1, settings: {steps: 500}, rows: {abalone: {fallback: {data: abalone-sklego}}}}
-    # A step costs more with every block, so a run's time grows as the square of its steps. Ten seeds of runs that are
-    # long enough to decide a claim fit into two cores for one data set only.
+        timing: {seeds: 1, train: 15000, test: 1000, settings: {steps: 50}, rows: {cifar10: *quick-cifar10}}
+    # CIFAR-10 is the paper's. The other sets are stand-ins of the same kind, with smaller batches and blocks.
     workstation:
       settings: {pilots: 5}
-      methods: {optimum: {experiments: [medium, nets]}}
+      methods:
+        optimum: {experiments: [medium, nets]}
+        cdsg-capped: {rows: [cifar10]}
       experiments:
         medium: &workstation-medium
-          settings: {seconds: 70, pilot_share: 0.04, checkpoints: 10}  # On a Zen 4 core, DSG takes about 200 steps.
+          settings: {steps: 500}
           rows:
-            cifar10: {seeds: {optimum: 3, cdsg-capped: 3, cdsg-sample: 3}}  # the paper has none of these
-            epsilon: &no-time
-              skip: this preset could afford too few steps to decide anything, and spends its time on CIFAR-10.
-            year: *no-time
+            cifar10:
+              settings: {steps: 2000, pilot_share: 0.0025}
+              seeds: &ours {optimum: 3, cdsg-capped: 3}  # the paper has neither
+            epsilon: &pine
+              data: covtype
+              positive: [2]
+              train: 100000
+              test: 25000
+              mark: {kind: stand-in, note: "100,000 rows of Covtype, lodgepole pine against the rest"}
+              parameters: &quarter {batch: 2500, block: 256}
+              seeds: *ours
+            year:
+              data: covtype-elevation
+              train: 100000
+              test: 25000
+              mark: {kind: stand-in, note: "100,000 rows of Covtype, for their elevation"}
+              parameters: *quarter
+              seeds: *ours
         medium-plain: *workstation-medium
         svm:
-          settings: {pilot_share: 0.04, checkpoints: 1}  # Table 3 shows only the end of a run
-          rows: {epsilon: *no-time}
-        large: &workstation-large {threads: 1, rows: {mnist8m: *no-time}}
+          rows:
+            epsilon:
+              <<: *pine
+              train: 50000
+              mark: {kind: stand-in, note: "50,000 rows of Covtype, lodgepole pine against the rest"}
+              settings: {steps: 300}
+        large: &workstation-large
+          threads: 1
+          settings: {steps: 200, deformed_rows: 8100000, monitored_rows: 10000}
+          rows:
+            mnist8m:
+              data: mnist
+              mark: {kind: stand-in, note: "our own deformations of the 60,000 MNIST digits"}
+              parameters: {batch: 2000, block: 256}
         large-svm: *workstation-large
         nets:
           threads: 1
-          settings: {seconds: 20, network_seconds: 60, pilot_share: 0.1, monitored_rows: 10000}
-          rows: {mnist8m: *no-time}
-      claims:  # These causes rest on this preset's runs.
-        cdsg-ahead:
-          cause: >-
-            CDSG ends 0.2 % above DSG and 0.6 % above UDSG, on the one set that ran. It reuses a block in two steps of
-            five, and so takes more steps than DSG, but they gain less. The likely cause is a missing detail: the paper
-            defines its check for one row and one feature, and we apply it to means over 4,096 rows. The two other
-            readings in Table 7 do not catch up with UDSG either.
-        cdsg-ahead-plain:
-          cause: >-
-            CDSG is 0.8 % below DSG, as the paper has it, but 0.6 % above UDSG. Its check lets only one step in seven
-            reuse a block, where UDSG reuses in every second. Its model so grows faster, and it takes about 220 steps
-            in the time of UDSG's 290.
-        svm-errors:
-          cause: >-
-            LIBSVM's mean training error is 1.6 points below the published one. The likely cause is the bandwidth. The
-            paper says only that it comes from the median trick, and the error is very sensitive to it. On one seed,
-            γ = 1 / (2 median²) in place of 1 / median² raised it from 37 to 45 %. The paper also counts 60,000
-            training rows, where CIFAR-10 has 50,000.
+          settings: {monitored_rows: 5000}
+          rows:
+            cifar10: {seeds: *ours}
+            mnist8m:
+              seeds: *ours
+              data: mnist
+              mark: {kind: stand-in, note: "the 60,000 MNIST digits and one deformation of each"}
+              settings: {deformed_rows: 120000}
+              parameters: {batch: 4096, block: 256}
+        selected: {threads: 1, settings: {monitored_rows: 5000}}
 
   claims:
     cdsg-ahead:
-      statement: In the same time, CDSG reaches a lower training loss than DSG and UDSG on every medium set.
+      statement: With the same work, CDSG reaches a lower training loss than DSG and UDSG on every medium set.
       source: Figure 1
       where: {experiment: medium, method: cdsg}
       metric: loss
@@ -236,9 +297,7 @@ dsg:
       accept: {min: 1.01}
       reason: A gap of 1 % would be the least that shows in the paper's figure.
       any_data: true
-      not_tested:
-        - below: {fit_seconds: 300}
-          reason: With less than the study's full budget DSG's loss is still falling, far above that of the optimum.
+      not_tested: *too-short
     libsvm-lower:
       statement: When LIBSVM has converged, its training error is below that of the doubly stochastic methods.
       source: Table 3
@@ -307,6 +366,17 @@ dsg:
       reason: The paper prints one decimal, and counts a tie for CDSG.
       any_data: true
       not_tested: *too-short
+    selection-helps:
+      kind: finding
+      statement: On a network's features, CDSG has less test error with λ and γ selected than with the published ones.
+      source: Table 6
+      where: {experiment: selected, method: cdsg}
+      metric: test_error
+      against: {experiment: nets}
+      accept: {max: 0}
+      reason: An ordering.
+      any_data: true
+      not_tested: *too-short
     rate:
       statement: With steps θ / t, the squared distance from the exact solution falls as 1 / t for DSG and UDSG.
       source: Theorems 3 and 4
@@ -322,6 +392,26 @@ dsg:
       metric: rate_exponent
       accept: {max: -0.75}
       reason: The same limit.
+      any_data: true
+    work-is-time:
+      kind: finding
+      statement: Within a run of a method as printed, the seconds follow the counted work.
+      source: Figure 4
+      where: {experiment: timing, method: [dsg, udsg, cdsg]}
+      metric: ratio_misfit
+      accept: {max: 0.05}
+      reason: The share of the time must stay within five points of the share of the work, all along the run.
+      any_data: true
+    work-is-fair:
+      kind: finding
+      statement: As printed, UDSG and CDSG need the same time as DSG for the same counted work.
+      source: Figure 4
+      where: {experiment: timing, method: [udsg, cdsg]}
+      metric: fit_seconds
+      against: {method: dsg}
+      relation: ratio
+      accept: {min: 0.9, max: 1.1}
+      reason: A tenth more time buys a method 5 % more steps.
       any_data: true
 
   # The report lists these beside the verdicts.

@@ -34,5 +34,5 @@ verify:
   - nfft/fair/cod-rna/cod-rna-part/*/1000/seed0.json
   - nfft/fair/cod-rna/cod-rna-part/*/5000/seed0.json
 
-  # This study's other runs stop by the clock, so they differ from one run to the next. These are cheap: all seeds.
+  # This study's other runs take minutes, or need a large download. These are cheap enough for all seeds.
   - dsg/rate/abalone/abalone/*/seed*.json

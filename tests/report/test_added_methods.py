@@ -119,7 +119,7 @@ def test_an_added_method_is_a_column_of_the_doubly_stochastic_tables():
     table = dsg.table3(with_method("dsg", {"train_error": 1.0}, rows=["cifar10"]))
     assert table.columns[-1].title == LABEL
     assert [[line[-1] for line in block.rows] for block in table.blocks] == [[Best("1.00 (0.00)"), "–"], ["–", "–"]]
-    assert any(note.startswith(f"{LABEL} has no budget of time") for note in table.notes)
+    assert any(note.startswith(f"{LABEL} has no budget.") for note in table.notes)
     beside = dsg.table3(with_method("dsg", companion=True))
     assert [LABEL in str(part.columns) for part in (beside, *beside.companions)] == [False, True]
 

@@ -20,8 +20,9 @@ from gramless.study.data.fetch import fetch_all
 from gramless.study.data.prepare import prepare
 from gramless.study.data.sources import why_unobtainable
 from gramless.study.data.split import load_split, principal_components
-from gramless.study.dsg import descend, inputs
-from gramless.study.dsg.protocol import decisions
+from gramless.study.dsg import budget, descend, inputs
+from gramless.study.dsg.budget import Budget, race
+from gramless.study.dsg.monitor import decisions
 from reference import blobs, gram, logistic_problem, solve
 
 
@@ -102,21 +103,41 @@ def test_an_archives_members_stand_in_for_it(rng, workdir):
     assert np.array_equal(np.load("data/prepared/images/X.npy"), np.concatenate(records)[:, 1:])
 
 
-def test_time_spent_waiting_is_not_taken_from_the_budget(monkeypatch):
-    ticks = itertools.count()
+def spec_for(solver, **settings):
+    shared = {"update": "damped", "decay": 20} | settings
+    return {"data": {"name": "blobs"}, "method": solver, "solver": solver, "seed": 0, "shared": shared} | {
+        "parameters": {"batch": 10, "block": 4}
+    }
+
+
+def test_time_spent_waiting_is_not_taken_from_a_budget_of_seconds(monkeypatch):
+    ticks, problem = itertools.count(), logistic_problem(*blobs(20))
     monkeypatch.setattr(time, "process_time", lambda: next(ticks) * thread_count() / 1000)
     monkeypatch.setattr(time, "perf_counter", lambda: pytest.fail("The wall clock was read."))
-    monkeypatch.setattr(descend, "start_run", lambda spec: Run(np.random.default_rng(0), clock=float))
-    short, long = (descend._race({}, DSG(block=4), logistic_problem(*blobs(20)), [t])[0] for t in (0.05, 0.1))
+    monkeypatch.setattr(budget, "start_run", lambda spec: Run(np.random.default_rng(0), clock=float))
+    budgets = [Budget.of(spec_for("dsg", seconds=seconds, steps=3), problem) for seconds in (0.05, 0.1)]
+    short, long = (race({}, DSG(block=4), problem, each, [each.amount])[0] for each in budgets)
     assert long.iterations[0] == pytest.approx(2 * short.iterations[0], abs=1)
     assert short.iterations[0] > 5
+
+
+@pytest.mark.parametrize("speed", [1e-3, 1e3])
+@pytest.mark.parametrize(("kind", "steps"), [(DSG, 100), (UDSG, 139)])
+def test_a_budget_of_work_gives_the_same_steps_by_any_clock(kind, steps, speed, monkeypatch):
+    """UDSG has half the blocks, so it takes about the root of two times as many steps."""
+    ticks, problem, spec = itertools.count(), logistic_problem(*blobs(40)), spec_for(kind.name, steps=100)
+    monkeypatch.setattr(time, "process_time", lambda: next(ticks) / speed)
+    allowed = Budget.of(spec, problem)
+    last = race(spec, kind(batch=10, block=4), problem, allowed, [allowed.amount])[1][allowed.amount].entry
+    assert last["iteration"] == steps
+    assert 0.98 * allowed.amount < last["work"] <= allowed.amount
 
 
 def test_the_optimum_of_several_classes_is_that_of_the_softmax():
     X, signs = blobs(90)
     problem = replace(logistic_problem(X, signs), targets=one_versus_all(np.arange(90) % 3, 3), loss=Softmax())
     spec = {"data": {"name": "blobs"}, "method": "optimum", "seed": 0, "shared": {}}
-    f = descend._to_the_end(spec, Auto(), problem)[0].model.decision(X)
+    f = descend._to_the_end(spec, Auto(), problem).models[0].decision(X)
     alpha = -problem.derivatives(f, problem.targets)[0] / problem.ridge
     assert gram(X, X, 0.5) @ alpha == pytest.approx(f, abs=1e-4)
 
@@ -145,20 +166,21 @@ def test_principal_components_are_kept_for_the_same_rows_and_seed_alone(rng, wor
     assert len(list(workdir.glob("data/projections/**/output.pkl"))) == 4
 
 
-def test_a_networks_features_are_kept_and_are_those_of_the_trunk_that_joint_gets(rng, workdir, monkeypatch):
+@pytest.mark.parametrize(("boundary", "trunks"), [(40, 2), (None, 3)])
+def test_seeds_share_a_trunk_only_if_they_share_their_training_rows(boundary, trunks, rng, workdir):
     pytest.importorskip("torch")
     from gramless.study.dsg import networks
     from gramless.study.outside.joint import Joint
 
-    monkeypatch.setattr(inputs, "_WORTH_KEEPING", 0)
     folder = workdir / "data/prepared/toy"
     folder.mkdir(parents=True)
     np.save(folder / "X.npy", rng.normal(size=(50, 256)))
     np.save(folder / "y.npy", np.arange(50) % 2)
-    unset = dict.fromkeys(["boundary", "one_split", "regression", "target", "balanced", "positive", "scaling"])
-    data = unset | {"name": "toy", "train": 40, "test": 10, "image": [1, 16, 16], "precision": "float32"}
+    unset = dict.fromkeys(["one_split", "regression", "target", "balanced", "positive", "scaling"])
+    data = unset | {"name": "toy", "train": 40, "test": 10, "boundary": boundary}
+    data |= {"image": [1, 16, 16], "precision": "float32"}
     for seed, steps in ((0, 1), (1, 1), (0, 2), (0, 1)):
         spec, joint = {"data": data, "seed": seed, "shared": {"pretraining_steps": steps}}, Joint()
         images = inputs.load_inputs(spec, joint)
         assert np.array_equal(inputs.load_inputs(spec, DSG()).X, networks.outputs(joint.trunk, images.X))
-    assert len(list(workdir.glob("data/projections/**/output.pkl"))) == 3
+    assert len(list(workdir.glob("data/trunks/**/output.pkl"))) == trunks

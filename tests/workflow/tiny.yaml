@@ -53,7 +53,7 @@ nfft:
 dsg:
   presets:
     tiny:
-      settings: {pilots: 2, monitored_rows: 200}
+      settings: {pilots: 2, monitored_rows: 200, most_iterations: {svrg: 3, fixed: 16, joint: 16}}
       methods: {udsg: null, cdsg-capped: null, cdsg-sample: null}
       experiments:
         medium: &clock
@@ -62,11 +62,13 @@ dsg:
           settings: {seconds: 0.1}
           rows: {cifar10: &three {data: three, parameters: {block: 16}}}
         medium-plain: null
-        svm: {seeds: 1, rows: {cifar10: *three}}
-        large: {<<: *clock, rows: {mnist8m: *three}}
+        svm: {seeds: 1, rows: {cifar10: {<<: *three, settings: {steps: 5}}}}
+        large: {seeds: 1, threads: 1, settings: {steps: 5}, rows: {mnist8m: *three}}
         large-svm: null
         nets: {<<: *clock, settings: {seconds: 0.1, network_seconds: 0.1}}
+        selected: null
         rate: {seeds: 1, train: 100, settings: {steps: 50}, rows: {abalone: {data: waves}}}
+        timing: {seeds: 1, settings: {steps: 10}, rows: {cifar10: *three}}
 peers:
   presets:
     tiny:

@@ -24,7 +24,6 @@ APART = (OTHER_SETTINGS, BY_THE_CLOCK, TIMED_OUT, NO_FIGURES)
 OUTCOMES = (*JUDGED, *APART, UNPAIRED, FAILED, NOT_RUN)
 
 _SAME_WITHIN_A_JOB = ("predictor", "data", "train", "test")
-_CLOCKED_TASK = ("dsg", "descend")  # it has a budget of seconds, so a faster machine makes more steps
 
 
 @dataclass(frozen=True)
@@ -86,7 +85,7 @@ def _why_apart(own: Section, reference: Section) -> str | None:
     sides = (own, reference)
     if len({side["fingerprint"] for side in sides if "fingerprint" in side}) > 1:
         return OTHER_SETTINGS
-    if (own["study"], own["task"]) == _CLOCKED_TASK:
+    if any(side.get("clocked") for side in sides):  # a faster machine makes more steps
         return BY_THE_CLOCK
     if any(side.get("timed_out") or side.get("draws_timed_out") for side in sides):
         return TIMED_OUT

@@ -1,4 +1,25 @@
-"""The exhibits of the doubly stochastic study, numbered as in the paper. Table 7 is ours."""
+"""The exhibits of the doubly stochastic study, numbered as in the paper. Table 7 and Figures 3 and 4 are ours."""
 
-CLOCK = "Times are CPU seconds for each thread, so the figures vary with the machine."
+import pandas as pd
+
+from gramless.report.view import View
+from gramless.study.planning.budgets import SECONDS, WORK
+
 OTHER_READINGS = ("cdsg-capped", "cdsg-sample")
+WORK_UNIT = 1e12
+WORK_TITLE = "Counted work (10¹² multiply-adds)"
+
+_BUDGETS = {
+    WORK: "Work counts the multiply-adds of each method as it is printed, and is not the time that our runs took.",
+    SECONDS: "Times are CPU seconds for each thread, so the figures vary with the machine.",
+}
+
+
+def measure_of(runs: pd.DataFrame) -> str:
+    """Return what the budget of these results or traces was measured in."""
+    return WORK if runs.get(WORK, pd.Series()).notna().any() else SECONDS
+
+
+def budget_sentence(view: View, *experiments: str) -> str:
+    rows = [row for experiment in experiments for row in view.rows(experiment) if not row.reason]
+    return " ".join(_BUDGETS[name] for name in sorted({measure_of(row.results) for row in rows}))

@@ -1,24 +1,28 @@
-"""Figures 1 and 2."""
+"""Figures 1 to 4."""
 
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
+import pandas as pd
 from matplotlib.axes import Axes
 
-from gramless.report.dsg import CLOCK, OTHER_READINGS
+from gramless.report.dsg import OTHER_READINGS, WORK_TITLE, WORK_UNIT, budget_sentence, measure_of
 from gramless.report.exhibits import Plot
 from gramless.report.numbers import count, number
-from gramless.report.style import begin_panel, curve, panels, plain, shared_legend
+from gramless.report.style import begin_panel, curve, look, panels, plain, shared_legend
 from gramless.report.view import Row, View
+from gramless.study.planning.budgets import SECONDS, WORK
 
-_AXES = {"loss": "Training loss", "test_error": "Test error (%)"}
+_AXES = {"loss": "Training loss", "test_error": "Test error (%)", WORK: WORK_TITLE, SECONDS: "Time (s)"}
+_GUIDE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1}
 _BANDS = "Lines are means over the seeds that have a model by then, and bands run from the least to the greatest."
-_TIME = "Loading, monitoring and the selection of steps are left out of the time."
+_LEFT_OUT = "Loading, monitoring and the selection of steps are left out of the budget."
 
 
 class _Panel(NamedTuple):
     experiment: str
     suffix: str  # of its title
-    start: float  # the share of the time that is left out, since the first losses would flatten the rest
+    start: float  # the share of the budget that is left out, since the first losses would flatten the rest
     hidden: tuple[str, ...] = ()
 
 
@@ -41,12 +45,14 @@ def figure1(view: View) -> Plot:
         if begin_panel(panel, index, row.label + kind.suffix, row):
             _draw(panel, view, row, "loss", kind.start, kind.hidden)
     shared_legend(figure)
+    experiments = "medium", "medium-plain"
     caption = (
-        "The mean training loss against time. Panels that say plain step have the step as the paper prints it, and the "
-        "others the damped step. The dashed line is the loss of the exact penalised solution. The earliest times are "
-        f"left out, and Table 7 counts the steps. {_TIME} {CLOCK} {_BANDS} {view.conditions('medium', 'medium-plain')}"
+        "The mean training loss along each run. Panels that say plain step have the step as the paper prints it, and "
+        "the others the damped step. The dashed line is the loss of the exact penalised solution. The start of each "
+        f"run is left out, and Table 7 counts the steps. {budget_sentence(view, *experiments)} {_LEFT_OUT} {_BANDS} "
+        f"{view.conditions(*experiments)}"
     )
-    return Plot(caption, figure, view.data_notes("medium", sizes=True))
+    return Plot(caption, figure, _size_notes(view, "medium") + view.data_notes("medium", sizes=True))
 
 
 def figure2(view: View) -> Plot:
@@ -58,31 +64,80 @@ def figure2(view: View) -> Plot:
         if begin_panel(panel, index, f"{row.label}, {loss}", row):
             _draw(panel, view, row, metric, _LARGE_START)
     shared_legend(figure)
-    sizes = [
-        f"{row.label}: B = {row.size('batch')} and F = {row.size('block')}."
-        for row in view.rows("large")
-        if not row.reason
-    ]
     caption = (
-        f"Training loss and test error against time, on at most 100 principal components. {_TIME} {CLOCK} {_BANDS} "
-        f"{view.conditions('large', 'large-svm')}"
+        "Training loss and test error along each run, on at most 100 principal components. "
+        f"{budget_sentence(view, 'large', 'large-svm')} {_LEFT_OUT} {_BANDS} {view.conditions('large', 'large-svm')}"
     )
     steps = _step_notes(view, "large", ", softmax") + _step_notes(view, "large-svm", ", SVM")
-    return Plot(caption, figure, sizes + steps + view.data_notes("large", sizes=True))
+    return Plot(caption, figure, _size_notes(view, "large") + steps + view.data_notes("large", sizes=True))
+
+
+def figure3(view: View) -> Plot:
+    rows = list(view.rows("rate"))
+    figure, axes = panels(len(rows), max(len(rows), 1), width=4.6, height=3)
+    for index, (panel, row) in enumerate(zip(axes, rows, strict=True)):
+        if begin_panel(panel, index, row.label, row):
+            settings = view.study["experiments"]["rate"]["settings"]
+            _draw_rate(panel, row, (view.study["settings"] | settings)["decay"])
+    shared_legend(figure)
+    caption = (
+        "The mean squared distance from the exact solution on the test rows, with the plain step θ / (t + t₀). "
+        "The dashed line falls as 1 / (t + t₀), the rate of Theorems 3 and 4. This figure is not in the paper. "
+        f"{_BANDS} {view.conditions('rate')}"
+    )
+    return Plot(caption, figure, view.data_notes("rate", sizes=True))
+
+
+def figure4(view: View) -> Plot:
+    rows = list(view.rows("timing"))
+    figure, axes = panels(len(rows), max(len(rows), 1), width=4.6, height=3)
+    for index, (panel, row) in enumerate(zip(axes, rows, strict=True)):
+        if begin_panel(panel, index, row.label, row):
+            for method, label in row.methods.items():
+                points = _in_units(row.trace("timing", method))
+                style: dict[str, Any] = look(method) | {"linestyle": "", "markersize": 3, "alpha": 0.6}
+                panel.plot(points[WORK], points[SECONDS], label=plain(label), **style)
+            panel.set(xlabel=WORK_TITLE, ylabel="CPU time (s)", xlim=0, ylim=0)
+    shared_legend(figure)
+    caption = (
+        "CPU time against counted work, along runs in which every step evaluates every block, as the paper prints it. "
+        "If the points lie on one line, the count can stand for the paper's time axis. Every seed is drawn. This "
+        f"figure is not in the paper. {view.conditions('timing')}"
+    )
+    return Plot(caption, figure, view.data_notes("timing", sizes=True))
 
 
 def _draw(axes: Axes, view: View, row: Row, metric: str, start: float, hidden: tuple[str, ...] = ()) -> None:
-    """From the share `start` of the time on."""
+    """From the share `start` of the budget on."""
+    x = measure_of(row.traces)
     for method, label in row.methods.items():
-        trace = row.trace("progress", method)
+        trace = _in_units(row.trace("progress", method))
         if trace.empty or method in hidden:
             continue
         if method == "optimum":
-            axes.axhline(trace[metric].mean(), color="black", linestyle="--", linewidth=1, label=plain(label))
+            axes.axhline(trace[metric].mean(), label=plain(label), **_GUIDE)
         else:
-            shown = trace[trace["seconds"] >= start * trace["seconds"].max()]
-            curve(axes, shown, "seconds", metric, method, label, centre="mean")
-    axes.set(xlabel="Time (s)", ylabel=_AXES[metric])
+            curve(axes, trace[trace[x] >= start * trace[x].max()], x, metric, method, label, centre="mean")
+    axes.set(xlabel=_AXES[x], ylabel=_AXES[metric])
+
+
+def _draw_rate(axes: Axes, row: Row, decay: float) -> None:
+    shifted = replace(row, traces=row.traces.assign(t=row.traces["iteration"] + decay))
+    for method, label in row.methods.items():
+        curve(axes, shifted.trace("error", method), "t", "error", method, label, centre="mean", markevery=4)
+    errors = shifted.traces.groupby("t")["error"].mean()
+    axes.plot(errors.index, errors.iloc[0] * errors.index[0] / errors.index, label="1 / (t + t₀)", **_GUIDE)
+    axes.set(xscale="log", yscale="log", xlabel="t + t₀", ylabel="Squared distance")
+
+
+def _in_units(trace: pd.DataFrame) -> pd.DataFrame:
+    return trace.assign(**{WORK: trace[WORK] / WORK_UNIT}) if WORK in trace else trace
+
+
+def _size_notes(view: View, experiment: str) -> list[str]:
+    """Give the batch and block of each marked row, since they may be scaled down with its data."""
+    rows = (row for row in view.rows(experiment) if row.mark and not row.reason)
+    return [f"{row.label}: B = {row.size('batch')} and F = {row.size('block')}." for row in rows]
 
 
 def _step_notes(view: View, experiment: str, suffix: str) -> list[str]:

@@ -61,7 +61,7 @@ def judge(claims: Section, results: pd.DataFrame, published: Section) -> pd.Data
 
 
 def is_timed(metric: str) -> bool:
-    return metric.endswith(("seconds", "per_ns")) or metric.startswith(("ratio", "paced_"))
+    return metric.endswith(("seconds", "per_ns")) or metric.startswith("ratio")
 
 
 def mixed_cpus(*parts: pd.DataFrame) -> bool:

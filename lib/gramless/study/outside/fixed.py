@@ -11,6 +11,7 @@ class Fixed(Solver):
 
     name = "fixed"
     losses = ("logistic", "softmax")
+    counts_work = True
 
     hidden: int = 256
     step: float | None = None

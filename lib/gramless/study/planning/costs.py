@@ -8,10 +8,12 @@ at the rates of one core with AVX2.
 import math
 from typing import NamedTuple
 
+from gramless.study.planning.budgets import SECONDS, measure
 from gramless.study.planning.config import Section
 
 _FLOPS, _PAIRS = 2e10, 2e10  # in float64; and features a second in kernel values
 _PROCESS_SECONDS, _PROCESS_MB = 1.5, 500
+_PRETRAINING_STEP_SECONDS = 0.1
 
 
 class Cost(NamedTuple):
@@ -27,17 +29,26 @@ def preparation_cost(dataset: Section) -> Cost:
 
 
 def job_cost(spec: Section, features: int, classes: int, threads: int, recorded: float | None = None) -> Cost:
-    """`recorded` is the core-seconds of the same job in the committed results, which leave out any pilot runs."""
+    """`recorded` is the core-seconds of the same job in the committed results."""
     cost = _cost_by_sizes(spec, features, classes, threads)
-    if recorded is None:
-        return cost
+    return cost if recorded is None else Cost(_PROCESS_SECONDS + recorded / threads, cost.megabytes, is_recorded=True)
+
+
+def _has_budget(spec: Section) -> bool:
+    return spec["task"].endswith((".descend", ".timing")) and spec["solver"] not in ("libsvm", "auto")
+
+
+def _budgeted_seconds(spec: Section, n: int, d: int, classes: int, threads: int) -> float:
+    """Estimate a doubly stochastic run with its pilots."""
     rules = spec["shared"]
-    pilots = rules["pilots"] * rules["pilot_share"] if _has_time_budget(spec) else 0
-    return Cost(_PROCESS_SECONDS + recorded * (1 + pilots) / threads, cost.megabytes, is_recorded=True)
-
-
-def _has_time_budget(spec: Section) -> bool:
-    return spec["task"].endswith(".descend") and spec["solver"] not in ("libsvm", "auto")
+    if measure(rules) == SECONDS:
+        budget = rules.get("seconds") or _fit_cost(spec | {"solver": "libsvm"}, n, d, classes)[0]
+        own = rules.get("network_seconds", budget) if spec["solver"] in ("fixed", "joint") else budget
+        return 1.5 * own + budget * rules["pilots"] * rules["pilot_share"]
+    steps, batch, block = rules["steps"], min(spec["parameters"]["batch"], n), spec["parameters"]["block"]
+    evaluated_rows = min(rules.get("deformed_rows", n), steps * batch / 2)  # with f kept on all rows, or as printed
+    multiply_adds = steps * block * (evaluated_rows * (d + 50) + 2 * batch * block)
+    return 1.5 * multiply_adds * (1 + rules["pilots"] * math.sqrt(rules["pilot_share"])) / _FLOPS / threads
 
 
 def _draws(spec: Section) -> int:
@@ -51,7 +62,8 @@ def _draws(spec: Section) -> int:
 def _cost_by_sizes(spec: Section, features: int, classes: int, threads: int) -> Cost:
     data, rules, task = spec["data"], spec["shared"], spec["task"].rpartition(".")[2]
     n, m, d = data["train"], data["test"], min(features, data["components"] or features)
-    if task == "select":
+    is_circulant = "study.mcm" in spec["task"]
+    if is_circulant and task == "select":
         grid = spec["selection"]
         n = min(n, grid["most_rows"])
         m = len(grid["log2_sigma"]) * grid["folds"] * min(grid["validation_rows"], n)
@@ -59,21 +71,20 @@ def _cost_by_sizes(spec: Section, features: int, classes: int, threads: int) -> 
         grid = spec["parameters"]["grid"] | {"folds": 1}
         m *= len(grid["log2_sigma"])
     seconds, size = _fit_cost(spec, n, d, classes)
-    if "study.mcm" in spec["task"] or "study.kcg" in spec["task"] or spec["solver"] in ("libsvm", "intelex"):
+    if is_circulant or "study.kcg" in spec["task"] or spec["solver"] in ("libsvm", "intelex"):
         seconds += n * m * (d + 20) / _PAIRS  # prediction from all rows
     seconds /= threads
-    if task in ("select", "recover"):
+    if is_circulant and task in ("select", "recover"):
         seconds += grid["folds"] * len(grid["log2_sigma"]) * len(grid["log10_lambda"]) * classes * n * 3e-7
     elif task == "tuned":
         tuning = rules["tuning"]
         seconds += (
             tuning["trials"] * tuning["folds"] * _fit_cost(spec, min(n, tuning["most_rows"]), d, classes)[0] / threads
         )
-    elif _has_time_budget(spec):
-        budget = rules.get("seconds") or _fit_cost(spec | {"solver": "libsvm"}, n, d, classes)[0]
-        own = rules.get("network_seconds", budget) if spec["solver"] in ("fixed", "joint") else budget
-        seconds = 1.5 * own + budget * rules["pilots"] * rules["pilot_share"] + n * features * 3e-8
-        d = features if rules.get("pretraining_steps") else d
+    elif _has_budget(spec):
+        seconds = _budgeted_seconds(spec, n, d, classes, threads) + n * features * 3e-8
+    if rules.get("pretraining_steps"):  # any job may have to wait for it
+        seconds, d = seconds + rules["pretraining_steps"] * _PRETRAINING_STEP_SECONDS, features
     if "time_limit" in rules:
         seconds = min(seconds, 2 * rules["time_limit"]) * (_draws(spec) if task == "search" else 1)
     return Cost(

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from gramless.study.data.sources import why_unobtainable
 from gramless.study.methods import method_module, why_not_installed
+from gramless.study.planning.budgets import pace_column
 from gramless.study.planning.config import Config, Section, merged
 from gramless.study.planning.costs import Cost, job_cost
 from gramless.study.planning.digest import code_digest
@@ -105,14 +106,13 @@ class _RowPlan:
         folder = f"{self.study_key}/{self.experiment_key}/{self.row_key}/{row['data']}"
 
         selections: list[str] = []  # one for all seeds, or one for each
-        if row.get("parameters") == "select":
+        if selected := self._selected(row):
             for job in self._selection_jobs(row, shared, folder, no_data):
                 selections.append(job.path)
                 yield job
-            grids = study["selection"]["settings"]
-            shared["selected"] = [parameter for parameter, grid in grids.items() if isinstance(grid, list)]
-        else:
-            shared["parameters"] = row.get("parameters", {})
+            shared["selected"] = selected
+        if (parameters := row.get("parameters", {})) != "select":
+            shared["parameters"] = {name: value for name, value in parameters.items() if name not in selected}
 
         methods = {key: entry for key, entry in study["methods"].items() if self._is_joined_by(entry)}
         pacer = experiment.get("paced_by")
@@ -129,11 +129,18 @@ class _RowPlan:
                         first = selections[seed % len(selections)]
                     if paced:
                         first = f"{folder}/{pacer}/seed{seed}.json"
-                        entries["selected"] = ["pace_seconds"]
+                        entries["selected"] = [*selected, pace_column(settings)]  # a pacer repeats its parameters
                     spec = _spec(self.study_key, task, entry.get("solver"), **entries, method=method, seed=seed)
                     path = f"{folder}/{method}/{'' if value is None else f'{value}/'}seed{seed}.json"
                     labels = {"task": task, "method": method, "sweep": value, "seed": seed}
                     yield self._job(row, path, spec, labels, first, reason)
+
+    def _selected(self, row: Section) -> list[str]:
+        """Name the parameters that a selection supplies: all that it has a grid for, or those that ask for it."""
+        parameters = row.get("parameters", {})
+        if parameters == "select":
+            return [name for name, grid in self.study["selection"]["settings"].items() if isinstance(grid, list)]
+        return [name for name, value in parameters.items() if value == "select"]
 
     def _selection_jobs(self, row: Section, shared: Section, folder: str, no_data: str | None) -> Iterator[Job]:
         """A selection must never see rows that a test has. So a row with a split for each seed selects in each."""
@@ -141,7 +148,7 @@ class _RowPlan:
         one_split = shared["data"]["one_split"]
         reason = _why_skipped(row, None) or no_data
         for seed in range(1 if one_split else _seeds(self.experiment, row, None, None)):
-            entries = shared | {"method": solver, "settings": {}, "selection": grids, "seed": seed}
+            entries: Section = shared | {"method": solver, "settings": {}, "selection": grids, "seed": seed}
             spec = _spec(self.study_key, "select", solver, **entries)
             labels = {"task": "select", "method": solver} | ({} if one_split else {"seed": seed})
             yield self._job(row, f"{folder}/selection{seed or ''}.json", spec, labels, None, reason)
@@ -151,7 +158,7 @@ class _RowPlan:
         threads = self.experiment.get("threads", 1)
         classes = 2 if spec["data"]["positive"] or spec["data"]["regression"] else _ASSUMED_CLASSES
         # The job that it follows supplies parameters, so that job's settings decide this result too.
-        decisive = spec | {"selection": self.study["selection"]} if first and "parameters" not in spec else spec
+        decisive = spec | {"selection": self.study["selection"]} if first and self._selected(row) else spec
         labels = {
             "study": self.study_key,
             "experiment": self.experiment_key,
@@ -184,7 +191,7 @@ def _given(job: Job, answers: dict[str, list[Section]]) -> Job:
         return replace(job, earlier=True, selection=None, reason=None)
     if job.selection not in answers:
         return job
-    chosen = {name: answers[job.selection][0][name] for name in job.spec["selected"]}
+    chosen = {name: answers[job.selection][0].get(name) for name in job.spec["selected"]}
     return replace(job, selection=None, spec=job.spec | {"parameters": job.spec.get("parameters", {}) | chosen})
 
 
