@@ -172,6 +172,7 @@ def test_another_output_folder_gets_the_report_and_refits_nothing(copy):
 
 # While the workflow's hook runs, the scheduler lacks a private attribute that the hook uses.
 CHANGED_SNAKEMAKE = """
+import snakemake.api  # its modules import each other, and this is the one to start from
 from snakemake.workflow import Workflow
 
 def onstart(workflow, hook):

@@ -23,22 +23,30 @@ _FLOORS = {
     "risk": 1.0,  # a sum over hundreds of rows, which falls towards 0 where there is no penalty
     "least_eigenvalue": 1.0,  # the diagonal of the matrix
     "log_loss": 0.01,  # a lower one is that of a perfect fit, and hangs on a few rows
+    "iterations": 20,  # rounding can add or save one step, however few there are
 }
+# MCC has twice the range of the other percentages, and an AUC also moves with the order that rounding gives to ties.
+_POINTS = dict.fromkeys(PERCENTAGES, CLOSE_POINTS) | dict.fromkeys(("mcc", "auc"), 2 * CLOSE_POINTS)
 _LOGARITHM_BASES = {"log2_sigma": 2.0, "log10_lambda": 10.0}  # the parameter itself is compared
 # What is left when a solver stops. Any value under its tolerance is as good as another.
 _RESIDUALS = ("error", "duality_gap", "missed_trace")
-_NOT_FINDINGS = {*KEYS, "format", "threads", "train", "test", "features", "classes", "peak_mb", *_RESIDUALS}
+# Rounding alone decides which scores are exactly level, and at which pivot a kernel matrix has no rank left.
+_AT_ROUNDING = ("ties", "rank")
+_SIZES = ("threads", "train", "test", "features", "classes", "peak_mb")
+_NOT_FINDINGS = {*KEYS, "format", *_SIZES, *_RESIDUALS, *_AT_ROUNDING}
 
 STATEMENT = (
     "A result is paired with the reference's for the same experiment, row, task, method, swept value, seed and "
     "predictor, on the same data set and sizes. Every figure that both have is compared: scores, losses, iteration "
     "counts and parameters. Times and memory are never judged, nor is what a solver has left when it stops "
-    f"({', '.join(_RESIDUALS)}).",
+    f"({', '.join(_RESIDUALS)}), nor what rounding decides ({', '.join(_AT_ROUNDING)}).",
     f"A result is {IDENTICAL} if all its figures agree to {IDENTICAL_RELATIVE:g} of their size, or to "
-    f"{IDENTICAL_ABSOLUTE:g} absolutely. It is {CLOSE} if percentages are within {CLOSE_POINTS:g} point and the others "
-    f"within {100 * CLOSE_RELATIVE:g} % of the larger value. Otherwise it is {DIFFERENT}. Near zero, that share is "
-    f"taken of a floor: {', '.join(f'{floor:g} for {metric}' for metric, floor in _FLOORS.items())}. Of "
-    f"{' and '.join(_LOGARITHM_BASES)}, the parameter is compared and not its logarithm.",
+    f"{IDENTICAL_ABSOLUTE:g} absolutely. It is {CLOSE} if percentages are within {CLOSE_POINTS:g} point, or twice that "
+    f"for mcc and auc, and the others within {100 * CLOSE_RELATIVE:g} % of the larger value. Otherwise it is {DIFFERENT}. "
+    "Near zero, that share is taken of a floor: "
+    f"{', '.join(f'{floor:g} for {metric}' for metric, floor in _FLOORS.items())}. Of "
+    f"{' and '.join(_LOGARITHM_BASES)}, the parameter is compared and not its logarithm. These limits were set after "
+    "comparing runs on an AMD and an Intel processor.",
     "A result need not agree if its settings differ from the reference's, if its experiment is run against the clock, "
     "or if it timed out on either side. Those are shown, and counted apart.",
 )
@@ -67,8 +75,8 @@ class Difference:
             return 0.0
         if math.isinf(own) or math.isinf(reference):
             return math.inf
-        if self.metric in PERCENTAGES:
-            return abs(own - reference) / CLOSE_POINTS
+        if self.metric in _POINTS:
+            return abs(own - reference) / _POINTS[self.metric]
         scale = max(abs(own), abs(reference), _FLOORS.get(self.metric, 0))
         return abs(own - reference) / (CLOSE_RELATIVE * scale)
 
