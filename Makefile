@@ -3,8 +3,9 @@ CORES ?= all
 # Further arguments for Snakemake, as in: make reproduce ARGS="--config preset=workstation"
 ARGS ?=
 
-# Two test processes, each with whole files, since the tests of a file share their runs of the workflow.
-PYTEST = .venv/bin/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+# A test process takes whole files, since the tests of a file share their runs of the workflow. Three keep two cores
+# busy while one waits for Slurm.
+PYTEST = .venv/bin/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 LIBRARY_TESTS = lib tests/test_*.py $(addprefix tests/,operators features solvers learning estimators promises)
 
 .PHONY: reproduce check test lint install pin reference rulegraph

@@ -15,7 +15,6 @@ import yaml
 
 from reference import ROOT
 
-PRESETS = ["quick", "workstation", "paper"]
 PAGES = [ROOT / "README.md", ROOT / "docs/cluster.md", ROOT / "docs/configuration.md"]
 
 
@@ -42,9 +41,10 @@ def plan(command, folder):
     return done.returncode, done.stdout + done.stderr
 
 
-ON_SLURM = [
-    *(f"snakemake --workflow-profile slurm --configfile cluster.yaml --config preset={preset}" for preset in PRESETS),
-    *(f"gramless reproduce --slurm --preset {preset} --configfile cluster.yaml" for preset in PRESETS),
+ON_SLURM = [  # each preset, and each way to start
+    "gramless reproduce --slurm --preset quick --configfile cluster.yaml",
+    "gramless reproduce --slurm --preset workstation --configfile cluster.yaml",
+    "snakemake --workflow-profile slurm --configfile cluster.yaml --config preset=paper",
 ]
 COMMANDS = list(dict.fromkeys([*ON_SLURM, *documented_commands()]))
 

@@ -1,4 +1,7 @@
-"""What a researcher does in a folder of their own: add a method, check the results, use the workflow as a module."""
+"""What a researcher does in a folder of their own: check the results, and use the workflow as a module.
+
+`installed.sh` tries a method of their own, since that must work from a wheel.
+"""
 
 import re
 import subprocess
@@ -18,11 +21,6 @@ pytestmark = pytest.mark.usefixtures("workdir")
 def gramless(*arguments):
     done = subprocess.run([sys.executable, "-m", "gramless", *arguments], capture_output=True, text=True)
     return done.returncode, done.stdout + done.stderr
-
-
-def test_a_method_in_the_users_own_file_joins_table_3():
-    done = subprocess.run([sys.executable, ROOT / "tests/workflow/own_method.py"], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
 
 
 def test_versus_counts_only_the_job_that_ran_here(workdir):

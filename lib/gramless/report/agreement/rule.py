@@ -42,8 +42,8 @@ STATEMENT = (
     f"({', '.join(_RESIDUALS)}), nor what rounding decides ({', '.join(_AT_ROUNDING)}).",
     f"A result is {IDENTICAL} if all its figures agree to {IDENTICAL_RELATIVE:g} of their size, or to "
     f"{IDENTICAL_ABSOLUTE:g} absolutely. It is {CLOSE} if percentages are within {CLOSE_POINTS:g} point, or twice that "
-    f"for mcc and auc, and the others within {100 * CLOSE_RELATIVE:g} % of the larger value. Otherwise it is {DIFFERENT}. "
-    "Near zero, that share is taken of a floor: "
+    f"for mcc and auc, and the others within {100 * CLOSE_RELATIVE:g} % of the larger value. Otherwise it is "
+    f"{DIFFERENT}. Near zero, that share is taken of a floor: "
     f"{', '.join(f'{floor:g} for {metric}' for metric, floor in _FLOORS.items())}. Of "
     f"{' and '.join(_LOGARITHM_BASES)}, the parameter is compared and not its logarithm. These limits were set after "
     "comparing runs on an AMD and an Intel processor.",
