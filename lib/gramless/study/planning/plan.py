@@ -141,7 +141,7 @@ class _RowPlan:
         one_split = shared["data"]["one_split"]
         reason = _why_skipped(row, None) or no_data
         for seed in range(1 if one_split else _seeds(self.experiment, row, None, None)):
-            entries = shared | {"method": solver, "settings": {}, "selection": grids, "seed": seed}
+            entries: Section = shared | {"method": solver, "settings": {}, "selection": grids, "seed": seed}
             spec = _spec(self.study_key, "select", solver, **entries)
             labels = {"task": "select", "method": solver} | ({} if one_split else {"seed": seed})
             yield self._job(row, f"{folder}/selection{seed or ''}.json", spec, labels, None, reason)
