@@ -3,6 +3,7 @@
 import copy
 import re
 import shutil
+from functools import cache
 from importlib import import_module
 
 import pandas as pd
@@ -62,6 +63,11 @@ def words(exhibit):
     return " ".join([exhibit.caption, *exhibit.notes, *(text.get_text() for text in exhibit.figure.findobj(Text))])
 
 
+@cache
+def committed_words(name):
+    return {key: words(each) for key, each in exhibits(name, committed(name))}
+
+
 def lines_of(table, label):
     return {block.heading[0]: line for block in table.blocks for line in block.rows if line[0].startswith(label)}
 
@@ -80,7 +86,7 @@ def lines_of(table, label):
 )
 def test_no_exhibit_calls_an_added_method_absent_where_it_ran_or_has_no_jobs(name, rows, change):
     view = with_method(name, change, **({"rows": rows} if rows else {}))
-    before, after = ({key: words(each) for key, each in exhibits(name, side)} for side in (committed(name), view))
+    before, after = committed_words(name), {key: words(each) for key, each in exhibits(name, view)}
     for key, text in after.items():
         if rows or name != "dsg":  # without `rows` it shares the others' "not run" on dsg's missing sets
             assert text.count("not run") == before[key].count("not run"), key

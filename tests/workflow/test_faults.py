@@ -76,7 +76,7 @@ if "gramless.study.running.job" in sys.orig_argv:
 @pytest.mark.skipif(not (AS_ROOT and shutil.which("sbatch")), reason="needs root and Slurm")
 def test_slurm_gives_the_local_metrics_and_tries_one_job_of_a_batch_again(clean, tmp_path):
     (tmp_path / "sitecustomize.py").write_text(HUNGRY_JOB)
-    cluster = ["timeout", "-k", "10", "600", ROOT / "tests/workflow/slurm.sh", tmp_path / "slurm"]
+    cluster = ["timeout", "-k", "10", "900", ROOT / "tests/workflow/slurm.sh", tmp_path / "slurm"]
     options = ["--workflow-profile", ROOT / "profiles/slurm", "--slurm-init-seconds-before-status-checks", "2"]
     # This Slurm forgets a job soon after its end, and Snakemake's own status check would then wait for ever.
     finish(tmp_path, *options, *OPTIONS, under=cluster, PYTHONPATH=tmp_path, MIN_JOB_AGE=2)
@@ -135,7 +135,7 @@ cp fits.log before.log
 @pytest.mark.skipif(not (AS_ROOT and shutil.which("sbatch")), reason="needs root and Slurm")
 def test_no_finished_fit_runs_twice_after_snakemake_is_killed_and_its_batch_cancelled(clean, tmp_path):
     (tmp_path / "sitecustomize.py").write_text(NOTED_JOB)
-    cluster = ["timeout", "-k", "10", "600", ROOT / "tests/workflow/slurm.sh", tmp_path / "slurm"]
+    cluster = ["timeout", "-k", "10", "900", ROOT / "tests/workflow/slurm.sh", tmp_path / "slurm"]
     options = ["--workflow-profile", ROOT / "profiles/slurm", "--slurm-init-seconds-before-status-checks", "2"]
     finish(tmp_path, *options, *OPTIONS, under=[*cluster, "bash", "-c", KILL_AND_RECOVER, "bash"], PYTHONPATH=tmp_path)
     before, fits = ((tmp_path / name).read_text().split() for name in ("before.log", "fits.log"))

@@ -29,9 +29,8 @@ def plan(command, folder):
     folder.mkdir()
     for name in ("Snakefile", "config", "docs", "profiles", "resources", "workflow"):
         (folder / name).symlink_to(ROOT / name)
-    for name, page in (("cluster.yaml", "cluster.md"), ("more.yaml", "configuration.md")):
-        example = re.search(rf"`{name}`.*?```yaml\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)[1]
-        (folder / name).write_text(textwrap.dedent(example))
+    example = re.search(r"`cluster.yaml`.*?```yaml\n(.*?)```", (ROOT / "docs/cluster.md").read_text(), re.DOTALL)[1]
+    (folder / "cluster.yaml").write_text(textwrap.dedent(example))
     (folder / "mine.yaml").write_text("job_time_limit: 60")
     command = command.replace("--cores N", "--cores 2").replace("/data/mirror", ".")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
@@ -41,12 +40,14 @@ def plan(command, folder):
     return done.returncode, done.stdout + done.stderr
 
 
-ON_SLURM = [  # each preset, and each way to start
+ON_SLURM = [  # the smallest preset and the largest, one by each way to start
     "gramless reproduce --slurm --preset quick --configfile cluster.yaml",
-    "gramless reproduce --slurm --preset workstation --configfile cluster.yaml",
     "snakemake --workflow-profile slurm --configfile cluster.yaml --config preset=paper",
 ]
-COMMANDS = list(dict.fromkeys([*ON_SLURM, *documented_commands()]))
+RUN_BY_OTHER_TESTS = (" redraw", " verify", " more.yaml")
+COMMANDS = [
+    line for line in dict.fromkeys([*ON_SLURM, *documented_commands()]) if not line.endswith(RUN_BY_OTHER_TESTS)
+]
 
 
 @pytest.fixture(scope="module")

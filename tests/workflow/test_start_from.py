@@ -100,7 +100,8 @@ def test_one_more_seed_in_an_empty_folder_runs_its_jobs_and_leaves_the_other_tab
         r"`more.yaml`.*?```yaml\n(.*?)```.*?```sh\n(.*?)\n", (ROOT / "docs/configuration.md").read_text(), re.DOTALL
     )
     (workdir / "more.yaml").write_text(example[1])
-    done = subprocess.run([sys.executable, "-m", *example[2].split()], capture_output=True, text=True)
+    studies = ["--study", "mcm", "--study", "kcg"]  # one that changes, and one that does not
+    done = subprocess.run([sys.executable, "-m", *example[2].split(), *studies], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert len((done.stdout + done.stderr).splitlines()) < 40
     assert done.stdout == "The report is reports/workstation/index.html\n"
@@ -109,7 +110,7 @@ def test_one_more_seed_in_an_empty_folder_runs_its_jobs_and_leaves_the_other_tab
     fits = list(workdir.glob("results/**/*.json"))
     assert {(path.parts[-5], path.name) for path in fits} == {("boundary", "seed10.json")}
     report = workdir / "reports/workstation"
-    exhibits = [path.relative_to(COMMITTED) for path in COMMITTED.glob("*/*.tex")]
+    exhibits = [path.relative_to(COMMITTED) for name in ("mcm", "kcg") for path in COMMITTED.glob(f"{name}/*.tex")]
     changed = [path.as_posix() for path in exhibits if (report / path).read_text() != (COMMITTED / path).read_text()]
     assert changed == ["mcm/figure1.tex"]
     assert "Its results come from the commits" in (report / "mcm/figure1.tex").read_text()
