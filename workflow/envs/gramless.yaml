@@ -2,7 +2,6 @@
 # gramless itself comes through gramless.post-deploy.sh.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11
   - pip
