@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from gramless.report.dsg import OTHER_READINGS, WORK_TITLE, WORK_UNIT, budget_sentence, measure_of
 from gramless.report.exhibits import Plot
@@ -48,7 +49,8 @@ def figure1(view: View) -> Plot:
     experiments = "medium", "medium-plain"
     caption = (
         "The mean training loss along each run. Panels that say plain step have the step as the paper prints it, and "
-        "the others the damped step. The dashed line is the loss of the exact penalised solution. The start of each "
+        "the others the damped step. The dashed line is the loss of the exact penalised solution. SVRG stops after "
+        "a fixed number of passes, and its line goes on level from there. The start of each "
         f"run is left out, and Table 7 counts the steps. {budget_sentence(view, *experiments)} {_LEFT_OUT} {_BANDS} "
         f"{view.conditions(*experiments)}"
     )
@@ -128,6 +130,9 @@ def _draw_rate(axes: Axes, row: Row, decay: float) -> None:
     errors = shifted.traces.groupby("t")["error"].mean()
     axes.plot(errors.index, errors.iloc[0] * errors.index[0] / errors.index, label="1 / (t + t₀)", **_GUIDE)
     axes.set(xscale="log", yscale="log", xlabel="t + t₀", ylabel="Squared distance")
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.xaxis.set_major_formatter("{x:,g}")
+    axes.xaxis.set_minor_formatter(NullFormatter())
 
 
 def _in_units(trace: pd.DataFrame) -> pd.DataFrame:
