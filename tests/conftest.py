@@ -15,7 +15,7 @@ os.environ.pop("GRAMLESS_MIRROR", None)  # with a mirror, the small runs of the 
 
 
 def pytest_collection_modifyitems(items):
-    """The long files come before the many short ones, so that both test processes end at about the same time."""
+    """The long files come before the many short ones, so that all test processes end at about the same time."""
     early = ("tests/estimators", "tests/workflow", "tests/test_docs", "tests/report")
     items.sort(key=lambda item: next((i for i, start in enumerate(early) if item.nodeid.startswith(start)), len(early)))
 

@@ -29,6 +29,13 @@ def finish(folder, *arguments, **options):
     return output
 
 
+def finish_on_slurm(folder, *wrapper, **environment):
+    """`wrapper` is a command that is given Snakemake's. The jobs import the folder's `sitecustomize.py`."""
+    cluster = ["timeout", "-k", "10", "900", ROOT / "tests/workflow/slurm.sh", folder / "slurm"]
+    options = ["--workflow-profile", ROOT / "profiles/slurm", "--slurm-init-seconds-before-status-checks", "2"]
+    finish(folder, *options, *OPTIONS, under=[*cluster, *wrapper], PYTHONPATH=folder, **environment)
+
+
 def metrics(folder):
     table = read_table(folder / "reports/small/results.csv.gz")
     return table.drop(columns=[name for name in table if is_timed(name) or name == "peak_mb"])
@@ -76,10 +83,8 @@ if "gramless.study.running.job" in sys.orig_argv:
 @pytest.mark.skipif(not (AS_ROOT and shutil.which("sbatch")), reason="needs root and Slurm")
 def test_slurm_gives_the_local_metrics_and_tries_one_job_of_a_batch_again(clean, tmp_path):
     (tmp_path / "sitecustomize.py").write_text(HUNGRY_JOB)
-    cluster = ["timeout", "-k", "10", "900", ROOT / "tests/workflow/slurm.sh", tmp_path / "slurm"]
-    options = ["--workflow-profile", ROOT / "profiles/slurm", "--slurm-init-seconds-before-status-checks", "2"]
     # This Slurm forgets a job soon after its end, and Snakemake's own status check would then wait for ever.
-    finish(tmp_path, *options, *OPTIONS, under=cluster, PYTHONPATH=tmp_path, MIN_JOB_AGE=2)
+    finish_on_slurm(tmp_path, MIN_JOB_AGE=2)
     pd.testing.assert_frame_equal(metrics(tmp_path), metrics(clean), check_exact=True)
 
     fits = pd.read_csv(tmp_path / "fits.log", sep=" ", names=["output", "seconds", "megabytes"])
@@ -135,9 +140,7 @@ cp fits.log before.log
 @pytest.mark.skipif(not (AS_ROOT and shutil.which("sbatch")), reason="needs root and Slurm")
 def test_no_finished_fit_runs_twice_after_snakemake_is_killed_and_its_batch_cancelled(clean, tmp_path):
     (tmp_path / "sitecustomize.py").write_text(NOTED_JOB)
-    cluster = ["timeout", "-k", "10", "900", ROOT / "tests/workflow/slurm.sh", tmp_path / "slurm"]
-    options = ["--workflow-profile", ROOT / "profiles/slurm", "--slurm-init-seconds-before-status-checks", "2"]
-    finish(tmp_path, *options, *OPTIONS, under=[*cluster, "bash", "-c", KILL_AND_RECOVER, "bash"], PYTHONPATH=tmp_path)
+    finish_on_slurm(tmp_path, "bash", "-c", KILL_AND_RECOVER, "bash")
     before, fits = ((tmp_path / name).read_text().split() for name in ("before.log", "fits.log"))
     assert len(before) == 5
     assert len(fits) == len(set(fits)) == 13
