@@ -3,6 +3,8 @@
 Angles are in turns (a turn is 2 pi), so that reducing one to its range is a subtraction.
 """
 
+from typing import Any
+
 import numpy as np
 
 from gramless.arrays import Array
@@ -10,7 +12,7 @@ from gramless.machine import run_tasks, threads_for
 from gramless.operators.base import rescale
 from gramless.operators.compiled.layout import aligned_zeros, as_panels
 from gramless.operators.compiled.microkernel import flush, four_products, store_four
-from gramless.operators.compiled.simd import broadcast, compiled, cos_turns, fma, lane_count, load, sin_turns, store
+from gramless.operators.compiled.simd import broadcast, compiled, cos_turns, fma, inlined, lane_count, load, sin_turns, store
 
 _STRIP_ROWS = 128
 _TILE_WAVES = 256  # summed in working precision, before the sum moves to float64
@@ -48,6 +50,7 @@ class WaveSum:
         """waves(X, frequencies, sines=True) @ coef in float64, for coef of shape (2 len(frequencies), columns)."""
         (count, d, lanes), dtype, columns = self._panels.shape, self._panels.dtype, coef.shape[1]
         frequencies, (coef, exponents) = np.require(frequencies, dtype, ["C", "W"]), rescale(coef, dtype)
+        coef = np.pad(coef.reshape(2, -1, columns), [(0, 0), (0, -len(frequencies) % 4), (0, 0)])  # to whole fours
         out = np.zeros((self.rows, columns))
         threads = threads_for(self.rows * len(frequencies) * wave_work(d, columns))
         sums = [aligned_zeros((columns, lanes), dtype) for _ in range(threads)]
@@ -93,16 +96,23 @@ def _fill(panels: Array, count: int, X: Array, start: int, stop: int, edge: Arra
 
 @compiled
 def _sum(panels: Array, first: int, stop: int, frequencies: Array, coef: Array, sums: Array, out: Array) -> None:
-    (columns, lanes), count = sums.shape, len(frequencies)
+    lanes, count, padded = sums.shape[1], len(frequencies), coef.shape[1]
     for start in range(0, count, _TILE_WAVES):
         end = min(start + _TILE_WAVES, count)
         for panel in range(first, stop):
             for j in range(start, end, 4):
-                angles = four_products(panels, panel, frequencies, j, end)
-                for i in range(min(4, end - j)):
-                    cosine, sine = cos_turns(angles[i]), sin_turns(angles[i])
-                    for column in range(columns):
-                        total = fma(cosine, broadcast(coef, (j + i) * columns + column), load(sums, column * lanes))
-                        total = fma(sine, broadcast(coef, (count + j + i) * columns + column), total)
-                        store(sums, column * lanes, total)
+                a, b, c, d = four_products(panels, panel, frequencies, j, end)
+                _add_four((cos_turns(a), cos_turns(b), cos_turns(c), cos_turns(d)), coef, j, sums)
+                _add_four((sin_turns(a), sin_turns(b), sin_turns(c), sin_turns(d)), coef, padded + j, sums)
             flush(sums, out, panel * lanes, min((panel + 1) * lanes, len(out)))
+
+
+@inlined
+def _add_four(vectors: Any, coef: Array, row: int, sums: Array) -> None:
+    """Add the vectors, times four rows of coefficients from `row` on, to each column's sum."""
+    columns, lanes = sums.shape
+    for column in range(columns):
+        total = load(sums, column * lanes)
+        for i in range(4):
+            total = fma(vectors[i], broadcast(coef, (row + i) * columns + column), total)
+        store(sums, column * lanes, total)

@@ -13,7 +13,7 @@ import numpy as np
 
 from gramless.arrays import Array, positive_integer, positive_number
 from gramless.features.blocks import SeededBlocks
-from gramless.features.factor import transposed_times, weighted_gram
+from gramless.features.factor import transposed_times
 from gramless.features.waves import WaveSum
 from gramless.machine import require_memory, serial_blas
 from gramless.solvers.base import FINISHED, Fit, Problem, Run, Solver
@@ -227,7 +227,10 @@ class Descent:
         return _Step(min(length, 1 / pull) if pull else length, pull, curvature, damping)
 
     def _direction(self, Z: Array, residual: Array, weights: Array, step: _Step) -> tuple[Array, Array]:
-        """The block's gradient and the intercept's, preconditioned together unless the update is plain."""
+        """The block's gradient and the intercept's, preconditioned together unless the update is plain.
+
+        It overwrites Z.
+        """
         n, scale = len(Z), np.abs(residual).max() or 1.0  # any size of target must fit in float32
         gradient = transposed_times(Z, (residual / scale).astype(Z.dtype)) * (scale / n)
         mean_slope = residual.mean(axis=0) * self.fit_intercept
@@ -237,7 +240,8 @@ class Descent:
         if self.fit_intercept:  # it is eliminated by centring the features
             mean = transposed_times(Z, weights.astype(Z.dtype)).astype(np.float64) / n
             Z -= mean.astype(Z.dtype)
-        covariance = weighted_gram(Z, weights.astype(Z.dtype)).astype(np.float64) * (step.curvature / n)
+        Z *= np.sqrt(weights).astype(Z.dtype)[:, None]
+        covariance = transposed_times(Z, Z).astype(np.float64) * (step.curvature / n)
         covariance[np.diag_indices_from(covariance)] += step.damping
         change = np.linalg.solve(covariance, gradient - np.outer(mean, mean_slope))
         return change, mean_slope / step.curvature - mean @ change
