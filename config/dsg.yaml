@@ -203,7 +203,8 @@ dsg:
           settings: {steps: 500}
           rows:
             cifar10:
-              settings: {steps: 2000, pilot_share: 0.0025}
+              # On the sets with classes, SVRG has converged after 60 passes.
+              settings: {steps: 2000, pilot_share: 0.0025, most_iterations: &fewer-passes {svrg: 60}}
               seeds: &ours {optimum: 3, cdsg-capped: 3}  # the paper has neither
             epsilon: &pine
               data: covtype
@@ -212,6 +213,7 @@ dsg:
               test: 25000
               mark: {kind: stand-in, note: "100,000 rows of Covtype, lodgepole pine against the rest"}
               parameters: &quarter {batch: 2500, block: 256}
+              settings: {most_iterations: *fewer-passes}
               seeds: *ours
             year:
               data: covtype-elevation
@@ -225,9 +227,9 @@ dsg:
           rows:
             epsilon:
               <<: *pine
-              train: 50000
-              mark: {kind: stand-in, note: "50,000 rows of Covtype, lodgepole pine against the rest"}
-              settings: {steps: 300}
+              train: 20000
+              mark: {kind: stand-in, note: "20,000 rows of Covtype, lodgepole pine against the rest"}
+              settings: {steps: 312}  # what DSG as printed did in LIBSVM's 75 s, in one run on a 2.0 GHz Xeon
         large: &workstation-large
           threads: 1
           settings: {steps: 200, deformed_rows: 8100000, monitored_rows: 10000}
