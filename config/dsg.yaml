@@ -36,7 +36,7 @@ dsg:
       experiments: [medium, medium-plain]
     # This reading joins nothing. With the study's losses it never reuses a block, and so it is DSG.
     cdsg-sample: {label: "CDSG, per sample", solver: cdsg, settings: {reading: sample}, experiments: []}
-    optimum: {label: Optimum, solver: auto, companion: true, experiments: [medium]}
+    optimum: {label: Optimum, solver: krylov, companion: true, experiments: [medium]}
     svrg: {label: SVRG, solver: svrg, experiments: [medium]}
     fixed: {label: Fixed, solver: fixed, needs: torch, experiments: [nets]}
     joint: {label: Joint, solver: joint, needs: torch, experiments: [nets]}

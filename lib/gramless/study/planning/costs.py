@@ -35,7 +35,7 @@ def job_cost(spec: Section, features: int, classes: int, threads: int, recorded:
 
 
 def _has_budget(spec: Section) -> bool:
-    return spec["task"].endswith(("dsg.descend", "dsg.timing")) and spec["solver"] not in ("libsvm", "auto")
+    return spec["task"].endswith(("dsg.descend", "dsg.timing")) and spec["solver"] not in ("libsvm", "auto", "krylov")
 
 
 def _budgeted_seconds(spec: Section, n: int, d: int, classes: int, threads: int) -> float:
