@@ -348,6 +348,17 @@ dsg:
       reason: An ordering.
       any_data: true
       not_tested: *too-short
+    cdsg-ahead-large-loss:
+      statement: On MNIST-8M, CDSG also reaches a lower training loss than DSG and UDSG.
+      source: Figure 2
+      where: {experiment: large, method: cdsg}
+      metric: loss
+      against: {method: [dsg, udsg]}
+      relation: ratio
+      accept: {max: 1}
+      reason: An ordering. The paper compares only the logistic loss.
+      any_data: true
+      not_tested: *too-short
     faster-than-networks:
       statement: When CDSG has converged, its test error is below that of both networks.
       source: Table 5
