@@ -14,8 +14,9 @@ from gramless.losses import Insensitive
 from gramless.machine import require_memory, serial_blas
 from gramless.operators.base import KernelOperator
 from gramless.operators.choice import repeated_operator
-from gramless.solvers.base import CONVERGED, LOST_IN_ROUNDING, OUT_OF_ITERATIONS, Fit, Problem, Run, Solver
+from gramless.solvers.base import LOST_IN_ROUNDING, OUT_OF_ITERATIONS, Fit, Problem, Run, Solver
 from gramless.solvers.models import KernelExpansion
+from gramless.solvers.svm.barrier import CodedSchedule, Point, PrintedSchedule, Schedule
 from gramless.solvers.svm.dual import (
     Dual,
     DualSolution,
@@ -30,6 +31,7 @@ from gramless.solvers.svm.saddle import Map, block_factorised, block_triangular,
 from gramless.sparse import dense
 
 PRECONDITIONERS = ("greedy", "random", "columns", "sketch", "fourier", "none")
+_PRINTED = {"relative": PrintedSchedule, "absolute": CodedSchedule}
 
 
 @dataclass
@@ -58,6 +60,9 @@ class IPM(Solver):
         and stop when the barrier and the two relative infeasibilities are below `tol`. That can stop far from
         the optimum, and at a tight `tol` it jams. By default the barrier waits for a long step, steps go 0.99
         of the way, and the preconditioner gains its upper triangular factor and the diagonal that Z misses.
+    residuals : str
+        With `as_printed`, "relative" is the paper's test. "absolute" takes the stopping rules of the authors' code of
+        2023, which also gives up when GMRES does, or when the residuals grow.
     """
 
     name = "ipm"
@@ -74,6 +79,7 @@ class IPM(Solver):
     method: str = "auto"
     product_tol: float = 1e-6
     as_printed: bool = False
+    residuals: str = "relative"
 
     def solve(self, problem: Problem, run: Run) -> Fit:
         self._check(len(problem.X))
@@ -102,6 +108,8 @@ class IPM(Solver):
             raise ValueError(
                 f"preconditioner must be one of {', '.join(PRECONDITIONERS)}; not {self.preconditioner!r}."
             )
+        if self.residuals not in _PRINTED:
+            raise ValueError(f"residuals must be one of {', '.join(_PRINTED)}; not {self.residuals!r}.")
         for name in ("factor_tol", "gmres_tol", "product_tol", "reduction"):
             if positive_number(getattr(self, name), name) >= 1:
                 raise ValueError(f"{name} must be below 1, not {getattr(self, name)!r}.")
@@ -144,34 +152,31 @@ class IPM(Solver):
         def multiply(vector: Array) -> Array:
             return y * operator.product((y * vector)[:, None])[:, 0]
 
-        def residual() -> Array:
+        def residual(barrier: float) -> Array:
             return dual.wanted - margins + multiplier * border + barrier / alpha - barrier / slack
 
-        alpha = bound / 2 if self.as_printed else dual.balanced_start()
+        def residual_norm(barrier: float) -> float:
+            return float(np.linalg.norm(residual(barrier)))
+
+        schedule = (_PRINTED[self.residuals] if self.as_printed else Schedule)(dual, tol, self.reduction)
+        alpha = schedule.start()
         slack, multiplier = bound - alpha, 0.0
-        barrier = 1.0 if self.as_printed else float(bound.max())
         margins, iteration, length, inner = multiply(alpha), 0, 1.0, 0
-        # Balanced classes start with y' alpha = 0, which the paper's relative test would divide by.
-        first = max(abs(dot(border, alpha)), float(bound.max())), float(np.linalg.norm(residual()))
         while True:
-            gap = dual.measure(run, iteration, alpha, margins, -multiplier, barrier=barrier, gmres_iterations=inner)
-            infeasible = abs(dot(border, alpha)) > tol * first[0] or np.linalg.norm(residual()) > tol * first[1]
-            done = barrier <= tol and not infeasible if self.as_printed else gap <= tol
-            if done or iteration == max_iter:
-                stop = CONVERGED if done else OUT_OF_ITERATIONS
+            facts = {"barrier": schedule.barrier, "gmres_iterations": inner}
+            gap = dual.measure(run, iteration, alpha, margins, -multiplier, **facts)
+            stop = schedule.advance(Point(iteration, alpha, gap, length, abs(dot(border, alpha)), residual_norm))
+            if stop or iteration == max_iter:
                 is_support = dual.is_support(alpha, margins - multiplier * border)
+                stop = stop or OUT_OF_ITERATIONS
                 return DualSolution(alpha, -multiplier, iteration, stop, gap, is_support=is_support)
 
-            if self.as_printed:
-                barrier = max(self.reduction * barrier, tol / 10)
-            elif length > 0.9:  # on the path the gap is below 2 n barrier, so there is no need to go far under that
-                barrier = max(self.reduction * barrier, max(tol, 1e-12) * float(alpha.mean()) / 100)
-            theta = barrier * (alpha**-2.0 + slack**-2.0)
+            theta = schedule.barrier * (alpha**-2.0 + slack**-2.0)
             inverse = self._preconditioner(dual, factor, theta + missed)
-            rhs = np.append(residual(), dot(border, alpha))
+            rhs = np.append(residual(schedule.barrier), dot(border, alpha))
             step = solve_saddle(multiply, theta, border, rhs, inverse, self.gmres_tol, self.gmres_max_iter)
             room = longest_step((alpha, step.alpha), (slack, -step.alpha))
-            length = min(1, room) * 0.99995 if self.as_printed else min(1, 0.99 * room)
+            length = schedule.length(room, step.iterations == self.gmres_max_iter)
             # The slack is carried along: bound - alpha would round to 0 near the bound.
             alpha, slack = alpha + length * step.alpha, slack - length * step.alpha
             multiplier, margins = multiplier + length * step.multiplier, margins + length * step.margins
