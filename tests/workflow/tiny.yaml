@@ -50,6 +50,8 @@ nfft:
         tolerances: {seeds: 1, sweep: {train: [200]}, rows: {loose: {data: waves}}}
         authors: &search {seeds: 1, sweep: {train: [200]}, rows: {higgs: {data: waves}}}
         fair: *search
+        pivots: {seeds: 1, sweep: {train: [200]}, rows: {susy: {data: waves}}}
+        later-weights: null
 dsg:
   presets:
     tiny:

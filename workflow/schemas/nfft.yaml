@@ -1,6 +1,6 @@
 # The definitions that study.yaml leaves to the NFFT interior point study.
-exhibit: {enum: [table1, figure1, figure2, figure3, figure4, figure5]}
-task: {enum: [fit, search, margin]}
+exhibit: {enum: [table1, figure1, figure2, figure3, figure4, figure5, figure6]}
+task: {enum: [fit, search, margin, pivots]}
 method_settings: &solver  # their names are checked against the solver
   type: object
   properties: &fields
@@ -13,6 +13,7 @@ method_settings: &solver  # their names are checked against the solver
     method: {enum: [auto, dense, tiled, tree, nfft]}
     product_tol: *share
     as_printed: {type: boolean}
+    residuals: {enum: [relative, absolute]}
 settings:
   type: object
   additionalProperties: false
@@ -21,10 +22,14 @@ settings:
       type: object
       additionalProperties: false
       properties: {<<: *fields, tol: *share, max_iter: *count}
+    libsvm: {type: object, additionalProperties: false, properties: {shrinking: {type: boolean}}}
     time_limit: &positive {type: number, exclusiveMinimum: 0}
     bias: {type: boolean}
     protocol: {enum: [authors, fair]}
+    averaged_windows: {type: boolean}
     draws: *count
+    search_up_to: *count  # training rows. A larger size fits the draw that won at the largest searched one.
+    tighter_tol: *share  # for a second fit of that draw by the paper's method
     fewer_draws:  # for training sets of more than `above_rows`
       type: object
       additionalProperties: false
@@ -50,4 +55,4 @@ parameters:
 selection: false
 metric:
   enum: [accuracy, fit_seconds, predict_seconds, mean_fit_seconds, mean_predict_seconds, preconditioner_seconds,
-         gmres_iterations, iterations, duality_gap, rank, aborted, timed_out, peak_mb]
+         gmres_iterations, iterations, duality_gap, rank, aborted, timed_out, peak_mb, ratio_matched]

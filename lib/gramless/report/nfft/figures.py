@@ -1,4 +1,4 @@
-"""Figures 1 to 5."""
+"""Figures 1 to 6."""
 
 from dataclasses import replace
 from itertools import cycle
@@ -8,22 +8,15 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from gramless.report.exhibits import Plot
-from gramless.report.numbers import count, listed, plural
-from gramless.report.style import BANDS, begin_panel, curve, look, panels, plain, shared_legend, size_ticks
+from gramless.report.nfft.searches import authors_search, draw_by_size, label_sizes, other_searches
+from gramless.report.numbers import count, listed
+from gramless.report.style import BANDS, begin_panel, look, panels, plain, shared_legend
 from gramless.report.view import Row, View
 from gramless.study.running.deadline import TIMED_OUT
 
-_SIZE = "Training rows (as many test rows)"
 _ITERATION_TICKS = [1, 2, 5, 10, 20, 50, 100]  # up to the paper's limit on GMRES
 _BROKEN_OFF = (TIMED_OUT, "aborted")  # stops that leave a fit without its figures
 _DASHES = ("-", "--", ":", "-.")  # for methods, where colours stand for rows
-_PROTOCOLS = {"authors": ("authors' protocol", "-"), "fair": ("fair protocol", "--")}
-_SEARCH = {
-    "accuracy": "Accuracy (%)",
-    "fit_seconds": "Fit time, best draw (s)",
-    "mean_fit_seconds": "Mean fit time (s)",
-    "mean_predict_seconds": "Mean predict time (s)",
-}
 
 
 def figure1(view: View) -> Plot:
@@ -73,7 +66,7 @@ def _bars(view: View, metric: str, axis: str, subject: str) -> Plot:
     rows, methods = list(view.rows("preconditioners")), view.methods("preconditioners")
     if metric == "preconditioner_seconds":  # no preconditioner takes no time
         methods.pop("no-preconditioner", None)
-    figure, axes = panels(len(rows), 3, width=3.3, height=3)
+    figure, axes = panels(len(rows), 3, width=3.3, height=2.6)
     for index, (panel, row) in enumerate(zip(axes, rows, strict=True)):
         if begin_panel(panel, index, row.label, row):
             panel.set(yscale="log", ylabel=axis, xlabel="Training rows")
@@ -104,7 +97,7 @@ def _draw_bars(axes: Axes, row: Row, methods: dict[str, str], metric: str) -> No
             axes.text(
                 position, 0.02, _why_no_bar(row, method, stop), rotation=90, ha="center", fontsize=6, transform=where
             )
-    axes.set_xticks(range(len(sizes)), list(map(count, sizes)))
+    axes.set_xticks(range(len(sizes)), [f"{size / 1000:g}k" for size in sizes])
     axes.set_xlim(-0.55, len(sizes) - 0.45)
     axes.grid(False, axis="x")
 
@@ -134,8 +127,8 @@ def figure4(view: View) -> Plot:
         for place, row in enumerate(rows):
             for method, dashes in zip(methods, cycle(_DASHES)):
                 label = row.label if len(methods) == 1 else f"{row.label}, {methods[method]}"
-                _draw_by_size(panel, row.of(method), metric, place, label, dashes)
-        _label_sizes(panel, rows[0], axis, metric)
+                draw_by_size(panel, row.of(method), metric, place, label, dashes)
+        label_sizes(panel, rows[0], axis, metric)
     shared_legend(figure, 2)
     others = [label for method, label in methods.items() if method != "ipm"]
     beside = f", beside {listed(others)}" if others else ""
@@ -144,73 +137,9 @@ def figure4(view: View) -> Plot:
 
 
 def figure5(view: View) -> Plot:
-    pairs = {experiment: {row.key: row for row in view.rows(experiment)} for experiment in _PROTOCOLS}
-    columns = list((pairs["fair"] | pairs["authors"]).values())
-    cells = [(metric, row) for metric in _SEARCH for row in columns]
-    figure, axes = panels(len(cells), max(len(columns), 1), width=3.3, height=2.6)
-    for index, (panel, (metric, first)) in enumerate(zip(axes, cells, strict=True)):
-        if not begin_panel(panel, index, first.label, first):
-            continue
-        for experiment, (protocol, dashes) in _PROTOCOLS.items():
-            for method, label in view.methods(experiment).items() if first.key in pairs[experiment] else ():
-                runs = pairs[experiment][first.key].of(method)
-                _draw_by_size(panel, runs, metric, method, f"{label}, {protocol}", dashes)
-        _label_sizes(panel, first, _SEARCH[metric], metric)
-    shared_legend(figure, 3)
-    caption = (
-        "Random searches against LIBSVM, which has the Gaussian kernel. The authors' protocol ranks its draws by test "
-        "accuracy. The fair one ranks them on a validation split, so its mean times are for that smaller fit and "
-        "prediction, except at a size with only one draw. "
-        f"A cross marks a time that includes a run stopped at the limit of {view.study['settings']['time_limit']:g} s, "
-        f"and is a lower bound; such a run has no accuracy. {BANDS} {view.conditions(*_PROTOCOLS)}"
-    )
-    draws = [note for row in columns for note in _draws_notes(row, pairs)]
-    return Plot(caption, figure, draws + _timing_notes(view) + view.data_notes(*_PROTOCOLS))
+    return authors_search(view)
 
 
-def _draws_notes(row: Row, pairs: dict[str, dict[str, Row]]) -> list[str]:
-    """One note, or one for each protocol if they differ."""
-    ran = (rows[row.key] for rows in pairs.values() if row.key in rows and not rows[row.key].reason)
-    draws = {_PROTOCOLS[each.experiment][0]: _draws(each) for each in ran}
-    if len(set(draws.values())) == 1:
-        return [f"{row.label}: {draws.popitem()[1]}"]
-    return [f"{row.label}, {protocol}: {text}" for protocol, text in draws.items()]
-
-
-def _draws(row: Row) -> str:
-    draws = row.results.groupby("train")["draws"].max().astype(int)
-    if draws.nunique() == 1:
-        return f"{plural(draws.iloc[0], 'draw')} at each size."
-    fewer = draws[draws < draws.max()]
-    note = (
-        f"{plural(draws.max(), 'draw')} up to {count(draws[draws == draws.max()].index.max())} rows, and "
-        f"{plural(fewer.max(), 'draw')} from {count(fewer.index.min())} on."
-    )
-    return note + " One draw is no search, so it shows a method at random parameters." * int(fewer.max() == 1)
-
-
-def _timing_notes(view: View) -> list[str]:
-    notes = []
-    for experiment, (protocol, _) in _PROTOCOLS.items():
-        rules = view.study["settings"] | view.study["experiments"].get(experiment, {}).get("settings", {})
-        if "timed_predictions" in rules:
-            notes.append(f"Predictions are timed for at most the first {plural(rules['timed_predictions'], 'draw')}.")
-        if "timed_libsvm_fits" in rules:
-            first = plural(rules["timed_libsvm_fits"], "draw")
-            notes.append(f"Under the {protocol}, LIBSVM's mean times are those of the first {first} of each search.")
-    return list(dict.fromkeys(notes))
-
-
-def _draw_by_size(axes: Axes, runs: pd.DataFrame, metric: str, method: str | int, label: str, dashes: str) -> None:
-    if metric not in runs or runs.empty:
-        return
-    curve(axes, runs.dropna(subset=metric), "train", metric, method, label, linestyle=dashes)
-    stopped = runs[runs["draws_timed_out" if metric.startswith("mean_") else "timed_out"] > 0]
-    if metric.endswith("seconds") and len(stopped):
-        medians = runs.groupby("train")[metric].median()[stopped["train"].unique()]
-        axes.plot(medians.index, medians, "kx", markersize=8, label="timed out")
-
-
-def _label_sizes(axes: Axes, row: Row, axis: str, metric: str) -> None:
-    axes.set(xlabel=_SIZE, ylabel=axis, xscale="log", yscale="linear" if metric == "accuracy" else "log")
-    size_ticks(axes, row)
+def figure6(view: View) -> Plot:
+    """It is not in the paper."""
+    return other_searches(view)

@@ -32,6 +32,7 @@ def table1(view: View) -> Table:
     product = f"{settings['ipm'].get('method', 'auto')}, to {_shown(settings['ipm'].get('product_tol'))}"
     general: list[list[Text]] = [
         ["Step to the boundary", "0.99995" if printed else "0.99", _shown(published.get("boundary"))],
+        ["Residuals that stop it", settings["ipm"].get("residuals", "relative") if printed else "–", "relative"],
         ["Kernel product", product, "FastAdjacency's default"],
         ["Time limit for a fit (s)", _shown(settings["time_limit"]), _shown(None)],
     ]
@@ -47,7 +48,7 @@ def table1(view: View) -> Table:
         Column("Ours"),
         Column("Published", published=True),
     ]
-    note = "The paper does not print LIBSVM's bounds for γ. Ours are those of the authors' code."
+    note = "LIBSVM's bounds for γ, and absolute residuals, are those of the authors' code."
     return Table(
         f"The settings of the experiments, unless a figure says otherwise. Preset {view.preset}.",
         columns,

@@ -20,11 +20,9 @@ from gramless.study.running.metrics import accuracy
 
 
 def with_table1(spec: Spec) -> Spec:
-    """The paper's settings belong to its own solver. The others keep their defaults."""
-    if spec["solver"] != "ipm":
-        return spec
-    settings = dict(spec["shared"]["ipm"])
-    limits = {name: settings.pop(name) for name in ("tol", "max_iter")}
+    """Give a solver the experiment's settings under its name: the paper's own has those of Table 1."""
+    settings = dict(spec["shared"].get(spec["solver"], {}))
+    limits = {name: settings.pop(name) for name in ("tol", "max_iter") if name in settings}
     return spec | {"settings": settings | spec["settings"], "shared": spec["shared"] | limits}
 
 
@@ -62,7 +60,7 @@ def fit_and_score(
 
 def score_untimed(spec: Spec, split: Split, kernel: Kernel, C: float) -> dict[str, Any] | None:
     """LIBSVM's accuracy, from a fit to the Gram matrix. None for another solver, or if that matrix is too large."""
-    solver, problem = make_solver(spec, split.X), pose(split.X, split.y, kernel, C)
+    solver, problem = make_solver(with_table1(spec), split.X), pose(split.X, split.y, kernel, C)
     if type(solver) is not Libsvm or not solver.has_room_for_gram(problem):
         return None
     f = solver.fit_to_gram(problem).decision(split.X_test)

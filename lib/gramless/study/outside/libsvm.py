@@ -64,6 +64,7 @@ class Libsvm(Solver):
     losses = ("hinge", "epsilon-insensitive")
 
     cache_mb: int = 2000
+    shrinking: bool = True
 
     def machine(self, kind: str) -> Any:
         """The class "SVC" or "SVR"."""
@@ -71,7 +72,7 @@ class Libsvm(Solver):
 
     def solve(self, problem: Problem, run: Run) -> Fit:
         gamma = problem.kernel.gaussian_gamma("LIBSVM")
-        settings = {"C": 1 / problem.ridge, "gamma": gamma, "cache_size": self.cache_mb}
+        settings = {"C": 1 / problem.ridge, "gamma": gamma, "cache_size": self.cache_mb, "shrinking": self.shrinking}
         model: Model
         if isinstance(problem.loss, Insensitive):
             machine = self.machine("SVR")(epsilon=problem.loss.epsilon, **settings)
@@ -94,7 +95,9 @@ class Libsvm(Solver):
         for rows, K in _kernel_tiles(X, X, gamma):
             gram[rows] = K
         np.fill_diagonal(gram, 1)  # LIBSVM's is exact, and a rounding there would break its ties differently
-        machine = svm.SVC(C=1 / problem.ridge, kernel="precomputed", cache_size=_GRAM_CACHE_MB)
+        machine = svm.SVC(
+            C=1 / problem.ridge, kernel="precomputed", cache_size=_GRAM_CACHE_MB, shrinking=self.shrinking
+        )
         machine.fit(gram, classes_of_pairs(problem.targets))
         return FaithfulExpansion(machine, X[machine.support_], gamma)
 

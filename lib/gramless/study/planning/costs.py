@@ -53,6 +53,8 @@ def _budgeted_seconds(spec: Section, n: int, d: int, classes: int, threads: int)
 
 def _draws(spec: Section) -> int:
     """The fits of a random search, and one more for the best draw."""
+    if "searched_rows" in spec.get("parameters", {}):
+        return 1
     rules = spec["shared"]
     fewer = rules.get("fewer_draws", {})
     draws = fewer["draws"] if spec["data"]["train"] > fewer.get("above_rows", math.inf) else rules["draws"]

@@ -3,6 +3,7 @@
 import filecmp
 import hashlib
 import json
+import re
 import sys
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,6 +19,7 @@ FILES = ("results.csv.gz", "traces.csv.gz", "provenance.json")
 JobKey = tuple[str, ...]
 
 _KEY_COLUMNS = ("experiment", "row", "task", "method", "sweep", "seed")
+_WHOLE_PART = re.compile(r"(?<= )(\S+) of \1 training and | and (\S+) of \2 test")  # a subset's mark in format 1 has it
 
 
 def job_key(labels: Section) -> JobKey:
@@ -96,7 +98,7 @@ class Earlier:
         if "fingerprint" in lines[0]:
             same = lines[0]["fingerprint"] == labels["fingerprint"]
         else:
-            same = lines[0].get("mark", "") == labels["mark"]
+            same = _WHOLE_PART.sub("", lines[0].get("mark", "")) == labels["mark"]
         return lines if same else None
 
     def lacked(self, experiment: str, row: str, data: str) -> bool:

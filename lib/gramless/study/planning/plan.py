@@ -1,5 +1,6 @@
 """The jobs of a study: one for each experiment, row, method, swept value and seed."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -121,8 +122,10 @@ class _RowPlan:
             task = entry.get("task", experiment["task"])
             reason = _why_skipped(row, method) or no_data or why_not_installed(entry.get("needs"))
             paced = pacer in methods and method != pacer
-            for value, change in _variants(sweep, entry.get("settings", {}), shared["data"]):
-                for seed in range(_seeds(experiment, row, method, value)):
+            variants = _variants(sweep, entry.get("settings", {}), shared["data"])
+            for value, change in variants:
+                searched = _searched_size(settings, variants, change) if task == "search" else None
+                for seed in range(_seeds(experiment, row, method, value, searched)):
                     entries = shared | change
                     first = None
                     if selections and task != "tuned":  # that task selects for itself
@@ -130,6 +133,9 @@ class _RowPlan:
                     if paced:
                         first = f"{folder}/{pacer}/seed{seed}.json"
                         entries["selected"] = [*selected, pace_column(settings)]  # a pacer repeats its parameters
+                    if searched:
+                        first = f"{folder}/{method}/{searched}/seed{seed}.json"
+                        entries |= {"selected": ["best_draw"], "parameters": {"searched_rows": searched}}
                     spec = _spec(self.study_key, task, entry.get("solver"), **entries, method=method, seed=seed)
                     path = f"{folder}/{method}/{'' if value is None else f'{value}/'}seed{seed}.json"
                     labels = {"task": task, "method": method, "sweep": value, "seed": seed}
@@ -147,7 +153,7 @@ class _RowPlan:
         solver, grids = self.study["selection"]["solver"], self.study["selection"]["settings"]
         one_split = shared["data"]["one_split"]
         reason = _why_skipped(row, None) or no_data
-        for seed in range(1 if one_split else _seeds(self.experiment, row, None, None)):
+        for seed in range(1 if one_split else _seeds(self.experiment, row, None)):
             entries: Section = shared | {"method": solver, "settings": {}, "selection": grids, "seed": seed}
             spec = _spec(self.study_key, "select", solver, **entries)
             labels = {"task": "select", "method": solver} | ({} if one_split else {"seed": seed})
@@ -201,12 +207,19 @@ def _why_skipped(row: Section, method: str | None) -> str | None:
     return skip if isinstance(skip, str) else skip.get(method)
 
 
-def _seeds(experiment: Section, row: Section, method: str | None, swept: object) -> int:
-    """A row may lower the number, for all its jobs or for some. A method never has more than its pacer."""
-    most, limits = experiment["seeds"], row.get("seeds", {})
+def _seeds(experiment: Section, row: Section, method: str | None, *swept: object) -> int:
+    """A row may multiply the number, and limit it for all its jobs or some. A job has no more than one it follows."""
+    most, limits = experiment["seeds"] * row.get("seed_factor", 1), row.get("seeds", {})
     if isinstance(limits, int):
         return min(most, limits)
-    return min(most, *(limits.get(key, most) for key in (method, swept, experiment.get("paced_by"))))
+    return min(most, *(limits.get(key, most) for key in (method, *swept, experiment.get("paced_by"))))
+
+
+def _searched_size(settings: Section, variants: list[tuple[object, Section]], own: Section) -> int | None:
+    """Return the smaller training size whose search a job follows, or None if it searches for itself."""
+    limit = settings.get("search_up_to", math.inf)
+    searched = [size for _, change in variants if "data" in change and (size := change["data"]["train"]) <= limit]
+    return max(searched) if searched and own["data"]["train"] > limit else None
 
 
 def _spec(study: str, task: str, solver: str | None, **entries: object) -> Section:
@@ -254,8 +267,8 @@ def _mark(config: Config, experiment: Section, row: Section, data: Section) -> s
     given = row.get("mark"), dataset.get("mark"), row.get("second_mark")
     marks = [f"{mark['kind']}: {mark['note']}" for mark in given if mark]
     split = dataset["split"]
-    smaller = data["train"] < split["train"] or data["test"] < split["test"]
+    parts = {"train": "training", "test": "test"}
+    smaller = [f"{data[part]:,} of {split[part]:,} {name}" for part, name in parts.items() if data[part] < split[part]]
     if smaller and not marks and "train" not in experiment.get("sweep", {}):
-        sizes = f"{data['train']:,} of {split['train']:,} training and {data['test']:,} of {split['test']:,} test"
-        marks.append(f"subset: {sizes} rows")
+        marks.append(f"subset: {' and '.join(smaller)} rows")
     return "; ".join(marks)
