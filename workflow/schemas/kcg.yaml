@@ -29,4 +29,5 @@ parameters:
 selection: false
 metric:
   enum: [accuracy, rmse, fit_seconds, setup_seconds, step_seconds, predict_seconds, peak_mb, iterations, risk,
-         iterations_to_target, products_per_step, checkpoint_risk, checkpoint_excess, theorem_error, bound_ratio]
+         iterations_to_target, products_per_step, checkpoint_risk, checkpoint_excess, theorem_error, bound_ratio,
+         condition_ratio]

@@ -47,4 +47,4 @@ selection:
     log10_lambda: *grid
 metric:
   enum: [accuracy, auc, macro_f1, mcc, log_loss, ties, fit_seconds, setup_seconds, step_seconds, predict_seconds,
-         peak_mb, iterations, least_eigenvalue, alpha_change]
+         peak_mb, iterations, least_eigenvalue, alpha_change, accuracy_by_f, auc_by_f]

@@ -6,7 +6,18 @@ from collections.abc import Iterable
 import pandas as pd
 
 BLANK = "–"
-PERCENTAGES = {"accuracy", "auc", "macro_f1", "mcc", "ties", "r2", "coverage"}
+PERCENTAGES = {
+    "accuracy",
+    "auc",
+    "accuracy_by_f",
+    "auc_by_f",
+    "tighter_accuracy",
+    "macro_f1",
+    "mcc",
+    "ties",
+    "r2",
+    "coverage",
+}
 PERCENTAGES |= {f"{when}{part}_error" for when in ("", "paced_") for part in ("train", "test")}
 
 

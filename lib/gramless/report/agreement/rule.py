@@ -26,7 +26,7 @@ _FLOORS = {
     "iterations": 20,  # rounding can add or save one step, however few there are
 }
 # MCC has twice the range of the other percentages, and an AUC also moves with the order that rounding gives to ties.
-_POINTS = dict.fromkeys(PERCENTAGES, CLOSE_POINTS) | dict.fromkeys(("mcc", "auc"), 2 * CLOSE_POINTS)
+_POINTS = dict.fromkeys(PERCENTAGES, CLOSE_POINTS) | dict.fromkeys(("mcc", "auc", "auc_by_f"), 2 * CLOSE_POINTS)
 _LOGARITHM_BASES = {"log2_sigma": 2.0, "log10_lambda": 10.0}  # the parameter itself is compared
 # What is left when a solver stops. Any value under its tolerance is as good as another.
 _RESIDUALS = ("error", "duality_gap", "missed_trace")

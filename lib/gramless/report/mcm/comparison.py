@@ -13,6 +13,8 @@ TITLES = {
     "fit_seconds": "Training time (s)",
     "accuracy": "Accuracy (%)",
     "auc": "AUC (%)",
+    "accuracy_by_f": "Accuracy by f",
+    "auc_by_f": "AUC by f",
     "macro_f1": "Macro-F1 (%)",
     "mcc": "MCC (%)",
     "log_loss": "Log-loss",
@@ -28,6 +30,7 @@ _ADDED_ROWS = (
     "selects parameters within its training rows, and that is not counted as training time."
 )
 _MEANINGS = {
+    "accuracy_by_f": "The scores by f use the decision value, where the main table uses p > 0.5.",
     "ties": "Ties are test rows that the decision rule cannot separate.",
     "peak_mb": "Memory is what the fit adds at its peak.",
 }

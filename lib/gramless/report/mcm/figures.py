@@ -1,7 +1,8 @@
 """Figures 1 to 5."""
 
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -12,12 +13,23 @@ from gramless.report.mcm.comparison import TITLES, predictor_label
 from gramless.report.numbers import as_published, number
 from gramless.report.style import BANDS, begin_panel, curve, look, panels, plain, shared_legend
 from gramless.report.view import Row, View
+from gramless.study.findings.intervals import MAX_TOLERANCE
 
 _TABLES = ("small", "large", "multiclass")
 _OUR_TASK = "tuned"  # that of our own solver, which only the tables show
 _SCORES = ("accuracy", "auc", "macro_f1", "mcc")
 _EQUATIONS = {"exact": "equation (9)", "mcm-cg": "equation (10)", "mcm": "equation (15)"}
 _CONTOURS: dict[float, tuple[str, Any]] = {0.25: ("#0099AA", "--"), 0.5: ("black", "-"), 0.75: ("#AA3399", "-.")}
+
+
+class _Point(NamedTuple):
+    data: str
+    published: float
+    ours: float
+
+    @property
+    def miss(self) -> float:
+        return self.ours - self.published
 
 
 def figure1(view: View) -> Plot:
@@ -127,24 +139,36 @@ def figure5(view: View) -> Plot:
     figure, axes = panels(len(_SCORES), 2, width=3.3, height=3.2)
     rows = [row for experiment in _TABLES for row in view.rows(experiment) if not row.mark]
     for panel, metric in zip(axes, _SCORES, strict=True):
-        for row in rows:
-            _draw_agreement(panel, view, row, metric)
+        points = [point for row in rows for point in _draw_agreement(panel, view, row, metric)]
+        _name_outliers(panel, points)
         limits = (min(panel.get_xlim()[0], panel.get_ylim()[0]), 101) if panel.lines else (0, 101)
         panel.plot(limits, limits, color="0.6", linewidth=0.8, zorder=1)
         panel.set(title=TITLES[metric], xlabel="Published", ylabel="Ours", xlim=limits, ylim=limits, aspect="equal")
     shared_legend(figure, 6)
     caption = (
         "Ours against the published figure, for each score of Tables 3, 4 and 6 that ran on the paper's data. Points "
-        "on the line agree. A point is pale where the paper's parameters are lost, so that we chose our own. This "
-        f"figure is not in the paper. {view.conditions(*_TABLES)}"
+        f"on the line agree, and a data set is named where it is more than {MAX_TOLERANCE:g} points off. A point is "
+        "pale where the paper's parameters are lost, so that we chose our own. "
+        f"This figure is not in the paper. {view.conditions(*_TABLES)}"
     )
     return Plot(caption, figure)
 
 
-def _draw_agreement(axes: Axes, view: View, row: Row, metric: str) -> None:
+def _draw_agreement(axes: Axes, view: View, row: Row, metric: str) -> Iterator[_Point]:
     is_selected = not row.selection.empty
     for method, label in row.methods.items():
         published, runs = view.published(row, method, metric), row.of(method, "kernel")
         if published and len(runs):
             style = look(method) | ({"alpha": 0.35} if is_selected else {"label": plain(label)})
             axes.plot(published[0], runs[metric].mean(), linestyle="none", markersize=6, **style)
+            yield _Point(row.label, published[0], runs[metric].mean())
+
+
+def _name_outliers(axes: Axes, points: list[_Point]) -> None:
+    """Name each data set at its point that lies furthest from the line, if that is beyond any tolerance."""
+    furthest = {point.data: point for point in sorted(points, key=lambda point: abs(point.miss))}
+    for point in (point for point in furthest.values() if abs(point.miss) > MAX_TOLERANCE):
+        side: dict[str, Any] = (
+            {"xytext": (-5, 3), "ha": "right"} if point.miss > 0 else {"xytext": (0, -11), "ha": "center"}
+        )
+        axes.annotate(plain(point.data), (point.published, point.ours), textcoords="offset points", fontsize=7, **side)

@@ -8,7 +8,7 @@ from gramless.report.mcm.comparison import TITLES
 from gramless.report.numbers import as_published, number
 from gramless.report.view import Row, View
 from gramless.study.findings.claims import published_value
-from gramless.study.findings.intervals import published_error
+from gramless.study.findings.intervals import tolerance
 
 _SEARCHED = {"lost-large": "large", "lost-multiclass": "multiclass"}  # the experiment that has the published figures
 _SCORES = ("accuracy", "auc", "macro_f1", "mcc")
@@ -22,26 +22,23 @@ def lost_parameters(view: View) -> Table:
         Column("Data set", numeric=False),
         Column("Score", numeric=False),
         Column("Published", published=True),
-        *(Column(title, "At the nearest point") for title in ("Ours", "σ", "λ", "Sampling errors off")),
+        *(Column(title, "At the nearest point") for title in ("Ours", "σ", "λ", "Tolerances off")),
         Column("Points that match"),
     ]
     caption = (
         "A search for the parameters that our copy of the paper has lost. This table is not in the paper. The search "
         "compares test scores with the published ones, so no verdict and no other exhibit uses it. A point of the "
-        f"paper's grid matches if all of MCM's scores there are within {_MATCH} sampling errors of the published ones. "
+        "paper's grid matches if all of MCM's scores there are within the verdicts' tolerance of the published ones. "
         f"{view.conditions(*_SEARCHED)}"
     )
     return Table(caption, columns, blocks, view.data_notes(*_SEARCHED, methods=[_METHOD]))
 
 
 def misses(grid: pd.DataFrame, published: dict[str, list[float]], test_rows: float) -> pd.DataFrame:
-    """How far each point's scores are from the published ones, in sampling errors."""
-    return pd.DataFrame(
-        {
-            name: (grid[name] - figure[0]).abs() / published_error(figure, test_rows)
-            for name, figure in published.items()
-        }
-    )
+    """How far each point's scores are from the published ones, as multiples of their tolerances."""
+    tolerances = pd.Series({name: tolerance(figure, test_rows, _MATCH) for name, figure in published.items()})
+    figures = pd.Series({name: figure[0] for name, figure in published.items()})
+    return (grid[figures.index] - figures).abs() / tolerances
 
 
 def _block(view: View, row: Row) -> Block:
@@ -59,7 +56,7 @@ def _block(view: View, row: Row) -> Block:
     lines: list[list[Text]] = []
     for name, figure in published.items():
         point: list[Text] = ["", ""] if lines else [Formula(f"2^{{{sigma:g}}}"), Formula(f"10^{{{penalty:g}}}")]
-        matches = "" if lines else f"{(worst <= _MATCH).sum()} of {len(grid)}"
+        matches = "" if lines else f"{(worst <= 1).sum()} of {len(grid)}"
         ours = number(grid.loc[nearest, name], name)
         lines.append([TITLES[name], as_published(figure), ours, *point, f"{off.loc[nearest, name]:.1f}", matches])
     return Block([row.title], lines)

@@ -131,7 +131,7 @@ def _powers(values: list[float]) -> str:
 
 
 def table3(view: View) -> Table:
-    extra = ["log_loss", "ties", "fit_seconds", "predict_seconds", "peak_mb"]
+    extra = ["accuracy_by_f", "auc_by_f", "log_loss", "ties", "fit_seconds", "predict_seconds", "peak_mb"]
     return comparison(view, "small", "the small binary sets", ["accuracy", "auc"], extra)
 
 

@@ -23,5 +23,7 @@ def run(spec: Spec) -> Outcome:
     errors = np.sqrt(np.maximum(trace["risk"] - optimum, 0))  # in the energy norm, but for a constant
     bounds = 2 * errors[0] * ((np.sqrt(of_kcg) - 1) / (np.sqrt(of_kcg) + 1)) ** trace["iteration"]
     conditions = {"condition_k": of_k, "condition_pcg": of_pcg, "condition_kcg": of_kcg}
-    checks = {"theorem_error": abs(of_pcg / (of_k * of_kcg) - 1), "bound_ratio": np.max(errors / bounds)}
+    # At iteration 0 the error is half of the bound by construction.
+    checks = {"theorem_error": abs(of_pcg / (of_k * of_kcg) - 1), "bound_ratio": np.max(errors[1:] / bounds[1:])}
+    conditions["condition_ratio"] = of_pcg / of_kcg
     return Outcome([row | conditions | checks])

@@ -9,7 +9,7 @@ from gramless.kernels.gaussian import Gaussian
 from gramless.losses import Logistic, one_versus_all, sigmoid
 from gramless.solvers.base import Fit, Problem
 from gramless.solvers.models import KernelExpansion
-from gramless.study.running.metrics import area_under_roc, label_scores, log_loss
+from gramless.study.running.metrics import accuracy, area_under_roc, label_scores, log_loss
 
 
 def pose(X: Array, y: Array, classes: int, parameters: dict[str, float]) -> Problem:
@@ -27,13 +27,15 @@ def score(f: Array, truth: Array, classes: int, loss: str = "logistic") -> dict[
     """Two classes are told apart by p > 0.5 in float64, and more by the largest f.
 
     Far from every training row |f| falls below 1e-16, p is exactly 0.5, and the row goes to class 0.
-    `ties` is the percentage of rows that the rule cannot decide.
+    `ties` is the percentage of rows that the rule cannot decide. The scores `by_f` use f itself.
     """
     scores: dict[str, Any] = {"log_loss": log_loss(f, truth, loss)}
     if classes == 2:
         p = sigmoid(f[:, 0])
         predicted, tied = (p > 0.5).astype(int), p == 0.5
         scores["auc"] = area_under_roc(truth == 1, p)
+        scores["accuracy_by_f"] = accuracy(f, truth, classes, loss)
+        scores["auc_by_f"] = area_under_roc(truth == 1, f[:, 0])
     else:
         predicted, tied = f.argmax(axis=1), (f == f.max(axis=1, keepdims=True)).sum(axis=1) > 1
     return label_scores(truth, predicted, classes) | scores | {"ties": 100 * tied.mean()}
