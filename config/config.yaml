@@ -45,3 +45,18 @@ presets:
   paper:
     description: Every data set at its published size with 10 seeds, for a cluster.
     publishers: true
+
+# The report lists these beside the verdicts, and each study's file adds its own.
+changed_rules:
+  - >-
+    Verdicts first compared a mean with a limit. They now need its whole confidence interval, and our own questions are
+    counted apart from the authors' claims.
+  - >-
+    Each claim first said for itself whether subsets and stand-ins counted, and some cases were set aside after they had
+    failed. That left out failures far more often than passes. Every measured case now counts, by the rule above.
+  - >-
+    The tolerance for a published score was first fixed for each size of data set, and then two sampling errors without
+    bounds. That failed tiny differences and excused large ones, so it was given its floor and its ceiling.
+  - >-
+    Cheap experiments whose verdicts were open were given 30 seeds in place of 10. That number was fixed before the
+    further seeds ran. The notes of the exhibits name these experiments.

@@ -2,6 +2,7 @@
 # The paper's objective is the mean loss plus lambda |f|^2 / 2, and its bandwidth is the median distance.
 dsg:
   title: Doubly stochastic gradients that reuse old coordinates
+  short_title: Doubly stochastic gradients
   paper: "C.-L. Li and B. Póczos, Utilize Old Coordinates: Faster Doubly Stochastic Gradients for Kernel Methods"
   exhibits: [table1, table2, table3, table4, table5, table6, table7, figure1, figure2, figure3, figure4]
   introduction:
@@ -11,6 +12,8 @@ dsg:
       second step (UDSG) or when a check allows it (CDSG). Figure 1 shows how fast each method's training loss
       falls towards that of the exact solution.
     picture: figure1
+    claim: cdsg-ahead
+    axis: CDSG's training loss over that of DSG or UDSG
 
   settings:
     loss: smooth            # softmax, logistic or squared, as the labels ask
@@ -49,6 +52,7 @@ dsg:
   # Every method's budget is the counted work of so many `steps` of DSG. A setting `seconds` makes it CPU time instead.
   experiments:
     medium:  # Figure 1, Table 2
+      label: damped step
       task: descend
       seeds: 10
       components: 100
@@ -59,6 +63,7 @@ dsg:
         epsilon: &epsilon {label: Epsilon, data: epsilon, parameters: {batch: 10000, block: 512, lambda: 1.0e-5}}
         year: {label: Year, data: year, parameters: {batch: 10000, block: 512, lambda: 1.0e-5}}
     medium-plain:  # the same with the step as printed
+      label: plain step
       task: descend
       seeds: 10
       components: 100
@@ -78,6 +83,7 @@ dsg:
         # The paper's LIBSVM took 14.5 times as long on Epsilon, and these steps are 14.5 times the work.
         epsilon: {<<: *epsilon, settings: {steps: 414}}
     large:  # Figure 2
+      label: logistic loss
       task: descend
       seeds: 10
       threads: 8
@@ -87,6 +93,7 @@ dsg:
       rows: &large
         mnist8m: {label: MNIST-8M, data: mnist8m, parameters: {batch: 20000, block: 4096, lambda: 1.0e-6}}
     large-svm:
+      label: hinge loss
       task: descend
       seeds: 10
       threads: 8
@@ -262,10 +269,6 @@ dsg:
       relation: ratio
       accept: {max: 1}
       reason: An ordering, with the damped step.
-      any_data: true
-      not_tested: &too-short
-        - below: {steps: 100}
-          reason: A run of fewer than 100 steps shows only how a method starts.
     cdsg-ahead-plain:
       statement: The same holds with the step as the paper prints it.
       source: Figure 1
@@ -275,8 +278,6 @@ dsg:
       relation: ratio
       accept: {max: 1}
       reason: An ordering.
-      any_data: true
-      not_tested: *too-short
     udsg-mostly-ahead:
       statement: UDSG generally reaches a lower training loss than DSG.
       source: Figure 1
@@ -287,8 +288,6 @@ dsg:
       accept: {max: 1}
       holds: mostly
       reason: The paper finds it on two sets of three.
-      any_data: true
-      not_tested: *too-short
     svrg-stalls:
       statement: SVRG on 4 F fixed features stalls above the loss that DSG reaches.
       source: Figure 1
@@ -298,8 +297,6 @@ dsg:
       relation: ratio
       accept: {min: 1.01}
       reason: A gap of 1 % would be the least that shows in the paper's figure.
-      any_data: true
-      not_tested: *too-short
     libsvm-lower:
       statement: When LIBSVM has converged, its training error is below that of the doubly stochastic methods.
       source: Table 3
@@ -308,8 +305,6 @@ dsg:
       against: {method: libsvm}
       accept: {min: 0}
       reason: An ordering.
-      any_data: true
-      not_tested: *too-short
     svm-errors:
       statement: LIBSVM and the doubly stochastic methods reach the published training errors.
       source: Table 3
@@ -318,9 +313,10 @@ dsg:
       against: published
       accept: {sampling_errors: 2}
       reason: A sampling error is that of the published figure on this row's training rows.
-      not_tested:
+      apart:
         - where: {method: [dsg, udsg, cdsg]}
-          reason: How far these get in LIBSVM's time hangs on their step lengths, which the paper does not give.
+          label: with our own step lengths
+          reason: How far the stochastic methods get in LIBSVM's time hangs on their step lengths, which the paper does not give.
     paced-errors:
       statement: All five methods have the published test errors when CDSG has converged.
       source: Table 5
@@ -330,8 +326,9 @@ dsg:
         against: published
         accept: {sampling_errors: 2}
         reason: A sampling error is that of the published figure on this row's test rows.
-        not_tested:
-          - reason: The paper's networks are described in an appendix that our copy lacks, so we chose a small one.
+        apart:
+          - label: with our own network
+            reason: The paper's networks are described in an appendix that our copy lacks, so we chose a small one.
     final-errors:
       statement: All five methods end with the published test errors.
       source: Table 6
@@ -346,8 +343,6 @@ dsg:
       against: {method: [dsg, udsg]}
       accept: {max: 0}
       reason: An ordering.
-      any_data: true
-      not_tested: *too-short
     cdsg-ahead-large-loss:
       statement: On MNIST-8M, CDSG also reaches a lower training loss than DSG and UDSG.
       source: Figure 2
@@ -357,8 +352,6 @@ dsg:
       relation: ratio
       accept: {max: 1}
       reason: An ordering. The paper compares only the logistic loss.
-      any_data: true
-      not_tested: *too-short
     faster-than-networks:
       statement: When CDSG has converged, its test error is below that of both networks.
       source: Table 5
@@ -367,8 +360,6 @@ dsg:
       against: {method: [fixed, joint]}
       accept: {max: 0}
       reason: An ordering.
-      any_data: true
-      not_tested: *too-short
     as-good-as-networks:
       statement: On CIFAR-10 and MNIST-8M, CDSG ends with no more test error than either network.
       source: Table 6
@@ -377,8 +368,6 @@ dsg:
       against: {method: [fixed, joint]}
       accept: {max: 0.1}
       reason: The paper prints one decimal, and counts a tie for CDSG.
-      any_data: true
-      not_tested: *too-short
     selection-helps:
       kind: finding
       statement: On a network's features, CDSG has less test error with λ and γ selected than with the published ones.
@@ -388,8 +377,6 @@ dsg:
       against: {experiment: nets}
       accept: {max: 0}
       reason: An ordering.
-      any_data: true
-      not_tested: *too-short
     rate:
       statement: With steps θ / t, the squared distance from the exact solution falls as 1 / t for DSG and UDSG.
       source: Theorems 3 and 4
@@ -397,7 +384,6 @@ dsg:
       metric: rate_exponent
       accept: {max: -0.75}
       reason: The slope of a log-log fit. The limit is halfway between the rates 1 / t and 1 / √t.
-      any_data: true
     cdsg-rate:
       statement: CDSG has the same rate.
       source: Section 4.2
@@ -405,7 +391,6 @@ dsg:
       metric: rate_exponent
       accept: {max: -0.75}
       reason: The same limit.
-      any_data: true
     work-is-time:
       kind: finding
       statement: Within a run of a method as printed, the seconds follow the counted work.
@@ -414,7 +399,6 @@ dsg:
       metric: ratio_misfit
       accept: {max: 0.05}
       reason: The share of the time must stay within five points of the share of the work, all along the run.
-      any_data: true
     work-is-fair:
       kind: finding
       statement: As printed, UDSG and CDSG need the same time as DSG for the same counted work.
@@ -425,13 +409,23 @@ dsg:
       relation: ratio
       accept: {min: 0.9, max: 1.1}
       reason: A tenth more time buys a method 5 % more steps.
-      any_data: true
+
+  references:
+    - >-
+      Li, C.-L. and Póczos, B. (2016). Utilize old coordinates: faster doubly stochastic gradients for kernel methods.
+      UAI.
+    - >-
+      Dai, B., Xie, B., He, N., Liang, Y., Raj, A., Balcan, M.-F. and Song, L. (2014). Scalable kernel methods via
+      doubly stochastic gradients. Advances in Neural Information Processing Systems 27.
+    - >-
+      Johnson, R. and Zhang, T. (2013). Accelerating stochastic gradient descent using predictive variance reduction.
+      Advances in Neural Information Processing Systems 26.
+    - >-
+      Rahimi, A. and Recht, B. (2007). Random features for large-scale kernel machines. Advances in Neural Information
+      Processing Systems 20.
 
   # The report lists these beside the verdicts.
   changed_rules:
-    - >-
-      Verdicts first compared a mean with a limit. They now need its whole confidence interval, and our own questions
-      are counted apart from the authors' claims.
     - >-
       One claim on the rate failed for CDSG. It was split in two, and a claim on CDSG was allowed to pass under
       whichever reading suited it, which turned one failure into two passes. That rule is gone.

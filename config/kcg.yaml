@@ -11,6 +11,8 @@ kcg:
       fewer steps, and it speeds each step up with a tree that skips distant points. Figure 1 shows how fast the
       two methods approach the best model in our runs.
     picture: figure1
+    claim: fewer-iterations
+    axis: KCG's iterations over PCG's
 
   settings:
     loss: squared
@@ -29,7 +31,7 @@ kcg:
     pcg:
       label: PCG
       solver: pcg
-      experiments: [logistic, squares]
+      experiments: [logistic, squares, conditioning]
     kcg-tiled:
       label: KCG, tiled product
       solver: kcg
@@ -44,6 +46,7 @@ kcg:
   # Published: sigma and lambda for USPS with the logistic loss, for Soil and for Puget Sound. The others are ours.
   experiments:
     logistic:  # Figure 1, first panel
+      label: logistic
       task: converge
       seeds: 10
       threads: 2
@@ -123,7 +126,6 @@ kcg:
       reason: >-
         We read "significantly" as a factor of 2. A run that misses the target counts with the iterations that it
         took, which can only favour it.
-      any_data: true
     equal-cost:
       statement: An iteration of KCG costs no more than one of PCG.
       source: Section 5
@@ -133,7 +135,6 @@ kcg:
       relation: ratio
       accept: {max: 1}
       reason: Products with K are the only work of order n², and counting them is exact.
-      any_data: true
     tighter-bound:
       statement: At the same iteration, KCG's upper bound is much nearer the optimum than PCG's.
       source: Figure 1
@@ -143,18 +144,15 @@ kcg:
       relation: ratio
       accept: {max: 0.5}
       reason: We read "significantly tighter" as a factor of 2, at the tenth iteration.
-      any_data: true
     condition-numbers:
-      statement: The condition number of PCG is that of KCG times that of K.
+      statement: The condition number of PCG exceeds that of KCG by a very large factor.
       source: Section 7
       where: {experiment: conditioning, method: kcg}
-      metric: theorem_error
-      statistic: max
-      accept: {max: 1.0e-4}
-      reason: The relative error of the identity. Rounding allows about 1e-16 times the largest condition number.
-      any_data: true
-      not_tested:
-        - reason: It is an identity of linear algebra, which no run could contradict. The figure only checks our matrices.
+      metric: condition_ratio
+      accept: {min: 100}
+      reason: >-
+        By the paper's theorem the factor is the condition number of K, which it calls typically very large. We read
+        that as 100, which divides the bound on the iterations by ten.
     convergence-rate:
       statement: KCG's error obeys the classical bound for the condition number of K + λ I.
       source: Section 7
@@ -162,10 +160,16 @@ kcg:
       metric: bound_ratio
       statistic: max
       accept: {max: 1}
-      reason: >-
-        The largest ratio of the error, in the energy norm, to its bound. It starts at 0.5 by construction, so that
-        figure means that no later iteration comes nearer to the bound.
-      any_data: true
+      reason: The largest ratio of the error, in the energy norm, to its bound, from the first step on.
+    pcg-breaks-the-bound:
+      kind: finding
+      statement: PCG's error exceeds that bound.
+      source: ours, on Section 7
+      where: {experiment: conditioning, method: pcg}
+      metric: bound_ratio
+      statistic: min
+      accept: {min: 1}
+      reason: This control shows that the bound can fail.
     tree-on-soil:
       statement: The tree makes KCG much faster on Soil.
       source: Figure 2, left
@@ -174,7 +178,10 @@ kcg:
       against: {method: kcg-tree}
       relation: ratio
       accept: {min: 2}
-      reason: We read "significantly" as a factor of 2. The gain depends on the data's extent, so a stand-in cannot decide it.
+      reason: We read "significantly" as a factor of 2.
+      cause: >-
+        The gain depends on how far the data extend against the kernel's width. Our stand-in has the paper's size and σ,
+        but not its points. Our naive product is also a fast one, which leaves the tree less to gain.
     tree-on-puget:
       statement: The tree makes KCG much faster on large elevation maps.
       source: Figure 2, right
@@ -184,7 +191,6 @@ kcg:
       relation: ratio
       accept: {min: 2}
       reason: A factor of 2, with the tree's construction included. The rule for σ makes the gain alike on any map.
-      any_data: true
     tree-growth:
       statement: With the tree an iteration costs far less than n².
       source: Sections 8 and 9
@@ -193,12 +199,13 @@ kcg:
       statistic: exponent
       accept: {max: 1.5}
       reason: Halfway between linear and quadratic.
-      any_data: true
+
+  references:
+    - >-
+      Ratliff, N. and Bagnell, J. A. Kernel Conjugate Gradient.
 
   # The report lists these beside the verdicts.
   changed_rules:
     - >-
-      Verdicts first compared a mean with a limit. They now need its whole confidence interval, and our own questions
-      are counted apart from the authors' claims.
-    - >-
-      The identity between condition numbers counted as reproduced. It is now set aside.
+      Two claims could not fail: the identity between condition numbers, and the bound on the error, whose largest ratio
+      was that of iteration 0. The first now asks for a large factor, and the second starts at the first step.

@@ -7,12 +7,12 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from gramless.study.findings.cases import read_cases
 from gramless.study.findings.claims import judge
-from gramless.study.findings.verdicts import verdict
+from gramless.study.findings.verdicts import evidence, verdict
 from gramless.study.planning.project import load_project
-from gramless.study.tables import read_table
 
-PUBLISHED = {"e": {"r": {"a": {"accuracy": 90.0, "auc": [90.0, 3.0]}}}}
+PUBLISHED = {"e": {"r": {"a": {"accuracy": 90.0, "auc": [90.0, 0.7]}}}}
 ORDERING = {"against": {"method": "b"}, "accept": {"min": 0}}
 JOB = {"study": "s", "experiment": "e", "row": "r", "task": "fit", "method": "a", "sweep": np.nan}
 RESULT = JOB | {"mark": "", "status": "ok", "reason": "", "predictor": "kernel", "test": 900}
@@ -42,8 +42,9 @@ def outcome(*tables, **claim):
         (runs([89.0, 90.0, 91.0]), "inconclusive"),
         (runs([91.0, 91.1, 91.2]), "inconclusive"),
         (runs([90.0]), "inconclusive"),
-        (runs([90.0, 90.0], mark="subset: half"), "not tested"),
-        (runs([90.0, 90.0], row="unpublished"), "not tested"),
+        (runs([90.0, 90.0], mark="subset: half"), "not comparable"),
+        (runs([50.0, 50.0], mark="subset: half"), "not comparable"),
+        (runs([90.0, 90.0], row="unpublished"), "not comparable"),
         (runs([np.nan], status="not run", reason="no data", predictor=""), "not tested"),
     ],
 )
@@ -110,23 +111,38 @@ def test_one_narrow_miss_among_many_cases_fails_no_claim():
     assert outcome(miss, *others, accept={"min": 0}) == "inconclusive"
 
 
-def test_a_tolerance_follows_from_the_test_rows_or_the_published_deviation():
-    claim = {"against": "published", "accept": {"sampling_errors": 2}}
-    assert cases(runs([90, 90]), **claim)["most"].item() == pytest.approx(2, abs=0.02)
-    assert cases(runs([90, 90], test=90000), **claim)["most"].item() == pytest.approx(0.2, abs=0.001)
-    assert cases(runs([90, 90], auc=90), **claim, metric="auc")["most"].item() == 6
+@pytest.mark.parametrize(
+    ("metric", "rows", "tolerance"),
+    [
+        ("accuracy", 3600, 1),
+        ("accuracy", 90000, 0.2),
+        ("auc", 90000, 1.4),
+        ("accuracy", 100, 2),
+        ("accuracy", 10**7, 0.1),
+    ],
+)
+def test_a_tolerance_follows_from_the_test_rows_or_the_published_deviation_within_bounds(metric, rows, tolerance):
+    claim = {"against": "published", "accept": {"sampling_errors": 2}, "metric": metric}
+    assert cases(runs([90, 90], auc=90, test=rows), **claim)["most"].item() == pytest.approx(tolerance, rel=0.01)
 
 
-def test_a_case_that_is_set_aside_keeps_its_figure_and_gives_its_reason():
-    exemption = {"where": {"row": "lost"}, "reason": "Our own parameters."}
-    claim = {"accept": {"min": 5}, "not_tested": [exemption]}
+def outcomes(*tables, **claim):
+    return [(verdict(claim, part), *set(part["apart"])) for part in evidence(cases(*tables, **claim))]
+
+
+@pytest.mark.parametrize(("score", "expected"), [(9, "reproduced"), (1, "not reproduced")])
+def test_a_subset_gets_a_verdict_of_its_own_either_way(score, expected):
+    subset = runs([score, score], row="part", mark="subset: half")
+    assert outcomes(subset, accept={"min": 5}) == [(expected, "on a subset")]
+    assert outcomes(runs([9, 9]), subset, accept={"min": 5}) == [("reproduced", ""), (expected, "on a subset")]
+
+
+@pytest.mark.parametrize("key", ["apart", "not_tested"])
+def test_a_departure_is_counted_apart_and_gives_its_reason(key):
+    claim = {"accept": {"min": 5}, key: [{"where": {"row": "lost"}, "reason": "Our own parameters."}]}
     tables = runs([9, 9]), runs([1, 1], row="lost")
-    assert outcome(*tables, **claim) == "reproduced"
-    assert cases(*tables, **claim).loc[1, ["value", "verdict", "reason"]].tolist() == [
-        1,
-        "not tested",
-        "Our own parameters.",
-    ]
+    assert outcomes(*tables, **claim) == [("reproduced", ""), ("not reproduced", "with settings of our own")]
+    assert cases(*tables, **claim).loc[1, "reason"] == "Our own parameters."
 
 
 def test_one_failing_reference_fails_an_ordering():
@@ -165,11 +181,20 @@ def test_times_from_different_cpus_are_flagged():
 
 
 def test_claims_of_format_1_keep_their_verdicts():
-    stored = read_table(Path(__file__).parent / "format1/claims.csv")
+    stored = read_cases(Path(__file__).parent / "format1/claims.csv")
     assert {name: verdict({}, lines) for name, lines in stored.groupby("claim")} == {
         "reads-the-features": "not reproduced",
         "newton-equations": "reproduced",
     }
+
+
+def test_claims_of_format_2_keep_their_verdicts_and_their_figures():
+    path = Path(__file__).parent / "format2/claims.csv"
+    stored, written = read_cases(path), pd.read_csv(path)
+    assert stored["value"].tolist() == written["value"].tolist()
+    found = {name: [verdict({}, part) for part in evidence(lines)] for name, lines in stored.groupby("claim")}
+    assert found["fewer-iterations"] == ["reproduced", "reproduced"]
+    assert found["tree-on-soil"] == ["not comparable"]  # it was measured, and set aside
 
 
 def covers(claim, experiment, row, method, metric):
@@ -204,7 +229,7 @@ def test_every_published_cell_is_covered_by_a_claim():
     assert [cell for cell in cells if not any(covers(claim, *cell[1:]) for claim in claims[cell[0]])] == []
 
 
-def test_a_run_that_is_too_short_on_either_side_sets_its_case_aside():
+def test_a_run_that_is_too_short_on_either_side_is_counted_apart():
     claim = {"where": {"method": "new"}, "metric": "loss", "against": {"method": "old"}, "accept": {"max": 0}}
     claim["not_tested"] = [{"below": {"steps": 100}, "reason": "too short"}]
     steps = {"long": (100, 150), "ours": (99, 150), "theirs": (150, 99), "unknown": (150, np.nan)}
@@ -223,5 +248,4 @@ def test_a_run_that_is_too_short_on_either_side_sets_its_case_aside():
         for method, loss, count in zip(("new", "old"), (1, 2), counts, strict=True)
         for seed in range(3)
     )
-    verdicts = judge({"claim": claim}, results, {})["verdict"].tolist()
-    assert verdicts == ["reproduced", "not tested", "not tested", "reproduced"]
+    assert (judge({"claim": claim}, results, {})["apart"] != "").tolist() == [False, True, True, False]

@@ -65,6 +65,7 @@ properties:
         all_rows: {type: boolean}
         day_first: {type: boolean}
         skip: {type: integer, minimum: 0}
+  changed_rules: {type: array, items: {type: string}}
   verify: {type: array, minItems: 1, items: {type: string}}
   published: {type: object, additionalProperties: {$ref: "#/$defs/figures"}}
   mcm: &study

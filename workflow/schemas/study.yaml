@@ -5,6 +5,7 @@ additionalProperties: false
 required: [title, exhibits, settings, own_parameters, methods, experiments, claims]
 properties:
   title: {type: string}
+  short_title: {type: string}
   paper: {type: string}
   introduction:
     type: object
@@ -13,6 +14,16 @@ properties:
     properties:
       text: {type: string}
       picture: {type: string, pattern: "^figure[0-9]+$"}
+      claim: {type: string}
+      axis: {type: string}
+  prose:
+    type: object
+    additionalProperties: false
+    properties:
+      abstract: &sentences {type: array, items: {$ref: "#/$defs/sentence"}}
+      summary: *sentences
+      conclusion: *sentences
+  references: {type: array, items: {type: string}}
   changed_rules: {type: array, items: {type: string}}
   exhibits: {type: array, uniqueItems: true, items: {$ref: "#/$defs/exhibit"}}
   settings: {$ref: "#/$defs/settings"}
@@ -55,6 +66,7 @@ properties:
       additionalProperties: false
       required: [task, seeds, rows]
       properties:
+        label: {type: string}
         task: {$ref: "#/$defs/task"}
         seeds: &count {type: integer, minimum: 1}
         threads: *count
@@ -95,6 +107,7 @@ $defs:
       reshuffle: {type: boolean}
       sweep: *sweep
       seeds: {anyOf: [*count, {type: object, additionalProperties: *count}]}
+      seed_factor: *count
       skip: {type: [string, object], minLength: 1, additionalProperties: {type: string, minLength: 1}}
       train: *count
       test: *count
@@ -123,6 +136,16 @@ $defs:
       method: *words
       predictor: {enum: [kernel, features]}
       sweep: {title: 'numbers or "largest"', type: [number, array, string], pattern: ^largest$, items: {type: number}}
+  sentence:
+    type: object
+    additionalProperties: false
+    required: [if, text]
+    properties:
+      if:
+        type: object
+        minProperties: 1
+        additionalProperties: {enum: [holds, fails, is open, holds apart, fails apart, is open apart]}
+      text: {type: string}
   claim:
     type: object
     additionalProperties: false
@@ -138,6 +161,7 @@ $defs:
         then: {$ref: "#/$defs/picked"}
         else: {const: published}
       published_as: {type: string}
+      published_metric: {$ref: "#/$defs/metric"}
       relation: {enum: [difference, ratio]}
       accept:
         type: object
@@ -151,9 +175,9 @@ $defs:
       cause: {type: string}
       cause_if_inconclusive: {type: string}
       holds: {enum: [always, mostly, once, for one method]}
-      any_data: {type: boolean}
+      any_data: {type: boolean}  # it has no effect: every measured case counts
       kind: {enum: [paper, finding, speed]}
-      not_tested:
+      apart: &apart
         type: array
         items:
           type: object
@@ -162,4 +186,6 @@ $defs:
           properties:
             where: {$ref: "#/$defs/picked"}
             below: {type: object, propertyNames: {$ref: "#/$defs/metric"}, additionalProperties: {type: number}}
+            label: {type: string, minLength: 1}
             reason: {type: string, minLength: 1}
+      not_tested: *apart  # its earlier name

@@ -19,6 +19,7 @@ _TEXT = [
     "method",
     "data",
     "mark",
+    "apart",
     "status",
     "reason",
     "predictor",
@@ -43,10 +44,10 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
         table.to_csv(stream, index=False, float_format="%.9g", compression=packing, lineterminator="\n")
 
 
-def read_table(path: Path) -> pd.DataFrame:
+def read_table(path: Path, newest_format: int = FORMAT) -> pd.DataFrame:
     """Text columns come back as text, with "" for an empty cell, even if they say "NA" or "1"."""
     table = pd.read_csv(path, dtype=dict.fromkeys(_TEXT, str), keep_default_na=False, na_values=[""], low_memory=False)
-    if (table["format"] > FORMAT).any():
+    if (table["format"] > newest_format).any():
         raise StudyError(f"{path} has a newer format than this gramless reads. Upgrade gramless.")
     return table.fillna({column: "" for column in _TEXT if column in table})
 

@@ -1,10 +1,12 @@
 """The cases of each claim, computed from the results table.
 
 A claim has one case for each row, method and swept value that it picks, and for each reference. A case has a value,
-a confidence interval, an accepted range and a verdict.
+a confidence interval, an accepted range and a verdict. Whether it counts, and whether it is counted apart, follows
+from its kind of claim and of data, and never from its value.
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -12,32 +14,35 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from gramless.study.findings.intervals import RISK, Estimate, paired, published_error, single
-from gramless.study.findings.verdicts import INCONCLUSIVE, NOT_TESTED, case_verdict
+from gramless.study.findings.cases import COLUMNS, FORMAT, marked_as
+from gramless.study.findings.intervals import RISK, Estimate, paired, single, tolerance
+from gramless.study.findings.verdicts import INCONCLUSIVE, NOT_COMPARABLE, NOT_TESTED, case_verdict
 from gramless.study.planning.config import Section
+from gramless.study.planning.names import departures
 from gramless.study.tables import complete
 
-FORMAT = 2  # 1 has no seeds, interval, accepted range or joint verdict
 MIXED_CPUS = "these times come from different CPUs"
 ONE_SEED = "one seed gives no interval"
 NO_FIGURE = "there is no figure to compare"
-OTHER_DATA = "these are not the paper's data"
-_CASE = ["claim", "experiment", "row", "method", "sweep", "against"]
-_FIGURES = ["ours", "reference", "value", "seeds", "low", "high", "least", "most"]
-_JUDGEMENT = ["verdict", "joint_verdict", "mark", "reason"]
+OTHER_DATA = "the published figure is for other data"
+_DEPARTURE = "with settings of our own"  # for a departure that has no label
 
 
 @dataclass
 class _Case:
-    """Without an estimate it does not count."""
+    """Without an estimate it gets no verdict."""
 
     line: Section
     estimate: Estimate | None = None
     tie: float = math.nan  # the value at which two methods are level
 
+    @property
+    def is_apart(self) -> bool:
+        return bool(self.line["apart"])
+
     def verdict(self, risk: float) -> str:
         if self.estimate is None:
-            return NOT_TESTED
+            return NOT_TESTED if math.isnan(self.line.get("ours", math.nan)) else NOT_COMPARABLE
         interval, accepted = self.estimate.interval(risk), (self.line["least"], self.line["most"])
         if interval == (self.tie, self.tie) and self.tie in accepted:  # a tie in every seed shows no ordering
             return INCONCLUSIVE
@@ -51,13 +56,12 @@ def judge(claims: Section, results: pd.DataFrame, published: Section) -> pd.Data
     lines = []
     for name, claim in claims.items():
         cases = list(_cases(claim, results, published))
-        shared_risk = RISK / max(1, sum(case.estimate is not None for case in cases))  # Bonferroni's rule
+        counted = Counter(case.is_apart for case in cases if case.estimate)
         for case in cases:
+            shared_risk = RISK / max(1, counted[case.is_apart])  # Bonferroni's rule
             verdicts = {"verdict": case.verdict(RISK), "joint_verdict": case.verdict(shared_risk)}
             lines.append({"claim": name} | case.line | verdicts)
-    table = pd.DataFrame(lines, columns=[*_CASE, *_FIGURES, *_JUDGEMENT])
-    table.insert(0, "format", FORMAT)
-    return table
+    return pd.DataFrame(lines, columns=COLUMNS).assign(format=FORMAT)
 
 
 def is_timed(metric: str) -> bool:
@@ -84,7 +88,8 @@ def published_value(published: Section, experiment: str, row: str, method: str, 
 def _cases(claim: Section, results: pd.DataFrame, published: Section) -> Iterator[_Case]:
     keys = ["experiment", "row", "method"] + ([] if claim.get("statistic") == "exponent" else ["sweep"])
     for values, rows in _picked(results, claim["where"]).groupby(keys, sort=False, dropna=False):
-        line = dict(zip(keys, values, strict=True)) | {"mark": rows["mark"].iloc[0]}
+        mark = rows["mark"].iloc[0]
+        line = dict(zip(keys, values, strict=True)) | {"mark": mark, "apart": marked_as(mark)}
         if (rows["status"] != "ok").any():
             yield _Case(line | {"reason": rows["reason"].max()})
         elif "against" not in claim:
@@ -105,14 +110,15 @@ def _alone(claim: Section, line: Section, rows: pd.DataFrame) -> _Case:
 
 def _against_published(claim: Section, line: Section, rows: pd.DataFrame, published: Section) -> _Case:
     method = claim.get("published_as") or line["method"]
-    figure = published_value(published, line["experiment"], line["row"], method, claim["metric"])
+    metric = claim.get("published_metric") or claim["metric"]
+    figure = published_value(published, line["experiment"], line["row"], method, metric)
     reference = figure[0] if figure else math.nan
     ours = single(rows, partial(_statistic, claim), is_mean=_is_mean(claim))
     line = line | {"against": "published", "ours": ours.value, "reference": reference}
     if figure and "sampling_errors" in claim["accept"]:
         scored_rows = rows["train" if claim["metric"].endswith("train_error") else "test"].min()
-        tolerance = claim["accept"]["sampling_errors"] * published_error(figure, scored_rows)
-        line |= {"least": -tolerance, "most": tolerance}
+        reach = tolerance(figure, scored_rows, claim["accept"]["sampling_errors"])
+        line |= {"least": -reach, "most": reach}
     return _weighed(claim, line, ours.against(reference, ratio=is_ratio(claim)), rows)
 
 
@@ -128,7 +134,7 @@ def _against_method(claim: Section, line: Section, rows: pd.DataFrame, others: p
 
 
 def _weighed(claim: Section, line: Section, estimate: Estimate, rows: pd.DataFrame, *others: pd.DataFrame) -> _Case:
-    """Add the interval and the accepted range, and decide whether the case counts."""
+    """Add the interval and the accepted range, and say why the case is counted apart, or not at all."""
     if math.isnan(estimate.value):
         return _Case(line | {"reason": NO_FIGURE})
     low, high = estimate.interval()
@@ -140,11 +146,11 @@ def _weighed(claim: Section, line: Section, estimate: Estimate, rows: pd.DataFra
         "least": claim["accept"].get("min", line.get("least", -math.inf)),
         "most": claim["accept"].get("max", line.get("most", math.inf)),
     }
-    if line["mark"] and (line["against"] == "published" or not claim.get("any_data", False)):
+    if line["mark"] and line["against"] == "published":
         return _Case(line | {"reason": OTHER_DATA})
-    for exemption in claim.get("not_tested", []):
-        if _is_exempt(exemption, rows, *others):
-            return _Case(line | {"reason": exemption["reason"]})
+    for departure in departures(claim):
+        if not line["apart"] and _is_picked_by(departure, rows, *others):
+            line |= {"apart": departure.get("label", _DEPARTURE), "reason": departure["reason"]}
     if is_timed(claim["metric"]) and mixed_cpus(rows, *others):
         line["reason"] = MIXED_CPUS
     elif estimate.seeds == 1 and low < high:
@@ -152,11 +158,11 @@ def _weighed(claim: Section, line: Section, estimate: Estimate, rows: pd.DataFra
     return _Case(line, estimate)
 
 
-def _is_exempt(exemption: Section, rows: pd.DataFrame, *others: pd.DataFrame) -> bool:
+def _is_picked_by(departure: Section, rows: pd.DataFrame, *others: pd.DataFrame) -> bool:
     """`where` looks at the case's own runs, and `below` at its reference's too."""
-    if _picked(rows, {"predictor": rows["predictor"].tolist()} | exemption.get("where", {})).empty:
+    if _picked(rows, {"predictor": rows["predictor"].tolist()} | departure.get("where", {})).empty:
         return False
-    floors = pd.Series(exemption.get("below", {}), dtype=float)
+    floors = pd.Series(departure.get("below", {}), dtype=float)
     return floors.empty or any(runs.reindex(columns=floors.index).lt(floors).any(axis=None) for runs in (rows, *others))
 
 

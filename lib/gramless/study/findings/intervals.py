@@ -9,6 +9,8 @@ import pandas as pd
 from scipy import stats
 
 RISK = 0.05  # that an interval misses the true value, half on each side
+# In points. The papers call methods level that are 0.1 apart, and none calls a loss of more than 1 comparable.
+MIN_TOLERANCE, MAX_TOLERANCE = 0.1, 2.0
 
 Statistic = Callable[[pd.DataFrame], float]
 
@@ -69,9 +71,13 @@ def sampling_error(percentage: float, rows: float) -> float:
     return 100 * math.sqrt(share * (1 - share) / (rows + 4))
 
 
-def published_error(figure: list[float], rows: float) -> float:
-    """The sampling error of a published [mean] or [mean, deviation], or that deviation if it is larger."""
-    return max([sampling_error(figure[0], rows), *figure[1:]])
+def tolerance(figure: list[float], rows: float, errors: float) -> float:
+    """Return how far a score may lie from a published [mean] or [mean, deviation].
+
+    That is so many of its sampling errors, or of its deviations if those are larger, within fixed bounds.
+    """
+    error = max([sampling_error(figure[0], rows), *figure[1:]])
+    return min(max(errors * error, MIN_TOLERANCE), MAX_TOLERANCE)
 
 
 def _by_seed(rows: pd.DataFrame, statistic: Statistic) -> pd.Series:

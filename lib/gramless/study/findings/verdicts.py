@@ -7,8 +7,9 @@ from gramless.study.planning.config import Section
 REPRODUCED = "reproduced"
 NOT_REPRODUCED = "not reproduced"
 INCONCLUSIVE = "inconclusive"
-NOT_TESTED = "not tested"
-VERDICTS = (REPRODUCED, NOT_REPRODUCED, INCONCLUSIVE, NOT_TESTED)
+NOT_COMPARABLE = "not comparable"  # measured, but with nothing to hold it against
+NOT_TESTED = "not tested"  # not measured
+VERDICTS = (REPRODUCED, NOT_REPRODUCED, INCONCLUSIVE)
 
 
 def case_verdict(interval: tuple[float, float], accepted: tuple[float, float]) -> str:
@@ -18,17 +19,25 @@ def case_verdict(interval: tuple[float, float], accepted: tuple[float, float]) -
     return NOT_REPRODUCED if high < least or low > most else INCONCLUSIVE
 
 
+def evidence(cases: pd.DataFrame) -> list[pd.DataFrame]:
+    """Split a claim's cases into those that each get a verdict: on the paper's data, and counted apart.
+
+    A claim that has no case of either kind gets one on all its cases.
+    """
+    counted = cases[cases["verdict"].isin(VERDICTS)]
+    return [part for _, part in counted.groupby(counted["apart"] != "")] or [cases]
+
+
 def verdict(claim: Section, cases: pd.DataFrame) -> str:
-    """`holds` says which of the cases that count must pass: all, most, one, or all those of one method.
+    """`holds` says which of these cases must pass: all, most, one, or all those of one method.
 
     Where any one of many cases could decide, chance would often supply it. There `joint_verdict` counts, whose
     intervals share the risk between the claim's cases.
     """
-    counted = cases[cases["verdict"] != NOT_TESTED]
+    counted = cases[cases["verdict"].isin(VERDICTS)]
     if counted.empty:
-        return NOT_TESTED
-    alone = counted["verdict"]
-    jointly = counted.get("joint_verdict", alone)  # a table of format 1 has no intervals
+        return NOT_COMPARABLE if (cases["verdict"] == NOT_COMPARABLE).any() else NOT_TESTED
+    alone, jointly = counted["verdict"], counted["joint_verdict"]
     match claim.get("holds", "always"):
         case "always":
             passed = (alone == REPRODUCED).all()

@@ -39,6 +39,7 @@ class Config:
     start_from: Path | None
     publishers_given: bool | None  # the user's own choice, which wins over the preset's
     verify: list[str]  # patterns for the paths of the committed jobs that this target runs again
+    changed_rules: list[str]  # those that concern every study
 
     @property
     def reports(self) -> Path:
@@ -86,6 +87,7 @@ def load_config(raw: Section, schemas: Path) -> Config:
         start_from=_start_from(raw, studies, reference),
         publishers_given=publishers_given,
         verify=raw["verify"],
+        changed_rules=raw.get("changed_rules", []),
     )
 
 

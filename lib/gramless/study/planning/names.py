@@ -30,6 +30,14 @@ def check_names(study: Section, base: Section, datasets: Section, where: str) ->
             _check_row(row, [*declared["methods"]], swept, datasets, f"{here}.rows.{key}")
     for name, claim in study["claims"].items():
         _check_claim(claim, declared, f"{where}.claims.{name}")
+    for part, sentences in study.get("prose", {}).items():
+        for name in (name for sentence in sentences for name in sentence["if"]):
+            require_known(name, base["claims"] | study["claims"], "claim", f"{where}.prose.{part}")
+
+
+def departures(claim: Section) -> list[Section]:
+    """Return the entries that pick the cases which are counted apart. `not_tested` is their key's earlier name."""
+    return [*claim.get("apart", []), *claim.get("not_tested", [])]
 
 
 def _check_method(method: Section, study: Section, base: Section, where: str) -> None:
@@ -67,8 +75,8 @@ def _check_claim(claim: Section, declared: Section, where: str) -> None:
         claim.get("against") != "published" or claim.get("relation") == "ratio"
     ):
         raise StudyError(f"{where}: sampling_errors applies only to a difference from a published figure.")
-    exempt = [exemption.get("where") for exemption in claim.get("not_tested", [])]
-    for picked in (claim["where"], claim.get("against"), *exempt):
+    apart = [departure.get("where") for departure in departures(claim)]
+    for picked in (claim["where"], claim.get("against"), *apart):
         for key in ("experiment", "method"):
             names = picked.get(key, []) if isinstance(picked, dict) else []
             for name in names if isinstance(names, list) else [names]:

@@ -143,6 +143,7 @@ def presentation(config: Config, project: Path, *studies: str) -> str:
     return json.dumps({
         "preset": config.preset,
         "description": config.description,
+        "changed_rules": config.changed_rules,
         "datasets": {name: {key: entry[key] for key in ("title", "credit")} for name, entry in config.datasets.items()},
         "studies": {study: config.studies[study] for study in studies},
         "published": {study: config.published.get(study, {}) for study in studies},
