@@ -40,6 +40,11 @@ def test_a_caption_names_the_methods_that_ran_on_another_processor(elsewhere, wa
     assert caption.endswith(warning) if warning else "Warning" not in caption
 
 
+def test_times_compare_if_each_data_set_has_one_processor():
+    fits = [fit(row, method, cpu=cpu) for row, cpu in (("a", "Old"), ("b", "New")) for method in METHODS]
+    assert view(fits).conditions("tables").endswith("Old and New; each data set has one of them.")
+
+
 def test_a_regression_that_did_not_run_is_listed_with_the_regressions():
     lacking = {"status": "not run", "reason": "its file is missing.", "classes": None, "log_loss": None}
     fits = [fit("classes", method) for method in METHODS] + [fit("prices", method, **lacking) for method in METHODS]
@@ -68,7 +73,7 @@ def test_a_data_set_in_two_experiments_has_one_note_on_its_seeds():
     fits += [fit("a", "few", experiment=name) for name in experiments] + [fit("a", "rare", experiment="first")]
     study = {"methods": methods, "experiments": experiments}
     both = View("tiny", study, {}, {}, pd.DataFrame(fits), pd.DataFrame(columns=KEYS))
-    assert both.data_notes(*experiments) == ["a, 1 seed for Few and Rare."]
+    assert both.data_notes(*experiments) == ["a, 2 seeds for Many."]
 
 
 def test_labels_with_commas_are_told_apart():

@@ -21,6 +21,7 @@ for study, entry in PLAN.config.studies.items():
             captions=[caption_file(study, exhibit) for exhibit in entry["exhibits"]],
             page=f"{REPORTS}/{study}/index.html",
             claims=f"{REPORTS}/{study}/claims.csv",
+            section=f"{REPORTS}/{study}/article.tex",
         log:
             f"{LOGS}/{study}/report.log",
         priority: BEFORE_FITS
@@ -40,7 +41,7 @@ for study, entry in PLAN.config.studies.items():
 
 
 rule index:
-    """Write the scorecard, and the document of all exhibits. report.pdf is no output, since it needs TeX."""
+    """Write the summary, the scorecard and the article. report.pdf is no output, since it needs TeX."""
     input:
         expand(f"{REPORTS}/{{study}}/claims.csv", study=STUDIES),
     output:

@@ -70,3 +70,20 @@ class Plot:
     caption: str
     figure: Figure
     notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Numbered:
+    """An exhibit, under the number that it has in its paper."""
+
+    kind: str  # "table" or "figure"
+    number: str
+    exhibit: Table | Plot
+
+    @property
+    def key(self) -> str:
+        return self.kind + self.number
+
+    @property
+    def title(self) -> str:
+        return f"{self.kind.capitalize()} {self.number}"

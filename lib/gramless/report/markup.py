@@ -6,6 +6,7 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markdown_it import MarkdownIt
+from markdown_it.tree import SyntaxTreeNode
 from markupsafe import Markup
 
 _LATEX = {
@@ -13,7 +14,8 @@ _LATEX = {
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"},
     **{"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}", "\n": " "},
     **{"σ": r"$\sigma$", "λ": r"$\lambda$", "α": r"$\alpha$", "γ": r"$\gamma$", "κ": r"$\kappa$"},
-    **{"θ": r"$\theta$", "β": r"$\beta$"},
+    **{"θ": r"$\theta$", "β": r"$\beta$", "μ": r"$\mu$", "Σ": r"$\Sigma$", "ᵢ": "$_i$", "†": r"$^\dagger$"},
+    **{"±": r"$\pm$", "≈": r"$\approx$", "³": "$^3$"},
     **{"√": r"$\surd$", "≤": r"$\le$", "≥": r"$\ge$", "−": "$-$", "×": r"$\times$", "–": "--"},
     **{"“": "``", "”": "''", "²": "$^2$", "₀": "$_0$"},
 }
@@ -62,6 +64,22 @@ def from_markdown(page: str) -> Markup:
     html = MarkdownIt("js-default").render(sections)  # this preset escapes HTML, and has tables
     html = html.replace("<table>", '<div class="scroll"><table class="prose">').replace("</table>", "</table></div>")
     return Markup(re.sub(r"</?a\b[^>]*>", "", html))
+
+
+def passages(page: str, heading: str) -> list[str | list[str]]:
+    """Return the paragraphs and the lists under one heading of a page of the docs, as plain text."""
+    section = page.partition(f"\n## {heading}\n")[2].partition("\n## ")[0]
+    blocks = SyntaxTreeNode(MarkdownIt("js-default").parse(section)).children
+    return [
+        [_plain(item) for item in block.children] if block.type == "bullet_list" else _plain(block)
+        for block in blocks
+        if block.type in ("bullet_list", "paragraph")
+    ]
+
+
+def _plain(node: SyntaxTreeNode) -> str:
+    leaves = (leaf for leaf in node.walk() if not leaf.children)
+    return "".join(" " if leaf.type == "softbreak" else leaf.content for leaf in leaves)
 
 
 def render(template: str, **context: object) -> str:

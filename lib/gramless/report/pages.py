@@ -8,17 +8,22 @@ from typing import Any
 
 import pandas as pd
 
-from gramless.io.atomic import atomic_path, write_text
-from gramless.report.exhibits import Plot, Table
-from gramless.report.markup import from_markdown, render
+from gramless.io.atomic import write_text
+from gramless.report.article.sections import with_shared_notes
+from gramless.report.exhibits import Numbered, Table
+from gramless.report.markup import from_markdown, passages, render
 from gramless.report.origins import origins
-from gramless.report.scorecard import RULES, findings
-from gramless.report.style import study_style
+from gramless.report.style import save_figure, study_style
+from gramless.report.verdicts.claim import claims_of
+from gramless.report.verdicts.prose import paragraph
+from gramless.report.verdicts.scorecard import RULES, scorecard
 from gramless.report.view import View
+from gramless.study.findings.cases import read_cases
 from gramless.study.findings.claims import judge
 from gramless.study.tables import read_table, write_table
 
 _TABULAR_HEADER = "% Needs the packages booktabs and xcolor.\n"
+_PASSAGES = ("The method", "Our departures")  # the headings in a study's page of the docs that the article prints
 
 
 def write_study(name: str, presentation: dict[str, Any], folder: Path) -> dict[str, str]:
@@ -32,46 +37,52 @@ def write_study(name: str, presentation: dict[str, Any], folder: Path) -> dict[s
     if derive := getattr(import_module(f"gramless.report.{name}"), "derive", None):
         results = derive(results, study)
     view = View(presentation["preset"], study, presentation["datasets"], published, results, traces)
-    exhibits = []
     with study_style(study["methods"]):
-        for key in study["exhibits"]:
-            kind, number = re.findall(r"\D+|\d+", key)
-            exhibit = getattr(import_module(f"gramless.report.{name}.{kind}s"), key)(view)
-            entry = {"key": key, "kind": kind, "title": f"{kind.capitalize()} {number}", "exhibit": exhibit}
-            _write_exhibit(exhibit, folder / key, entry | {"name": name, "study": study})
-            exhibits.append(entry)
-    cases = judge(study["claims"], results, published)
-    write_table(cases, folder / "claims.csv")
-    ran = results[results["status"] == "ok"]
+        exhibits = [_write_exhibit(name, key, view, folder) for key in study["exhibits"]]
+    write_table(judge(study["claims"], results, published), folder / "claims.csv")
+
+    claims, readings = claims_of(study, read_cases(folder / "claims.csv")), presentation["readings"].get(name, "")
+    common = {
+        "name": name,
+        "study": study,
+        "card": scorecard(claims),
+        "conclusion": paragraph(study, "conclusion", claims),
+    }
+    page = {"exhibits": exhibits, "rules": RULES, "readings": from_markdown(readings)} | _provenance(view, folder)
+    write_text(folder / "index.html", render("study.html", **presentation | common | page))
+    shown, notes = with_shared_notes(exhibits)
+    texts = {heading: found for heading in _PASSAGES if (found := passages(readings, heading))}
+    write_text(folder / "article.tex", render("article.tex", **common, exhibits=shown, notes=notes, passages=texts))
+    return {entry.key: f"{entry.title}. {entry.exhibit.caption}" for entry in exhibits}
+
+
+def _provenance(view: View, folder: Path) -> dict[str, Any]:
+    ran = view.results[view.results["status"] == "ok"]
     machines = ran.reindex(columns=["cpu", "blas", "versions"])
-    context = {
-        "findings": findings(study, read_table(folder / "claims.csv")),
-        "rules": RULES,
+    return {
         "machines": {key: _distinct(machines[key]) for key in machines},
-        "origins": origins(ran, study),
+        "origins": origins(ran, view.study),
         "seeds": ran.groupby("experiment", sort=False)["seed"].nunique().to_dict(),
         "provenance": json.loads((folder / "provenance.json").read_bytes()),
-        "departures": from_markdown(presentation["readings"].get(name, "")),
     }
-    write_text(folder / "index.html", render("study.html", **presentation, **context, study=study, exhibits=exhibits))
-    return {entry["key"]: f"{entry['title']}. {entry['exhibit'].caption}" for entry in exhibits}
 
 
 def _distinct(lists: pd.Series) -> str:
     return ", ".join(dict.fromkeys(item for text in lists.dropna().unique() for item in text.split(", ")))
 
 
-def _write_exhibit(exhibit: Table | Plot, stem: Path, context: dict[str, Any]) -> None:
+def _write_exhibit(name: str, key: str, view: View, folder: Path) -> Numbered:
+    kind, number = re.findall(r"\D+|\d+", key)
+    exhibit = getattr(import_module(f"gramless.report.{name}.{kind}s"), key)(view)
+    entry, stem = Numbered(kind, number, exhibit), folder / key
+    context = {"key": key, "title": entry.title, "exhibit": exhibit, "name": name, "study": view.study}
+    write_text(stem.with_suffix(".tex"), render(f"{kind}.tex", **context))
     if isinstance(exhibit, Table):
-        for suffix in (".tex", ".html"):
-            write_text(stem.with_suffix(suffix), render(f"table{suffix}", **context))
+        write_text(stem.with_suffix(".html"), render("table.html", **context))
         _write_tabulars(exhibit, stem)
-        return
-    write_text(stem.with_suffix(".tex"), render("figure.tex", **context))
-    for suffix, metadata in ((".pdf", {"CreationDate": None}), (".png", {})):
-        with atomic_path(stem.with_suffix(suffix)) as partial:
-            exhibit.figure.savefig(partial, metadata=metadata)
-        exhibit.figure.set_layout_engine(None)  # the second file keeps the first one's layout, which is slow to find
+    else:
+        save_figure(exhibit.figure, stem)
+    return entry
 
 
 def _write_tabulars(table: Table, stem: Path) -> None:

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -12,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
+from gramless.io.atomic import atomic_path
 from gramless.report.view import Row
 
 _MARK_WIDTH = 44  # characters. A longer line overruns a panel that stands three in a row.
@@ -90,6 +92,14 @@ def study_style(methods: Iterable[str]) -> Iterator[None]:
             yield
     finally:
         _ADDED.reset(token)
+
+
+def save_figure(figure: Figure, stem: Path) -> None:
+    """Write it as PDF and as PNG."""
+    for suffix, metadata in ((".pdf", {"CreationDate": None}), (".png", {})):
+        with atomic_path(stem.with_suffix(suffix)) as partial:
+            figure.savefig(partial, metadata=metadata)
+        figure.set_layout_engine(None)  # the second file keeps the first one's layout, which is slow to find
 
 
 def look(method: str | int) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """A study's results, as the exhibits look at them."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Self
@@ -138,11 +139,13 @@ class View:
             return f"Preset {self.preset}."
         threads = plural(int(ran["threads"].max()), "thread")
         counts = _seed_counts(ran)["seeds"]
-        seeds = plural(ran["seed"].nunique(), "seed") + (" unless noted" if counts.nunique() > 1 else "")
-        warning = f" Warning: {MIXED_CPUS}, and {self._incomparable(ran)}." if mixed_cpus(ran) else ""
+        seeds = plural(_usual_seeds([ran]), "seed") + (" unless noted" if counts.nunique() > 1 else "")
+        mixed = [lines for _, lines in ran.groupby(["experiment", "row"]) if mixed_cpus(lines)]
+        warning = f" Warning: {MIXED_CPUS}, and {self._incomparable(pd.concat(mixed))}." if mixed else ""
         if len(made_by := commits(ran)) > 1:
             warning += f" Its results come from the commits {listed(made_by)}."
-        return f"Preset {self.preset}: {seeds}, {threads}, {listed(ran['cpu'].unique())}.{warning}"
+        cpus = listed(ran["cpu"].unique()) + ("; each data set has one of them" * (mixed_cpus(ran) and not mixed))
+        return f"Preset {self.preset}: {seeds}, {threads}, {cpus}.{warning}"
 
     def _incomparable(self, ran: pd.DataFrame) -> str:
         """Names the methods that ran on another CPU than most results, unless all did."""
@@ -155,18 +158,18 @@ class View:
     def data_notes(self, *experiments: str, sizes: bool = False, methods: Collection[str] | None = None) -> list[str]:
         """Return a note for each row that is marked or did not run; with `sizes`, for the others too.
 
-        Each of `methods`, by default all, gets one if it is absent or has fewer seeds. Rows share equal notes.
+        Each of `methods`, by default all, gets one if it is absent or has unusual seeds. Rows share equal notes.
         """
         rows = [row for experiment in experiments for row in self.rows(experiment)]
         labels = {key: label for key, label in self.methods(*experiments).items() if methods is None or key in methods}
-        notes = []
+        notes, usual = [], _usual_seeds(row.results for row in rows)
         for row in rows:
             if row.reason:
                 notes.append((row.label, f"not run: {row.reason}"))
                 continue
             namesakes = pd.concat([other.results for other in rows if other.label == row.label])
             shown = namesakes[namesakes["method"].isin(labels)]
-            notes += [(row.label, note) for note in _shortfalls(row, shown, labels, _most_seeds(rows))]
+            notes += [(row.label, note) for note in _shortfalls(row, shown, labels, usual)]
             if row.mark or sizes:
                 size = f"{row.size('train')} training and {row.size('test')} test rows"
                 parts = [row.mark, size if sizes and "test rows" not in row.mark else ""]
@@ -174,10 +177,10 @@ class View:
         return shared_notes(notes, {row.label for row in rows})
 
     def companion_notes(self, experiment: str) -> list[str]:
-        """Return a note for each of `companion_methods` that is absent or has fewer seeds."""
+        """Return a note for each of `companion_methods` that is absent or has another number of seeds."""
         rows = [row for row in self.rows(experiment) if not row.reason]
-        labels, most = self.companion_methods(experiment), _most_seeds(rows)
-        notes = [(row.label, note) for row in rows for note in _shortfalls(row, row.results, labels, most)]
+        labels, usual = self.companion_methods(experiment), _usual_seeds(row.results for row in rows)
+        notes = [(row.label, note) for row in rows for note in _shortfalls(row, row.results, labels, usual)]
         return shared_notes(notes, {row.label for row in rows})
 
     def without(self, column: str, *values: str) -> Self:
@@ -202,14 +205,16 @@ def added_sentence(labels: Collection[str]) -> str:
     return f"{listed(labels)} {'is' if len(labels) == 1 else 'are'} added here, and not in the paper's table."
 
 
-def _most_seeds(rows: list[Row]) -> int:
-    return max((row.results["seed"].nunique() for row in rows), default=0)
+def _usual_seeds(tables: Iterable[pd.DataFrame]) -> int:
+    """Return the number of seeds that most cells have, or the larger of two that are as common."""
+    cells = Counter(seeds for results in tables for seeds in _seed_counts(results)["seeds"])
+    return max(cells, key=lambda seeds: (cells[seeds], seeds), default=0)
 
 
-def _shortfalls(row: Row, results: pd.DataFrame, labels: dict[str, str], most: int) -> Iterator[str]:
-    """Yield a note for each of these methods that is absent from the row, or has fewer than `most` seeds."""
+def _shortfalls(row: Row, results: pd.DataFrame, labels: dict[str, str], usual: int) -> Iterator[str]:
+    """Yield a note for each of these methods that is absent from the row, or has not the usual number of seeds."""
     yield from (f"{labels[key]}, {why}" for key, why in row.absent.items() if key in labels and key in row.methods)
-    yield from _fewer_seeds(results, labels, most)
+    yield from _other_seeds(results, labels, usual)
 
 
 def _seed_counts(results: pd.DataFrame) -> pd.DataFrame:
@@ -220,10 +225,10 @@ def _seed_counts(results: pd.DataFrame) -> pd.DataFrame:
     return cells["seed"].nunique().reset_index(name="seeds")
 
 
-def _fewer_seeds(results: pd.DataFrame, labels: dict[str, str], most: int) -> Iterator[str]:
+def _other_seeds(results: pd.DataFrame, labels: dict[str, str], usual: int) -> Iterator[str]:
     """Each note names the methods and the swept values, unless it holds for all of them."""
     cells = _seed_counts(results)
-    short = cells[(cells["seeds"] < most) & cells["method"].isin(labels)]
+    short = cells[(cells["seeds"] != usual) & cells["method"].isin(labels)]
     for seeds, few in short.groupby("seeds"):
         theirs = cells[cells["method"].isin(few["method"])]
         who = f" for {listed(labels[key] for key in few['method'].unique())}" if len(theirs) < len(cells) else ""

@@ -11,17 +11,15 @@ from gramless.report.agreement.rule import STATEMENT
 from gramless.report.agreement.wording import StudyComparison, totals
 from gramless.report.markup import render
 from gramless.report.numbers import count
-from gramless.report.scorecard import kind_of
+from gramless.report.verdicts.claim import Claim, claims_of
 from gramless.study.errors import StudyError
-from gramless.study.findings.verdicts import verdict
+from gramless.study.findings.cases import read_cases
 from gramless.study.planning.config import Section
-from gramless.study.tables import read_table
 
 
-class _Verdicts(NamedTuple):
-    statement: str
-    own: str
-    reference: str
+class _Sides(NamedTuple):
+    own: Claim
+    reference: Claim
 
 
 def write_versus(
@@ -49,12 +47,7 @@ def write_versus(
     return "\n".join(summary)
 
 
-def _verdicts(study: Section, *folders: Path) -> list[_Verdicts]:
-    """Return both sides' verdicts on each claim that gets one."""
-    sides = [read_table(folder / "claims.csv") for folder in folders]
-    found = []
-    for key, claim in study["claims"].items():
-        if (kind := kind_of(claim)).words:
-            words = (kind.word(verdict(claim, cases[cases["claim"] == key])) for cases in sides)
-            found.append(_Verdicts(claim["statement"], *words))
-    return found
+def _verdicts(study: Section, *folders: Path) -> list[_Sides]:
+    """Return both sides of each claim that gets a verdict."""
+    own, reference = (claims_of(study, read_cases(folder / "claims.csv")) for folder in folders)
+    return [_Sides(claim, reference[key]) for key, claim in own.items() if claim.kind != "speed"]

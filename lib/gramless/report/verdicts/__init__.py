@@ -1,0 +1,1 @@
+"""Verdicts in words: the scorecard, and the sentences that rest on it."""
