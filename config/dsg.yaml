@@ -209,17 +209,17 @@ dsg:
             epsilon: &pine
               data: covtype
               positive: [2]
-              train: 100000
+              train: 50000
               test: 25000
-              mark: {kind: stand-in, note: "100,000 rows of Covtype, lodgepole pine against the rest"}
+              mark: {kind: stand-in, note: "50,000 rows of Covtype, lodgepole pine against the rest"}
               parameters: &quarter {batch: 2500, block: 256}
               settings: {most_iterations: *fewer-passes}
               seeds: *ours
             year:
               data: covtype-elevation
-              train: 100000
+              train: 50000
               test: 25000
-              mark: {kind: stand-in, note: "100,000 rows of Covtype, for their elevation"}
+              mark: {kind: stand-in, note: "50,000 rows of Covtype, for their elevation"}
               parameters: *quarter
               seeds: *ours
         medium-plain: *workstation-medium
@@ -250,7 +250,7 @@ dsg:
               mark: {kind: stand-in, note: "the 60,000 MNIST digits and one deformation of each"}
               settings: {deformed_rows: 120000}
               parameters: {batch: 4096, block: 256}
-        selected: {threads: 1, settings: {monitored_rows: 5000}}
+        selected: {seeds: 3, threads: 1, settings: {monitored_rows: 5000}}
 
   claims:
     cdsg-ahead:
