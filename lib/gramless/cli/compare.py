@@ -1,8 +1,12 @@
 """gramless compare"""
 
+import fcntl
 import shutil
 import sys
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
 from gramless.cli.main import say
 from gramless.cli.runs.child import run_module
@@ -22,9 +26,23 @@ def run(options: Namespace) -> None:
         raise ValueError(f"{page} is not from an earlier comparison, and would be overwritten. Give -o another folder.")
     require_writable_folder(options.output)
     require_writable(page)
-    if status := run_module("gramless.cli.comparison", options.arguments):
-        sys.exit(status)
-    shutil.copytree(work / "reports" / "compare" / "peers", options.output, dirs_exist_ok=True)
-    if not options.quiet:
-        say((work / ADVICE).read_text(encoding="utf-8"))
+    with _alone_in(work):
+        if status := run_module("gramless.cli.comparison", options.arguments):
+            sys.exit(status)
+        shutil.copytree(work / "reports" / "compare" / "peers", options.output, dirs_exist_ok=True)
+        if not options.quiet:
+            say((work / ADVICE).read_text(encoding="utf-8"))
     print(page)
+
+
+@contextmanager
+def _alone_in(work: Path) -> Iterator[None]:
+    """Hold the working folder's lock. It ends with the process, however that ends."""
+    work.mkdir(exist_ok=True)
+    with (work / "lock").open("w") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError as error:
+            message = f"Another comparison is running in {work.parent}. Wait for it, or give -o another folder."
+            raise ValueError(message) from error
+        yield

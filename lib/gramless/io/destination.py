@@ -19,6 +19,7 @@ STANDARD_OUTPUT = Path("-")
 
 _ANY_WRITE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 _DESCRIPTORS = ("/dev/stderr", "/dev/fd/", "/proc/self/fd/")
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def is_standard_output(path: Path) -> bool:
@@ -55,8 +56,19 @@ def require_writable_folder(folder: Path) -> None:
 def open_output(path: Path, *, seekable: bool = False) -> Iterator[IO[bytes]]:
     """The path "-" is standard output. If the writer must seek, a pipe gets its content at the end."""
     require_writable(path)
+    try:
+        with _opened(path, seekable=seekable) as stream:
+            yield stream
+    except OSError as error:
+        if error.errno not in _NO_ROOM:
+            raise
+        raise OSError(error.errno, error.strerror, str(path)) from error  # a failed write names no file
+
+
+@contextmanager
+def _opened(path: Path, *, seekable: bool) -> Iterator[IO[bytes]]:
     if seekable and (is_standard_output(path) or _is_stream(path)):
-        with _when_ready(lambda: open_output(path)) as stream:
+        with _when_ready(lambda: _opened(path, seekable=False)) as stream:
             yield stream
     elif is_standard_output(path):
         sys.stdout.flush()
@@ -67,7 +79,7 @@ def open_output(path: Path, *, seekable: bool = False) -> Iterator[IO[bytes]]:
             yield stream
     else:
         file = _followed(path)
-        with _replacing(file) if _is_replaceable(file) else _when_ready(lambda: file.open("wb")) as stream:
+        with _replacing(file) if _is_replaceable(file) else _when_ready(lambda: _overwriting(file)) as stream:
             yield stream
 
 
@@ -111,6 +123,27 @@ def _replacing(file: Path) -> Iterator[IO[bytes]]:
         partial.replace(file)
     finally:
         partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def _overwriting(file: Path) -> Iterator[IO[bytes]]:
+    """Write into the file itself, and put its old content back if that fails.
+
+    The file is cut only after the write. So it keeps its place on the disk, and even a full one takes the content back.
+    """
+    with tempfile.TemporaryFile() as old:
+        with file.open("rb") as stream:
+            shutil.copyfileobj(stream, old)
+        old.seek(0)
+        try:
+            with file.open("r+b") as stream:
+                yield stream
+                stream.truncate()
+        except BaseException:
+            with file.open("r+b") as stream:
+                stream.writelines(old)
+                stream.truncate()
+            raise
 
 
 @contextmanager
