@@ -6,7 +6,7 @@ ARGS ?=
 # A test process takes whole files, since the tests of a file share their runs of the workflow. Three keep two cores
 # busy while one waits for Slurm.
 PYTEST = .venv/bin/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
-LIBRARY_TESTS = lib tests/test_*.py $(addprefix tests/,operators features solvers learning estimators promises)
+LIBRARY_TESTS = lib tests/test_*.py $(addprefix tests/,operators features solvers learning columns estimators promises)
 
 .PHONY: reproduce check test lint install pin reference rulegraph
 

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from gramless import load_model
+from gramless.io.tables import text
 
 
 @pytest.fixture
@@ -196,3 +197,44 @@ def test_a_name_keeps_its_number_sign(fit):
 
 def test_a_count_gets_a_hint(cli):
     assert "--regression takes it as a number" in cli("fit count_target.csv --holdout 0 --solver parzen -o m").err
+
+
+def test_true_and_false_may_come_as_one_and_zero_and_back(fit, cli):
+    for trained, given in (("True False", "1 0"), ("1 0", "TRUE false")):
+        Path("data").write_text("member,y\n" + "{},a\n{},b\n".format(*trained.split()) * 5)
+        Path("new").write_text("member,other\n{},x\n{},x\n".format(*given.split()))
+        fit("data")
+        assert cli("predict model new --proba").table.equals(cli("predict model data --proba").table[:2])
+
+
+def test_lines_of_commas_are_records_only_between_records(fit, cli, monkeypatch):
+    monkeypatch.setattr(text, "PASSAGE_BYTES", 64)
+    fit("base.csv")
+    Path("new").write_text("x,z\n0,0\n" + ",\n" * 100 + "3,0\n" + ", \n" * 100)
+    predictions = cli("predict model new").predictions
+    assert (len(predictions), predictions[0], predictions[-1]) == (102, "a", "b")
+
+
+def test_a_missing_category_is_called_so(fit, cli):
+    fit("case_cat.csv")
+    pd.read_csv("case_cat.csv").assign(genotype=["AA", None, "aa"] * 20).to_csv("new", index=False)
+    notes = cli("predict model new").err
+    assert "'genotype' has missing values, and training had none" in notes
+    assert "''" not in notes
+
+
+def test_a_total_row_changes_nothing(fit, rng):
+    table = pd.DataFrame({"day": pd.date_range("2024-01-01", periods=40), "staff": rng.integers(9, size=40)})
+    table.assign(sales=rng.random(40)).to_csv("plain", index=False)
+    Path("summed").write_text(Path("plain").read_text() + "Total,1,2\n")
+    fit("plain")
+    expected = Path("model").read_bytes()
+    fit("summed")
+    assert Path("model").read_bytes() == expected
+
+
+def test_a_section_title_without_a_target_is_left_out(fit):
+    lines = Path("base.csv").read_text().splitlines(keepends=True)
+    Path("data").write_text("".join([*lines[:20], "Southern stations,,\n", *lines[20:]]))
+    assert "left out: 1, the first at line 21" in fit("data")
+    assert prepared().numeric == ["x", "z"]

@@ -71,3 +71,9 @@ def test_a_model_from_python_leaves_a_blank_record_blank(cli):
     Path("gap.csv").write_text("x,z\n1,\n")
     with pytest.raises(SystemExit, match="line 2 has a gap in the column 'z'"):
         cli("predict model gap.csv")
+
+
+def test_a_large_figure_has_no_exponent(cli):
+    pd.DataFrame({"x": [0, 0, 1, 1], "y": [0, 41_560, 0, 41_560]}).to_csv("data.csv", index=False)
+    cli("fit data.csv --model ridge --holdout 0 -o model")
+    assert "always 20,780: R2 0.0000, root mean squared error 20,780" in cli("score model data.csv").out

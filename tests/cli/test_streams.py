@@ -11,6 +11,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from gramless import KernelLogisticRegression, save_model
+
 IDS = ["007", "1.50", "12345678901234567890", "a, b", "NA", "", "x\ry"]
 GRAMLESS = f"{shlex.quote(sys.executable)} -m gramless"
 
@@ -117,3 +119,26 @@ def test_an_ascii_locale_gets_utf8(cli):
     printed = shell(". ./run.sh", LC_ALL="C", PYTHONUTF8="0", PYTHONCOERCECLOCALE="0")
     assert "always 'accepté'" in printed
     assert "\nrefusé\n" in printed
+
+
+@pytest.mark.parametrize("character", ["\x01", "\ufffe", "\uffff"])
+def test_a_character_that_a_workbook_cannot_hold_is_refused(cli, expected, character):
+    Path("new.csv").write_text(f"x,z,id\n3,0,a{character}\n", encoding="utf-8")
+    with pytest.raises(SystemExit, match="A cell of a workbook cannot hold"):
+        cli("predict model new.csv --keep id -o p.xlsx")
+    assert not Path("p.xlsx").exists()
+
+
+def test_many_classes_are_predicted_in_fewer_rows_at_a_time(cli, monkeypatch):
+    labels = [*range(500)] * 2
+    save_model(KernelLogisticRegression(solver="parzen").fit([[label] for label in labels], labels), "model")
+    Path("new.csv").write_text("1\n" * 1200)
+    sizes, predict_proba = [], KernelLogisticRegression.predict_proba
+
+    def recorded(model, X):
+        sizes.append(len(X))
+        return predict_proba(model, X)
+
+    monkeypatch.setattr(KernelLogisticRegression, "predict_proba", recorded)
+    assert cli("predict model new.csv --proba").table.shape == (1200, 501)
+    assert max(sizes) < 600

@@ -1,5 +1,7 @@
 """What a column or a row of a training file means, where the format says so or its look betrays it."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -99,11 +101,11 @@ def test_keel_names_its_inputs_and_its_output(read):
     assert data.features.fillna(-1).to_dict("list") == {"b": [2, -1]}
 
 
-def test_parquet_durations_are_seconds(read):
+def test_parquet_durations_keep_their_length(read):
     seconds = np.arange(-3, 27) * 40_000.5
     for unit in ("ns", "ms"):
         waits = pd.to_timedelta(seconds, unit="s").as_unit(unit)
-        assert read(pd.DataFrame({"wait": waits, "y": LABELS}).to_parquet()).features["wait"].tolist() == list(seconds)
+        assert read(pd.DataFrame({"wait": waits, "y": LABELS}).to_parquet()).features["wait"].tolist() == list(waits)
 
 
 @pytest.mark.parametrize("index", [pd.RangeIndex(5, 35), pd.Index(np.arange(30) ** 2)])
@@ -120,3 +122,38 @@ def test_parquet_integer_categoricals_are_categories(read):
     data = read(frame.to_parquet())
     assert data.features["shop"].tolist() == ["10", "20"] * 60
     assert not data.regression
+
+
+@pytest.mark.parametrize(
+    ("declared", "form"),
+    [("yyyyMMdd", "%Y%m%d"), ("dd/MM/yyyy", "%d/%m/%Y"), ("M/d/yy 'at' HH:mm", "%m/%d/%y at %H:%M"), ("", "%FT%T")],
+)
+def test_an_arff_date_has_its_declared_format(read, declared, form):
+    days = pd.date_range("2021-03-01", periods=10)  # none shows the order of day and month
+    rows = "".join(f'"{day:{form}}",{label}\n' for day, label in zip(days, "ab" * 5, strict=True))
+    content = f"@relation r\n@attribute day date {declared and json.dumps(declared)}\n@attribute y {{a,b}}\n@data\n"
+    assert read(content + rows + "?,a\n").features["day"].tolist() == [*days, pd.NaT]
+
+
+def test_libsvm_with_tabs_and_padded_indices(read):
+    data = read("1\t01:0.5\t02:1\t10:3\n-1\t01:2\t03:15\n" * 5)
+    assert (data.target, data.y[:2].tolist()) == ("label", [1, -1])
+    assert data.features.iloc[1, :3].tolist() == [2, 0, 15]
+    assert read("5 09:30\n6 08:15\n" * 5).target == "2"
+
+
+def test_daily_dates_are_not_taken_for_row_numbers(read, notes):
+    assert "day" in read(pd.DataFrame({"day": pd.date_range("2024-01-01", periods=30), "y": NOISE})).features
+    assert not notes
+
+
+def test_a_row_number_is_still_known_beside_rows_without_a_target(read):
+    frame = pd.DataFrame({"sample": np.arange(30), "z": NOISE, "y": [None, *LABELS[1:9], None, *LABELS[10:]]})
+    assert list(read(frame).features) == ["z"]
+
+
+def test_parquet_dtypes_are_believed(read):
+    frame = pd.DataFrame({"zip": ["01067", "80331"] * 15, "gas": pd.Categorical(["CO", "Co", "NA"] * 10), "y": LABELS})
+    data = read(frame.to_parquet())
+    categories = data.preparation(scale=True).fit(data.features).categories_
+    assert categories == {"zip": ["01067", "80331"], "gas": ["CO", "Co", "NA"]}

@@ -2,16 +2,19 @@ import functools
 import json
 import operator
 import pickle
+import warnings
 import zipfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.exceptions import InconsistentVersionWarning
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from gramless import KernelRidge, load_model, save_model
+from gramless.cli.main import main
 
 STORED = Path(__file__).parent / "format1"
 EXPECTED = json.loads((STORED / "expected.json").read_text())
@@ -35,8 +38,8 @@ def test_a_damaged_foreign_or_newer_file_is_named(tmp_path):
         with pytest.raises(ValueError, match="not a whole gramless model file"):
             load_model(path)
     with zipfile.ZipFile(path, "w") as archive:
-        archive.writestr("gramless.json", '{"format": 4}')
-    with pytest.raises(ValueError, match="has format 4, and this gramless reads up to 3"):
+        archive.writestr("gramless.json", '{"format": 5}')
+    with pytest.raises(ValueError, match="has format 5, and this gramless reads up to 4"):
         load_model(path)
 
 
@@ -136,3 +139,22 @@ def test_an_svm_of_an_older_format_says_why_it_has_no_support_vectors():
     assert model.get_params()["probability"] is False
     with pytest.raises(AttributeError, match="stored by a version that did not keep them"):
         _ = model.support_
+
+
+@pytest.mark.parametrize("folder", ["format3", "format4"])
+@pytest.mark.parametrize(
+    "name", ["python.gramless", "python.pickle", "learned.gramless", "learned.pickle", "ridge.gramless"]
+)
+def test_a_stored_model_reads_its_columns_as_it_did(folder, name, tmp_path):
+    """They have zoned times, which format 3 took in UTC, and durations, booleans, units and days before months."""
+    path, table = STORED.parent / folder / f"typed-{name}", STORED.parent / folder / "typed.csv"
+    expected = pytest.approx(json.loads(table.with_suffix(".json").read_text())[path.stem], abs=1e-4)
+    with warnings.catch_warnings(action="ignore", category=InconsistentVersionWarning):
+        model = pickle.loads(path.read_bytes()) if path.suffix == ".pickle" else load_model(path)
+    rows = pd.read_csv(table, converters={"wait": pd.Timedelta})
+    assert (
+        model.predict(rows.assign(at=pd.to_datetime(rows["at"], utc=True).dt.tz_convert("Europe/Berlin"))) == expected
+    )
+    save_model(model, tmp_path / "again")
+    main(["predict", str(tmp_path / "again"), str(table), "-o", str(tmp_path / "out.csv")])
+    assert pd.read_csv(tmp_path / "out.csv")["prediction"].to_numpy() == expected

@@ -3,17 +3,15 @@
 import bz2
 import gzip
 import lzma
+import tracemalloc
 import zipfile
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from gramless.io.tables import text
-from gramless.io.tables.cells import as_number
 from gramless.io.tables.options import Options, TableError
 from gramless.io.tables.training import read_training
 
@@ -112,7 +110,7 @@ def test_numpy_files(read, tmp_path, rng):
 
 
 def test_text_that_begins_after_the_first_block_keeps_its_earlier_cells(read, monkeypatch):
-    monkeypatch.setattr(text, "PASSAGE_CHARACTERS", 16)
+    monkeypatch.setattr(text, "PASSAGE_BYTES", 16)
     data = read("doors,y\n" + "02,a\n4,b\n" * 20 + "5more,a\n")
     assert data.features["doors"].tolist() == ["02", "4"] * 20 + ["5more"]
 
@@ -153,16 +151,61 @@ def test_a_bad_file_is_refused_with_its_cause(read, content, message):
         read(content)
 
 
-@given(st.floats(-1e12, 1e12), st.sampled_from(["", ",", " ", "'"]))
-def test_a_number_survives_grouping_and_either_mark(value, group):
-    cell = f"{value:,.4f}".replace(",", group)
-    assert as_number(cell, ".") == as_number(cell.translate(str.maketrans(".,", ",.")), ",") == float(f"{value:.4f}")
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+@pytest.mark.parametrize("plain_rows", [0, 1, 2, 3, 400])
+def test_an_encoding_is_found_wherever_the_first_accent_stands(read, monkeypatch, encoding, plain_rows):
+    monkeypatch.setattr(text, "PASSAGE_BYTES", 256)
+    towns = ["Ulm"] * plain_rows + ["Köln", "€5", "µg/m³"] * 40
+    content = "town,y\n" + "".join(f"{town},{row % 2}\n" for row, town in enumerate(towns))
+    assert read(content.encode(encoding)).features["town"].tolist() == towns
 
 
-def test_other_spellings_of_numbers():
-    cells = ["12.5%", "$1,200", "(3.5)", "\u22122", "1970-01-03", "1_000", "12,34", "\uff12\uff0e5"]
-    assert [as_number(cell, ".") for cell in cells] == [0.125, 1200, -3.5, -2, 25571, None, None, 2.5]
-    dates = ["2024-01-05", "2024/1/5", "05.01.2024", "5 Jan 2024", "January 5, 2024", "45296"]
-    assert {as_number(cell, mark) for cell in dates for mark in ".,"} == {45296}
-    assert [as_number(cell, ".") for cell in ("1,200.5-", "2-", "1:30:00")] == [-1200.5, None, 5400]
-    assert as_number("05/01/2024", ".") is None
+def test_a_short_file_that_is_rich_in_signs_stays_utf8(read):
+    assert read("x;€5;y\n-1.91;Ulm;a\n13.10;µg/m³;b\n").features["€5"].tolist() == ["Ulm", "µg/m³"]
+
+
+def test_a_wrong_encoding_is_refused_with_its_line(read):
+    with pytest.raises(TableError, match="line 2 is not valid utf-8"):
+        read(CSV.encode("cp1252"), options=Options(encoding="utf-8"))
+    with pytest.raises(TableError, match="no encoding 'latin-99'"):
+        read(CSV, options=Options(encoding="latin-99"))
+
+
+def test_a_delimiter_outside_ascii(read):
+    content = 'a¦b¦y\n1¦"u¦v"¦p\n# remark\n2¦w¦q\n'
+    assert read(content, options=Options(delimiter="¦")).features["b"].tolist() == ["u¦v", "w"]
+
+
+@pytest.mark.parametrize("filler", ["\n", "\r\n", " " * 9 + "\n"])
+def test_millions_of_blank_lines_take_little_memory(read, filler):
+    content = CSV.replace("no\n", "no\n" + filler * (3_000_000 // len(filler)), 1).encode()
+    tracemalloc.start()
+    data = read(content)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert_clean(data)
+    assert peak < 100e6
+
+
+def test_a_stray_cell_in_a_workbooks_last_row_is_refused(read, tmp_path):
+    FRAME.to_excel(tmp_path / "a.xlsx", index=False)
+    book = openpyxl.load_workbook(tmp_path / "a.xlsx")
+    book.active["A1048576"] = "x"
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(TableError, match="line 1048576 stands under 1,048,534 empty ones"):
+        read((tmp_path / "a.xlsx").read_bytes())
+
+
+def test_a_huge_cell_of_a_workbook_is_refused_before_it_is_parsed(read, tmp_path, monkeypatch):
+    FRAME.to_excel(tmp_path / "a.xlsx", index=False)
+    with zipfile.ZipFile(tmp_path / "a.xlsx") as old, zipfile.ZipFile(tmp_path / "b.xlsx", "w", 8, True, 1) as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b">yes<", b">" + b"y" * 40_000_000 + b"<", 1))
+    monkeypatch.delattr(openpyxl, "load_workbook")
+    with pytest.raises(TableError, match="a cell is longer than the limit"):
+        read((tmp_path / "b.xlsx").read_bytes())
+
+
+def test_a_long_bad_cell_is_cut_in_the_message(read):
+    with pytest.raises(TableError, match=r"line 42 holds 'x{60}'\.\.\. in the column 'size'"):
+        read(CSV + "x" * 200_000 + ",2,a,yes\n")

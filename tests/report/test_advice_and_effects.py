@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gramless.estimators.learned.calendar import as_days, as_moments
+from gramless.columns.dates import as_counts, as_moments
 from gramless.report.advice import LEARNED, PLAIN, Entry, advise
 from gramless.report.explanation.probing import Probe
 
@@ -29,7 +29,7 @@ def probe(rng):
         is_sunday = pd.DatetimeIndex(as_moments(frame["day"].to_numpy())).day_name() == "Sunday"
         return (3 * frame["x"] + frame["day"] / 100 + 5 * is_sunday).to_numpy()[:, None]
 
-    days = as_days(pd.Series(pd.Timestamp("2024-01-01") + pd.to_timedelta(rng.integers(700, size=2000), "D")))
+    days = as_counts(np.datetime64("2024-01-01") + rng.integers(700, size=2000))
     frame = pd.DataFrame({"x": rng.random(2000) * (rng.random(2000) < 0.1), "day": days, "idle": rng.random(2000)})
     return Probe(answer, frame, answer(frame)[:, 0], False, rng)
 

@@ -16,7 +16,7 @@ install() {
   uv venv --quiet --python 3.11 "$work/$1"
   source "$work/$1/bin/activate"
   uv pip install --quiet --resolution lowest-direct --editable "${@:2}"
-  uv pip install --quiet pytest pytest-xdist hypothesis
+  uv pip install --quiet pytest pytest-xdist hypothesis polars
 }
 
 # The Slurm plugin asks for newer NumPy and pandas, so its tests get an environment of their own.

@@ -6,6 +6,7 @@ dependencies:
   - python=3.11
   - pip
   - pip:
+      - charset-normalizer==3.5.3
       - finufft==2.6.0
       - jinja2==3.1.6
       - joblib==1.6.0
@@ -14,6 +15,7 @@ dependencies:
       - markdown-it-py==4.4.0
       - markupsafe==3.0.4
       - matplotlib==3.11.2
+      - narwhals==2.31.0
       - numba==0.68.1
       - numpy==2.4.6
       - openpyxl==3.1.5

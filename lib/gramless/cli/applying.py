@@ -4,6 +4,7 @@ import time
 from argparse import Namespace
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,17 +12,18 @@ import pandas as pd
 from scipy.sparse import csr_array
 from sklearn.pipeline import Pipeline
 
-from gramless.arrays import Array
+from gramless.arrays import Array, row_blocks
 from gramless.cli import common
+from gramless.columns.types import ANY_VALUE, ColumnType
 from gramless.estimators.learned.machine import LearnedMachine
 from gramless.estimators.preparation import TablePreparation
 from gramless.estimators.sparse_preparation import SparsePreparation
 from gramless.io.models import read_model
-from gramless.io.tables.matching import FrameReader, Match, expected_by, match_columns
+from gramless.io.tables.matching import Match, expected_by, match_columns
 from gramless.io.tables.opening import STANDARD_INPUT, input_name, rereadable
-from gramless.io.tables.options import MOST_COLUMNS, TableError
+from gramless.io.tables.options import MAX_COLUMNS, FileReading, TableError, only_once
 from gramless.io.tables.reading import open_table
-from gramless.io.tables.source import Block, Expected, Source, positions
+from gramless.io.tables.source import BLOCK_CELLS, Block, Expected, Source, positions
 
 _PROGRESS_SECONDS = 2
 _TIE = 1e-14  # relative; probabilities so close differ only by rounding
@@ -49,6 +51,7 @@ class Applier:
             model = read_model(stream, input_name(options.model))
         self._options = options
         self._reading = common.file_options(options)
+        self._note_blank = only_once(self._reading.note)
         self._prepares = isinstance(model, Pipeline) and isinstance(model[0], TablePreparation | SparsePreparation)
         self.estimator = model[-1] if isinstance(model, Pipeline) else model
         self.preparation: Any = model[0] if self._prepares else _columns_of(model)
@@ -75,22 +78,45 @@ class Applier:
                 raise
             return match_columns(self.preparation, source, self._reading.note, [*ignored, *extra])
 
+    def reading(self, source: Source, name: str) -> FileReading:
+        """The texts for a missing value that training was given hold for this file too."""
+        missing = [*(self.preparation.missing or ()), *(self._reading.missing or ())]
+        return source.reading(name, replace(self._reading, missing=missing), self.preparation.match_case)
+
     def batches(self, source: Source, match: Match) -> Iterator[Batch]:
-        frames = None if self._is_sparse else FrameReader(self.preparation, source, match, self._reading)
-        rows = 0
+        """A batch has the fewer rows the more classes there are, since each has a probability in each row."""
+        readings = [] if self._is_sparse else [self.reading(source, name) for name in self.preparation.names_]
+        done = 0
         told = time.monotonic()
         for block in source.blocks:
-            yield self._batch(block, frames.read(block) if frames else block.sparse_rows)
-            rows += len(block.lines)
+            frame = block.sparse_rows if self._is_sparse else self._typed(block, match, readings)
+            for rows in row_blocks(len(block.lines), 1 if self.classes is None else len(self.classes), BLOCK_CELLS):
+                yield self._batch(block.part(rows), frame[rows])
+            done += len(block.lines)
             if time.monotonic() > told + _PROGRESS_SECONDS:
-                self._reading.note(f"{rows:,} rows")
+                self._reading.note(f"{done:,} rows")
                 told = time.monotonic()
 
     def prepared(self, frame: Any) -> Any:
         """What the estimator takes, for the model's columns as they were read."""
         if self._prepares or self._is_sparse:
             return self.preparation.transform(frame)
-        return frame if hasattr(self.estimator, "feature_names_in_") else frame.to_numpy()
+        if hasattr(self.estimator, "feature_names_in_"):
+            return frame
+        return frame.set_axis(range(frame.shape[1]), axis=1)
+
+    def _typed(self, block: Block, match: Match, readings: list[FileReading]) -> pd.DataFrame:
+        columns = {}
+        for place, reading in zip(match.features, readings, strict=True):
+            reading.lines = block.lines
+            columns[reading.name] = self.preparation.read_column(block.columns[place], reading)
+        frame = pd.DataFrame(columns)
+        blank = (frame.isna() | (frame == "")).all(axis=1).to_numpy()
+        if blank.any():
+            self._note_blank(
+                f"Line {block.lines[blank.argmax()]} has a value for no feature. It still counts as a row."
+            )
+        return frame
 
     def _batch(self, block: Block, frame: Any) -> Batch:
         if self._prepares or self._is_sparse or isinstance(self.estimator, LearnedMachine):
@@ -128,10 +154,15 @@ def count_targets(estimator: Any) -> int:
 
 def _columns_of(estimator: Any) -> TablePreparation | SparsePreparation:
     """For a model from Python: numeric columns under its names, or by position with perhaps a target last."""
-    if estimator.n_features_in_ > MOST_COLUMNS:  # only a LIBSVM file can have them
+    if estimator.n_features_in_ > MAX_COLUMNS:  # only a LIBSVM file can have them
         return SparsePreparation(scale=False).fit(csr_array((1, estimator.n_features_in_)))
     names = list(getattr(estimator, "feature_names_in_", positions(estimator.n_features_in_)))
+    view = TablePreparation(target="label", columns=[*names, "label"])
+    view.names_, view.categories_ = names, {}
+    view.types_ = dict.fromkeys(names, ColumnType(ANY_VALUE))
     if isinstance(estimator, LearnedMachine):  # it also has categories and dates
-        return estimator._features.for_files(names)
-    one_row = pd.DataFrame(np.zeros((1, len(names))), columns=names)
-    return TablePreparation(target="label", columns=[*names, "label"]).fit(one_row)
+        own = estimator._features
+        renamed = dict(zip(own.names_, names, strict=True))
+        view.types_ = {renamed[name]: found for name, found in own.types_.items()}
+        view.categories_ = {renamed[name]: categories for name, categories in own.categories_.items()}
+    return view

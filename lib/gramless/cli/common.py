@@ -65,7 +65,7 @@ def _columns_in_words(data: Training) -> str:
         return f"{len(data.indices):,} sparse columns" + (
             "" if data.preparation(scale=True).scale else ", left unscaled"
         )
-    text = sum(dtype.kind != "f" for dtype in data.features.dtypes)
+    text = sum(dtype.kind not in "fmM" for dtype in data.features.dtypes)
     return f"{data.features.shape[1] - text:,} numeric and {text:,} categorical columns"
 
 

@@ -13,6 +13,7 @@ from gramless.cli import common, scores
 from gramless.cli.applying import Applier
 from gramless.cli.labelled import baseline_for, labelled_blocks
 from gramless.cli.utf8 import as_typed
+from gramless.columns.dates import as_counts
 from gramless.io.destination import is_standard_output, open_output
 from gramless.io.tables.labels import UNKNOWN
 from gramless.io.tables.opening import input_name
@@ -30,7 +31,7 @@ def run(options: Namespace) -> None:
     for block in labelled_blocks(model, options):
         outcomes.append(scores.outcome_of(model.estimator, block.X, block.truth))
         known = np.full(len(block.truth), True) if model.classes is None else block.truth != UNKNOWN
-        sample.add(block.frame[known], block.truth[known])
+        sample.add(_with_counts(block.frame[known]), block.truth[known])
         target = block.target
     outcome = scores.joined(outcomes)
     baseline = baseline_for(model, outcome.truth, options)
@@ -45,7 +46,7 @@ def run(options: Namespace) -> None:
         rows=len(outcome.truth),
         classes=None if model.classes is None else [str(label) for label in model.classes.tolist()],
         has_probabilities=hasattr(model.estimator, "predict_proba"),
-        dates=[name for name, found in (model.preparation.reading or {}).items() if found.get("date")],
+        dates=getattr(model.preparation, "dates", []),
         baseline=scores.name_baseline(baseline, model.classes),
         scores=scores.side_by_side(outcome, baseline, model.classes),
         coverages=_coverages(model, sample.frame, sample.truth),
@@ -75,6 +76,14 @@ class _Sample:
             self.frame = pd.concat(parts).iloc[rows].reset_index(drop=True)
         else:
             self.frame = sparse.vstack(parts, format="csr")[rows]
+
+
+def _with_counts(frame: Any) -> Any:
+    """Dates and durations are probed as their days and seconds, which a model takes too."""
+    if not isinstance(frame, pd.DataFrame):
+        return frame
+    times = {name: as_counts(column.to_numpy()) for name, column in frame.items() if column.dtype.kind in "mM"}
+    return pd.DataFrame(dict(frame.items()) | times)
 
 
 def _answers(model: Applier, frame: Any) -> Array:

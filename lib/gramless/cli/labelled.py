@@ -9,10 +9,12 @@ import numpy as np
 from gramless.arrays import Array
 from gramless.cli import common, scores
 from gramless.cli.applying import Applier, count_targets
+from gramless.columns.frames import as_text
 from gramless.io.tables.labels import UNKNOWN, LabelReader
 from gramless.io.tables.matching import Match
 from gramless.io.tables.options import TableError
 from gramless.io.tables.source import Source
+from gramless.io.tables.totals import SUMMARY_WORD
 
 
 class Labelled(NamedTuple):
@@ -29,10 +31,10 @@ def labelled_blocks(model: Applier, options: Namespace) -> Iterator[Labelled]:
         named = source.find([options.target] if options.target else [])
         match = model.match(source, named)
         place = _target_place(source, match, named)
-        labels = LabelReader(source, place, model.classes, model.preparation, common.file_options(options))
+        labels = LabelReader(model.classes, model.reading(source, source.names[place]))
         has_any = False
         for batch in model.batches(source, match):
-            truth, present = labels.read(batch.block)
+            truth, present = labels.read(batch.block.columns[place], batch.block.lines)
             scored = present & batch.usable
             if scored.any():
                 has_any = True
@@ -40,6 +42,10 @@ def labelled_blocks(model: Applier, options: Namespace) -> Iterator[Labelled]:
         labels.finish()
         if not has_any:
             raise TableError(f"no row has a value for the target {source.names[place]!r}.")
+        last_row = [as_text(cells[-1].as_py()).strip() for cells in batch.block.columns]
+        if word := next(filter(SUMMARY_WORD.fullmatch, last_row), None):
+            line = batch.block.lines[-1]
+            common.teller(options)(f"Line {line} holds {word!r}, and is scored. Take it out if it sums other rows.")
 
 
 def baseline_for(model: Applier, truth: Array, options: Namespace) -> scores.Baseline:

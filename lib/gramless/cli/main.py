@@ -75,12 +75,14 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
 
 def run_command(command: Callable[[argparse.Namespace], None], options: argparse.Namespace) -> None:
     """What a user can mend ends the process with one line."""
+    from gramless.columns.reading import ColumnWarning
     from gramless.study.errors import StudyError
 
     use_utf8_for_ascii()
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
+            warnings.simplefilter("ignore", ColumnWarning)  # the reading of the file has said it, with the line
             command(options)
     except KeyboardInterrupt:
         say("gramless: interrupted.")

@@ -4,11 +4,12 @@ from argparse import Namespace
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from gramless.cli import common
 from gramless.cli.applying import Applier, Batch, count_targets, predictions_of
+from gramless.columns.frames import Cells, as_text
 from gramless.io.destination import STANDARD_OUTPUT
-from gramless.io.tables.columns import verbatim
 from gramless.io.tables.options import TableError
 from gramless.io.tables.writing import table_writer
 
@@ -32,12 +33,19 @@ def run(options: Namespace) -> None:
         match = model.match(source, kept)
         with table_writer(output, kept + results, tell) as write:
             for batch in model.batches(source, match):
-                carried = [verbatim(batch.block.columns[place]) for place in places]
+                carried = [_verbatim(batch.block.columns[place]) for place in places]
                 write(carried + _results(model.estimator, batch, options, len(results)))
                 rows += len(batch.usable)
             if not rows:
                 write([[] for _ in kept + results])
     tell(f"Predicted {rows:,} rows.")
+
+
+def _verbatim(cells: Cells) -> list[str]:
+    """Return each cell as it stands. A long integer keeps all its digits, and a float32 gains none."""
+    if pa.types.is_floating(cells.type):
+        cells = cells.cast(pa.string())
+    return [as_text(cell) for cell in cells.to_pylist()]
 
 
 def _result_names(estimator: Any, proba: bool) -> list[str]:

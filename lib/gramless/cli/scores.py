@@ -7,6 +7,7 @@ import pandas as pd
 
 from gramless.arrays import Array
 from gramless.io.tables.labels import UNKNOWN
+from gramless.report.numbers import plain_figure
 
 Baseline = dict[str, Any]  # {"mean": m}, or {"counts": [...]} in the order of the classes; as a model file holds it
 
@@ -55,7 +56,7 @@ def describe_baseline(baseline: Baseline, truth: Array, classes: Array | None, *
 
 def name_baseline(baseline: Baseline, classes: Array | None) -> str:
     if classes is None:
-        return f"always {baseline['mean']:.4g}"
+        return f"always {plain_figure(baseline['mean'])}"
     return f"always {classes.tolist()[np.argmax(baseline['counts'])]!r}"
 
 
@@ -86,7 +87,7 @@ def _regression_scores(outcome: Outcome) -> dict[str, str]:
     squared_error = np.mean((outcome.predicted - outcome.truth) ** 2)
     variance = outcome.truth.var()
     explained = {"R2": f"{1 - squared_error / variance:.4f}"} if variance else {}
-    return explained | {"root mean squared error": f"{np.sqrt(squared_error):.4g}"}
+    return explained | {"root mean squared error": plain_figure(np.sqrt(squared_error))}
 
 
 def _class_scores(outcome: Outcome) -> dict[str, str]:

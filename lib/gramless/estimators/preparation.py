@@ -1,7 +1,6 @@
-"""From a table's columns to a matrix for a kernel: scaled numbers, and indicators of categories."""
+"""From a table's typed columns to a matrix for a kernel: scaled numbers, and indicators of categories."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -10,18 +9,16 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from gramless.arrays import Array
-from gramless.estimators.categories import MISSING as MISSING
-from gramless.estimators.categories import (
-    Spelling,
-    category_key,
-    choose_spelling,
-    count_cells,
-    find_categories,
-    name_key,
-)
+from gramless.columns.categories import MAX_CATEGORIES, Spelling, counted_by
+from gramless.columns.dates import as_counts
+from gramless.columns.frames import Cells, as_frame, cells_of, distinct, find_columns
+from gramless.columns.inference import type_column
+from gramless.columns.reading import Reading
+from gramless.columns.types import ANY_VALUE, ColumnType
+from gramless.columns.values import DATE, TEXT
 from gramless.machine import require_memory
 
-MOST_CATEGORIES = 200  # of a column; the rarer ones get no indicator
+_CONSTANT = 1e-12  # a deviation below this share of the mean is only rounding
 
 
 class TablePreparation(TransformerMixin, BaseEstimator):
@@ -38,17 +35,19 @@ class TablePreparation(TransformerMixin, BaseEstimator):
         The name of the column that was the target, and `columns` all of the training file's, in their order.
         They let a file without a header be matched by position.
     missing : list of str, optional
-        The texts that stand for a gap. In a column of text, no other then does.
+        The texts that stand for a missing value. In a column of text, no other then does.
     match_case : bool, optional
         Whether categories that differ only in letter case are kept apart. By default each column decides.
+    types : dict, optional
+        By name, the types that columns are known to have. The others are inferred.
     reading : dict, optional
-        By column, how the training file's text became numbers, so that another file is read alike:
-        "date" and "day_first" for dates, and "unit" for quantities.
+        What models up to format 3 hold in the place of `types`.
     """
 
-    # A preparation from a model file of format 1, or from a pickle of that time, has none of these.
+    # A preparation that an earlier release stored may lack these.
     missing: list[str] | None = None
     match_case: bool | None = None
+    types: dict[str, ColumnType] | None = None
     reading: dict[str, dict[str, Any]] | None = None
     spellings_: dict[str, Spelling] | None = None
     baseline_: dict[str, Any] | None = None  # what `gramless fit` learned from the target alone
@@ -61,6 +60,7 @@ class TablePreparation(TransformerMixin, BaseEstimator):
         *,
         missing: list[str] | None = None,
         match_case: bool | None = None,
+        types: dict[str, ColumnType] | None = None,
         reading: dict[str, dict[str, Any]] | None = None,
     ) -> None:
         self.scale = scale
@@ -68,101 +68,115 @@ class TablePreparation(TransformerMixin, BaseEstimator):
         self.columns = columns
         self.missing = missing
         self.match_case = match_case
+        self.types = types
         self.reading = reading
 
-    def fit(self, X: Any, y: object = None) -> Self:
-        table = pd.DataFrame(X).rename(columns=str)
-        self.names_ = table.columns.tolist()
-        text = [name for name, dtype in table.dtypes.items() if dtype.kind not in "iuf"]
-        cells = {name: count_cells(table[name]) for name in text}
-        self.spellings_ = {name: choose_spelling(cells[name], self.match_case, self.missing) for name in text}
-        self.categories_ = {name: _frequent(cells[name], self.spellings_[name].key) for name in text}
-        self.baseline_ = None
-        values = self._numbers(table)
-        missing = np.isnan(values)
-        counts = np.maximum(len(values) - missing.sum(axis=0), 1)
-        with np.errstate(over="ignore"):
-            self.mean_ = np.nansum(values, axis=0) / counts
-            deviation = np.sqrt(np.nansum((values - self.mean_) ** 2, axis=0) / counts)
-        if not np.isfinite(deviation).all():
-            raise ValueError(
-                f"The column {self.numeric[np.isfinite(deviation).argmin()]!r} holds numbers that are too large."
-            )
-        scaled = self.scale & ~((values == 0) | (values == 1) | missing).all(axis=0)
-        self.shift_ = np.where(scaled, self.mean_, 0)
-        self.divisor_ = np.where(scaled & (deviation > 1e-12 * np.abs(self.mean_)), deviation, 1)
-        self.gaps_ = np.flatnonzero(missing.any(axis=0))
-        return self
+    @cached_property
+    def types_(self) -> dict[str, ColumnType]:
+        """`fit` sets them. This gives those of a model up to format 3, which took zoned times in UTC."""
+        types = {name: ColumnType(TEXT, spelling=(self.spellings_ or {}).get(name)) for name in self.categories_}
+        for name in self.numeric:
+            known = (self.reading or {}).get(name, {})
+            kind = DATE if known.get("date") else ANY_VALUE
+            types[name] = ColumnType(kind, day_first=known.get("day_first"), zone="UTC", unit=known.get("unit"))
+        return types
 
     @property
     def numeric(self) -> list[str]:
         return [name for name in self.names_ if name not in self.categories_]
 
-    def transform(self, X: Any, *, fill: bool = True) -> Array:
+    @property
+    def dates(self) -> list[str]:
+        return [name for name in self.names_ if self.types_[name].kind == DATE]
+
+    def fit(self, X: Any, y: object = None) -> Self:
+        return self.learn(self.infer(X))
+
+    def transform(self, X: Any, *, fill: bool = True) -> Any:
         """Without `fill`, a missing number stays NaN."""
         check_is_fitted(self)
-        table = self._matched(X)
-        width = len(self.mean_) + len(self.gaps_) + sum(map(len, self.categories_.values()))
-        require_memory(16 * len(table) * width, f"A table of {len(table):,} x {width:,} features", "Use fewer rows.")
-        out, values, at = np.zeros((len(table), width)), self._numbers(table), len(self.mean_) + len(self.gaps_)
+        return self.encode(self.read(X), fill=fill)
+
+    def infer(self, X: Any) -> pd.DataFrame:
+        """Decide the columns' types, and return the columns in them."""
+        table = as_frame(X)
+        self.names_ = [str(name) for name in table.columns]
+        find_columns(self.names_, self.names_)  # refuses a repeated name
+        self.types_, typed = {}, {}
+        for name, (_, column) in zip(self.names_, table.items(), strict=True):
+            cells, reading = cells_of(column), Reading(name, self.missing, self.match_case)
+            if known := (self.types or {}).get(name):
+                self.types_[name], typed[name] = known, known.read(cells, reading)
+            else:
+                self.types_[name], typed[name], _ = type_column(cells, reading)
+        return pd.DataFrame(typed, copy=False)
+
+    def learn(self, typed: pd.DataFrame) -> Self:
+        """Find the categories and the scales of what `infer` returned."""
+        spellings = {name: found.spelling for name, found in self.types_.items() if found.spelling}
+        self.categories_ = {name: _frequent(typed[name], spelling) for name, spelling in spellings.items()}
+        self.baseline_ = None
+        values = self._numbers(typed)
+        missing = np.isnan(values)
+        counts = np.maximum(len(values) - missing.sum(axis=0), 1)
+        self.mean_ = np.nansum(values, axis=0) / counts
+        deviation = np.sqrt(np.nansum((values - self.mean_) ** 2, axis=0) / counts)
+        scaled = self.scale & ~((values == 0) | (values == 1) | missing).all(axis=0)
+        self.shift_ = np.where(scaled, self.mean_, 0)
+        self.divisor_ = np.where(scaled & (deviation > _CONSTANT * np.abs(self.mean_)), deviation, 1)
+        self.gaps_ = np.flatnonzero(missing.any(axis=0))
+        return self
+
+    def read(self, X: Any, *, named: bool = True, owner: str = "the model") -> pd.DataFrame:
+        """Return the fitted columns of new data, in their types. `named` says whether the fitted names were text."""
+        table = as_frame(X)
+        names = [str(name) for name in table.columns]
+        has_names = all(isinstance(name, str) for name in table.columns)
+        is_numbered = not has_names and table.columns.tolist() == list(range(len(names)))
+        holds_all = set(self.names_) == set(names) or (set(self.names_) < set(names) and not is_numbered)
+        if holds_all or (named and has_names):
+            table = table.iloc[:, find_columns(self.names_, names)]
+        elif len(names) != len(self.names_):
+            raise ValueError(
+                f"X has {len(names)} features, but {owner} is expecting {len(self.names_)} features as input."
+            )
+        columns = zip(self.names_, table.items(), strict=True)
+        typed = {name: self.read_column(cells_of(column), Reading(name, self.missing)) for name, (_, column) in columns}
+        return pd.DataFrame(typed, copy=False)
+
+    def read_column(self, cells: Cells, reading: Reading) -> Any:
+        """Bring a column to its type, and say if it has categories that training did not."""
+        categories = self.categories_.get(reading.name, [])
+        if 0 < len(categories) < MAX_CATEGORIES:  # where only the commonest were kept, others are no surprise
+            self.types_[reading.name].report_unknown(cells, categories, reading)
+        return self.types_[reading.name].read(cells, reading)
+
+    def encode(self, typed: pd.DataFrame, *, fill: bool = True) -> Any:
+        """Return the matrix for what `read` returned."""
+        first = len(self.mean_) + len(self.gaps_)  # of the next column's indicators
+        width = first + sum(map(len, self.categories_.values()))
+        require_memory(16 * len(typed) * width, f"A table of {len(typed):,} x {width:,} features", "Use fewer rows.")
+        out = np.zeros((len(typed), width))
+        values = self._numbers(typed)
         missing = np.isnan(values)
         out[:, : len(self.mean_)] = (np.where(missing & fill, self.mean_, values) - self.shift_) / self.divisor_
-        out[:, len(self.mean_) : at] = missing[:, self.gaps_]
+        out[:, len(self.mean_) : first] = missing[:, self.gaps_]
         for name, categories in self.categories_.items():
-            codes, cells = pd.factorize(table[name], use_na_sentinel=False)
-            places = self.category_places(name, cells.tolist())[codes]
-            out[np.flatnonzero(places >= 0), at + places[places >= 0]] = 1
-            at += len(categories)
+            places = self._category_places(typed, name)
+            out[np.flatnonzero(places >= 0), first + places[places >= 0]] = 1
+            first += len(categories)
         return out
 
-    def category_places(self, name: str, cells: list[Any]) -> Array:
-        """Each cell's place among the categories of the column `name`, or -1."""
-        categories = self.categories_[name]
-        if self.spellings_ is None:
-            return pd.Index(categories).get_indexer([category_key(cell) for cell in cells])
-        return np.array(find_categories(cells, categories, self.spellings_[name].key), int)
+    def _category_places(self, typed: pd.DataFrame, name: str) -> Array:
+        texts, codes = distinct(cells_of(typed[name]))
+        return self.types_[name].category_places(texts, self.categories_[name])[codes]
 
-    def _matched(self, X: Any) -> pd.DataFrame:
-        if not isinstance(X, pd.DataFrame):
-            table = pd.DataFrame(X.toarray() if hasattr(X, "toarray") else X)
-            if table.shape[1] != len(self.names_):
-                raise ValueError(f"X has {table.shape[1]} columns, and the model has {len(self.names_)}.")
-            return table.set_axis(self.names_, axis=1)
-        if X.columns.tolist() == list(range(len(self.names_))):  # a frame without names
-            return X.set_axis(self.names_, axis=1)
-        return X.iloc[:, find_columns(self.names_, map(str, X.columns))].set_axis(self.names_, axis=1)
-
-    def _numbers(self, table: pd.DataFrame) -> Array:
-        part = table[self.numeric]
-        if self.missing:
-            values = pd.to_numeric(pd.Series(self.missing), errors="coerce").dropna()
-            part = part.mask(part.isin([*self.missing, *values]))
-        for name in (name for name, dtype in part.dtypes.items() if dtype.kind not in "iufb"):
-            cells = part[name].mask(part[name].map(category_key) == "")
-            if (wrong := pd.to_numeric(cells, errors="coerce").isna() & cells.notna()).any():
-                raise ValueError(f"The column {name!r} holds {cells[wrong].iloc[0]!r}, and held numbers in training.")
-            part = part.assign(**{name: pd.to_numeric(cells)})
-        return np.ascontiguousarray(part.to_numpy(float, na_value=np.nan))
+    def _numbers(self, typed: pd.DataFrame) -> Array:
+        columns = [as_counts(typed[name].to_numpy()) for name in self.numeric]
+        return np.column_stack([np.empty((len(typed), 0)), *columns])
 
 
-def find_columns(wanted: Iterable[str], present: Iterable[str]) -> list[int]:
-    """The place of each wanted name. An exact match goes before one that differs in case or spaces."""
-    names = list(present)
-    places = {name_key(name).casefold(): index for index, name in enumerate(names)}
-    places |= {name: index for index, name in enumerate(names)}
-    found = {name: places.get(name, places.get(name_key(name).casefold())) for name in wanted}
-    if absent := [name for name, place in found.items() if place is None]:
-        raise ValueError(f"There is no column {_listed(absent)}. The columns are {_listed(names)}.")
-    return [place for place in found.values() if place is not None]
-
-
-def _listed(names: list[str]) -> str:
-    return ", ".join(map(repr, names[:12])) + (f" and {len(names) - 12:,} more" if len(names) > 12 else "")
-
-
-def _frequent(cells: Counter[str], key: Callable[[object], str]) -> list[str]:
-    counts: Counter[str] = Counter()
-    for cell, times in cells.items():
-        counts[key(cell)] += times
+def _frequent(column: pd.Series, spelling: Spelling) -> list[str]:
+    counts = counted_by(spelling.key, distinct(cells_of(column)).counts)
     commonest = sorted(counts, key=lambda category: (-counts[category], category))
-    return sorted(commonest[:MOST_CATEGORIES])
+    return sorted(commonest[:MAX_CATEGORIES])

@@ -23,7 +23,6 @@ class SparsePreparation(TransformerMixin, BaseEstimator):
     target = "label"
     missing = None
     match_case = None
-    reading = None
     baseline_: dict[str, Any] | None = None  # what `gramless fit` learned from the target alone
 
     def __init__(self, scale: bool = True, first: int = 1) -> None:

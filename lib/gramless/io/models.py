@@ -15,8 +15,9 @@ import numpy as np
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
 
+from gramless.columns.categories import Spelling
+from gramless.columns.types import ColumnType
 from gramless.estimators.base import KernelMachine
-from gramless.estimators.categories import Spelling
 from gramless.estimators.learned.features import TableFeatures
 from gramless.estimators.learned.logit import LearnedKernelClassifier
 from gramless.estimators.learned.machine import LearnedMachine
@@ -53,7 +54,7 @@ from gramless.solvers.catalogue import solver_class
 from gramless.solvers.models import FeatureModel, KernelExpansion, PairExpansion, SideBySide
 from gramless.sparse import SparseRows
 
-FORMAT = 3
+FORMAT = 4
 _DESCRIPTION = "gramless.json"
 # The keys and the classes' fields are part of the format. To rename one needs a migration.
 _PARTS: dict[str, Any] = {
@@ -85,7 +86,7 @@ _PARTS: dict[str, Any] = {
     "committee": Committee,
     "target scale": TargetScale,
     "errors": Errors,
-    "table features": TableFeatures,
+    "column type": ColumnType,
 }
 _ESTIMATORS: dict[str, Any] = {
     "klr": KernelLogisticRegression,
@@ -96,6 +97,7 @@ _ESTIMATORS: dict[str, Any] = {
     "learned regressor": LearnedKernelRegressor,
     "preparation": TablePreparation,
     "typed columns": TypedColumns,
+    "learned features": TableFeatures,
     "sparse preparation": SparsePreparation,
 }
 # The fitted state beside the attributes that end in "_".
@@ -224,6 +226,8 @@ def _decode(value: Any, arrays: Callable[[int], np.ndarray]) -> Any:
             return Pipeline([tuple(step) for step in _decode(value["steps"], arrays)])
         case "solver":
             return solver_class(value["name"])(**mapping("settings"))
+        case "table features":  # of format 3
+            return TableFeatures.from_parts(**mapping("fields"))
         case name if name in _PARTS:
             return _PARTS[name](**mapping("fields"))
     estimator = _ESTIMATORS[value["is"]](**mapping("settings"))

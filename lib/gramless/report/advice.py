@@ -9,7 +9,7 @@ from scipy.stats import t
 
 from gramless.report.exhibits import Block, Column, Table
 from gramless.report.markup import Best, Text
-from gramless.report.numbers import BLANK, number
+from gramless.report.numbers import BLANK, number, plain_figure
 
 LEARNED, PLAIN = "Learned kernel", "Gaussian kernel"
 _HOW = {LEARNED: "the learned kernel, which is what gramless fit makes", PLAIN: "the Gaussian kernel"}
@@ -41,7 +41,7 @@ def advise(entries: list[Entry], *, regression: bool) -> Advice:
     for entry in entries:
         cells: list[Text] = [BLANK, BLANK, BLANK, entry.remark]
         if entry.name in means:
-            loss, is_best = f"{means[entry.name]:.4g}", entry.name == ranked[0]
+            loss, is_best = plain_figure(means[entry.name]), entry.name == ranked[0]
             remark = "the pick" if is_best else "not surely worse" if entry.name in level else "worse"
             cells = [Best(loss) if is_best else loss, number(100 * entry.score, "r2"), number(entry.seconds), remark]
         blocks.append(Block([entry.name], [cells]))
@@ -59,8 +59,8 @@ def _sentence(means: dict[str, float], ranked: list[str], level: list[str], meas
     if not ranked:
         return "No model finished, so none can be picked."
     best, *others = ranked
-    sentence = f"Pick {_HOW.get(best, best)}. Its {measure} is {means[best]:.4g}"
-    sentence += f", and the next best is {means[others[0]]:.4g} ({others[0]})." if others else "."
+    sentence = f"Pick {_HOW.get(best, best)}. Its {measure} is {plain_figure(means[best])}"
+    sentence += f", and the next best is {plain_figure(means[others[0]])} ({others[0]})." if others else "."
     if level:
         sentence += f" The held-out rows are too few to rule out: {', '.join(level)}."
     return sentence

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 
+import numpy as np
 import pandas as pd
 
 BLANK = "–"
@@ -61,3 +62,9 @@ def _decimals(value: float, metric: str) -> int:
 
 def _fixed(value: float, decimals: int) -> str:
     return f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")  # + 0.0 turns -0.0 into 0.0
+
+
+def plain_figure(value: float) -> str:
+    """Write four significant digits without an exponent, as in 20,780 and 0.00001234."""
+    rounded = float(f"{value:.4g}")
+    return f"{rounded:,.0f}" if abs(rounded) >= 10_000 else np.format_float_positional(rounded, trim="-")

@@ -15,7 +15,7 @@ from sklearn.pipeline import make_pipeline
 from threadpoolctl import threadpool_limits
 
 from gramless.arrays import Array
-from gramless.estimators.learned.calendar import as_days
+from gramless.columns.dates import as_counts
 from gramless.estimators.logistic import KernelLogisticRegression
 from gramless.estimators.preparation import TablePreparation
 from gramless.estimators.ridge import KernelRidge
@@ -75,7 +75,9 @@ class Contest:
         if name == LEARNED:
             return self.table, fit_learned
         # LightGBM refuses some characters in a name.
-        columns = (as_days(column) if column.dtype.kind == "M" else column for _, column in self.table.items())
+        columns = (
+            as_counts(column.to_numpy()) if column.dtype.kind in "mM" else column for _, column in self.table.items()
+        )
         table = pd.DataFrame({f"x{place}": column for place, column in enumerate(columns)})
         return table, self._fit_plain if name == PLAIN else boosting.installed()[name]
 

@@ -11,6 +11,7 @@ from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_array, check_consistent_length, check_is_fitted, column_or_1d
 
 from gramless.arrays import Array, row_blocks
+from gramless.columns.frames import as_frame, is_frame
 from gramless.estimators.learned.features import TableFeatures
 from gramless.estimators.progress import stages_bar
 from gramless.learning.kernel.importance import importances
@@ -45,15 +46,17 @@ class LearnedMachine(BaseEstimator):
         if (gaps := pd.isna(y)).any():
             raise ValueError(f"y has a gap (NaN) at row {gaps.argmax()}. Leave such rows out.")
         self.n_features_in_ = table.shape[1]
-        if _has_names(table):
+        if all(isinstance(name, str) for name in table.columns):
             self.feature_names_in_ = table.columns.to_numpy(object)
         return table, y
 
     @contextmanager
     def _workshop(self, table: pd.DataFrame, pieces: int) -> Iterator[Workshop]:
         """The caller sets `_model` within it."""
-        self._features = TableFeatures.of(table)
-        X, columns = self._features.transform(table, by_name=False), self._features.columns
+        self._features = TableFeatures(scale=False)
+        typed = self._features.infer(table)
+        X = self._features.learn(typed).encode(typed, fill=False)
+        columns = self._features.origins
         rng = self.random_state
         if not isinstance(rng, np.random.Generator):
             rng = np.random.default_rng(check_random_state(rng).randint(2**31 - 1))
@@ -66,28 +69,19 @@ class LearnedMachine(BaseEstimator):
     def _decision(self, X: Any) -> Array:
         check_is_fitted(self)
         table = _as_table(X)
-        by_name = hasattr(self, "feature_names_in_") and _has_names(table)
-        if not by_name and table.shape[1] != self.n_features_in_:
-            raise ValueError(
-                f"X has {table.shape[1]} features, but {type(self).__name__} is expecting {self.n_features_in_} "
-                "features as input."
-            )
-        blocks = row_blocks(len(table), len(self._features.columns), _FEATURE_ENTRIES)
-        features = (self._features.transform(table.iloc[rows], by_name=by_name) for rows in blocks)
+        typed = self._features.read(table, named=hasattr(self, "feature_names_in_"), owner=type(self).__name__)
+        blocks = row_blocks(len(table), len(self._features.origins), _FEATURE_ENTRIES)
+        features = (self._features.encode(typed.iloc[rows], fill=False) for rows in blocks)
         with serial_blas():
             return np.concatenate([self._model.decision(part) for part in features])
 
 
 def _as_table(X: Any) -> pd.DataFrame:
-    if hasattr(X, "to_pandas"):  # as a table of Polars or Arrow has
-        X = X.to_pandas()
+    if is_frame(X):
+        X = as_frame(X)
     if isinstance(X, pd.DataFrame) and X.size:
         return X
     if isinstance(X, list | tuple) and np.asarray(X).dtype.kind == "U":  # numbers beside text must stay numbers
         X = np.array(X, object)
     cells = X.to_numpy() if isinstance(X, pd.DataFrame) else X
     return pd.DataFrame(check_array(cells, dtype=None, ensure_all_finite=False, input_name="X"))
-
-
-def _has_names(table: pd.DataFrame) -> bool:
-    return all(isinstance(name, str) for name in table.columns)

@@ -3,14 +3,14 @@
 import itertools
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
+from gramless.columns.dates import parse_moments
 from gramless.io.tables.options import Note, TableError, only_once
-from gramless.io.tables.rows import Row
-from gramless.io.tables.source import BLOCK_CELLS, Block, Source
+from gramless.io.tables.source import BLOCK_CELLS, Block, Row, Source
 from gramless.io.tables.text import Line
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
@@ -19,23 +19,27 @@ _ATTRIBUTE = re.compile(rf"(?P<name>{_QUOTED}|[^\s{{]+)\s*(?P<type>\S.*)")
 _BEFORE_COMMENT = re.compile(rf"(?:{_QUOTED}|[^%]|(?<=[^\s,'\"])%)*")  # within a word, % is a percent sign
 _COMMA_VALUE = re.compile(rf"\s*({_QUOTED}|[^,]*)\s*(,|$)")
 _SPACED_VALUE = re.compile(rf"{_QUOTED}|\S+")
-_SPARSE_ENTRY = re.compile(rf"\s*(?P<place>\d+)\s+(?P<value>{_QUOTED}|[^,]*?)\s*(?:,|$)")
+_SPARSE_ENTRY = re.compile(rf"\s*(?P<place>\d+)\s+(?P<value>{_QUOTED}|[^,]*+)\s*(?:,|$)")
 _WEIGHT = re.compile(r",\s*\{\s*[\d.eE+-]+\s*\}$")
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
-_GAPS = ("?", "<null>")
+_MISSING = ("?", "<null>")
+# A date's format is Java's. These are its fields in Python's.
+_DATE_FIELDS = {"yyyy": "%Y", "yy": "%y", "MMMM": "%B", "MMM": "%b", "M{1,2}": "%m", "d+": "%d", "H+": "%H", "h+": "%I"}
+_DATE_FIELDS |= {"m+": "%M", "s+": "%S", "S+": "%f", "a": "%p", "EEEE": "%A", "E+": "%a"}
 
 
 class _Attribute(NamedTuple):
     name: str
-    nominal: bool
-    omitted: str  # the value where a sparse row leaves it out
+    omitted: str = "0"  # the value where a sparse row leaves it out
+    nominal: bool = False
+    date_format: str | None = None
 
-
-@dataclass
-class _Declarations:
-    attributes: list[_Attribute] = field(default_factory=list)
-    inputs: list[str] = field(default_factory=list)
-    outputs: list[str] = field(default_factory=list)
+    def typed(self, cells: pa.Array) -> pa.Array:
+        """A date that does not fit the declared format stays as it is, and so is read or refused as other text is."""
+        if not self.date_format:
+            return cells.dictionary_encode() if self.nominal else cells
+        moments = parse_moments(cells.to_pylist(), [self.date_format])
+        return pa.array(np.where(np.isnat(moments), cells, moments.astype(str)), pa.string())
 
 
 def is_arff(lines: Iterator[Line]) -> bool:
@@ -45,17 +49,15 @@ def is_arff(lines: Iterator[Line]) -> bool:
 
 def arff_source(lines: Iterator[Line], note: Note) -> Source:
     statements = _statements(lines)
-    declared = _declarations(statements)
-    names = [attribute.name for attribute in declared.attributes]
-    outputs = [name for name in declared.outputs if name in names]
-    target = outputs[0] if outputs else None
+    attributes, roles = _declarations(statements)
+    names = [attribute.name for attribute in attributes]
+    outputs = [name for name in roles.get("output", []) if name in names]
     asides = dict.fromkeys(outputs[1:], "the file declares it a further output")
-    if declared.inputs and outputs:
-        unused = [name for name in names if name not in declared.inputs + outputs]
+    if "input" in roles and outputs:
+        unused = [name for name in names if name not in roles["input"] + outputs]
         asides |= dict.fromkeys(unused, "the file does not declare it an input")
-    nominal = [attribute.name for attribute in declared.attributes if attribute.nominal]
-    blocks = _blocks(statements, declared.attributes, only_once(note))
-    return Source(names, blocks, target=target, categorical=nominal, asides=asides)
+    blocks = _blocks(statements, attributes, only_once(note))
+    return Source(names, blocks, decimal=".", target=outputs[0] if outputs else None, asides=asides)
 
 
 def _statements(lines: Iterator[Line]) -> Iterator[Line]:
@@ -67,21 +69,20 @@ def _statements(lines: Iterator[Line]) -> Iterator[Line]:
             yield Line(number, text.strip())
 
 
-def _declarations(statements: Iterator[Line]) -> _Declarations:
-    declared = _Declarations()
+def _declarations(statements: Iterator[Line]) -> tuple[list[_Attribute], dict[str, list[str]]]:
+    """Return the attributes, and the names of those that are an "input" or an "output"."""
+    attributes, roles = [], {}
     for line in statements:
         parts = _KEYWORD.fullmatch(line.text)
         if not parts:
             raise TableError(f"line {line.number} is no declaration, and stands above @data.")
-        match parts["keyword"].lower():
+        match parts["keyword"].lower().removesuffix("s"):
             case "attribute":
-                declared.attributes.append(_attribute(parts["rest"], line.number))
-            case "input" | "inputs":
-                declared.inputs = _comma_values(parts["rest"])
-            case "output" | "outputs":
-                declared.outputs = _comma_values(parts["rest"])
-            case "data" if declared.attributes:
-                return declared
+                attributes.append(_attribute(parts["rest"], line.number))
+            case "input" | "output" as role:
+                roles[role] = _comma_values(parts["rest"])
+            case "data" if attributes:
+                return attributes, roles
     raise TableError("it starts as an ARFF file, and lacks @attribute or @data.")
 
 
@@ -94,16 +95,24 @@ def _attribute(text: str, line: int) -> _Attribute:
     if kind.lower().startswith("relational"):
         raise TableError(f"line {line} declares {name!r} as a table within the table. Give each value its own column.")
     if kind.startswith("{"):
-        return _Attribute(name, nominal=True, omitted=_comma_values(kind.strip("{}"))[0])
-    return _Attribute(name, nominal=False, omitted="0")
+        return _Attribute(name, omitted=_comma_values(kind.strip("{}"))[0], nominal=True)
+    if kind.lower().startswith("date"):
+        pattern = _unquoted(kind[len("date") :]).replace("%", "%%")
+        return _Attribute(name, date_format=re.sub(r"'(.*?)'|([A-Za-z])\2*", _date_field, pattern))
+    return _Attribute(name)
+
+
+def _date_field(found: re.Match[str]) -> str:
+    """Translate a run of one letter. Text within apostrophes stands for itself."""
+    fields = (field for java, field in _DATE_FIELDS.items() if re.fullmatch(java, found[0]))
+    return next(fields, found[1] or found[0])
 
 
 def _blocks(statements: Iterator[Line], attributes: list[_Attribute], note_weight: Note) -> Iterator[Block]:
     rows = (_row(line, attributes, note_weight) for line in statements)
-    block_rows = max(1, BLOCK_CELLS // len(attributes))
-    while batch := list(itertools.islice(rows, block_rows)):
-        columns = list(zip(*(row.cells for row in batch), strict=True))
-        yield Block(columns, np.array([row.line for row in batch]))
+    while batch := list(itertools.islice(rows, BLOCK_CELLS // len(attributes) + 1)):
+        columns, lines, _ = Block.of(batch)
+        yield Block([attribute.typed(cells) for attribute, cells in zip(attributes, columns, strict=True)], lines)
 
 
 def _row(line: Line, attributes: list[_Attribute], note_weight: Note) -> Row:
@@ -150,7 +159,7 @@ def _comma_values(text: str) -> list[str]:
 
 def _unquoted(value: str) -> str:
     value = value.strip()
-    if value in _GAPS:
+    if value in _MISSING:
         return ""
     if value.startswith(("'", '"')) and re.fullmatch(_QUOTED, value):
         return re.sub(r"\\(.)", lambda escape: _ESCAPES.get(escape[1], escape[1]), value[1:-1])

@@ -1,22 +1,30 @@
 """Which of a file's first rows are titles, and whether the next one is a header."""
 
 import itertools
-import math
 import statistics
 from collections import Counter
 
-from gramless.estimators.categories import name_key
-from gramless.io.tables.cells import as_number, is_number
+import numpy as np
+import pyarrow as pa
+
+from gramless.arrays import Array
+from gramless.columns.categories import MISSING, name_key
+from gramless.columns.reading import Reading
+from gramless.columns.values import Habits, is_value, read_values
 from gramless.io.tables.source import Expected
 
-_MOST_TITLE_ROWS = 100
+_MAX_TITLE_ROWS = 100
 _JUDGED_ROWS = 200  # more seldom change a verdict, and cost time
 _JUDGED_COLUMNS = 200
 _NUMERIC_SHARE = 0.9  # of a column's filled cells, so that a few slips do not make it text
-_LEAST_SERIES = 3  # fewer numbers fall in order by chance
-_LEAST_ROWS_FOR_RANGE = 5  # fewer say little of a column's range
+_MIN_SERIES = 3  # fewer numbers fall in order by chance
+_MIN_ROWS_FOR_RANGE = 5  # fewer say little of a column's range
 
 Rows = list[list[str]]
+
+
+def is_word(cell: str) -> bool:
+    return cell.strip().casefold() not in MISSING and not is_value(cell)
 
 
 def usual_width(rows: Rows) -> int:
@@ -42,7 +50,7 @@ def _count_by_shape(rows: Rows, ragged: bool) -> int:
     """Titles and comments fill far fewer cells than the table does, or are split into another number of them."""
     width = usual_width(rows[len(rows) // 2 :])
     usual_filled = int(statistics.median(map(_filled, rows[len(rows) // 2 :])))
-    for index, (cells, following) in enumerate(itertools.pairwise(rows[:_MOST_TITLE_ROWS])):
+    for index, (cells, following) in enumerate(itertools.pairwise(rows[:_MAX_TITLE_ROWS])):
         fits = ragged or abs(len(cells) - width) <= 1
         if not fits and _only_numbers(cells):  # a malformed row of data, which must be reported
             return index
@@ -58,14 +66,14 @@ def _count_by_shape(rows: Rows, ragged: bool) -> int:
     return 0
 
 
-def is_header(first: list[str], body: Rows, decimal: str, expected: Expected) -> bool:
-    words = [place for place, cell in enumerate(first) if as_number(cell, decimal) is None]
+def is_header(first: list[str], body: Rows, decimal: str | None, expected: Expected) -> bool:
+    words = [place for place, cell in enumerate(first) if is_word(cell)]
     if _holds_expected_names(first, words, expected):
         return True
     if body and len(body[0]) > len(first) and body[0][-1].strip():  # R writes no name over the names of the rows
         body = [cells[len(body[0]) - len(first) :] for cells in body]
     columns = {place: _column(body, place) for place in words[:_JUDGED_COLUMNS]}
-    if any(map(_is_numeric, columns.values())):
+    if any(_is_numeric([cell for cell in column if cell != first[place]]) for place, column in columns.items()):
         return True
     # A name does not recur in its own column, and categories do.
     if any(_recurs(first[place], column) for place, column in columns.items()):
@@ -86,28 +94,25 @@ def _holds_expected_names(first: list[str], words: list[int], expected: Expected
     return 2 * len(found) > len(wanted) and 2 * len(found) >= len(first) - 1
 
 
-def _numbers_are_names(first: list[str], body: Rows, decimal: str) -> bool:
+def _numbers_are_names(first: list[str], body: Rows, decimal: str | None) -> bool:
     """Years and wavelengths rise from column to column, far from the values under them."""
     names = [cell for cell in first if cell]
-    if len(names) >= _LEAST_SERIES and names == [str(number) for number in range(len(names))]:  # as pandas writes
+    if len(names) >= _MIN_SERIES and names == [str(number) for number in range(len(names))]:  # as pandas writes
         return True
-    values = {place: _value(cell, decimal) for place, cell in enumerate(first[:_JUDGED_COLUMNS])}
-    numbers = {place: value for place, value in values.items() if not math.isnan(value)}
-    has_word = len(numbers) < _filled(first[:_JUDGED_COLUMNS])  # that does not recur, which is evidence too
-    if len(numbers) + has_word < _LEAST_SERIES or len(body) < _LEAST_ROWS_FOR_RANGE:
+    values = _values(first[:_JUDGED_COLUMNS], decimal)
+    places = np.flatnonzero(~np.isnan(values)).tolist()
+    has_word = len(places) < _filled(first[:_JUDGED_COLUMNS])  # that does not recur, which is evidence too
+    if len(places) + has_word < _MIN_SERIES or len(body) < _MIN_ROWS_FOR_RANGE:
         return False
-    steps = [after - before for before, after in itertools.pairwise(numbers.values())]
-    if min(steps) <= 0 <= max(steps):
+    steps = np.diff(values[places])
+    if steps.min() <= 0 <= steps.max():
         return False
-    return all(_is_far_outside(value, _column(body, place), decimal) for place, value in numbers.items())
+    return all(_is_far_outside(values[place], _values(_column(body, place), decimal)) for place in places)
 
 
-def _is_far_outside(value: float, column: list[str], decimal: str) -> bool:
-    values = [found for cell in column if not math.isnan(found := _value(cell, decimal))]
-    if not values:
-        return False
-    spread = max(values) - min(values)
-    return not min(values) - spread <= value <= max(values) + spread
+def _is_far_outside(value: float, column: Array) -> bool:
+    values = column[~np.isnan(column)]
+    return len(values) > 0 and not values.min() - np.ptp(values) <= value <= values.max() + np.ptp(values)
 
 
 def _is_above_header(cells: list[str], following: list[str], last: list[str]) -> bool:
@@ -129,12 +134,12 @@ def _belongs_to_table(cells: list[str], below: Rows, ragged: bool) -> bool:
     if len(cells) != width and not ragged:
         return False
     if any(
-        _has_number(below[-1]) and not _has_number(row) and _filled(row) == width for row in below[:_MOST_TITLE_ROWS]
+        _has_number(below[-1]) and not _has_number(row) and _filled(row) == width for row in below[:_MAX_TITLE_ROWS]
     ):
         return False  # a header follows
     filled = [(cell, column) for cell, column in zip(cells, columns, strict=False) if cell.strip()]
-    alike = [is_number(cell) if _is_numeric(column) else _recurs(cell, column) for cell, column in filled]
-    words_among_numbers = any(_is_numeric(column) and as_number(cell, ".") is None for cell, column in filled)
+    alike = [is_value(cell) if _is_numeric(column) else _recurs(cell, column) for cell, column in filled]
+    words_among_numbers = any(_is_numeric(column) and is_word(cell) for cell, column in filled)
     return all(alike) or (any(alike) and not words_among_numbers)
 
 
@@ -144,18 +149,16 @@ def _column(rows: Rows, place: int) -> list[str]:
 
 
 def _is_numeric(column: list[str]) -> bool:
-    numbers = sum(map(is_number, column))
-    gaps = sum(not is_number(cell) and as_number(cell, ".") is not None for cell in column)
-    return numbers > _NUMERIC_SHARE * (len(column) - gaps)
+    filled = [cell for cell in column if cell.strip().casefold() not in MISSING]
+    return sum(map(is_value, filled)) > _NUMERIC_SHARE * len(filled)
 
 
 def _recurs(cell: str, column: list[str]) -> bool:
     return name_key(cell) in map(name_key, column)
 
 
-def _value(cell: str, decimal: str) -> float:
-    value = as_number(cell, decimal)
-    return math.nan if value is None else value
+def _values(cells: list[str], decimal: str | None) -> Array:
+    return read_values(pa.array(cells, pa.string()), Reading(decimal=decimal), Habits()).numbers
 
 
 def _filled(cells: list[str]) -> int:
@@ -163,8 +166,8 @@ def _filled(cells: list[str]) -> int:
 
 
 def _has_number(cells: list[str]) -> bool:
-    return any(map(is_number, cells))
+    return any(map(is_value, cells))
 
 
 def _only_numbers(cells: list[str]) -> bool:
-    return all(is_number(cell) for cell in cells if cell.strip())
+    return all(is_value(cell) for cell in cells if cell.strip())

@@ -1,20 +1,21 @@
 """From a file's first rows to the shape of its table: where the data start, and which columns they have."""
 
-import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from gramless.io.tables.cells import as_number, is_number
+from gramless.columns.reading import shown
+from gramless.columns.values import is_value
 from gramless.io.tables.dialect import guess_decimal
-from gramless.io.tables.header import Rows, count_titles, is_header, usual_width
+from gramless.io.tables.header import Rows, count_titles, is_header, is_word, usual_width
 from gramless.io.tables.options import Options, TableError, require_width
-from gramless.io.tables.rows import Row
-from gramless.io.tables.source import Block, Expected, Source, positions
+from gramless.io.tables.source import Block, Expected, Row, Source, positions
 
-_HEAD_CELLS = 100_000  # so many are looked at, in at least `_LEAST_HEAD` rows
-_LEAST_HEAD = 30
+# The head, by which a file is judged, has so many characters of text or cells of a sheet, in at least so many rows.
+HEAD_CHARACTERS = 1 << 16
+HEAD_CELLS = 100_000
+MIN_HEAD_ROWS = 30
+
 _OVER_ROW_NAMES = ("", "Unnamed: 0")  # what R and pandas write there
-_NEVER = sys.maxsize  # the first line of data in a file that has none
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Layout:
     width: int  # the cells in a row
     kept: list[int]  # the places of those that are columns
     header: list[str] | None  # as wide as a row
-    decimal: str
+    decimal: str | None
     ragged: bool  # whether rows lose their empty last cells, as a workbook's do
 
     def source(self, blocks: Iterator[Block]) -> Source:
@@ -35,43 +36,26 @@ class Layout:
         return Source(names, blocks, decimal=self.decimal, asides=asides)
 
 
-def take_head(rows: Iterator[Row]) -> list[Row]:
-    """Enough rows to judge by, with the blank ones among them."""
-    head = []
-    filled_rows = 0
-    cells = 0
-    for row in rows:
-        head.append(row)
-        filled_rows += not row.blank
-        cells += len(row.cells)
-        if filled_rows >= _LEAST_HEAD and cells >= _HEAD_CELLS:
-            break
-    return head
-
-
 def find_layout(head: list[Row], delimiter: str | None, options: Options, expected: Expected) -> Layout:
     """`delimiter` is None for a workbook."""
     ragged = delimiter is None
     rows = [row for row in head if not row.blank]
     if not rows:
-        raise TableError("it is empty.")
+        raise TableError("it is empty, or a quote in its first line is never closed.")
     titles = count_titles([row.cells for row in rows], expected, ragged=ragged) if options.skip is None else 0
     top = rows[titles]
     if titles:
         options.note(f"The table starts at line {top.line}; what stands above it is skipped. --skip sets how much.")
     first = [cell.strip() for cell in top.cells]
     body = [row.cells for row in rows[titles + 1 :]]
-    decimal = options.decimal
-    if decimal is None:
-        decimal = guess_decimal((cell for cells in body or [first] for cell in cells), delimiter, options.note)
+    decimal = options.decimal or guess_decimal(body or [first], delimiter, options.note)
     width = max(map(len, [first, *body])) if ragged else usual_width(body or [first])
     require_width(width)
 
     if _has_header(first, body, decimal, options, expected):
-        header = _padded(first, width) if ragged else _aligned_header(first, body, width)
-        first_line = next((row.line for row in head if row.line > top.line), _NEVER)
+        header = first + [""] * (width - len(first)) if ragged else _aligned_header(first, body, width)
         kept = [place for place, name in enumerate(header) if name or _is_used(place, body)]
-        return Layout(first_line, len(header), kept, _without_comment_mark(header, body), decimal, ragged)
+        return Layout(top.line + top.height, len(header), kept, _without_comment_mark(header, body), decimal, ragged)
 
     # An edge without a value is a stray delimiter.
     used = [place for place in range(width) if _is_used(place, [first, *body])]
@@ -82,20 +66,20 @@ def find_layout(head: list[Row], delimiter: str | None, options: Options, expect
     return Layout(first_line, width, kept, None, decimal, ragged)
 
 
-def _has_header(first: list[str], body: Rows, decimal: str, options: Options, expected: Expected) -> bool:
+def _has_header(first: list[str], body: Rows, decimal: str | None, options: Options, expected: Expected) -> bool:
     if options.header is not None:
         return options.header
     found = is_header(first, body, decimal, expected)
     if not found:
         options.note("The first row is taken as data, so the columns are named 1, 2, ... --header takes it as names.")
     elif not expected.names and not _is_plainly_header(first, body):
-        options.note(f"The first row, from {first[0]!r} on, is taken as names. --no-header takes it as data.")
+        options.note(f"The first row, from {shown(first[0])} on, is taken as names. --no-header takes it as data.")
     return found
 
 
 def _is_plainly_header(first: list[str], body: Rows) -> bool:
     """Somewhere a word stands over numbers, and nowhere a number is a name."""
-    return not any(map(is_number, first)) and any(is_number(cell) for cells in body[:_LEAST_HEAD] for cell in cells)
+    return not any(map(is_value, first)) and any(is_value(cell) for cells in body[:MIN_HEAD_ROWS] for cell in cells)
 
 
 def _aligned_header(names: list[str], body: Rows, width: int) -> list[str]:
@@ -110,12 +94,8 @@ def _without_comment_mark(header: list[str], body: Rows) -> list[str]:
     """NumPy writes its header as a comment, over nothing but numbers. In "# of rooms" the mark is a word."""
     words = header[0].split()
     is_comment = len(words) == 2 and words[0] == "#"
-    over_numbers = all(as_number(cell, ".") is not None for cells in body[:1] for cell in cells)
+    over_numbers = not any(is_word(cell) for cells in body[:1] for cell in cells)
     return [words[1], *header[1:]] if is_comment and over_numbers else header
-
-
-def _padded(cells: list[str], width: int) -> list[str]:
-    return cells + [""] * (width - len(cells))
 
 
 def _is_used(place: int, rows: Rows) -> bool:

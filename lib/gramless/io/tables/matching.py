@@ -1,18 +1,13 @@
-"""A file's columns as those of a fitted model: which is which, and their cells as the data frames that it takes."""
+"""Which of a file's columns are those of a fitted model."""
 
 from collections.abc import Collection
-from dataclasses import replace
+from contextlib import suppress
 from typing import NamedTuple
 
-import numpy as np
-import pandas as pd
-
-from gramless.arrays import Array
-from gramless.estimators.preparation import MOST_CATEGORIES, TablePreparation, find_columns
-from gramless.io.tables.columns import as_text
-from gramless.io.tables.measures import NumberReader
-from gramless.io.tables.options import Note, Options, TableError, only_once
-from gramless.io.tables.source import Block, Expected, Source, as_spelled, positions
+from gramless.columns.frames import find_columns
+from gramless.estimators.preparation import TablePreparation
+from gramless.io.tables.options import Note, TableError
+from gramless.io.tables.source import Expected, Source, positions
 
 _LISTED_PAIRS = 4  # in a note
 
@@ -33,51 +28,6 @@ def match_columns(preparation: TablePreparation, source: Source, note: Note, ign
     return _by_position(preparation, source, note, ignore)
 
 
-class FrameReader:
-    """The model's columns of each block. Any others, the target among them, are ignored."""
-
-    def __init__(self, preparation: TablePreparation, source: Source, match: Match, options: Options) -> None:
-        self._preparation = preparation
-        self._places = dict(zip(preparation.names_, match.features, strict=True))
-        self._note = options.note
-        self._note_blank = only_once(options.note)
-        self.missing = [*(preparation.missing or ()), *(options.missing or ())]
-        options = replace(options, missing=self.missing)
-        self._numbers = {}
-        for name in preparation.numeric:
-            trained = (preparation.reading or {}).get(name, {})
-            reader = NumberReader(name, source.decimal, options, trained.get("unit"), trained.get("day_first"))
-            self._numbers[name] = reader
-        # Where training kept only the commonest categories, an unknown one is no surprise.
-        self._watched = [name for name, known in preparation.categories_.items() if len(known) < MOST_CATEGORIES]
-
-    def read(self, block: Block) -> pd.DataFrame:
-        columns = {}
-        blank = np.ones(len(block.lines), bool)
-        for name, place in self._places.items():
-            if name in self._numbers:
-                columns[name] = self._numbers[name].read(block.columns[place], block.lines)
-                blank &= np.isnan(columns[name])
-            else:
-                columns[name] = as_text(block.columns[place], self.missing)
-                blank &= columns[name] == ""
-        if blank.any():
-            self._note_blank(
-                f"Line {block.lines[blank.argmax()]} has a value for no feature. It still counts as a row."
-            )
-        self._note_new_categories({name: columns[name][~blank] for name in self._watched})
-        return pd.DataFrame(columns)
-
-    def _note_new_categories(self, columns: dict[str, Array]) -> None:
-        for name, cells in columns.items():
-            texts = pd.unique(cells).tolist()
-            unknown = self._preparation.category_places(name, texts) < 0
-            if unknown.any():
-                new = texts[unknown.argmax()]
-                self._note(f"The column {name!r} holds {new!r}, which training never saw. Such cells get no category.")
-                self._watched.remove(name)
-
-
 def _training_columns(preparation: TablePreparation) -> list[str]:
     return preparation.columns or preparation.names_
 
@@ -88,18 +38,13 @@ def _had_header(preparation: TablePreparation) -> bool:
 
 
 def _by_name(preparation: TablePreparation, source: Source) -> Match:
-    wanted = [as_spelled(name, source.names) for name in preparation.names_]
     try:
-        features = find_columns(wanted, source.names)
+        features = find_columns(preparation.names_, source.names)
     except ValueError as error:
         raise TableError(str(error)) from error
-    for target in filter(None, (preparation.target, source.target)):
-        try:
-            (place,) = find_columns([as_spelled(target, source.names)], source.names)
-        except ValueError:
-            continue
-        if place not in features:
-            return Match(features, place)
+    for target in (name for name in (preparation.target, source.target) if name and name not in preparation.names_):
+        with suppress(ValueError):
+            return Match(features, find_columns([*preparation.names_, target], source.names)[-1])
     return Match(features, None)
 
 

@@ -10,9 +10,9 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePosixPath
-from typing import IO, Any, NamedTuple
+from typing import IO, Any
 
-from gramless.io.tables.options import MOST_WORKBOOK, TableError
+from gramless.io.tables.options import TableError
 
 STANDARD_INPUT = Path("-")
 
@@ -24,15 +24,14 @@ _REFUSED = {
     b"\x28\xb5\x2f\xfd": "it is packed with Zstandard. Unpack it, or use gz, bz2, xz or zip.",
     b"%PDF": "it is a PDF document, not a table.",
 }
+_MARKED_ARCHIVES = {  # by a member that they have
+    "gramless.json": "it is a model file, not a table.",
+    "content.xml": "it is an OpenDocument file. Save it as xlsx or CSV.",
+}
 _SIGNATURE_BYTES = 16  # more than the longest above
-_MOST_LAYERS = 4  # an archive can be made to hold itself
+_MAX_LAYERS = 4  # an archive can be made to hold itself
 _ENCRYPTED = 1  # the flag of a zip entry
 _LISTED_FILES = 6  # in a message
-
-
-class Content(NamedTuple):
-    kind: str  # "text", "xlsx", "parquet", "npy" or "npz"
-    stream: IO[bytes]
 
 
 def input_name(path: Path) -> str:
@@ -57,36 +56,33 @@ def rereadable(path: Path) -> Iterator[IO[bytes]]:
             raise TableError(f"{path} is not a regular file.")
 
 
-@contextmanager
-def opened(file: IO[bytes]) -> Iterator[Content]:
-    """What lies innermost in the file, which stays open."""
+def unpacked(file: IO[bytes], stack: ExitStack) -> tuple[str, IO[bytes]]:
+    """Return the kind of what lies innermost in the file, and its stream, which the stack closes."""
     stream: Any = file
-    stream.seek(0)
-    with ExitStack() as stack:
-        for _ in range(_MOST_LAYERS):
-            signature = stream.read(_SIGNATURE_BYTES)
-            stream.seek(0)
-            if reason := by_prefix(signature, _REFUSED):
-                raise TableError(reason)
-            if unpack := by_prefix(signature, _PACKERS):
-                stream = stack.enter_context(unpack(stream))
-                continue
-            kind = by_prefix(signature, _KINDS) or "text"
-            if stream is not file and kind in ("zip", "parquet"):  # these are read from their end
-                stream = _copied(stream, stack)
-            if kind == "zip":
-                archive = stack.enter_context(zipfile.ZipFile(stream))
-                kind = _archive_kind(archive)
-                if kind == "zip":
-                    stream = stack.enter_context(archive.open(_only_table(archive)))
-                    continue
-            stream.seek(0)
-            yield Content(kind, stream)
-            return
-        raise TableError(f"it is packed more than {_MOST_LAYERS - 1} times over.")
+    for _ in range(_MAX_LAYERS):
+        signature = stream.read(_SIGNATURE_BYTES)
+        stream.seek(0)
+        if reason := _by_prefix(signature, _REFUSED):
+            raise TableError(reason)
+        if unpack := _by_prefix(signature, _PACKERS):
+            stream = stack.enter_context(unpack(stream))
+            continue
+        kind = _by_prefix(signature, _KINDS) or "text"
+        if stream is not file and kind != "text":  # only text is read from its start to its end
+            stream = _copied(stream, stack)
+        if kind != "zip":
+            return kind, stream
+        archive = stack.enter_context(zipfile.ZipFile(stream))
+        names = archive.namelist()
+        if "xl/workbook.xml" in names:
+            return "xlsx", stream
+        if names and all(name.endswith(".npy") for name in names):
+            return "npz", stream
+        stream = stack.enter_context(archive.open(_only_table(archive)))
+    raise TableError(f"it is packed more than {_MAX_LAYERS - 1} times over.")
 
 
-def by_prefix(head: bytes, table: dict[bytes, Any]) -> Any:
+def _by_prefix(head: bytes, table: dict[bytes, Any]) -> Any:
     return next((value for prefix, value in table.items() if head.startswith(prefix)), None)
 
 
@@ -97,21 +93,9 @@ def _copied(stream: IO[bytes], stack: ExitStack) -> IO[bytes]:
     return copy
 
 
-def _archive_kind(archive: zipfile.ZipFile) -> str:
-    names = archive.namelist()
-    if "xl/workbook.xml" in names:
-        if sum(entry.file_size for entry in archive.infolist()) > MOST_WORKBOOK:
-            raise TableError(f"the workbook unpacks to more than the limit of {MOST_WORKBOOK >> 30} GB.")
-        return "xlsx"
-    if "gramless.json" in names:
-        raise TableError("it is a model file, not a table.")
-    if "content.xml" in names:
-        raise TableError("it is an OpenDocument file. Save it as xlsx or CSV.")
-    only_arrays = names and all(name.endswith(".npy") for name in names)
-    return "npz" if only_arrays else "zip"
-
-
 def _only_table(archive: zipfile.ZipFile) -> zipfile.ZipInfo:
+    for name in _MARKED_ARCHIVES.keys() & archive.namelist():
+        raise TableError(_MARKED_ARCHIVES[name])
     files = [entry for entry in archive.infolist() if _is_data(entry)]
     if len(files) != 1:
         names = ", ".join(repr(entry.filename) for entry in files[:_LISTED_FILES])

@@ -1,12 +1,14 @@
-"""What a user can say about a file, and the limits on one."""
+"""What a user can say about a file, how that user is answered, and the limits on a file."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import SupportsIndex
 
-MOST_COLUMNS = 100_000
-MOST_SPARSE_COLUMNS = 1 << 25  # of a LIBSVM file whose rows stay sparse
-MOST_LINE = 1 << 24  # characters
-MOST_WORKBOOK = 1 << 32  # bytes, unpacked
+from gramless.arrays import Array
+from gramless.columns.reading import Reading, sentences, shown
+
+MAX_COLUMNS = 100_000
+MAX_LINE = 1 << 24  # characters
 
 Note = Callable[[str], None]
 
@@ -31,22 +33,41 @@ class Options:
     note: Note = no_note  # hears of each guess that a user should know about
     skip: int | None = None  # the lines above the table
     day_first: bool | None = None  # in a date such as 1/5/2024
-    missing: Sequence[str] | None = None  # the texts that stand for a gap
+    missing: Sequence[str] | None = None  # the texts that stand for a missing value
+
+
+@dataclass
+class FileReading(Reading):
+    """The reading of a file's column. It speaks of lines and flags, and mentions every guess."""
+
+    tell: Note = no_note
+    lines: Array | Sequence[int] = ()  # of the rows that are being read
+
+    def place(self, row: SupportsIndex) -> str:
+        return f"line {self.lines[int(row)]}"
+
+    def has(self, row: SupportsIndex, thing: str) -> str:
+        return f"{self.place(row)} holds {thing} in the column {shown(self.name)}"
+
+    def note(self, fact: str, advice: str) -> None:
+        if self._is_new(advice):
+            self.tell(sentences(fact, advice))
+
+    warn = note
+
+    def doubt(self, fact: str, advice: str) -> None:
+        raise self.error(fact, advice)
+
+    def error(self, fact: str, advice: str) -> TableError:
+        return TableError(f"{fact}. {advice}")
 
 
 def only_once(note: Note) -> Note:
-    """A note that passes on its first message, and no other."""
-    told = False
-
-    def tell(message: str) -> None:
-        nonlocal told
-        if not told:
-            note(message)
-        told = True
-
-    return tell
+    """Return a note that passes on its first message, and no other."""
+    listeners = iter([note])
+    return lambda message: next(listeners, no_note)(message)
 
 
-def require_width(columns: int, most: int = MOST_COLUMNS) -> None:
-    if columns > most:
-        raise TableError(f"it has {columns:,} columns, and the limit is {most:,}.")
+def require_width(columns: int, limit: int = MAX_COLUMNS) -> None:
+    if columns > limit:
+        raise TableError(f"it has {columns:,} columns, and the limit is {limit:,}.")

@@ -1,27 +1,45 @@
-"""What every format's reader gives: names, and blocks of rows."""
+"""What every format's reader gives: names, and blocks of rows whose columns are arrays of Arrow."""
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
+import numpy as np
 import pyarrow as pa
 
 from gramless.arrays import Array
-from gramless.estimators.preparation import find_columns
-from gramless.io.tables.options import TableError, require_width
+from gramless.columns.frames import Cells, find_columns
+from gramless.columns.reading import shown
+from gramless.io.tables.options import FileReading, Options, TableError, require_width
 
 BLOCK_CELLS = 1 << 18  # as Python strings, so many take some 15 MB
-NUMBER_BLOCK_CELLS = 16 * BLOCK_CELLS  # numbers in an array are far cheaper
+ARRAY_BLOCK_CELLS = 16 * BLOCK_CELLS  # cells that stay in arrays are far cheaper
 
-# Text or numbers. An array of NumPy marks a missing number with NaN, and one of Arrow with null.
-Cells: TypeAlias = Sequence[str] | Array | pa.Array
+
+class Row(NamedTuple):
+    line: int  # where it starts
+    cells: list[str]
+    height: int = 1  # in lines
+
+    @property
+    def blank(self) -> bool:
+        return not any(cell.strip() for cell in self.cells)
 
 
 class Block(NamedTuple):
     columns: Sequence[Cells]
     lines: Array  # each row's number in the file
     sparse_rows: Any = None  # the features as a SciPy matrix, if the source has `indices`
+
+    @classmethod
+    def of(cls, rows: list[Row]) -> "Block":
+        columns = zip(*(row.cells for row in rows), strict=True)
+        return cls([pa.array(cells, pa.string()) for cells in columns], np.array([row.line for row in rows]))
+
+    def part(self, rows: slice) -> "Block":
+        sparse_rows = None if self.sparse_rows is None else self.sparse_rows[rows]
+        return Block([cells[rows] for cells in self.columns], self.lines[rows], sparse_rows)
 
 
 class Expected(NamedTuple):
@@ -38,18 +56,17 @@ class Source:
     names: list[str]
     blocks: Iterator[Block]
     named: bool = True  # if not, the names are the columns' positions
-    decimal: str = "."
+    decimal: str | None = None
+    has_dtypes: bool = False  # whether the format tells numbers from text
     target: str | None = None  # where the format says which column that is
-    categorical: Collection[str] = ()  # where the format says which columns hold categories
     asides: dict[str, str] = field(default_factory=dict)  # columns that are no data, such as row names, and why
     sparse: bool = False  # whether the names are LIBSVM's indices
     indices: range | None = None  # if the features stay sparse. The label is then the only column.
 
     def __post_init__(self) -> None:
         require_width(len(self.names))
-        repeated = [name for name, times in Counter(self.names).items() if times > 1]
-        if repeated:
-            raise TableError(f"more than one column is named {repeated[0]!r}. Rename one, or pass --no-header.")
+        if repeated := [name for name, times in Counter(self.names).items() if times > 1]:
+            raise TableError(f"more than one column is named {shown(repeated[0])}. Rename one, or pass --no-header.")
 
     @property
     def data_names(self) -> list[str]:
@@ -57,21 +74,18 @@ class Source:
         return [name for name in self.names if name not in self.asides]
 
     def find(self, wanted: Collection[str]) -> list[str]:
-        """The columns that a user means. A whole number that is no column's name is a position, from 1."""
+        """Return the columns that a user means. A whole number that is no column's name is a position, from 1."""
         by_position = dict(zip(positions(len(self.data_names)), self.data_names, strict=True))
         names = [name if name in self.names else by_position.get(name, name) for name in wanted]
-        names = [as_spelled(name, self.names) for name in names]
         try:
-            return [self.names[place] for place in find_columns(names, self.names)]
+            return [self.names[find_columns([name], self.names)[0]] for name in names]
         except ValueError as error:
             advice = "" if self.named else " The file seems to have no header; --header says that it has."
             raise TableError(f"{error}{advice}") from error
 
-
-def as_spelled(name: str, present: list[str]) -> str:
-    """A header's first name may or may not have lost a "# ", as the mark of a comment."""
-    spellings = (name, f"# {name}", name.removeprefix("# "))
-    return next((spelling for spelling in spellings if spelling in present), name)
+    def reading(self, name: str, options: Options, match_case: bool | None = None) -> FileReading:
+        decimal = options.decimal or self.decimal
+        return FileReading(name, options.missing, match_case, decimal, options.day_first, self.has_dtypes, options.note)
 
 
 def positions(count: int) -> list[str]:

@@ -3,37 +3,21 @@
 import codecs
 import io
 import itertools
-from collections import deque
+import re
 from collections.abc import Iterable, Iterator
 from typing import IO, NamedTuple
 
-from gramless.io.tables.opening import by_prefix
-from gramless.io.tables.options import MOST_LINE, Note, Options, TableError, only_once
+from charset_normalizer import from_bytes
 
-PASSAGE_CHARACTERS = 1 << 22  # enough that the cost of a call to Arrow for each column vanishes
+from gramless.io.tables.options import MAX_LINE, Options, TableError
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_BYTE_ORDER_MARK = "\ufeff"  # files that were joined have one at each seam
-_DOS_END = "\x1a"
+PASSAGE_BYTES = 1 << 22  # enough that the cost of a call to Arrow for each column vanishes
+
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
+_CODE_UNIT = 4  # bytes, at most
+_STRAY_MARKS = ("\ufeff", "\x1a")  # the byte-order marks of files that were joined, and the end of a file in DOS
+_FILLED_LINE = re.compile(r"[^\r\n]+(?:\r\n?|\n)")
 _DOUBLED_END = "\r\r\n"  # from Python's csv module on Windows, in a file opened without newline=""
-_SAMPLE_BYTES = 4096
-# In UTF-16, every other byte of a digit or a Latin letter is zero. Binary data has zeros in both places.
-_LEAST_ZERO_SHARE = 1 / 8
-_LEAST_ZERO_IMBALANCE = 10
-
-
-class Passage(NamedTuple):
-    text: str
-    numbers: range  # of its lines in the file
-
-    def lines(self) -> Iterator[str]:
-        """With their ends. `str.splitlines` would also break at characters that a cell may hold."""
-        return io.StringIO(self.text, newline="")
 
 
 class Line(NamedTuple):
@@ -41,130 +25,102 @@ class Line(NamedTuple):
     text: str
 
 
-class Text:
-    """A file's passages. Its start can be looked at any number of times before it is read."""
+class Passage(NamedTuple):
+    text: str  # it ends with the end of a line
+    numbers: range  # of its lines in the file
 
-    def __init__(self, stream: IO[bytes], options: Options) -> None:
-        self._unread = _passages(stream, options)
-        self._seen: deque[Passage] = deque()
+    def filled_lines(self) -> Iterator[Line]:
+        """Yield the lines with their ends, but not the empty ones, of which there may be millions."""
+        number, position = self.numbers.start, 0
+        for found in _FILLED_LINE.finditer(self.text):
+            number += count_lines(self.text[position : found.start()])
+            position = found.start()
+            yield Line(number, found[0])
 
-    def peek(self, first_line: int = 1) -> Iterator[Passage]:
-        return _from_line(self._remembered(), first_line)
-
-    def read(self, first_line: int = 1) -> Iterator[Passage]:
-        seen = (self._seen.popleft() for _ in range(len(self._seen)))
-        return _from_line(itertools.chain(seen, self._unread), first_line)
-
-    def _remembered(self) -> Iterator[Passage]:
-        yield from list(self._seen)
-        for passage in self._unread:
-            self._seen.append(passage)
-            yield passage
+    def head(self, characters: int, rows: int) -> "Passage":
+        """Return the start, with at least so many characters in at least so many filled lines."""
+        for found in _FILLED_LINE.finditer(self.text):
+            characters, rows = characters - len(found[0]), rows - 1
+            if characters <= 0 and rows <= 0:
+                return self._replace(text=self.text[: found.end()])
+        return self
 
 
-def lines_of(passages: Iterable[Passage]) -> Iterator[Line]:
+def read_passages(stream: IO[bytes], options: Options) -> Iterator[Passage]:
+    first_line = 1
+    try:
+        for text in _whole_lines(_decoded(stream, options)):
+            if (place := text.find("\0")) >= 0:
+                line = first_line + count_lines(text[:place])
+                raise TableError(f"line {line} holds binary data. This is not a table in a format that gramless reads.")
+            if "\r" in text:
+                text = text.replace(_DOUBLED_END, "\r\n")
+            if " " in text:
+                text = re.sub(r"\n +(?=[\r\n])", "\n", text)  # a line of spaces is an empty one
+            numbers = range(first_line, first_line + count_lines(text))
+            yield Passage(text, numbers)
+            first_line = numbers.stop
+    except OverflowError as error:
+        raise TableError(f"line {first_line} is longer than the limit of {MAX_LINE:,} characters.") from error
+    except UnicodeDecodeError as error:
+        line = first_line + error.object[: error.start].count(b"\n")
+        raise TableError(f"line {line} is not valid {error.encoding}. --encoding names another encoding.") from error
+    except LookupError as error:
+        raise TableError(f"there is no encoding {options.encoding!r}.") from error
+
+
+def from_line(passages: Iterable[Passage], first_line: int) -> Iterator[Passage]:
     for passage in passages:
-        yield from map(Line, passage.numbers, passage.lines())
-
-
-def _from_line(passages: Iterable[Passage], first_line: int) -> Iterator[Passage]:
-    for passage in passages:
-        unwanted = first_line - passage.numbers.start
-        if unwanted <= 0:
+        unwanted = max(0, first_line - passage.numbers.start)
+        if not unwanted:
             yield passage
         elif unwanted < len(passage.numbers):
-            characters = sum(map(len, itertools.islice(passage.lines(), unwanted)))
+            characters = sum(map(len, itertools.islice(io.StringIO(passage.text, newline=""), unwanted)))
             yield Passage(passage.text[characters:], passage.numbers[unwanted:])
 
 
-def _passages(stream: IO[bytes], options: Options) -> Iterator[Passage]:
-    """Text that is not UTF-8, and has no mark of another encoding, is read as Windows-1252."""
-    encoding = options.encoding or _encoding_of(stream)
-    may_guess = encoding == "utf-8" and not options.encoding
-    note_guess = only_once(options.note) if may_guess else None
-    try:
-        decoded = io.TextIOWrapper(_Borrowed(stream), encoding, "surrogateescape", newline="")
-    except LookupError as error:
-        raise TableError(f"there is no encoding {encoding!r}.") from error
-    first_line = 1
-    while text := _whole_lines(decoded):
-        passage = Passage(text, range(first_line, first_line + _count_lines(text)))
-        first_line = passage.numbers.stop
-        if not _is_clean(text):
-            mended = "".join(_mended(line, encoding, note_guess) for line in lines_of([passage]))
-            passage = Passage(mended, passage.numbers[: _count_lines(mended)])
-        if passage.text:
-            yield passage
+def count_lines(text: str) -> int:
+    """Count the ends of lines."""
+    return text.count("\n") + (text.count("\r") - text.count("\r\n") if "\r" in text else 0)
 
 
-class _Borrowed(io.BufferedIOBase):
-    """A text wrapper closes its stream when it is collected. This lends one that must stay open."""
-
-    name = ""
-
-    def __init__(self, stream: IO[bytes]) -> None:
-        self._stream = stream
-
-    def readable(self) -> bool:
-        return True
-
-    def read(self, size: int | None = -1) -> bytes:
-        return self._stream.read(-1 if size is None else size)
-
-    read1 = read
-
-
-def _whole_lines(decoded: IO[str]) -> str:
-    text = decoded.read(PASSAGE_CHARACTERS) + decoded.readline(MOST_LINE)
-    if text.endswith("\r"):  # it may be the start of a doubled end
-        text += decoded.readline(MOST_LINE)
-    return text.replace(_DOUBLED_END, "\r\n") if "\r" in text else text
+def _decoded(stream: IO[bytes], options: Options) -> Iterator[str]:
+    """Plain ASCII reads alike in UTF-8 and Windows-1252, so the first block with anything else is the sample."""
+    encoding = options.encoding
+    block = stream.read(PASSAGE_BYTES)
+    while block and not encoding and block.isascii() and b"\0" not in block:
+        yield block.decode()
+        block = stream.read(PASSAGE_BYTES)
+    if block and not encoding:
+        while not block[-_CODE_UNIT:].isascii() and (more := stream.read(_CODE_UNIT)):  # end between two characters
+            block += more
+        encoding = _encoding_of(block)
+        if encoding == "cp1252":
+            options.note("The file is not UTF-8, so it is read as Windows-1252. --encoding names another encoding.")
+    rest = iter(lambda: stream.read(PASSAGE_BYTES), b"")
+    yield from codecs.iterdecode(itertools.chain([block], rest), encoding or "ascii")
 
 
-def _count_lines(text: str) -> int:
-    ends = text.count("\n")
-    if "\r" in text:
-        ends += text.count("\r") - text.count("\r\n")
-    unended = bool(text) and not text.endswith(("\n", "\r"))
-    return ends + unended
+def _encoding_of(sample: bytes) -> str:
+    matches = from_bytes(sample, cp_isolation=_ENCODINGS, threshold=1.0, preemptive_behaviour=False)
+    if not matches:
+        raise TableError("it holds binary data, or text in an encoding that --encoding must name.")
+    # The best comes first. But its ranking can put Windows-1252 over valid UTF-8 that is rich in signs, such as µg/m³.
+    return max(matches, key=lambda match: match.encoding == "utf_8" and match.multi_byte_usage > 0).encoding
 
 
-def _is_clean(text: str) -> bool:
-    if len(text) >= MOST_LINE or not _was_decoded(text):
-        return False
-    return not any(character in text for character in ("\0", _BYTE_ORDER_MARK, _DOS_END))
-
-
-def _was_decoded(text: str) -> bool:
-    """A byte that could not be decoded stands in the text as a lone surrogate, which cannot be encoded."""
-    try:
-        return text.isascii() or bool(text.encode())
-    except UnicodeEncodeError:
-        return False
-
-
-def _mended(line: Line, encoding: str, note_guess: Note | None) -> str:
-    text = line.text
-    if len(text) >= MOST_LINE:
-        raise TableError(f"line {line.number} is longer than the limit of {MOST_LINE:,} characters.")
-    if "\0" in text:
-        raise TableError(f"line {line.number} holds binary data. This is not a table in a format that gramless reads.")
-    if not _was_decoded(text):
-        if note_guess is None:
-            raise TableError(f"line {line.number} is not valid {encoding}.")
-        note_guess(f"Line {line.number} is not UTF-8, so it is read as Windows-1252. --encoding names another.")
-        text = text.encode(errors="surrogateescape").decode("cp1252", "replace")
-    return text.lstrip(_BYTE_ORDER_MARK).removesuffix(_DOS_END)
-
-
-def _encoding_of(stream: IO[bytes]) -> str:
-    sample = stream.read(_SAMPLE_BYTES)
-    stream.seek(0)
-    if marked := by_prefix(sample, _MARKS):
-        return marked
-    even_zeros = sample[::2].count(0)
-    odd_zeros = sample[1::2].count(0)
-    fewer, more = sorted([even_zeros, odd_zeros])
-    if more <= _LEAST_ZERO_SHARE * len(sample) or more <= _LEAST_ZERO_IMBALANCE * fewer:
-        return "utf-8"
-    return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
+def _whole_lines(texts: Iterator[str]) -> Iterator[str]:
+    held = ""
+    for text in texts:
+        for mark in filter(text.__contains__, _STRAY_MARKS):
+            text = text.replace(mark, "")
+        held += text
+        # A carriage return near the end may be the start of a longer end of line.
+        end = held.rfind("\n") + 1 or held.rfind("\r", 0, -2) + 1
+        if end and len(held) >= PASSAGE_BYTES // (2 * _CODE_UNIT):  # a short file stays one passage, and one head
+            yield held[:end]
+            held = held[end:]
+        if len(held) >= MAX_LINE:
+            raise OverflowError
+    if held:
+        yield held if held.endswith(("\n", "\r")) else f"{held}\n"

@@ -1,77 +1,61 @@
-"""The row that a spreadsheet has under its data, with their sum or their mean."""
+"""The rows that a spreadsheet has under its data, with their sum or their mean."""
 
 import math
 import re
 
 import numpy as np
 
-from gramless.arrays import Array
-from gramless.io.tables.cells import as_number, as_numbers
-from gramless.io.tables.columns import distinct
-from gramless.io.tables.gathering import Table
+from gramless.columns.frames import Cells, as_text, distinct
+from gramless.columns.numbers import as_number
+from gramless.columns.reading import Reading
+from gramless.columns.values import Habits, read_values
 from gramless.io.tables.options import Note
+from gramless.io.tables.source import Block
 
 SUMMARY_WORD = re.compile(
     r"((grand|sub)[ -]?)?(totals?|totale|totaal|sum|summe|suma|somme|gesamt|average|mean|итого|合计|合計)( ?:)?",
     re.IGNORECASE,
 )
-_LEAST_ROWS = 5  # with fewer, a value is the sum of the others by chance
+_MIN_ROWS = 5  # with fewer, a value is the sum of the others by chance
 _ROUNDING = 1e-3  # relative; the sum may be of values with more digits than the file shows
 
 
-def without_totals(table: Table, note: Note) -> Table:
-    """Without the summaries at its end, and without the blank rows there."""
-    end = len(table.lines)
+def without_totals(table: Block, decimal: str, note: Note) -> Block:
+    """Cut off the summaries at the table's end, and the blank rows among them."""
     totals = []
-    while end > _LEAST_ROWS:
-        last = end - 1
-        if _is_total(table, last):
-            totals.append(table.lines[last])
-        elif not all(_is_gap(cells[last]) for cells in table.columns.values()):
+    for row in range(len(table.lines) - 1, _MIN_ROWS - 1, -1):
+        texts = [as_text(cells[row].as_py()).strip() for cells in table.columns]
+        if _is_total(texts, table.part(slice(row)), decimal):
+            totals.append(row)
+        elif any(texts):
             break
-        end = last
-    if not totals:
-        return table
-    lines = " and ".join(f"line {line}" for line in reversed(totals))
-    note(f"A total of the rows above it is left out: {lines}. --all-rows trains on it.")
-    return table.only(table.lines < min(totals))
+    if totals:
+        lines = " and ".join(f"line {table.lines[row]}" for row in reversed(totals))
+        note(f"A total of the rows above it is left out: {lines}. --all-rows trains on it.")
+    return table.part(slice(min(totals, default=None)))
 
 
-def _is_total(table: Table, row: int) -> bool:
+def note_subtotal(cells: Cells, reading: Reading) -> None:
+    """Mention a summary's word in a column of text. Higher up than the last row, it may also be a category."""
+    texts, codes = distinct(cells)
+    if word := next(filter(SUMMARY_WORD.fullmatch, texts), None):
+        fact = reading.holds(np.argmax(codes == texts.index(word)), word)
+        reading.note(f"{fact}, and counts as a record", "Take it out if it sums other rows.")
+
+
+def _is_total(texts: list[str], above: Block, decimal: str) -> bool:
     """It says so, as no other row does. Or else each of its numbers is the sum of those above."""
-    sums: list[bool] = []
-    own_words = []
-    for cells in table.columns.values():
-        cell = cells[row]
-        value = as_number(cell, table.decimal) if isinstance(cell, str) else cell
-        if value is None:
-            if cell in cells[:row]:
-                continue
-            if SUMMARY_WORD.fullmatch(cell):
-                return True
-            own_words.append(cell)
-        elif math.isfinite(value) and all(sums):
-            sums.append(_is_sum(value, _values(cells[:row], table.decimal)))
-    # One sum may be chance, unless the row also looks unlike the others.
-    has_gaps = any(_is_gap(cells[row]) for cells in table.columns.values())
-    convincing = len(sums) > 1 or (bool(sums) and (has_gaps or bool(own_words)))
-    return convincing and all(sums)
-
-
-def _is_sum(value: float, above: Array) -> bool:
-    above = above[np.isfinite(above)]
-    if np.count_nonzero(above) < _LEAST_ROWS:
+    pairs = [(text, as_number(text, decimal), cells) for text, cells in zip(texts, above.columns, strict=True)]
+    if any(SUMMARY_WORD.fullmatch(text) and text not in distinct(cells).texts for text, _, cells in pairs):
+        return True
+    sums = [(value, cells) for _, value, cells in pairs if value is not None and math.isfinite(value)]
+    if not sums or not all(_is_sum(value, cells, decimal) for value, cells in sums):
         return False
-    with np.errstate(over="ignore"):
-        return math.isclose(value, above.sum(), rel_tol=_ROUNDING)
+    # One sum may be chance, unless the row also looks unlike the others.
+    has_own_word = any(value is None and text not in distinct(cells).texts for text, value, cells in pairs)
+    return len(sums) > 1 or has_own_word or not all(texts)
 
 
-def _values(cells: Array, decimal: str) -> Array:
-    if cells.dtype != object:
-        return cells
-    column = distinct(cells)
-    return as_numbers(column.texts, decimal).values[column.codes]
-
-
-def _is_gap(cell: str | float) -> bool:
-    return not cell if isinstance(cell, str) else math.isnan(cell)
+def _is_sum(value: float, above: Cells, decimal: str) -> bool:
+    numbers = np.nan_to_num(read_values(above, Reading(decimal=decimal), Habits()).numbers, posinf=0, neginf=0)
+    return int(np.count_nonzero(numbers)) >= _MIN_ROWS and math.isclose(value, numbers.sum(), rel_tol=_ROUNDING)

@@ -1,27 +1,35 @@
-"""A whole file as training data: its features and its target."""
+"""A whole file as training data: its typed features and its target."""
 
 import itertools
 from collections.abc import Collection
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from scipy import sparse
 
 from gramless.arrays import Array
+from gramless.columns.frames import Cells
+from gramless.columns.inference import Typed, type_column
+from gramless.columns.reading import shown
+from gramless.columns.values import NUMBER, TEXT
 from gramless.estimators.learned.typed_columns import TypedColumns
 from gramless.estimators.preparation import TablePreparation
 from gramless.estimators.sparse_preparation import SparsePreparation
-from gramless.io.tables.columns import as_text
-from gramless.io.tables.features import FeatureChooser
-from gramless.io.tables.gathering import Table, gather
-from gramless.io.tables.options import MOST_COLUMNS, Note, Options, TableError, no_note
-from gramless.io.tables.reading import open_file, table_in
-from gramless.io.tables.source import Expected, Source
-from gramless.io.tables.target import TargetReader, is_plainly_continuous
-from gramless.io.tables.totals import without_totals
+from gramless.io.tables.identifiers import numbers_the_rows
+from gramless.io.tables.options import MAX_COLUMNS, FileReading, Note, Options, TableError
+from gramless.io.tables.reading import open_table
+from gramless.io.tables.source import Block, Expected, Source
+from gramless.io.tables.target import read_target
+from gramless.io.tables.totals import note_subtotal, without_totals
+from gramless.machine import require_memory, thread_count
+
+_TYPED_CELL_BYTES = 16  # a float, and one copy of it
+_BLOCKS_PER_CHECK = 8  # of the free memory, which takes a millisecond to find out
 
 
 @dataclass(frozen=True)
@@ -37,27 +45,14 @@ class Training:
     def rows(self, places: Array) -> Any:
         return self.features[places] if self.indices else self.features.iloc[places]
 
-    def preparation(self, *, scale: bool) -> TablePreparation | SparsePreparation:
+    def preparation(self, *, scale: bool) -> Any:
         if self.indices:
             # More features than any table has are words or hashes. Scaling would let the rarest outweigh the rest.
-            return SparsePreparation(scale and len(self.indices) <= MOST_COLUMNS, self.indices.start)
-        return self.table_preparation(scale=scale)
-
-    def table_preparation(self, *, scale: bool) -> TablePreparation:
+            return SparsePreparation(scale and len(self.indices) <= MAX_COLUMNS, self.indices.start)
         return TablePreparation(scale, self.target, self.columns, **self.conventions)
 
     def typed_columns(self) -> TypedColumns:
         return TypedColumns(False, self.target, self.columns, **self.conventions)
-
-
-class _Roles(NamedTuple):
-    """The file's columns, by their names in it."""
-
-    target: str
-    columns: list[str]
-    features: list[str]
-    categorical: set[str]
-    numeric: set[str]
 
 
 def read_training(
@@ -73,88 +68,99 @@ def read_training(
     all_rows: bool = False,
     may_stay_sparse: bool = False,
 ) -> Training:
-    """Without `regression`, a target of fractions or of many different numbers is one.
+    """Read a file. The columns in `categorical` and `numeric` are features of that kind, whatever they look like.
 
-    `numeric` columns are features of numbers whatever they look like. `all_rows` keeps a last row of totals.
-    With `may_stay_sparse`, the rows of a wide LIBSVM file do, unless one of its features is named.
+    `all_rows` keeps a last row of totals. With `may_stay_sparse`, the rows of a wide LIBSVM file do, unless one of its
+    features is named.
     """
     mentioned = [name for name in (target, *categorical, *ignore, *numeric) if name and not name.isdecimal()]
     names_a_feature = bool(categorical or ignore or numeric or options.missing) or target not in (None, "label")
     expected = Expected(mentioned, may_stay_sparse=may_stay_sparse and not names_a_feature)
-    with open_file(path) as file:
-        with table_in(file, options, expected) as source:
-            if source.indices:
-                return _sparse_training(source, options, regression, match_case)
-            roles = _roles(source, target, categorical, ignore, numeric, options.note)
-            if regression is None and roles.target in source.categorical:
-                regression = False
-            wanted = [*roles.features, roles.target]
-            text = set(roles.categorical)
-            if regression is False or not _starts_continuous(source, roles.target):
-                text.add(roles.target)
-            gathered = gather(source, wanted, text, options.missing)
-        if gathered.late:
-            with table_in(file, replace(options, note=no_note), expected) as source:
-                gathered = gather(source, wanted, text | gathered.late, options.missing)
+    with open_table(path, options, expected) as source:
+        target = source.find([target])[0] if target else source.target or (source.data_names or source.names)[-1]
+        wanted = _wanted_kinds(source, categorical, numeric)
+        ignored = source.find(ignore)
+        columns = _data_columns(source, {target, *wanted}, ignored, options.note)
+        names = [name for name in columns if name != target and name not in ignored]
+        table = _whole(source, [*names, target])
+        if not all_rows and not source.sparse:
+            table = without_totals(table, options.decimal or source.decimal or ".", options.note)
 
-        table = gathered.table if all_rows else without_totals(gathered.table, options.note)
-        labels = TargetReader(roles.target, table, options, regression, match_case).read()
-        chooser = FeatureChooser(table, options, roles.categorical, roles.numeric, match_case)
-        columns = {name: cells for name in roles.features if (cells := chooser.typed(name)) is not None}
-        if not source.sparse:
-            columns = chooser.without_row_numbers(columns, labels.regression)
-        if not columns:
+        def reading(name: str, lines: Array) -> FileReading:
+            return replace(source.reading(name, options, match_case), lines=lines)
+
+        y, present, regression = read_target(table.columns[-1], reading(target, table.lines), regression)
+        if source.indices:
+            return Training(table.sparse_rows[present], y, target, columns, regression, indices=source.indices)
+        rows = np.flatnonzero(present)
+        features = [cells if present.all() else cells.take(rows) for cells in table.columns[:-1]]
+        lines = table.lines[rows]
+        typed = _typed(features, [reading(name, lines) for name in names], wanted, options.note)
+        guessed = [name for name in typed if typed[name].type.kind == NUMBER and name not in wanted]
+        for name in [] if source.sparse else guessed:  # a table's last feature stays
+            if len(typed) > 1 and numbers_the_rows(name, typed[name].values, rows, regression, options.note):
+                options.note(f"The column {shown(name)} is left out: it numbers the rows. --numeric keeps it.")
+                del typed[name]
+        if not typed:
             advice = "All others are left out." if source.names[1:] else "If it should, pass --delimiter."
             raise TableError(f"it has no column beside the target. {advice}")
 
-    if not labels.present.all():
-        columns = {name: cells[labels.present] for name, cells in columns.items()}
     missing = None if options.missing is None else list(options.missing)
-    conventions = {"missing": missing, "match_case": match_case, "reading": chooser.reading}
-    features = pd.DataFrame(columns, copy=False)
-    return Training(features, labels.y, roles.target, roles.columns, labels.regression, conventions)
+    conventions = {"missing": missing, "match_case": match_case, "types": {name: typed[name].type for name in typed}}
+    frame = pd.DataFrame({name: typed[name].values for name in typed}, copy=False)
+    return Training(frame, y, target, columns, regression, conventions)
 
 
-def _sparse_training(source: Source, options: Options, regression: bool | None, match_case: bool | None) -> Training:
-    blocks, (target,) = list(source.blocks), source.names
-    cells = np.concatenate([as_text(block.columns[0], options.missing) for block in blocks])
-    table = Table({target: cells}, np.concatenate([block.lines for block in blocks]), source.decimal)
-    labels = TargetReader(target, table, options, regression, match_case).read()
-    rows = sparse.vstack([block.sparse_rows for block in blocks], format="csr")[labels.present]
-    return Training(rows, labels.y, target, source.names, labels.regression, indices=source.indices)
-
-
-def _roles(
-    source: Source,
-    target: str | None,
-    categorical: Collection[str],
-    ignore: Collection[str],
-    numeric: Collection[str],
-    note: Note,
-) -> _Roles:
-    target = source.find([target])[0] if target else source.target or (source.data_names or source.names)[-1]
-    as_categories = set(source.find(categorical))
-    as_numbers = set(source.find(numeric))
-    ignored = set(source.find(ignore))
-    if both := as_categories & as_numbers:
+def _wanted_kinds(source: Source, categorical: Collection[str], numeric: Collection[str]) -> dict[str, str]:
+    as_text, as_numbers = source.find(categorical), source.find(numeric)
+    if both := set(as_text).intersection(as_numbers):
         raise TableError(f"the column {min(both)!r} is named with both --categorical and --numeric.")
+    return dict.fromkeys(as_text, TEXT) | dict.fromkeys(as_numbers, NUMBER)
 
-    asides = [name for name in source.asides if name not in {target, *as_categories, *as_numbers}]
+
+def _data_columns(source: Source, named: set[str], ignored: list[str], note: Note) -> list[str]:
+    """Return the columns but for those that the format sets aside, unless the user has named them."""
+    asides = [name for name in source.asides if name not in named]
     if len(asides) == len(source.names) - 1:  # as the index of a series, they are all there is to learn from
-        asides = []
-    for name in asides:
-        if name not in ignored:
-            note(f"The column {name!r} is left out: {source.asides[name]}. --numeric or --categorical keeps it.")
-    columns = [name for name in source.names if name not in asides]
-    features = [name for name in columns if name != target and name not in ignored]
-    declared = set(source.categorical) - as_numbers
-    return _Roles(target, columns, features, as_categories | declared, as_numbers)
+        return source.names
+    for name in (name for name in asides if name not in ignored):
+        note(f"The column {shown(name)} is left out: {source.asides[name]}. --numeric or --categorical keeps it.")
+    return [name for name in source.names if name not in asides]
 
 
-def _starts_continuous(source: Source, target: str) -> bool:
-    """Looks at the first block, and puts it back."""
-    first = next(source.blocks, None)
-    if first is None:
-        return False
-    source.blocks = itertools.chain([first], source.blocks)
-    return is_plainly_continuous(first.columns[source.names.index(target)], source.decimal)
+def _whole(source: Source, names: list[str]) -> Block:
+    """Return all rows of these columns."""
+    place_of = {name: place for place, name in enumerate(source.names)}
+    blocks, size = [], 0
+    for block in source.blocks:
+        columns = [block.columns[place_of[name]] for name in names]
+        blocks.append(block._replace(columns=[getattr(cells, "chunks", [cells]) for cells in columns]))
+        size += _TYPED_CELL_BYTES * len(block.lines) * len(names)
+        if len(blocks) % _BLOCKS_PER_CHECK == 1:
+            require_memory(size, f"The table up to line {block.lines[-1]:,}", "Use fewer rows.")
+    if not blocks:
+        raise TableError("it has no rows of data.")
+    parts, lines, sparse_rows = zip(*blocks, strict=True)
+    columns = [pa.chunked_array(itertools.chain(*chunks)) for chunks in zip(*parts, strict=True)]
+    return Block(columns, np.concatenate(lines), sparse.vstack(sparse_rows, format="csr") if source.indices else None)
+
+
+def _typed(columns: list[Cells], readings: list[FileReading], wanted: dict[str, str], note: Note) -> dict[str, Typed]:
+    """Type the columns side by side, since Arrow releases Python's lock, and pass on their notes in order."""
+
+    def type_one(cells: Cells, reading: FileReading) -> tuple[Typed, list[str]]:
+        notes: list[str] = []
+        reading.tell = notes.append
+        found = type_column(cells, reading, wanted.get(reading.name))
+        if found.type.kind == TEXT and reading.name not in wanted:
+            note_subtotal(cells, reading)
+        return found, notes
+
+    typed = {}
+    with ThreadPoolExecutor(thread_count()) as pool:
+        for reading, (found, notes) in zip(readings, pool.map(type_one, columns, readings), strict=True):
+            for message in notes:
+                note(message)
+            if not found.is_identifier:
+                typed[reading.name] = found
+    return typed

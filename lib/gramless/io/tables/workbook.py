@@ -2,63 +2,61 @@
 
 import itertools
 import warnings
+import zipfile
 from collections.abc import Iterator
-from datetime import date
 from typing import IO, Any
 
-from gramless.io.tables.options import Options, TableError
-from gramless.io.tables.rows import Row
+from gramless.io.tables.options import MAX_LINE, Options, TableError
+from gramless.io.tables.source import Row
 
+_MAX_UNPACKED = 1 << 32  # bytes
 _JUDGED_ROWS = 30  # a table starts within so many filled rows
 
 
 def workbook_rows(stream: IO[bytes], options: Options) -> Iterator[Row]:
+    """Return the rows that are not empty."""
     import openpyxl  # slow to import
 
+    _require_limits(zipfile.ZipFile(stream))
     with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
         book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
-    sheets = {sheet.title: sheet for sheet in book.worksheets}
-    for sheet in sheets.values():
-        sheet.reset_dimensions()  # some programs record them wrongly
-    name = _only_table(sheets) if options.sheet is None else _named(sheets, options.sheet)
-    return _sheet_rows(sheets[name])
+    if options.sheet is None:
+        return _sheet_rows(_only_table([sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]))
+    for sheet in book.worksheets:
+        if sheet.title.casefold() == options.sheet.casefold():
+            return _sheet_rows(sheet)
+    raise TableError(f"the workbook has no sheet {options.sheet!r}. It has {', '.join(map(repr, book.sheetnames))}.")
 
 
-def _named(sheets: dict[str, Any], wanted: str) -> str:
-    for name in sheets:
-        if name.casefold() == wanted.casefold():
-            return name
-    raise TableError(f"the workbook has no sheet {wanted!r}. It has {', '.join(map(repr, sheets))}.")
+def _require_limits(archive: zipfile.ZipFile) -> None:
+    """openpyxl would hold a huge cell several times over, so the XML is searched for a stretch without a tag."""
+    if sum(entry.file_size for entry in archive.infolist()) > _MAX_UNPACKED:
+        raise TableError(f"the workbook unpacks to more than the limit of {_MAX_UNPACKED >> 30} GB.")
+    for name in (name for name in archive.namelist() if name.endswith(".xml")):
+        with archive.open(name) as member:
+            while len(stretch := member.read(MAX_LINE)) == MAX_LINE:
+                if b"<" not in stretch:
+                    raise TableError(f"a cell is longer than the limit of {MAX_LINE:,} characters.")
 
 
-def _only_table(sheets: dict[str, Any]) -> str:
+def _only_table(sheets: list[Any]) -> Any:
     """A single column counts as a table only if no sheet has more, since notes look the same."""
-    visible = [name for name, sheet in sheets.items() if sheet.sheet_state == "visible"]
-    for least_width in (2, 1):
-        tables = [name for name in visible if _holds_table(sheets[name], least_width)]
+    heads = {sheet: list(itertools.islice(_sheet_rows(sheet), _JUDGED_ROWS)) for sheet in sheets}
+    for width in (2, 1):
+        tables = [sheet for sheet, rows in heads.items() if sum(len(row.cells) >= width for row in rows) > 1]
         if len(tables) > 1:
-            listed = ", ".join(map(repr, tables))
+            listed = ", ".join(repr(sheet.title) for sheet in tables)
             raise TableError(f"the workbook has tables on the sheets {listed}. Choose with --sheet.")
         if tables:
             return tables[0]
-    raise TableError("it is empty.")
-
-
-def _holds_table(sheet: Any, least_width: int) -> bool:
-    filled = (row for row in _sheet_rows(sheet) if row.cells)
-    wide = [row for row in itertools.islice(filled, _JUDGED_ROWS) if len(row.cells) >= least_width]
-    return len(wide) > 1
+    raise TableError("it is empty, or has no rows of data.")
 
 
 def _sheet_rows(sheet: Any) -> Iterator[Row]:
+    sheet.reset_dimensions()  # some programs record them wrongly
     for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        cells = [_as_text(value) for value in values]
+        cells = ["" if value is None else str(value) for value in values]
         while cells and not cells[-1].strip():
             cells.pop()
-        yield Row(number, cells)
-
-
-def _as_text(value: object) -> str:
-    if value is None:
-        return ""
-    return value.isoformat() if isinstance(value, date) else str(value)
+        if cells:
+            yield Row(number, cells)

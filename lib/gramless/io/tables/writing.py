@@ -3,17 +3,19 @@
 import bz2
 import csv
 import gzip
-import io
 import lzma
 import re
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
+import pandas as pd
 import pyarrow as pa
 
+from gramless.columns.reading import shown
 from gramless.io.destination import open_output
 from gramless.io.tables.options import Note, only_once
 
@@ -23,7 +25,8 @@ Write = Callable[[Columns], None]
 _PACKED = (".gz", ".bz2", ".xz", ".zip")
 _NOT_WRITTEN = (".xls", ".ods", ".json", ".jsonl", ".npy", ".npz", ".feather", ".arff", ".zst", ".7z", ".tar")
 _FORMULA = re.compile(r"[=+\-@\t\r]")
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?|[-+]")
+_NUMBER = re.compile(r"[-+]?(\d++[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?|[-+]")
+_NOT_XML = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # Excel's limits
 _SHEET_ROWS = 1_048_576
 _SHEET_COLUMNS = 16_384
@@ -70,31 +73,25 @@ def _text_writer(stream: IO[bytes], names: list[str], delimiter: str, note: Note
     def inert(cell: Any) -> Any:
         if not isinstance(cell, str) or not _FORMULA.match(cell) or _NUMBER.fullmatch(cell):
             return cell
-        note_formula(f"A spreadsheet would run {cell!r}, so such text is written with an apostrophe before it.")
+        note_formula(f"A spreadsheet would run {shown(cell)}, so such text is written with an apostrophe before it.")
         return f"'{cell}"
 
     def write(columns: Columns) -> None:
-        rows = [*header, *zip(*columns, strict=True)]
-        header.clear()
-        rows = [[inert(cell) for cell in row] for row in rows]
-        text = _delimited(rows, delimiter, csv.QUOTE_MINIMAL)
-        if "\r" in text:  # Python does not quote it, and readers take it for the end of a line
-            text = _delimited(rows, delimiter, csv.QUOTE_NONNUMERIC)
+        frame = pd.DataFrame({place: map(inert, cells) for place, cells in enumerate(columns)}, dtype=object)
+        titles = [inert(name) for name in header.pop()] if header else False
+        write_csv = partial(frame.to_csv, sep=delimiter, header=titles, index=False, lineterminator="\n")
+        text = write_csv()
+        if "\r" in text:  # it is not quoted, and readers take it for the end of a line
+            text = write_csv(quoting=csv.QUOTE_NONNUMERIC)
         stream.write(text.encode())
 
     return write
 
 
-def _delimited(rows: Sequence[Sequence[Any]], delimiter: str, quoting: Any) -> str:
-    text = io.StringIO(newline="")
-    csv.writer(text, delimiter=delimiter, lineterminator="\n", quoting=quoting).writerows(rows)
-    return text.getvalue()
-
-
 @contextmanager
 def _sheet_writer(stream: IO[bytes], names: list[str]) -> Iterator[Write]:
     import openpyxl  # slow to import
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+    from openpyxl.cell.cell import WriteOnlyCell
 
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet()
@@ -103,8 +100,8 @@ def _sheet_writer(stream: IO[bytes], names: list[str]) -> Iterator[Write]:
     def inert(value: Any) -> Any:
         if not isinstance(value, str):
             return value
-        if len(value) > _CELL_CHARACTERS or ILLEGAL_CHARACTERS_RE.search(value):
-            raise ValueError(f"A cell of a workbook cannot hold the text {value[:40]!r}. Write a CSV file.")
+        if len(value) > _CELL_CHARACTERS or _NOT_XML.search(value):
+            raise ValueError(f"A cell of a workbook cannot hold the text {shown(value)}. Write a CSV file.")
         cell = WriteOnlyCell(sheet, value)
         cell.data_type = "s"  # or else "=1+1" is stored as a formula
         return cell

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from gramless.arrays import Array
-from gramless.estimators.learned.calendar import as_moments
+from gramless.columns.dates import as_moments
 from gramless.report.explanation.probing import Effect, Importance
 from gramless.report.style import RC
 

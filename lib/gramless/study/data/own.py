@@ -19,7 +19,7 @@ Section = dict[str, Any]
 _FILE_RULES = ("header", "delimiter", "decimal", "encoding", "sheet", "skip", "day_first", "missing")
 _COLUMN_RULES = ("target", "regression", "categorical", "ignore", "numeric", "match_case", "all_rows")
 _READING = (*_COLUMN_RULES, *_FILE_RULES)
-_READER = 2  # raised when the same file and rules may give another table, so that its recorded shape is not trusted
+_READER = 3  # raised when the same file and rules may give another table, so that its recorded shape is not trusted
 _TRAINING_SHARE = 0.75
 
 
@@ -32,7 +32,7 @@ def read_own(path: Path, rules: Section, note: Callable[[str], None] | None = No
     columns = {key: rules[key] for key in _COLUMN_RULES if key in rules}
     try:
         data = read_training(path, options, **columns)
-        X = data.table_preparation(scale=False).fit(data.features).transform(data.features, fill=False)
+        X = data.preparation(scale=False).fit(data.features).transform(data.features, fill=False)
     except (ValueError, OSError, MemoryError) as error:
         raise StudyError(str(error)) from error
     return X, data.y.astype(str if data.y.dtype == object else float), data.regression

@@ -1,4 +1,4 @@
-"""Which cells of a column are one category, and which are gaps."""
+"""Which cells of a column are one category, and which are missing."""
 
 import re
 import unicodedata
@@ -6,14 +6,16 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-import pandas as pd
+from gramless.columns.reading import Reading, shown
 
+MAX_CATEGORIES = 200  # of a column; the rarer ones get no indicator
+BOOLEANS = {"false": 0, "true": 1}
 MISSING = frozenset({"", "?", "-", "--", ".", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "nat", "none", "null"})
 _ALSO_WORDS = ("na", "-", "none")  # Namibia, a sign and an amount; the likeliest to mean a gap comes first
 _LONGEST_CODE = 2  # letters; in a code such as the genotype Aa, case carries meaning
 _COMMON_SPELLING = 0.1  # of the rows that hold the word; a rarer spelling is a slip
 _WHOLE_WITH_ZEROS = re.compile(r"(-?\d+)[.,]00?")  # three zeros may count thousands
-_DECIMAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)")
+_DECIMAL = re.compile(r"[-+]?(\d++\.?\d*|\.\d+)")
 
 
 def tidy(text: object) -> str:
@@ -27,9 +29,9 @@ def name_key(name: object) -> str:
     return text if len(text) == 1 else text.casefold()
 
 
-def category_key(cell: object) -> str:
+def category_key(text: str) -> str:
     """The rule of models in format 1, which must never change. It gives the empty text for a missing cell."""
-    key = name_key(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+    key = name_key(text)
     return "" if key in MISSING else key
 
 
@@ -40,16 +42,17 @@ class Spelling:
     match_case: bool
     gaps: list[str]  # the texts, in lower case, that stand for a missing cell
 
-    def key(self, cell: object) -> str:
-        """The empty text for a missing cell. 2, 2.0, "2" and "2.0" are one category."""
+    def key(self, cell: str) -> str:
+        """The empty text for a missing cell. 2 and 2.0 are one category."""
         text = _cell_text(cell)
         if text.casefold() in self.gaps:
             return ""
         return text if self.match_case else text.casefold()
 
 
-def choose_spelling(counts: Mapping[str, int], match_case: bool | None, missing: Collection[str] | None) -> Spelling:
-    """The spelling of a column with these `count_cells`. None leaves a matter to be judged from the counts."""
+def choose_spelling(cells: Mapping[str, int], match_case: bool | None, missing: Collection[str] | None) -> Spelling:
+    """Return the spelling of a column with these counts of its texts. None leaves a matter to be judged from them."""
+    counts = counted_by(_cell_text, cells)
     if missing is None:
         gaps = set(MISSING).difference(_words_among_gaps(counts))
     else:
@@ -59,10 +62,28 @@ def choose_spelling(counts: Mapping[str, int], match_case: bool | None, missing:
     return Spelling(match_case, sorted(gaps))
 
 
-def count_cells(column: pd.Series) -> Counter[str]:
+def declared_spelling(levels: Iterable[str], match_case: bool | None) -> Spelling:
+    """Return the spelling under which each declared level is a category of its own."""
+    texts = set(map(_cell_text, levels)) - {""}
+    gaps = MISSING.difference(text.casefold() for text in texts)
+    return Spelling(bool(case_variants(texts)) if match_case is None else match_case, sorted(gaps))
+
+
+def note_case(cells: Iterable[str], spelling: Spelling, reading: Reading) -> None:
+    texts = [text for text in dict.fromkeys(map(_cell_text, cells)) if spelling.key(text)]
+    if reading.match_case is None and (variants := case_variants(texts)):
+        examples = " and ".join(map(shown, variants[0][:2]))
+        fact = f"in the column {shown(reading.name)}, texts that differ only in case, as {examples} do"
+        if spelling.match_case:
+            reading.note(f"{fact}, are kept apart", "--no-match-case makes them one.")
+        else:
+            reading.note(f"{fact}, are taken as one", "--match-case keeps them apart.")
+
+
+def counted_by(key: Callable[[str], str], cells: Mapping[str, int]) -> Counter[str]:
     counts: Counter[str] = Counter()
-    for cell, times in column.value_counts(dropna=False).items():
-        counts[_cell_text(cell)] += times
+    for cell, times in cells.items():
+        counts[key(cell)] += times
     return counts
 
 
@@ -74,10 +95,10 @@ def case_variants(texts: Iterable[str]) -> list[list[str]]:
     return [group for group in groups.values() if len(group) > 1]
 
 
-def find_categories(cells: Iterable[object], categories: Sequence[str], key: Callable[[object], str]) -> list[int]:
+def find_categories(cells: Iterable[str], categories: Sequence[str], key: Callable[[str], str]) -> list[int]:
     """Each cell's place among the keys `categories`, or -1.
 
-    Other programs respell codes, as 007 to 7. So a number also finds the category of its value, if there is only one.
+    Other programs respell codes, as 007 to 7 and True to 1. So a cell also finds the only category of its value.
     """
     by_key = {category: place for place, category in enumerate(categories)}
     by_value: dict[str, int] = {}
@@ -89,6 +110,7 @@ def find_categories(cells: Iterable[object], categories: Sequence[str], key: Cal
 
 def _plain_number(text: str) -> str:
     """A number without the zeros and the sign that add nothing. As text, since a long code overflows a float."""
+    text = str(BOOLEANS.get(text.casefold(), text))
     if not _DECIMAL.fullmatch(text):
         return text
     whole, _, fraction = text.lstrip("+-").partition(".")
@@ -96,10 +118,8 @@ def _plain_number(text: str) -> str:
     return f"{sign}{whole.lstrip('0') or 0}.{fraction.rstrip('0')}"
 
 
-def _cell_text(cell: object) -> str:
-    if not isinstance(cell, str) and pd.isna(cell) is True:
-        return ""
-    text = tidy(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+def _cell_text(cell: str) -> str:
+    text = tidy(cell)
     whole = _WHOLE_WITH_ZEROS.fullmatch(text)
     return whole[1] if whole else text
 
