@@ -52,7 +52,7 @@ def test_a_question_mark_among_numbers_is_missing():
         ([f"{number} kg" for number in NUMBERS], "'c' is left out.*a unit, such as 'kg'", "unused"),
         (TIMES.dt.strftime("day %j at %H:%M"), "'c' is left out", "unused"),
         (["1/2/2024", "3/4/2024"] * 30, "'c' holds .* may start with a day", "text"),
-        ([*map(str, NUMBERS), *(f"V{code}" for code in range(12))] * 3, "'c' is taken as categories", "text"),
+        ([*map(str, NUMBERS), "V57"] * 3, "'c' is taken as categories", "text"),
     ],
 )
 def test_a_doubtful_column_gets_one_warning_without_flags(column, message, kind):

@@ -24,6 +24,7 @@ _MIN_IDENTIFIERS = 20  # fewer texts may be categories that happen not to recur
 _MIN_AMOUNTS = 3  # with one unit; "1Story" and "2Story" are just names
 _SAMPLE_RUNS, _RUN_ROWS = 20, 50
 _CODE = re.compile(r"-?\d+(\.0)?")  # what `astype(str)` makes of whole numbers
+_LETTERED_CODE = re.compile(r"[A-Z]+\d[\d.]*")  # as the diagnosis V57, which stands beside 250.1
 _LIKE_A_TIME = re.compile(r"\d:\d\d|\b\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}\b")  # in a spelling that is not read
 
 
@@ -92,7 +93,7 @@ def _are_mistakes(cells: Cells, values: Values, reading: Reading) -> bool:
     many = len(pd.unique(numbers)) > _MANY
     judged = words[: _SAMPLE_RUNS * _RUN_ROWS]
     are_dates = sum(map(dates.needs_order, judged)) >= _MOSTLY * len(judged)
-    are_codes = reading.has_dtypes and len(words) > _MANY  # such as V57 beside 250.1
+    are_codes = reading.has_dtypes and (len(words) > _MANY or any(map(_LETTERED_CODE.fullmatch, words)))
     fact = reading.holds(values.rows[TEXT].argmax(), words[0])
     if are_dates and reading.day_first is not None:
         reading.doubt(f"{fact}, among dates in the other order", dates.ORDER_ADVICE)
