@@ -35,6 +35,10 @@ def test_a_declared_dtype_is_believed(column, categories):
     assert fitted(column).categories_ == {"c": categories}
 
 
+def test_a_category_that_seldom_recurs_is_kept():
+    assert fitted([f"manager {row % 300}" for row in range(500)]).types_["c"].kind == "text"
+
+
 def test_infinity_among_names_is_a_name():
     assert fitted(["Ford", "Infinity", "Kia"] * 20).categories_ == {"c": ["ford", "infinity", "kia"]}
 

@@ -39,7 +39,7 @@ def type_column(cells: Cells, reading: Reading, wanted: str | None = None) -> Ty
     if wanted == TEXT or (not wanted and pa.types.is_dictionary(cells.type)):
         return _categories(cells, reading)
     sample = _sample(cells) if is_text(cells) else Counter()
-    if not wanted and reading.has_dtypes and _are_codes(cells, sample):
+    if not wanted and reading.has_dtypes and _are_codes(cells, sample, reading):
         reading.note(f"the column {shown(reading.name)} stores its numbers as text", "--numeric reads them as numbers.")
         return _texts(cells, sample, reading)
     if not wanted and _are_words(sample):
@@ -67,12 +67,12 @@ def _sample(cells: Cells) -> Counter[str]:
     return Counter(text.strip() for run in runs for text in run if text and text.strip() not in ("", "nan"))
 
 
-def _are_codes(cells: Cells, sample: Counter[str]) -> bool:
+def _are_codes(cells: Cells, sample: Counter[str], reading: Reading) -> bool:
     """Whole numbers were made text on purpose, unless they nearly all differ and yet do not number the rows."""
     if not sample or not all(map(_CODE.fullmatch, sample)):
         return False
     numbers = [float(text) for text in sample]
-    return max(numbers) - min(numbers) < len(cells) or not _is_identifier(cells)
+    return max(numbers) - min(numbers) < len(cells) or not _is_identifier(cells, reading)
 
 
 def _are_words(sample: Counter[str]) -> bool:
@@ -80,9 +80,11 @@ def _are_words(sample: Counter[str]) -> bool:
     return has_words and not any(is_value(text) or dates.needs_order(text) for text in sample)
 
 
-def _is_identifier(cells: Cells) -> bool:
+def _is_identifier(cells: Cells, reading: Reading) -> bool:
+    """Text that was declared as such is kept unless nearly all of it differs. In CSV, it must mostly recur."""
     different, rows = len(cells.unique()), len(cells)
-    return different > min(max(NEARLY_ALL * rows, _MIN_IDENTIFIERS), max(rows / 2, MAX_CATEGORIES))
+    seldom_recurs = different > max(rows / 2, MAX_CATEGORIES) and not reading.has_dtypes
+    return seldom_recurs or different > max(NEARLY_ALL * rows, _MIN_IDENTIFIERS)
 
 
 def _are_mistakes(cells: Cells, values: Values, reading: Reading) -> bool:
@@ -115,7 +117,7 @@ def _are_mistakes(cells: Cells, values: Values, reading: Reading) -> bool:
 
 def _texts(cells: Cells, sample: Counter[str], reading: Reading) -> Typed:
     """Text holds categories, unless it only tells the rows apart."""
-    is_identifier = _is_identifier(cells)
+    is_identifier = _is_identifier(cells, reading)
     outcome = "left out: nearly every row has its own text" if is_identifier else "taken as categories"
     fact = f"the column {shown(reading.name)} is {outcome}"
     unit = _commonest_unit(sample, reading.decimal or ".")
