@@ -160,9 +160,9 @@ dsg:
           seeds: 1
           train: 5000
           test: 1000
-          rows:
-            cifar10: {<<: *quick-cifar10, settings: {steps: 50}}
-            epsilon: {<<: *quick-epsilon, settings: {steps: 50}}
+          rows:  # the steps of DSG as printed in LIBSVM's time, in three runs on a Zen 3 core with the fallback data
+            cifar10: {<<: *quick-cifar10, settings: {steps: 30}}
+            epsilon: {<<: *quick-epsilon, settings: {steps: 108}}
         large: &quick-large
           seeds: 1
           threads: 1
@@ -229,7 +229,8 @@ dsg:
               <<: *pine
               train: 20000
               mark: {kind: stand-in, note: "20,000 rows of Covtype, lodgepole pine against the rest"}
-              settings: {steps: 312}  # what DSG as printed did in LIBSVM's 75 s, in one run on a 2.0 GHz Xeon
+              # In three runs on a Zen 3 core LIBSVM took 14 s, in which DSG as printed took 149 to 151 steps.
+              settings: {steps: 150}
         large: &workstation-large
           threads: 1
           settings: {steps: 200, deformed_rows: 8100000, monitored_rows: 10000}
@@ -436,22 +437,25 @@ dsg:
       One claim on the rate failed for CDSG. It was split in two, and a claim on CDSG was allowed to pass under
       whichever reading suited it, which turned one failure into two passes. That rule is gone.
     - >-
-      On a workstation the networks had 18 s and the kernel methods 6 s. After runs had been seen, both were given 20
-      s. The networks now have three times the kernel methods' budget again.
-    - >-
       Five passes and four failures were withdrawn. They rested on a step that drops the penalty, or on a choice
-      between readings of CDSG. The present step, the reading of CDSG, the budgets of CPU time and the floor of 100
-      steps were fixed before the present runs. We had seen the other two readings' results by then.
+      between readings of CDSG. The present step, the reading of CDSG and the floor of 100 steps were fixed after we had
+      seen the other two readings' results. The per-sample reading, which never reused a block, was then dropped.
     - >-
       The tolerance for the errors of Table 3 was 2 points, and is now two sampling errors. Its cells for the
       stochastic methods, and the published errors of Tables 5 and 6, are set aside for what the paper leaves out.
     - >-
-      The claim on SVRG failed on CIFAR-10 after 25 s, with a gap of 0.4 %. It was then set aside for runs of less than
-      300 s, since the optimum lies 4 % under SVRG and DSG was still falling.
+      Budgets were CPU time, which gave DSG 200 steps on CIFAR-10. After those runs had been seen, they became counted
+      work with ten times the steps, and the stand-ins were added. Their sizes, and the limits on SVRG's passes and the
+      networks' batches, were set for their cost after trial runs of one seed. The joint network so gets less work than
+      the kernel methods, where the paper gives it more time.
     - >-
-      The claims on the published errors of Tables 5 and 6 were added later.
+      The claim on SVRG failed on CIFAR-10 after 25 s, and was then set aside for short runs. That exemption is gone.
     - >-
-      After runs of 25 s and three seeds had left the orderings open, CIFAR-10 got ten seeds and the time that DSG needs
-      for 200 steps, and its loss is now measured on all training rows. The stand-ins for Epsilon, Year and MNIST-8M,
-      whose short runs counted for no verdict, were dropped to pay for it. We had seen a run of the same design on a
-      faster processor, with 45 s for the present 70 s, before this one. No rule was changed between the two.
+      Table 3's budget on the Covtype stand-in was 312 steps, from one run on another processor. After one seed had been
+      seen, it was measured again on the processor that gave CIFAR-10's, and is 150.
+    - >-
+      The grid of λ and γ for Table 6 was chosen after validation errors had shown that λ matters. The claims on the
+      published errors of Tables 5 and 6, and on the training loss of Figure 2, were added after runs had been seen.
+    - >-
+      The optimum was first computed on a subset of centres, and its loss on CIFAR-10 lay above that of the stochastic
+      methods. It is now the solution of the full system.

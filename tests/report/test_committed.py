@@ -109,7 +109,7 @@ def test_the_scorecard_shows_the_causes_of_failed_and_of_open_claims():
         ("mcm", "task in ['fit', 'boundary']"),
         ("kcg", "task != 'select'"),
         ("nfft", "method != 'mehrotra'"),
-        ("dsg", "method not in ['optimum', 'cdsg-capped', 'cdsg-sample']"),
+        ("dsg", "method not in ['optimum', 'cdsg-capped'] and experiment != 'selected' and task != 'select'"),
     ],
 )
 def test_the_cells_of_the_papers_methods_have_ten_seeds(study, cells):
@@ -117,13 +117,19 @@ def test_the_cells_of_the_papers_methods_have_ten_seeds(study, cells):
     assert set(fits.groupby(["experiment", "row", "method", "sweep"], dropna=False)["seed"].nunique()) == {10}
 
 
-def test_the_doubly_stochastic_runs_on_the_medium_sets_average_200_steps_on_the_real_images():
-    runs = read_table(COMMITTED / "dsg/results.csv.gz").query("status == 'ok' and experiment != 'rate'")
-    assert set(runs["data"]) == {"cifar10"}
-    in_the_paper = runs.query("experiment != 'nets' and method in ['dsg', 'udsg', 'cdsg']")
-    fewest = in_the_paper.groupby(["experiment", "method"])["steps"].mean().groupby("experiment").min()
-    assert fewest[["medium", "medium-plain"]].min() >= 200
-    assert fewest["svm"] >= 100  # the floor for a verdict: Table 3's budget is LIBSVM's time, and cannot be raised
+def test_dsg_takes_hundreds_or_thousands_of_steps_and_only_imagenet_is_not_run():
+    runs = read_table(COMMITTED / "dsg/results.csv.gz")
+    assert set(runs.query("status != 'ok'")["row"]) == {"imagenet"}
+    fewest = runs.query("status == 'ok' and method == 'dsg'").groupby(["experiment", "row"])["steps"].min()
+    assert fewest["medium", "cifar10"] >= 2000
+    assert fewest[["medium", "medium-plain"]].min() >= 500
+    assert fewest[["large", "large-svm", "nets"]].min() >= 200
+    assert fewest["svm"].min() >= 100  # the floor for a verdict: Table 3's budget is LIBSVM's time
+
+
+def test_the_fixed_network_is_a_good_one():
+    runs = read_table(COMMITTED / "dsg/results.csv.gz").query("method == 'fixed' and row == 'cifar10'")
+    assert runs["test_error"].max() < 28
 
 
 def test_each_finding_in_the_readme_links_to_the_verdict_that_it_reports():
