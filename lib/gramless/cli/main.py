@@ -2,9 +2,12 @@
 
 import argparse
 import os
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
@@ -39,7 +42,21 @@ def say(message: str) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     options = parse(sys.argv[1:] if arguments is None else arguments)
-    run_command(lambda options: import_module(f"gramless.cli.{options.command}").run(options), options)
+    with _exit_on_sigterm():
+        run_command(lambda options: import_module(f"gramless.cli.{options.command}").run(options), options)
+
+
+@contextmanager
+def _exit_on_sigterm() -> Iterator[None]:
+    """Turn SIGTERM into an exception, so that an unfinished output is removed as it is after Ctrl-C."""
+    if threading.current_thread() is not threading.main_thread():  # no other may set a handler
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 def parse(arguments: Sequence[str]) -> argparse.Namespace:
@@ -58,12 +75,14 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
 
 def run_command(command: Callable[[argparse.Namespace], None], options: argparse.Namespace) -> None:
     """What a user can mend ends the process with one line."""
+    from gramless.columns.reading import ColumnWarning
     from gramless.study.errors import StudyError
 
     use_utf8_for_ascii()
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
+            warnings.simplefilter("ignore", ColumnWarning)  # the reading of the file has said it, with the line
             command(options)
     except KeyboardInterrupt:
         say("gramless: interrupted.")
