@@ -5,6 +5,7 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 
+from gramless import KernelRidge, load_model, save_model
 from gramless.columns.reading import ColumnWarning
 from gramless.estimators.learned.features import TableFeatures
 
@@ -124,3 +125,24 @@ def test_no_column_serves_twice_and_no_name_stands_twice():
     for refuse in (model.transform, TableFeatures().fit):
         with pytest.raises(ValueError, match="More than one column is named 't'"):
             refuse(pd.concat([X, X["t"]], axis=1))
+
+
+def test_a_plain_kernel_takes_the_same_values_in_other_dtypes(tmp_path):
+    X = pd.DataFrame({"day": TIMES, "wait": pd.to_timedelta(NUMBERS, "s"), "member": NUMBERS > 100})
+    as_numbers = np.column_stack([np.arange(60), NUMBERS, NUMBERS > 100])
+    expected = KernelRidge(gamma=0.01).fit(as_numbers, NUMBERS).predict(as_numbers)
+    save_model(KernelRidge(gamma=0.01).fit(X, NUMBERS), tmp_path / "model")
+    model = load_model(tmp_path / "model")
+    for given in (X, X.astype(str), X.astype({"day": "datetime64[s]"}), pa.table(X)):
+        np.testing.assert_allclose(model.predict(given), expected, atol=1e-5)
+    assert X["day"].equals(TIMES)
+    with pytest.raises(ValueError, match="column 'member' holds 'perhaps'"):
+        model.predict(X.assign(member="perhaps"))
+    with pytest.raises(ValueError, match="column 'town' holds 'Ulm'"):
+        model.fit(X.assign(town="Ulm"), NUMBERS)
+
+
+def test_a_plain_kernel_finds_columns_that_are_named_by_numbers():
+    X = pd.DataFrame({2022: NUMBERS, 2023: np.arange(60)})
+    model = KernelRidge().fit(X, NUMBERS)
+    assert np.array_equal(model.predict(X[[2023, 2022]]), model.predict(X))

@@ -14,6 +14,7 @@ from sklearn.pipeline import Pipeline
 
 from gramless.arrays import Array, row_blocks
 from gramless.cli import common
+from gramless.columns.dates import as_counts
 from gramless.columns.types import ANY_VALUE, ColumnType
 from gramless.estimators.learned.machine import LearnedMachine
 from gramless.estimators.preparation import TablePreparation
@@ -101,9 +102,11 @@ class Applier:
         """What the estimator takes, for the model's columns as they were read."""
         if self._prepares or self._is_sparse:
             return self.preparation.transform(frame)
+        if isinstance(self.estimator, LearnedMachine):
+            return frame.set_axis(self.estimator._features.names_, axis=1)
         if hasattr(self.estimator, "feature_names_in_"):
             return frame
-        return frame.set_axis(range(frame.shape[1]), axis=1)
+        return np.column_stack([as_counts(column.to_numpy()) for _, column in frame.items()])
 
     def _typed(self, block: Block, match: Match, readings: list[FileReading]) -> pd.DataFrame:
         columns = {}
@@ -159,7 +162,8 @@ def _columns_of(estimator: Any) -> TablePreparation | SparsePreparation:
     names = list(getattr(estimator, "feature_names_in_", positions(estimator.n_features_in_)))
     view = TablePreparation(target="label", columns=[*names, "label"])
     view.names_, view.categories_ = names, {}
-    view.types_ = dict.fromkeys(names, ColumnType(ANY_VALUE))
+    types = [*getattr(estimator, "column_types_", {}).values()] or [ColumnType(ANY_VALUE)] * len(names)
+    view.types_ = dict(zip(names, types, strict=True))
     if isinstance(estimator, LearnedMachine):  # it also has categories and dates
         own = estimator._features
         renamed = dict(zip(own.names_, names, strict=True))

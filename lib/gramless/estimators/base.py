@@ -11,9 +11,11 @@ from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from gramless.arrays import Array, as_points, positive_integer, positive_number, row_blocks
+from gramless.columns.frames import is_frame
 from gramless.estimators.convergence import warn_unless_converged
 from gramless.estimators.foreign import refusal
 from gramless.estimators.keeping import has_thin_centres, precomputed_decision, to_keep
+from gramless.estimators.numeric_frames import as_numeric_frame, numeric_types
 from gramless.estimators.progress import progress_bar
 from gramless.estimators.training import Training, function_matrix, is_numeric_table
 from gramless.estimators.weights import row_weights
@@ -84,6 +86,9 @@ class KernelMachine(BaseEstimator):
             self.__dict__.pop("n_iter_", None)  # a fit that fails must not leave half of an old model behind
             self._items = X if callable(self.kernel) and not is_numeric_table(X) else None
             self._is_precomputed = _is_precomputed(self.kernel) or self._items is not None
+            self.__dict__.pop("column_types_", None)
+            if is_frame(X) and not self._is_precomputed:
+                self.column_types_ = numeric_types(X)
         points, labels = validate_data(
             self, self._as_numbers(X), y, reset=reset, accept_sparse="csr", **layout, **rules
         )
@@ -96,6 +101,8 @@ class KernelMachine(BaseEstimator):
         return Training(rows, labels, weights, self.kernel, was_sparse, is_precomputed=False)
 
     def _as_numbers(self, X: Any) -> Any:
+        if is_frame(X) and hasattr(self, "column_types_"):
+            return as_numeric_frame(X, self.column_types_)
         return X if self._items is None else function_matrix(self.kernel, X, self._items)
 
     def _solver(self) -> Solver:
