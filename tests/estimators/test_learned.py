@@ -15,8 +15,11 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 from gramless import LearnedKernelClassifier, LearnedKernelRegressor, load_model, save_model
 from reference import shop
 
+# Repeated rows lead to other folds and batches than weights do. With `groups` they are merged, and a test holds that.
+RANDOM = {"check_sample_weight_equivalence_on_dense_data": "the fit is random"}
 
-@parametrize_with_checks([LearnedKernelRegressor(), LearnedKernelClassifier()])
+
+@parametrize_with_checks([LearnedKernelRegressor(), LearnedKernelClassifier()], expected_failed_checks=lambda _: RANDOM)
 def test_scikit_learns_own_checks(estimator, check):
     with warnings.catch_warnings(action="ignore"):
         check(estimator)
@@ -119,9 +122,9 @@ def test_on_noise_it_stays_at_the_baseline(rng):
 
 def test_regions_lose_little_to_one_solve(regression, monkeypatch, tmp_path):
     whole, X, y, mean = regression
-    for module in ("members", "regions"):
+    for module in ("workshop", "regions"):
         monkeypatch.setattr(f"gramless.learning.kernel.{module}.MOST_ROWS", 1500)
-    monkeypatch.setattr("gramless.learning.kernel.members._SHARED_ROWS", 180)
+    monkeypatch.setattr("gramless.learning.kernel.workshop._SHARED_ROWS", 180)
     save_model(LearnedKernelRegressor(random_state=0).fit(X[:3100], y[:3100]), tmp_path / "model")
     model, X, y, mean = load_model(tmp_path / "model"), X[3100:], y[3100:], mean[3100:]
     assert hasattr(model._model.members[0].model, "band")
@@ -131,9 +134,9 @@ def test_regions_lose_little_to_one_solve(regression, monkeypatch, tmp_path):
 
 
 def test_a_class_that_a_region_lacks_is_still_fitted(monkeypatch, rng):
-    for module in ("members", "regions"):
+    for module in ("workshop", "regions"):
         monkeypatch.setattr(f"gramless.learning.kernel.{module}.MOST_ROWS", 300)
-    monkeypatch.setattr("gramless.learning.kernel.members._SHARED_ROWS", 1)
+    monkeypatch.setattr("gramless.learning.kernel.workshop._SHARED_ROWS", 1)
     X = rng.random((700, 1))
     y = np.digitize(X[:, 0], [0.02, 0.5])
     assert LearnedKernelClassifier(random_state=0).fit(X, y).score(X, y) > 0.98

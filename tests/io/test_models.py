@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from sklearn.exceptions import InconsistentVersionWarning
 from sklearn.pipeline import Pipeline, make_pipeline
-from sklearn.preprocessing import StandardScaler
+from sklearn.preprocessing import Normalizer
 
 from gramless import KernelRidge, load_model, save_model
 from gramless.cli.main import main
@@ -45,8 +45,8 @@ def test_a_damaged_foreign_or_newer_file_is_named(tmp_path):
 
 def test_a_failed_save_keeps_the_old_file(tmp_path):
     (tmp_path / "model").write_text("old")
-    with pytest.raises(TypeError, match="cannot hold a StandardScaler"):
-        save_model(make_pipeline(StandardScaler(), KernelRidge()).fit([[0], [1]], [0, 1]), tmp_path / "model")
+    with pytest.raises(TypeError, match="cannot hold a Normalizer"):
+        save_model(make_pipeline(Normalizer(), KernelRidge()).fit([[0], [1]], [0, 1]), tmp_path / "model")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 

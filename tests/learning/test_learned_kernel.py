@@ -1,5 +1,7 @@
 """The parts of kernel learning, against dense formulas in float64."""
 
+import itertools
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -10,11 +12,12 @@ from scipy.stats import multivariate_normal, norm
 from sklearn.gaussian_process.kernels import Matern
 
 from gramless.kernels.learned import LearnedKernel, MaternBlend
+from gramless.learning.folds import Ties
+from gramless.learning.kernel.clock import Clock
 from gramless.learning.kernel.embedding import Embedding
 from gramless.learning.kernel.family import BatchKernel, Family, Point
-from gramless.learning.kernel.intervals import Errors, TargetScale
+from gramless.learning.kernel.intervals import Errors, Residuals, TargetScale
 from gramless.learning.kernel.left_out import left_out_residuals
-from gramless.learning.kernel.members import Learned, Progress, Workshop
 from gramless.learning.kernel.objectives import (
     LEAST_NOISE,
     Batch,
@@ -24,13 +27,38 @@ from gramless.learning.kernel.objectives import (
     LogisticEvidence,
 )
 from gramless.learning.kernel.regions import fit_regions
+from gramless.learning.kernel.sample import Sample
+from gramless.learning.kernel.shapley import shapley_values
+from gramless.learning.kernel.stumps import Stumps
 from gramless.learning.kernel.warps import Warps
+from gramless.learning.kernel.workshop import Learned, Task, Workshop
 from gramless.losses import Squared
 
 
 def table(rng, rows):
     X = np.column_stack([rng.normal(size=rows), rng.lognormal(size=rows), rng.random(rows) < 0.4, rng.random(rows)])
     return X, np.sin(2 * X[:, 0]) + X[:, 2] + 0.2 * rng.normal(size=rows)
+
+
+def sample_of(rows, rng=None):
+    """With a generator, the rows have uneven weights, and groups of about four."""
+    if rng is None:
+        return Sample.of(np.ones(rows), Ties())
+    return Sample.of(rng.uniform(0.3, 3, rows), Ties(rng.permutation(rows) // 4))
+
+
+def group_effects(sample):
+    groups = sample.ties.groups
+    return 0 if groups is None else (groups[:, None] == groups) * sample.effect_scales
+
+
+def workshop_for(X, sample, rng):
+    warps = Warps.of(X, 6)
+    return Workshop(X, warps, warps.places(X), Family(warps, np.arange(4), axial=True), sample, None, rng)
+
+
+def solved(workshop, learned, y, tol):
+    return workshop.solve(learned, np.arange(len(y)), Task(y[:, None], Squared(), tol), Clock())
 
 
 def somewhere(start, rng):
@@ -51,8 +79,8 @@ def left_out(A, targets):
     return np.array([A[i, rest] @ np.linalg.solve(A[rest][:, rest], targets[rest]) for i, rest in enumerate(others)])
 
 
-def noisy(K, parameters, amplitude):
-    return K + 1 + (np.exp(parameters["noise"][0]) + LEAST_NOISE * amplitude) * np.eye(len(K))
+def noisy(K, parameters, amplitude, weights):
+    return K + 1 + np.diag(np.exp(parameters["noise"][0]) / weights + LEAST_NOISE * amplitude)
 
 
 def logistic_evidence(K, signs, mean):
@@ -76,28 +104,34 @@ def logistic_evidence(K, signs, mean):
     return labels - sites + multivariate_normal(cov=K + np.diag(1 / precisions)).logpdf(values)
 
 
+@pytest.mark.parametrize("is_plain", [True, False], ids=["plain", "weights and groups"])
 @pytest.mark.parametrize("kind", [Evidence, LeftOutError, LeftOutSoftmax, LogisticEvidence])
-def test_each_gradient_is_that_of_its_objective(kind, rng):
+def test_each_gradient_is_that_of_its_objective(kind, is_plain, rng):
     X, y = table(rng, 40)
+    sample = sample_of(40, None if is_plain else rng)
+    if kind is LogisticEvidence:  # its reference has no weights
+        sample = Sample.of(np.ones(40), sample.ties)
+    weights = sample.weights
     codes = np.digitize(y, [0, 1]) if kind is LeftOutSoftmax else (y > 0.5).astype(int)
-    objective = kind(y[:, None]) if kind in (Evidence, LeftOutError) else kind(codes, codes.max() + 1)
+    objective = kind(y[:, None], sample) if kind in (Evidence, LeftOutError) else kind(codes, codes.max() + 1, sample)
     warps = Warps.of(X, 6)
     family, places = Family(warps, np.arange(4), axial=True), warps.places(X)
     parameters = somewhere(family.start() | objective.start(), rng)
     amplitude = np.exp(parameters["amplitude"]).sum()
 
     def value(parameters):
-        K = dense(family, parameters, places)
+        K = dense(family, parameters, places) + objective.group_variance(parameters) * group_effects(sample)
         if kind is LogisticEvidence:
             mean = np.log((codes.sum() + 0.5) / (len(y) - codes.sum() + 0.5))
             return -logistic_evidence(K + 4, 2 * codes - 1, mean) / len(y)
-        A, targets = noisy(K, parameters, amplitude), objective.targets.astype(float)
+        A, targets = noisy(K, parameters, amplitude, weights), objective.targets.astype(float)
         if kind is Evidence:
-            return -multivariate_normal(cov=A).logpdf(targets[:, 0]) / len(y)
+            powers = (weights.mean() - 1) * parameters["noise"][0] / 2  # a weight is a power on a row's likelihood
+            return powers - multivariate_normal(cov=A).logpdf(targets[:, 0]) / len(y)
         if kind is LeftOutError:
-            return np.log(np.mean((targets - left_out(A, targets)) ** 2)) / 2
+            return np.log(weights @ (targets - left_out(A, targets))[:, 0] ** 2) / 2
         logits = np.exp(parameters["temperature"]) * left_out(A, targets)
-        return -log_softmax(logits, axis=1)[np.arange(len(y)), codes].mean()
+        return -weights @ log_softmax(logits, axis=1)[np.arange(len(y)), codes] / len(y)
 
     kernel = BatchKernel(Point(family, parameters), places)
     for _ in range(4):  # until the sites have settled
@@ -111,10 +145,12 @@ def test_each_gradient_is_that_of_its_objective(kind, rng):
         assert np.vdot(found[name], step) == pytest.approx(rise, rel=0.02, abs=1e-9), name
 
 
-@pytest.mark.parametrize(("rows", "dtype"), [(700, np.float32), (200, np.float64)])
-def test_the_kept_kernel_is_the_one_that_was_learned(rows, dtype, rng):
+@pytest.mark.parametrize("is_plain", [True, False], ids=["plain", "weights and groups"])
+@pytest.mark.parametrize(("rows", "dtype"), [(1500, np.float32), (200, np.float64)])
+def test_the_kept_kernel_is_the_one_that_was_learned(rows, dtype, is_plain, rng):
     X, y = table(rng, rows)
-    workshop = Workshop(X, np.arange(4), 6, rng, Progress())
+    sample = sample_of(rows, None if is_plain else rng)
+    workshop = workshop_for(X, sample, rng)
     parameters = somewhere(workshop.family.start(), rng)
     point, K = Point(workshop.family, parameters), dense(workshop.family, parameters, workshop.places)
     np.testing.assert_allclose(BatchKernel(point, workshop.places).matrix(0.0), K, atol=1e-4)
@@ -123,9 +159,10 @@ def test_the_kept_kernel_is_the_one_that_was_learned(rows, dtype, rng):
     coordinates = embedding.coordinates(workshop.places, np.dtype(dtype))
     np.testing.assert_allclose(embedding.kernel.values(coordinates, coordinates), K, atol=1e-4)
 
-    member = workshop.solve(Learned(embedding, 0.1), slice(None), y[:, None], Squared(), 1e-6).member
+    member = solved(workshop, Learned(embedding, 0.1, 0.3), y, 1e-6).member
     ones = np.ones((len(y), 1))
-    system = np.block([[K + 0.1 * np.eye(len(y)), ones], [ones.T, np.zeros((1, 1))]])
+    noise = np.diag(0.1 / sample.weights) + 0.3 * group_effects(sample)
+    system = np.block([[K + noise, ones], [ones.T, np.zeros((1, 1))]])
     expected = np.hstack([K, ones]) @ np.linalg.solve(system, np.append(y, 0))
     assert member.decision(workshop.places)[:, 0] == pytest.approx(expected, abs=2e-3)
 
@@ -141,13 +178,13 @@ def test_the_blend_ends_in_scikit_learns_materns(smoothness, nu, rng):
 @pytest.mark.parametrize(("rows", "tolerance"), [(300, 0.01), (2600, 0.1)])
 def test_left_out_residuals_are_those_of_the_whole_inverse(rows, tolerance, rng):
     X, y = table(rng, rows)
-    workshop = Workshop(X, np.arange(4), 6, rng, Progress())
+    workshop = workshop_for(X, sample_of(rows), rng)
     embedding = Embedding.of(Point(workshop.family, workshop.family.start()), workshop.places)
-    _, regions = workshop.solve(Learned(embedding, 0.05), slice(None), y[:, None], Squared(), 1e-4)
+    _, regions = solved(workshop, Learned(embedding, 0.05, 0), y, 1e-4)
     K = dense(workshop.family, workshop.family.start(), workshop.places) / 2
     inverse = np.linalg.inv(K + 1e4 + 0.05 * np.eye(rows))  # so large a constant is a free intercept
     expected = inverse @ y / inverse.diagonal()
-    assert np.linalg.norm(left_out_residuals(regions, rng) - expected) < tolerance * np.linalg.norm(expected)
+    assert np.linalg.norm(left_out_residuals(regions, rows, rng) - expected) < tolerance * np.linalg.norm(expected)
 
 
 @given(
@@ -185,9 +222,10 @@ def test_each_row_is_the_own_of_one_region_and_the_blend_sums_to_one(rows, disti
 @given(st.integers(19, 400), st.sampled_from([0.5, 0.8, 0.9]))
 def test_an_interval_covers_a_further_row_at_least_as_often_as_promised(rows, coverage):
     """A further row's rank among the others is uniform, so the chance is a share of the gaps between them."""
-    residuals = np.arange(1.0, rows + 1)
-    errors = Errors.of(np.zeros(rows), residuals, np.ones(rows, bool))
-    lower, upper = errors.interval(np.zeros(1), coverage)[0] / errors.spread(np.zeros(1))
+    targets = np.arange(1.0, rows + 1)
+    residuals = Residuals(np.zeros(rows), targets, targets, np.zeros((rows, 1)), sample_of(rows), np.ones(rows, bool))
+    errors = Errors.of(residuals)
+    lower, upper = errors.score_at((1 - coverage) / 2), errors.score_at((1 + coverage) / 2)
     gaps = np.count_nonzero((lower - 1e-9 <= errors.scores) & (errors.scores <= upper + 1e-9)) - 1
     assert coverage - 1e-9 <= gaps / (rows + 1) < coverage + 2 / (rows + 1)
 
@@ -195,5 +233,31 @@ def test_an_interval_covers_a_further_row_at_least_as_often_as_promised(rows, co
 @given(st.lists(st.floats(-1e6, 1e6, width=32), min_size=1, max_size=50), st.booleans())
 def test_a_targets_scale_can_be_undone(cells, skewed):
     y = np.square(cells) if skewed else np.array(cells)
-    scale = TargetScale.of(y)
+    scale = TargetScale.of(y, np.ones(len(y)))
     assert scale.restored(scale.standardised(y)) == pytest.approx(y, abs=1e-9 * np.abs(y).max())
+
+
+def test_stumps_find_the_column_that_drives_the_noise_and_none_in_even_noise(rng):
+    places = rng.uniform(0, 16, (4000, 5))
+    sizes = np.abs(rng.normal(size=4000))
+    assert not len(Stumps.of(places, sizes, sample_of(4000)).features)
+    factors = np.where(places[:, 3] > 8, 6, 1)
+    found = Stumps.of(places, factors * sizes, sample_of(4000)).factors(places)
+    assert found / found.mean() == pytest.approx(factors / factors.mean(), rel=0.1)
+
+
+@given(st.integers(0, 99))
+def test_shapley_values_are_those_of_all_orders_for_terms_in_two_columns(seed):
+    rng = np.random.default_rng(seed)
+    columns, pairs = np.array([0, 1, 1, 2, 3]), rng.normal(size=(5, 5))
+    row, others = rng.normal(size=5), rng.normal(size=(7, 5))
+
+    def function(X):
+        return np.einsum("ij,jk,ik->i", np.sin(X), pairs, X)
+
+    def worth(known):
+        return function(np.where(np.isin(columns, known), row, others)).mean()
+
+    orders = list(itertools.permutations(range(4)))
+    gains = [[worth(o[: o.index(column) + 1]) - worth(o[: o.index(column)]) for column in range(4)] for o in orders]
+    assert shapley_values(function, row, others, columns) == pytest.approx([worth([]), *np.mean(gains, axis=0)])

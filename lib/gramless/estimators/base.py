@@ -1,5 +1,7 @@
 """What all estimators do alike: check the arguments, run a solver, and keep what it found."""
 
+from __future__ import annotations  # so that help() shows ArrayLike, and not all that it stands for
+
 from collections.abc import Iterator
 from numbers import Integral
 from typing import Any, Self

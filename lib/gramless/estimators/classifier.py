@@ -1,5 +1,7 @@
 """What the classifiers do alike: turn labels and their weights into a problem."""
 
+from __future__ import annotations  # so that help() shows ArrayLike, and not all that it stands for
+
 from dataclasses import replace
 from typing import Any, Self
 

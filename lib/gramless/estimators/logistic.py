@@ -1,5 +1,7 @@
 """Kernel logistic regression."""
 
+from __future__ import annotations  # so that help() shows ArrayLike, and not all that it stands for
+
 from typing import Any
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Kernel ridge regression."""
 
+from __future__ import annotations  # so that help() shows ArrayLike, and not all that it stands for
+
 from dataclasses import replace
 from typing import Any, Self
 

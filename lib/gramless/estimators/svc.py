@@ -1,5 +1,7 @@
 """The kernel support vector classifier."""
 
+from __future__ import annotations  # so that help() shows ArrayLike, and not all that it stands for
+
 from collections.abc import Callable
 from typing import Any
 
@@ -22,7 +24,7 @@ from gramless.solvers.base import Model, Problem, Solver, pair_targets, solve_in
 _BYTES_FOR_A_COEFFICIENT = 16  # in the solver and in the model
 
 
-def _has_probabilities(estimator: "KernelSVC") -> bool:
+def _has_probabilities(estimator: KernelSVC) -> bool:
     if not estimator.probability:
         raise AttributeError("predict_proba needs probability=True.")
     return True

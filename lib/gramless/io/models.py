@@ -13,6 +13,7 @@ from typing import IO, Any
 
 import numpy as np
 from sklearn.pipeline import Pipeline
+from sklearn.preprocessing import MaxAbsScaler, MinMaxScaler, RobustScaler, StandardScaler
 from sklearn.utils.validation import check_is_fitted
 
 from gramless.columns.categories import Spelling
@@ -43,10 +44,14 @@ from gramless.kernels.inner import Cosine, Linear, Polynomial
 from gramless.kernels.laplacian import Laplacian
 from gramless.kernels.learned import LearnedKernel
 from gramless.kernels.matern import Matern
+from gramless.learning.kernel.borrowing import Borrowing
 from gramless.learning.kernel.embedding import Embedding
 from gramless.learning.kernel.intervals import Errors, TargetScale
 from gramless.learning.kernel.members import Committee, Member
+from gramless.learning.kernel.novelty import Novelty
 from gramless.learning.kernel.regions import Halves
+from gramless.learning.kernel.stumps import Stumps
+from gramless.learning.kernel.twins import Twins
 from gramless.learning.kernel.warps import Warps
 from gramless.machine import require_memory
 from gramless.solvers.base import Solver, Support
@@ -87,6 +92,10 @@ _PARTS: dict[str, Any] = {
     "target scale": TargetScale,
     "errors": Errors,
     "column type": ColumnType,
+    "stumps": Stumps,
+    "novelty": Novelty,
+    "twins": Twins,
+    "borrowing": Borrowing,
 }
 _ESTIMATORS: dict[str, Any] = {
     "klr": KernelLogisticRegression,
@@ -99,6 +108,10 @@ _ESTIMATORS: dict[str, Any] = {
     "typed columns": TypedColumns,
     "learned features": TableFeatures,
     "sparse preparation": SparsePreparation,
+    "standard scaler": StandardScaler,
+    "min-max scaler": MinMaxScaler,
+    "max-abs scaler": MaxAbsScaler,
+    "robust scaler": RobustScaler,
 }
 # The fitted state beside the attributes that end in "_".
 _PRIVATE = {
@@ -112,11 +125,21 @@ _PRIVATE = {
     "target scale": "_scale",
     "errors": "_errors",
     "shifts": "_shifts",
+    "baseline": "_baseline",
+    "novelty": "_novelty",
+    "borrowing": "_borrowing",
+    "twin errors": "_twin_errors",
+    "background": "_background",
+    "periods": "_periods",
+    "output": "_sklearn_output_config",
 }
 
 
 def save_model(model: KernelMachine | LearnedMachine | Pipeline, path: str | os.PathLike[str]) -> None:
-    """Write a fitted estimator, or a pipeline that `load_model` returned. The file appears whole or not at all."""
+    """Write a fitted estimator, or a pipeline that `load_model` returned. The file appears whole or not at all.
+
+    A pipeline may have a `StandardScaler`, `MinMaxScaler`, `MaxAbsScaler` or `RobustScaler` before the estimator.
+    """
     with open_output(Path(path).absolute(), seekable=True) as stream:
         write_model(model, stream)
 
@@ -198,7 +221,10 @@ def _encode(value: Any, arrays: list[np.ndarray]) -> Any:
             return {"is": name, "settings": mapping(value.get_params(deep=False)), "state": mapping(state)}
     if callable(value):
         raise TypeError("A model file holds no code, so its kernel cannot be a function. Use pickle, or 'precomputed'.")
-    raise TypeError(f"A model file cannot hold a {type(value).__name__}. It holds gramless's own estimators.")
+    raise TypeError(
+        f"A model file cannot hold a {type(value).__name__}. "
+        "It holds gramless's own estimators, and scikit-learn's scalers before them. Use pickle."
+    )
 
 
 def _read_array(archive: zipfile.ZipFile, number: int) -> np.ndarray:
@@ -230,6 +256,8 @@ def _decode(value: Any, arrays: Callable[[int], np.ndarray]) -> Any:
             return TableFeatures.from_parts(**mapping("fields"))
         case name if name in _PARTS:
             return _PARTS[name](**mapping("fields"))
-    estimator = _ESTIMATORS[value["is"]](**mapping("settings"))
+    # A scaler's range must be a tuple, of which JSON has made a list.
+    settings = {name: tuple(entry) if name.endswith("_range") else entry for name, entry in mapping("settings").items()}
+    estimator = _ESTIMATORS[value["is"]](**settings)
     vars(estimator).update({_PRIVATE.get(key, key): entry for key, entry in mapping("state").items()})
     return estimator

@@ -119,6 +119,7 @@ class Kernel:
 
     has_constant_diagonal: ClassVar[bool] = True  # if not, it overrides `diagonal_at`
     is_linear: ClassVar[bool] = False  # whether it is x . y, so that K v is X (Y' v)
+    is_exact_in_float32: ClassVar[bool] = False  # whether its own formula lets a sum of kernels stay in float32
 
     @property
     def diagonal(self) -> float:

@@ -42,5 +42,44 @@ class LearnedKernel(Kernel):
         ]
 
     def values(self, X: Array, Y: Array) -> Array:
-        first, *others = (term.weight * term.kernel.values(*term.points(X, Y)) for term in self.terms())
-        return sum(others, first)
+        return _sum_of_terms(self, X, Y)
+
+
+@dataclass(frozen=True)
+class SameGroup(Kernel):
+    """The covariance of a random effect. A point is a group's number and the variance of that group's effect."""
+
+    has_constant_diagonal = False
+    is_exact_in_float32 = True
+
+    def diagonal_at(self, X: Array) -> Array:
+        return X[:, 1].astype(float)
+
+    def values(self, X: Array, Y: Array) -> Array:
+        return (X[:, :1] == Y[:, 0]) * X[:, 1:]
+
+
+@dataclass(frozen=True)
+class WithGroups(Kernel):
+    """A `LearnedKernel`, plus `variance` times `SameGroup` on the two coordinates after its own."""
+
+    has_constant_diagonal = False
+
+    kernel: LearnedKernel
+    variance: float
+
+    def diagonal_at(self, X: Array) -> Array:
+        return 1 + self.variance * SameGroup().diagonal_at(X[:, -2:])
+
+    def terms(self) -> list[Term]:
+        width = self.kernel.mixed + self.kernel.axial
+        own = [term._replace(columns=term.columns or list(range(width))) for term in self.kernel.terms()]
+        return [*own, Term(SameGroup(), self.variance, [width, width + 1])]
+
+    def values(self, X: Array, Y: Array) -> Array:
+        return _sum_of_terms(self, X, Y)
+
+
+def _sum_of_terms(kernel: Kernel, X: Array, Y: Array) -> Array:
+    first, *others = (term.weight * term.kernel.values(*term.points(X, Y)) for term in kernel.terms())
+    return sum(others, first)

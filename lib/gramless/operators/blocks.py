@@ -45,7 +45,7 @@ class KernelBlocks:
 
 def _resolves_in_float32(X: Array, kernel: Kernel) -> bool:
     if kernel.profile is None or is_sparse(X):  # a kernel's own formula is in float64
-        return False
+        return kernel.is_exact_in_float32
     sample = X[:: -(-len(X) // _SAMPLE_ROWS)]
     spread = float(np.ptp(sample.astype(np.float64), axis=0).max())
     return suits_float32(kernel.profile) and kernel.profile.gamma**0.5 * spread < _SINGLE_WIDTHS

@@ -1,5 +1,7 @@
 """`kernel_operator`: the one door to every way of computing K v."""
 
+from __future__ import annotations  # so that help() shows ArrayLike, and not all that it stands for
+
 from functools import partial
 
 import numpy as np

@@ -1,6 +1,10 @@
 """What the two learned estimators do alike."""
 
-from collections.abc import Iterator
+from __future__ import annotations  # so that help() shows ArrayLike, and not all that it stands for
+
+import math
+import warnings
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -8,17 +12,35 @@ import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator
 from sklearn.utils import check_random_state
-from sklearn.utils.validation import check_array, check_consistent_length, check_is_fitted, column_or_1d
+from sklearn.utils.validation import check_is_fitted
 
-from gramless.arrays import Array, row_blocks
-from gramless.columns.frames import as_frame, is_frame
+from gramless.arrays import Array, positive_number, row_blocks
+from gramless.columns.dates import as_counts, as_moments
 from gramless.estimators.learned.features import TableFeatures
+from gramless.estimators.learned.rows import Rows, as_table, training_rows
 from gramless.estimators.progress import stages_bar
+from gramless.learning.folds import Ties
+from gramless.learning.kernel.borrowing import Borrowing
+from gramless.learning.kernel.clock import Clock
+from gramless.learning.kernel.family import Family
 from gramless.learning.kernel.importance import importances
-from gramless.learning.kernel.members import Committee, Progress, Workshop
+from gramless.learning.kernel.members import Committee
+from gramless.learning.kernel.novelty import Novelty
+from gramless.learning.kernel.sample import Sample
+from gramless.learning.kernel.shapley import background, shapley_values
+from gramless.learning.kernel.twins import Twins
+from gramless.learning.kernel.warps import Warps
+from gramless.learning.kernel.workshop import Progress, Workshop
 from gramless.machine import serial_blas
 
+_REGRESSION_PIECES, _CLASS_PIECES = 16, 32  # of each warp
 _FEATURE_ENTRIES = 1 << 23  # in one block of rows to predict for
+_FITTING_SHARE = 0.9  # of the time limit. The rest is for the importances and the background rows.
+_CHANCE_GAPS = 5  # mean gaps between training dates. A row from the same period hardly ever lies further outside it.
+
+
+class TwinWarning(UserWarning):
+    """A table has twins, and no groups were given."""
 
 
 class LearnedMachine(BaseEstimator):
@@ -26,6 +48,12 @@ class LearnedMachine(BaseEstimator):
     verbose: bool
     _model: Committee
     _features: TableFeatures
+    # A model up to format 3 lacks these.
+    time_limit: float | None = None
+    _novelty: Novelty | None = None
+    _borrowing: Borrowing | None = None
+    _background: Array | None = None
+    _periods: dict[str, list[float]] | None = None  # for each column of times: its first, its last and a margin
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -36,52 +64,108 @@ class LearnedMachine(BaseEstimator):
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "feature_importances_")
 
-    def _checked(self, X: Any, y: Any) -> tuple[pd.DataFrame, Array]:
+    def contributions(self, X: Any) -> pd.DataFrame:
+        """Each column's part in each row's prediction, as its Shapley value.
+
+        The result has the column "baseline", which is the mean over the training rows, and then the model's columns.
+        A row adds up to the prediction of a regression, and to the log-odds of `classes_[1]` among two classes. With
+        more classes it adds up to the log-odds of the predicted class against the rest.
+
+        A row costs as much as 128 predictions for each column.
+        """
+        check_is_fitted(self)
+        if (others := self._background) is None:
+            raise ValueError("This model is from an earlier release, and lacks the rows for a baseline. Fit it again.")
+        columns = self._features.origins
+
+        def parts(features: Array) -> Array:
+            return np.array([shapley_values(self._explained(row), row, others, columns) for row in features])
+
+        names = getattr(self, "feature_names_in_", range(self.n_features_in_))
+        index = X.index if isinstance(X, pd.DataFrame) else None
+        return pd.DataFrame(self._applied(parts, X), index, ["baseline", *names])
+
+    def _explained(self, row: Array) -> Callable[[Array], Array]:
+        """The function of encoded rows whose value at this one is explained."""
+        raise NotImplementedError
+
+    def _begin(self, X: Any, y: Any, sample_weight: Any, groups: Any, time: Any) -> tuple[Rows, Clock]:
         for name in [name for name in vars(self) if name.endswith("_")]:  # a fit that fails must not leave an old model
             delattr(self, name)
+        seconds = math.inf if self.time_limit is None else positive_number(self.time_limit, "time_limit")
+        clock = Clock(_FITTING_SHARE * seconds)
         if y is None:
             raise ValueError(f"{type(self).__name__} requires y to be passed, but the target y is None.")
-        table, y = _as_table(X), column_or_1d(y, warn=True)
-        check_consistent_length(table, y)
-        if (gaps := pd.isna(y)).any():
-            raise ValueError(f"y has a gap (NaN) at row {gaps.argmax()}. Leave such rows out.")
+        table = as_table(X)
+        rows = training_rows(table, y, sample_weight, groups, time)
         self.n_features_in_ = table.shape[1]
         if all(isinstance(name, str) for name in table.columns):
             self.feature_names_in_ = table.columns.to_numpy(object)
-        return table, y
+        self._features, self._periods = rows.features, _periods(rows)
+        return rows, clock
 
     @contextmanager
-    def _workshop(self, table: pd.DataFrame, pieces: int) -> Iterator[Workshop]:
-        """The caller sets `_model` within it."""
-        self._features = TableFeatures(scale=False)
-        typed = self._features.infer(table)
-        X = self._features.learn(typed).encode(typed, fill=False)
-        columns = self._features.origins
+    def _workshop(self, rows: Rows, y: Array, *, has_groups: bool) -> Iterator[Workshop]:
+        """`y` has a regression's targets as floats, or the classes' codes. The caller sets `_model` within it."""
         rng = self.random_state
         if not isinstance(rng, np.random.Generator):
             rng = np.random.default_rng(check_random_state(rng).randint(2**31 - 1))
         with serial_blas(), stages_bar(shown=bool(self.verbose)) as (begin, tick):
+            X, columns = rows.X, rows.features.origins
+            regression = y.dtype.kind == "f"
+            warps = _warps(X, regression)
+            places = warps.places(X)
+            twins = None if has_groups else Twins.find(warps, places, columns, y, regression=regression)
+            if twins:
+                advice = "If they are records of one subject, pass its name or number as groups."
+                warnings.warn(f"{twins.in_words()} {advice}", TwinWarning, stacklevel=4)
+            sample = Sample.of(rows.weights, Ties(twins.groups, rows.ties.times) if twins else rows.ties)
             progress = Progress(begin, tick)
-            yield Workshop(X, columns, pieces, rng, progress)
+            yield Workshop(X, warps, places, Family(warps, columns, axial=True), sample, twins, rng, progress)
             self.solver_, self.history_ = progress.solver, progress.history
-            self.feature_importances_ = importances(self._model, X, columns, rng)
+            self._background = background(self._model, X, sample.weights, rng)
+            self.feature_importances_ = importances(self._model, X, columns, sample.weights, rng)
 
-    def _decision(self, X: Any) -> Array:
+    def _applied(self, function: Callable[[Array], Array], X: Any) -> Array:
+        """The function's values at the encoded rows of X."""
         check_is_fitted(self)
-        table = _as_table(X)
+        table = as_table(X)
         typed = self._features.read(table, named=hasattr(self, "feature_names_in_"), owner=type(self).__name__)
+        self._warn_of_other_times(typed)
         blocks = row_blocks(len(table), len(self._features.origins), _FEATURE_ENTRIES)
-        features = (self._features.encode(typed.iloc[rows], fill=False) for rows in blocks)
         with serial_blas():
-            return np.concatenate([self._model.decision(part) for part in features])
+            return np.concatenate([function(self._features.encode(typed.iloc[rows], fill=False)) for rows in blocks])
+
+    def _warn_of_other_times(self, typed: pd.DataFrame) -> None:
+        for name, (first, last, margin) in (self._periods or {}).items():
+            times = as_counts(typed[name].to_numpy())
+            if ((times < first - margin) | (times > last + margin)).any():
+                kind, (start, end) = "times", (f"{first:g}", f"{last:g}")
+                if name in self._features.dates:
+                    kind, (start, end) = "dates", as_moments(np.array([first, last])).astype("datetime64[D]")
+                warnings.warn(
+                    f"The column {name!r} has {kind} outside those of training, which run from {start} to {end}. "
+                    "The model does not continue a trend there.",
+                    stacklevel=4,
+                )
 
 
-def _as_table(X: Any) -> pd.DataFrame:
-    if is_frame(X):
-        X = as_frame(X)
-    if isinstance(X, pd.DataFrame) and X.size:
-        return X
-    if isinstance(X, list | tuple) and np.asarray(X).dtype.kind == "U":  # numbers beside text must stay numbers
-        X = np.array(X, object)
-    cells = X.to_numpy() if isinstance(X, pd.DataFrame) else X
-    return pd.DataFrame(check_array(cells, dtype=None, ensure_all_finite=False, input_name="X"))
+def find_twins(table: pd.DataFrame, y: Array, *, regression: bool) -> Twins | None:
+    """Those that a fit to this table would find."""
+    rows = training_rows(table, y, None, None, None)
+    warps = _warps(rows.X, regression)
+    with serial_blas():
+        return Twins.find(warps, warps.places(rows.X), rows.features.origins, rows.y, regression=regression)
+
+
+def _warps(X: Array, regression: bool) -> Warps:
+    return Warps.of(X, _REGRESSION_PIECES if regression else _CLASS_PIECES)
+
+
+def _periods(rows: Rows) -> dict[str, list[float]]:
+    periods = {}
+    for name, column in zip(rows.features.numeric, rows.X.T, strict=False):
+        is_time = name in rows.features.dates or (rows.ties.times is not None and (column == rows.ties.times).all())
+        if is_time and len(times := column[~np.isnan(column)]):
+            periods[name] = [float(times.min()), float(times.max()), _CHANCE_GAPS * float(np.ptp(times)) / len(times)]
+    return periods

@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gramless.arrays import Array
+from gramless.learning.kernel.clock import Clock
 from gramless.learning.kernel.family import BatchKernel, Family, Parameters, Point
 from gramless.learning.kernel.objectives import Batch, Objective
 from gramless.machine import run_tasks, thread_count
@@ -24,14 +25,23 @@ _WEAK_PRIOR = 0.1
 
 
 def learn(
-    family: Family, objective: Objective, places: Array, steps: int, rng: np.random.Generator, tick: Callable[[], None]
+    family: Family,
+    objective: Objective,
+    places: Array,
+    steps: int,
+    rng: np.random.Generator,
+    tick: Callable[[], None],
+    clock: Clock,
 ) -> Parameters:
-    """`tick` is called after each step."""
+    """`tick` is called after each step. If the clock runs faster than the steps, the rate follows it to the end."""
     start = family.start() | objective.start()
     parameters = {name: value.copy() for name, value in start.items()}
     means, squares = ({name: np.zeros_like(value) for name, value in start.items()} for _ in range(2))
     neighbourhoods: list[Batch] = []
     for step in range(steps):
+        progress = max(step / steps, clock.passed)
+        if progress >= 1:
+            break
         point = Point(family, parameters)
         if len(places) <= BATCH_ROWS:
             batches = [objective.batch(np.arange(len(places)), None, rng)]
@@ -41,7 +51,7 @@ def learn(
             batches = [objective.batch(drawn, None, rng), neighbourhoods.pop()]
         gradients = _gradients(point, objective, parameters, places, batches)
 
-        rate = _RATE * min(1, 2 * (1 - step / steps))
+        rate = _RATE * min(1, 2 * (1 - progress))
         for name, value in parameters.items():
             gradient = _PRIORS.get(name, _WEAK_PRIOR) / len(places) * (value - start[name])
             gradient += sum(found.get(name, 0) for found in gradients) / len(gradients)

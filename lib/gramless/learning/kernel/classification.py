@@ -1,80 +1,160 @@
 """A committee of logistic fits. Rows that their kernels never saw decide how much each kind of member counts."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
 
 from gramless.arrays import Array
-from gramless.learning.folds import places_in_class
-from gramless.learning.kernel.members import Committee, Learned, Workshop, chance_of_a_signal
+from gramless.learning.kernel.borrowing import Borrowing, Loan, best_loan
+from gramless.learning.kernel.clock import Clock
+from gramless.learning.kernel.members import Committee
+from gramless.learning.kernel.novelty import Novelty
 from gramless.learning.kernel.objectives import LeftOutSoftmax, LogisticEvidence, Objective
-from gramless.losses import Logistic, Loss, Softmax, one_versus_all
+from gramless.learning.kernel.sample import Sample
+from gramless.learning.kernel.twins import Twins
+from gramless.learning.kernel.workshop import Learned, Task, Workshop, chance_of_a_signal, in_turn_by_class
+from gramless.losses import Logistic, Loss, Softmax, log_probabilities, one_versus_all
 
 _MOST_CLASSES_ONE_AT_A_TIME = 12  # with more, a batch holds too few rows of each
 _TRIAL_ROWS, _CHECKED_ROWS = 5000, 4000  # at most: those that a trial fits, and those that it is scored on
 _TOL, _TRIAL_TOL = 0.01, 0.03
-_WEIGHT_PRECISION = 4.0  # of the prior that the kinds share a weight of 1 equally
+_WEIGHT_PRECISION = 4.0  # of the prior that the kinds share a weight of 1 equally, and that no class needs an offset
 _LEAST_SHARE = 0.15  # of the weight. A kind with less is not worth its fit.
+_SUBJECT_AGREEMENT = 0.8  # Cohen's kappa between two rows of a group, from which the group counts as one row
+_LEARNING_SHARE = 0.75  # of the time for one kernel and its trial
 
 
-def fit_classes(workshop: Workshop, codes: Array, classes: int) -> Committee:
-    targets = one_versus_all(codes, classes)
-    loss: Loss = Logistic() if classes == 2 else Softmax()
-    logs = np.log(np.bincount(codes))
+class Classification(NamedTuple):
+    committee: Committee
+    baseline: Array  # the log-odds that the classes' shares give
+    novelty: Novelty
+    borrowing: Borrowing | None
+
+
+class _Blend(NamedTuple):
+    weights: Array  # of each kind's moves from the baseline
+    offsets: Array  # of the log-odds
+
+
+def fit_classes(workshop: Workshop, codes: Array, clock: Clock) -> Classification:
+    classes = int(codes.max()) + 1
+    task = Task(one_versus_all(codes, classes), Logistic() if classes == 2 else Softmax(), _TOL)
+    logs = np.log(np.bincount(codes, workshop.sample.weights))
     baseline = logs[1:] - logs[0] if classes == 2 else logs - logs.mean()
+
+    teaching, has_subjects = workshop.sample, _label_is_the_groups(codes, workshop.sample.ties.groups)
+    if has_subjects:
+        workshop = replace(workshop, sample=teaching.with_groups_as_rows())
+        teaching = replace(teaching, has_effects=False)
 
     kinds = _kinds(classes)
     kernels: list[list[Learned]] = [[] for _ in kinds]
     trials: list[list[Array]] = [[] for _ in kinds]
     checked = []
-    for held in workshop.folds(codes, regression=False):
-        rows = _in_turn_by_class(np.flatnonzero(~held), codes, workshop.rng)
-        checked.append(workshop.rng.permutation(np.flatnonzero(held))[:_CHECKED_ROWS])
-        for kind, own_kernels, own_trials in zip(kinds, kernels, trials, strict=True):
-            own_kernels.append(workshop.learn(kind(codes[rows], classes), rows))
-            trial = workshop.solve(own_kernels[-1], rows[: max(_TRIAL_ROWS, classes)], targets, loss, _TRIAL_TOL).member
-            places = workshop.places[checked[-1]]
-            own_trials.append(trial.decision(places) - baseline if len(places) else np.empty((0, len(baseline))))
+    splits, trying = workshop.splits(codes, regression=False), clock.part(workshop.learning_share)
+    for split in trying.while_time_lasts(splits):
+        rows = np.flatnonzero(split.kept)
+        rows = rows[in_turn_by_class(codes[rows], workshop.rng)]
+        taught = _one_of_each(rows, teaching.ties.groups) if has_subjects else rows
+        checked.append(workshop.rng.permutation(np.flatnonzero(split.held))[:_CHECKED_ROWS])
+        places = workshop.places[checked[-1]]
+        for index, kind in enumerate(kinds):
+            own_time = trying.part(1 / (len(kinds) - index))
+            learned = workshop.learn(
+                kind(codes[taught], classes, teaching[taught]), taught, own_time.part(_LEARNING_SHARE)
+            )
+            trial = workshop.solve(learned, rows[: max(_TRIAL_ROWS, classes)], task._replace(tol=_TRIAL_TOL), own_time)
+            kernels[index].append(learned)
+            trials[index].append(
+                trial.member.decision(places) - baseline if len(places) else np.empty((0, len(baseline)))
+            )
 
-    moves, truth = np.array([np.concatenate(values) for values in trials]), targets[np.concatenate(checked)]
-    weights = _weights(moves, baseline, truth, loss)
+    rows, moves = np.concatenate(checked), np.array([np.concatenate(values) for values in trials])
+    truth, sample = task.targets[rows], workshop.sample[rows]
+    weights, _ = _blend(moves, baseline, truth, sample, task.loss)
     kept = np.flatnonzero(weights >= _LEAST_SHARE * weights.sum())
-    weights = _weights(moves[kept], baseline, truth, loss)
-    members = [
-        workshop.solve(learned, slice(None), targets, loss, _TOL).member.scaled(weight / len(kernels[index]))
-        for index, weight in zip(kept, weights, strict=True)
-        for learned in kernels[index]
+    weights, offsets = _blend(moves[kept], baseline, truth, sample, task.loss)
+    chosen = [
+        (learned, weight / len(checked)) for k, weight in zip(kept, weights, strict=True) for learned in kernels[k]
     ]
-    return Committee(workshop.warps, members, (1 - weights.sum()) * baseline)
+    members = [
+        workshop.solve(learned, np.arange(len(codes)), task, clock.part(1 / (len(chosen) - done))).member.scaled(weight)
+        for done, (learned, weight) in enumerate(chosen)
+    ]
+    committee = Committee(workshop.warps, members, (1 - weights.sum()) * baseline + offsets)
+    novelty = Novelty.of(kernels[kept[weights.argmax()]][0], workshop.X, splits[0], workshop.rng)
+    forecasts = baseline + offsets + np.tensordot(weights, moves[kept], 1)
+    borrowing = _borrowing(workshop.twins, codes, rows, forecasts) if workshop.twins else None
+    return Classification(committee, baseline, novelty, borrowing)
 
 
-def _kinds(classes: int) -> list[Callable[[Array, int], Objective]]:
+def with_loan(values: Array, loan: Loan) -> Array:
+    """The log-odds once the probabilities have moved towards the classes of each row's twins."""
+    with np.errstate(divide="ignore"):
+        logs = np.logaddexp(np.log1p(-loan.shares) + _logs(values), np.log(loan.shares * loan.means))
+    moved = np.diff(logs, axis=1) if values.shape[1] == 1 else logs - logs.mean(axis=1, keepdims=True)
+    return np.where(loan.shares > 0, moved, values)
+
+
+def _logs(values: Array) -> Array:
+    return log_probabilities(values, "logistic" if values.shape[1] == 1 else "softmax")
+
+
+def _borrowing(twins: Twins, codes: Array, checked: Array, forecasts: Array) -> Borrowing:
+    indicators = np.eye(codes.max() + 1)[codes]
+
+    def loss(loan: Loan) -> float:
+        return -float(np.vdot(indicators[checked], _logs(with_loan(forecasts, loan))))
+
+    correlation, _ = best_loan(indicators[checked], twins.groups[checked], loss)
+    return Borrowing.of(twins, indicators, correlation)
+
+
+def _label_is_the_groups(codes: Array, groups: Array | None) -> bool:
+    """If a group's rows nearly always agree, they tell little more than one does, and its effect has no finite size."""
+    if groups is None:
+        return False
+    sizes = np.bincount(groups)[groups]
+    _, cells, counts = np.unique(groups * (codes.max() + 1) + codes, return_inverse=True, return_counts=True)
+    others_disagree = ((sizes - counts[cells]) / np.maximum(sizes - 1, 1))[sizes > 1]
+    strangers_disagree = 1 - np.square(np.bincount(codes) / len(codes)).sum()
+    return others_disagree.sum() < (1 - _SUBJECT_AGREEMENT) * strangers_disagree * len(others_disagree)
+
+
+def _one_of_each(rows: Array, groups: Array | None) -> Array:
+    assert groups is not None
+    return rows[np.sort(np.unique(groups[rows], return_index=True)[1])]
+
+
+def _kinds(classes: int) -> list[Callable[[Array, int, Sample], Objective]]:
     """The evidence suits noisy or rare classes, and the left-out softmax many that are nearly separable."""
     if classes == 2:
         return [LogisticEvidence]
     return [LogisticEvidence, LeftOutSoftmax] if classes <= _MOST_CLASSES_ONE_AT_A_TIME else [LeftOutSoftmax]
 
 
-def _in_turn_by_class(rows: Array, codes: Array, rng: np.random.Generator) -> Array:
-    """In a random order in which any first part has every class, in about its share."""
-    rows = rng.permutation(rows)
-    numbers, class_sizes = places_in_class(codes[rows], regression=False)
-    return rows[np.argsort(numbers / class_sizes, kind="stable")]
+def _blend(moves: Array, baseline: Array, targets: Array, sample: Sample, loss: Loss) -> _Blend:
+    """That with the least loss. Only a fit with groups has offsets: their effects take part of the classes' shares."""
+    kinds = len(moves)
+    prior = np.concatenate([np.full(kinds, 1 / kinds), np.zeros(len(baseline))])
+    row_weights = sample.weights[:, None]
 
+    def total(values: Array) -> float:
+        return float((row_weights * loss.value(values, targets).reshape(len(values), -1)).sum())
 
-def _weights(moves: Array, baseline: Array, targets: Array, loss: Loss) -> Array:
-    """For each kind, the weight of its `moves` from the baseline's log-odds that gives the least loss."""
-    even = np.full(len(moves), 1 / len(moves))
-
-    def objective(weights: Array) -> tuple[float, Array]:
-        values = baseline + np.tensordot(weights, moves, 1)
-        slope, _ = loss.derivatives(values, targets)
-        pull = _WEIGHT_PRECISION * (weights - even)
-        return float(loss.value(values, targets).sum() + pull @ (weights - even) / 2), np.tensordot(moves, slope) + pull
+    def objective(point: Array) -> tuple[float, Array]:
+        values = baseline + point[kinds:] + np.tensordot(point[:kinds], moves, 1)
+        slope = row_weights * loss.derivatives(values, targets)[0]
+        pull = _WEIGHT_PRECISION * (point - prior)
+        gradient = np.concatenate([np.tensordot(moves, slope), slope.sum(axis=0)])
+        return total(values) + pull @ (point - prior) / 2, gradient + pull
 
     if not len(targets):
-        return even
-    best = minimize(objective, even, jac=True, bounds=[(0, None)] * len(moves))
-    of_the_baseline = float(loss.value(np.broadcast_to(baseline, targets.shape), targets).sum())
-    return best.x * chance_of_a_signal(of_the_baseline - best.fun)
+        return _Blend(prior[:kinds], prior[kinds:])
+    bounds = [(0, None)] * kinds + [(None, None) if sample.has_effects else (0, 0)] * len(baseline)
+    best = minimize(objective, prior, jac=True, bounds=bounds)
+    point = best.x * chance_of_a_signal(total(np.broadcast_to(baseline, targets.shape)) - best.fun)
+    return _Blend(point[:kinds], point[kinds:])

@@ -10,22 +10,23 @@ _LEAST_ROWS, _MOST_ROWS = 40, 300  # for each
 _MOST_SHUFFLED = 128  # columns. More would cost as much as the fit.
 
 
-def importances(committee: Committee, X: Array, columns: Array, rng: np.random.Generator) -> Array:
+def importances(committee: Committee, X: Array, columns: Array, weights: Array, rng: np.random.Generator) -> Array:
     """Shares that sum to 1, or all 0 for a constant. `columns` has the table's column for each column of X.
 
     Each is the mean squared change in the decision values when that column alone is taken from another row: its total
     Sobol index. On a wide table it is the column's share of the variance of the learned coordinates.
     """
+    chances = weights / weights.sum()
     count = int(columns.max()) + 1
     rows = int(np.clip(_SHUFFLED_ROWS // count, _LEAST_ROWS, _MOST_ROWS))
     if count <= _MOST_SHUFFLED:
-        own, others = X[rng.integers(len(X), size=(2, rows))]
+        own, others = X[rng.choice(len(X), (2, rows), p=chances)]
         changed = [np.where(columns == column, others, own) for column in range(count)]
         values = committee.decision(np.vstack([own, *changed])).reshape(count + 1, -1)
         sizes = np.square(values[1:] - values[0]).sum(axis=1)
     else:
         warps = committee.warps
-        places, features = warps.places(X[rng.integers(len(X), size=_MOST_ROWS)]), np.arange(len(warps.features))
+        places, features = warps.places(X[rng.choice(len(X), _MOST_ROWS, p=chances)]), np.arange(len(warps.features))
         warped = (warps.warped(places, member.embedding.heights[0], features) for member in committee.members)
         sizes = np.bincount(columns[warps.features], sum(each.var(axis=0) for each in warped), count)
     return sizes / (sizes.sum() or 1)

@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from gramless.arrays import Array
+from gramless.learning.kernel.sample import Sample
+from gramless.learning.kernel.stumps import Stumps
 
 _SKEWED = 0.9  # the skewness from which a target that is never negative is fitted as its square root
 _PILED_UP = 0.01  # of the rows. If so many have the least or the greatest target, that is taken as a bound.
@@ -26,7 +28,7 @@ class TargetScale:
     bounds: list[float]  # of the target itself
 
     @classmethod
-    def of(cls, y: Array) -> Self:
+    def of(cls, y: Array, weights: Array) -> Self:
         low, high = float(y.min()), float(y.max())
         if low == high:
             return cls(False, low, 1.0, [low, high])
@@ -39,10 +41,11 @@ class TargetScale:
         ]
         values = np.sqrt(y) if is_root else y
         size = float(np.abs(values).max())  # so that no square overflows
-        return cls(is_root, float(values.mean()), size * float((values / size).std()), bounds)
+        mean = float(np.average(values / size, weights=weights))
+        return cls(is_root, size * mean, size * _root_mean_square(values / size - mean, weights), bounds)
 
     def standardised(self, y: Array) -> Array:
-        return ((np.sqrt(y) if self.is_root else y) - self.mean) / self.deviation
+        return ((np.sqrt(np.maximum(y, 0)) if self.is_root else y) - self.mean) / self.deviation
 
     def restored(self, values: Array, variances: Array | float = 0.0) -> Array:
         """The target's mean, from the mean and the variance on this scale."""
@@ -51,42 +54,91 @@ class TargetScale:
             y = np.maximum(y, 0) ** 2 + self.deviation**2 * variances
         return np.clip(y, self.bounds[0], self.bounds[1])
 
+    def restored_deviations(self, values: Array, deviations: Array) -> Array:
+        """The target's standard deviation, from the mean and the deviation on this scale."""
+        deviations = self.deviation * deviations
+        if not self.is_root:
+            return deviations
+        roots = np.maximum(self.mean + self.deviation * values, 0)
+        return deviations * np.hypot(2 * roots, math.sqrt(2) * deviations)  # that of a normal variable's square
+
+
+class Residuals(NamedTuple):
+    """Of rows that had no part in their own prediction."""
+
+    predictions: Array
+    targets: Array  # as they were fitted
+    actual: Array  # the same, but that Huber's loss has not tamed them
+    places: Array
+    sample: Sample
+    is_honest: Array  # whether the row had no part in the kernel either
+
+    def of_rows(self, rows: Array) -> "Residuals":
+        return Residuals._make(field[rows] for field in self)
+
 
 @dataclass(frozen=True)
 class Errors:
-    """A residual is a spread, which depends on the prediction, times a score."""
+    """A residual is a spread, which depends on the prediction and on the columns, times a score."""
+
+    USEFUL_ROWS: ClassVar[int] = 39  # calibrate an interval of 95 %
 
     predictions: Array  # at which the spread is known
     spreads: Array
     scores: Array  # sorted, of rows that had no part in the kernel or in their own prediction
+    # A model up to format 3 lacks the rest.
+    stumps: Stumps | None = None
+    score_size: float | None = None  # their root mean square, with tamed targets
 
     @classmethod
-    def of(cls, predictions: Array, residuals: Array, is_honest: Array) -> Self:
+    def of(cls, residuals: Residuals) -> Self:
+        predictions, targets, actual, places, sample, is_honest = residuals
+        errors, weights = targets - predictions, sample.weights
         order = np.argsort(predictions, kind="stable")
-        bins = np.array_split(order, min(max(len(order) // _BIN_ROWS, 1), _MOST_BINS))
+        bins = np.array_split(order, min(max(int(weights.sum()) // _BIN_ROWS, 1), _MOST_BINS))
         middles = np.array([np.median(predictions[rows]) for rows in bins])
-        least = _LEAST_SPREAD * _root_mean_square(residuals) or 1.0
-        spreads = np.array([max(_root_mean_square(residuals[rows]), least) for rows in bins])
-        scores = (residuals / np.interp(predictions, middles, spreads))[is_honest]
-        return cls(middles, spreads, np.sort(scores[:: max(math.ceil(len(scores) / _MOST_SCORES), 1)]))
+        least = _LEAST_SPREAD * _root_mean_square(errors, weights) or 1.0
+        spreads = np.array([max(_root_mean_square(errors[rows], weights[rows]), least) for rows in bins])
+        sizes = np.interp(predictions, middles, spreads)
+        stumps = Stumps.of(places, np.abs(errors) / sizes, sample)
+        sizes *= stumps.factors(places)
+        scores = _evenly_weighted(((actual - predictions) / sizes)[is_honest], weights[is_honest])
+        score_size = _root_mean_square((errors / sizes)[is_honest], weights[is_honest])
+        return cls(middles, spreads, scores, stumps, score_size)
 
-    def spread(self, predictions: Array) -> Array:
-        return np.interp(predictions, self.predictions, self.spreads)
+    @property
+    def size(self) -> float:
+        """Of a score."""
+        return _root_mean_square(self.scores, np.ones(len(self.scores))) if self.score_size is None else self.score_size
 
     def variances(self, predictions: Array) -> Array:
-        return (self.spread(predictions) * _root_mean_square(self.scores)) ** 2
+        """On average over the rows with each prediction."""
+        return (np.interp(predictions, self.predictions, self.spreads) * self.size) ** 2
 
-    def interval(self, predictions: Array, coverage: float) -> Array:
-        """Of shape (n, 2). Each side is passed with half of the remaining chance."""
-        tail = (1 - coverage) / 2
-        rank = math.floor(round(tail * (len(self.scores) + 1), 9))
-        if rank < 1:
-            raise ValueError(
-                f"A coverage of {coverage:g} needs {math.ceil(round(1 / tail, 3)) - 1:,} rows to calibrate on, and "
-                f"this model had {len(self.scores):,}. Ask for less, or train on more rows."
-            )
-        return predictions[:, None] + self.spread(predictions)[:, None] * self.scores[[rank - 1, -rank]]
+    def spread(self, predictions: Array, places: Array, excess: Array | float) -> Array:
+        """By which each row's score is multiplied. `excess` is the variance that its novelty adds."""
+        spreads = np.interp(predictions, self.predictions, self.spreads)
+        if self.stumps is None:
+            return spreads
+        return np.hypot(spreads * self.stumps.factors(places), np.sqrt(excess) / (self.size or 1))
+
+    def rows_needed(self, level: float) -> int:
+        """To calibrate the quantile at this level."""
+        return math.ceil(round(1 / min(level, 1 - level), 3)) - 1
+
+    def score_at(self, level: float) -> float:
+        """The score beyond which a new one lies with a chance of at most that tail's."""
+        rank = max(math.floor(round(min(level, 1 - level) * (len(self.scores) + 1), 9)), 1)
+        return float(self.scores[rank - 1 if level <= 0.5 else -rank])
 
 
-def _root_mean_square(values: Array) -> float:
-    return math.sqrt(np.square(values).sum() / max(len(values), 1))
+def _evenly_weighted(scores: Array, weights: Array) -> Array:
+    """Their quantiles at even steps, as many as the scores effectively are. With equal weights, the sorted scores."""
+    if not len(scores):
+        return scores
+    count = min(round(weights.sum() ** 2 / (weights @ weights)), _MOST_SCORES)
+    return np.quantile(scores, (np.arange(count) + 0.5) / count, weights=weights, method="inverted_cdf")
+
+
+def _root_mean_square(values: Array, weights: Array) -> float:
+    return math.sqrt(weights @ np.square(values) / (weights.sum() or 1))

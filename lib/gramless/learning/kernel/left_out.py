@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from gramless.arrays import Array
-from gramless.learning.kernel.members import Region
 from gramless.learning.kernel.objectives import inverse_root
+from gramless.learning.kernel.workshop import Region
 from gramless.machine import run_tasks, thread_count
 from gramless.operators.dense import kernel_matrix
 from gramless.solvers.base import Problem
@@ -23,31 +23,38 @@ _MOST_CELLS = 150  # their rows, some 20,000, are enough to calibrate on
 _INTERCEPT_VARIANCE = 1.0  # beside k(x, x) = 1
 
 
-def left_out_residuals(regions: list[Region], rng: np.random.Generator) -> Array:
-    """For one target. On a large table it is NaN outside a random choice of cells."""
-    residuals = np.empty(sum(np.count_nonzero(region.is_own) for region in regions))
-    for rows, is_own, problem, alpha in regions:
-        diagonal = _inverse_diagonal(problem, math.ceil(_MOST_CELLS / len(regions)), rng)
+def left_out_residuals(
+    regions: list[Region], count: int, rng: np.random.Generator, *, everywhere: bool = False
+) -> Array:
+    """For one target, and all `count` rows of the table. It is NaN at rows that were not fitted.
+
+    On a long table it is NaN outside a random choice of cells too, unless it is wanted `everywhere`.
+    """
+    residuals = np.full(count, np.nan)
+    most_cells = count if everywhere else math.ceil(_MOST_CELLS / len(regions))
+    for rows, is_own, problem, width, alpha in regions:
+        diagonal = _inverse_diagonal(problem, width, most_cells, rng)
         residuals[rows[is_own]] = (alpha[:, 0] / diagonal)[is_own]
     return residuals
 
 
-def _inverse_diagonal(problem: Problem, most_cells: int, rng: np.random.Generator) -> Array:
+def _inverse_diagonal(problem: Problem, width: int, most_cells: int, rng: np.random.Generator) -> Array:
     X = problem.X.astype(np.float32, copy=False)
+    near = X[:, :width]  # what decides which rows are near: a group's number does not
     is_whole = len(X) <= _ALL_ROWS
-    cells = [np.arange(len(X))] if is_whole else partition(X, _CELL_ROWS, rng)[:most_cells]
-    squares = np.einsum("ij,ij->i", X, X)
+    cells = [np.arange(len(X))] if is_whole else partition(near, _CELL_ROWS, rng)[:most_cells]
+    squares = np.einsum("ij,ij->i", near, near)
     diagonal = np.full(len(X), np.nan)
 
     def invert(index: int, thread: int) -> None:
         own = rows = cells[index]
         if not is_whole:
-            distances = squares - 2 * X @ X[own].mean(axis=0)
+            distances = squares - 2 * near @ near[own].mean(axis=0)
             distances[own] = np.inf
             rows = np.concatenate([np.argpartition(distances, _NEAR_ROWS)[: _NEAR_ROWS - len(own)], own])
         points = X[rows]
         K = kernel_matrix(points, points, problem.kernel, factorable=True) + np.float32(_INTERCEPT_VARIANCE)
-        corner = inverse_root(K, np.full(len(rows), 1 / problem.ridge))[-len(own) :, -len(own) :]  # it is triangular
+        corner = inverse_root(K, problem.weights[rows] / problem.ridge)[-len(own) :, -len(own) :]  # it is triangular
         diagonal[own] = np.einsum("ij,ij->j", corner, corner)
 
     run_tasks(invert, len(cells), min(len(cells), thread_count()), any_thread=True)

@@ -2,18 +2,22 @@
 
 With A = K + noise and alpha = A^-1 y, row i left out has the residual alpha_i / (A^-1)_ii (Rasmussen and Williams,
 Gaussian Processes for Machine Learning, chapters 3 and 5, which also have the evidence and expectation propagation).
+
+A row's weight is a power on its likelihood. The rows of a group share a random effect, which is a further term in K.
 """
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from scipy.linalg import LinAlgError
 from scipy.special import log_ndtr, softmax
 
 from gramless.arrays import Array
+from gramless.kernels.learned import SameGroup
 from gramless.learning.kernel.family import BatchKernel, Parameters
+from gramless.learning.kernel.sample import Sample
 from gramless.operators.compiled.inverse_factor import inverse_factor
 
 _FIRST_NOISE = 0.2  # of the targets' variance
@@ -41,16 +45,34 @@ class Slope(NamedTuple):
 
 
 class Objective:
+    intercept_variance: ClassVar[float]
+    first_group_variance: ClassVar[float]
+
+    def __init__(self, sample: Sample) -> None:
+        self.sample = sample
+
     def start(self) -> Parameters:
         """Its own parameters, and those of the kernel that it would start elsewhere."""
-        raise NotImplementedError
+        return {"group": np.log([self.first_group_variance])} if self.sample.has_effects else {}
 
     def batch(self, rows: Array, centre: int | None, rng: np.random.Generator) -> Batch:
         """`centre` is the row whose neighbours these are."""
         return Batch(rows, 0)
 
     def slope(self, kernel: BatchKernel, batch: Batch, parameters: Parameters) -> Slope:
+        K = kernel.matrix(self.intercept_variance)
+        if not self.sample.has_effects:
+            return self._slope(K, kernel.diagonal, batch, parameters)
+        points = self.sample[batch.rows].effect_coordinates().astype(np.float32)
+        shared = self.group_variance(parameters) * SameGroup().values(points, points)
+        slope = self._slope(K + shared, kernel.diagonal, batch, parameters)
+        return slope._replace(in_own=slope.in_own | {"group": np.array([np.vdot(slope.in_kernel, shared)])})
+
+    def _slope(self, K: Array, amplitude: float, batch: Batch, parameters: Parameters) -> Slope:
         raise NotImplementedError
+
+    def group_variance(self, parameters: Parameters) -> float:
+        return math.exp(parameters["group"][0]) if self.sample.has_effects else 0.0
 
     def ridge(self, parameters: Parameters, amplitude: float) -> float:
         """For the fit to all rows, with k(x, x) scaled from `amplitude` to 1."""
@@ -60,21 +82,29 @@ class Objective:
 class _LeastSquares(Objective):
     """Gaussian noise on targets of mean 0 and variance 1."""
 
-    def __init__(self, targets: Array) -> None:
-        centred = targets - targets.mean(axis=0)
-        self.targets = (centred / (math.sqrt(np.mean(centred**2)) or 1)).astype(np.float32)
+    intercept_variance = 1.0
+    first_group_variance = _FIRST_NOISE
+
+    def __init__(self, targets: Array, sample: Sample) -> None:
+        super().__init__(sample)
+        centred = targets - np.average(targets, axis=0, weights=sample.weights)
+        variance = np.average(centred**2, axis=0, weights=sample.weights).mean()
+        self.targets = (centred / (math.sqrt(variance) or 1)).astype(np.float32)
 
     def start(self) -> Parameters:
-        return {"noise": np.log([_FIRST_NOISE])}
+        return super().start() | {"noise": np.log([_FIRST_NOISE])}
 
-    def slope(self, kernel: BatchKernel, batch: Batch, parameters: Parameters) -> Slope:
-        noise, count = math.exp(parameters["noise"][0]), len(batch.rows)
-        factor = inverse_root(kernel.matrix(1.0), np.full(count, 1 / (noise + LEAST_NOISE * kernel.diagonal)))
+    def _slope(self, K: Array, amplitude: float, batch: Batch, parameters: Parameters) -> Slope:
+        noises = math.exp(parameters["noise"][0]) / self.sample.weights[batch.rows]
+        factor = inverse_root(K, 1 / (noises + LEAST_NOISE * amplitude))
         inverse = factor.T @ factor
-        in_kernel, in_own = self._slope(inverse, inverse @ self.targets[batch.rows], batch.rows, parameters)
-        return Slope(in_kernel, in_own | {"noise": np.array([noise * in_kernel.trace()])})
+        in_kernel, in_own = self._from_inverse(inverse, inverse @ self.targets[batch.rows], batch.rows, parameters)
+        in_noise = in_own.get("noise", np.zeros(1)) + noises @ in_kernel.diagonal()
+        return Slope(in_kernel, in_own | {"noise": in_noise})
 
-    def _slope(self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters) -> tuple[Array, Parameters]:
+    def _from_inverse(
+        self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters
+    ) -> tuple[Array, Parameters]:
         raise NotImplementedError
 
     def ridge(self, parameters: Parameters, amplitude: float) -> float:
@@ -84,35 +114,43 @@ class _LeastSquares(Objective):
 class Evidence(_LeastSquares):
     """The negative log marginal likelihood. It overfits less than the errors of left-out rows do."""
 
-    def _slope(self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters) -> tuple[Array, Parameters]:
-        return _evidence_slope(inverse, alpha), {}
+    def _from_inverse(
+        self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters
+    ) -> tuple[Array, Parameters]:
+        # A normal likelihood to the power w is one with the noise over w, times the deviation to the power 1 - w.
+        return _evidence_slope(inverse, alpha), {"noise": np.array([self.sample.weights[rows].mean() - 1]) / 2}
 
 
 class LeftOutError(_LeastSquares):
     """The logarithm of the root mean squared error of left-out rows. It needs no belief in the model."""
 
-    def _slope(self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters) -> tuple[Array, Parameters]:
+    def _from_inverse(
+        self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters
+    ) -> tuple[Array, Parameters]:
         residuals = alpha / inverse.diagonal()[:, None]
-        total = float(np.square(residuals).sum()) + np.finfo(np.float32).eps
-        return _left_out_slope(inverse, alpha, residuals / total), {}
+        weighted = self.sample.weights[rows, None] * residuals
+        total = float(np.vdot(weighted, residuals)) + np.finfo(np.float32).eps
+        return _left_out_slope(inverse, alpha, weighted / total), {}
 
 
 class LeftOutSoftmax(_LeastSquares):
     """The log-loss of a softmax of least squares on the indicators, at left-out rows. It sees all classes at once."""
 
-    def __init__(self, codes: Array, classes: int) -> None:
-        super().__init__(np.eye(classes, dtype=np.float32)[codes])
+    def __init__(self, codes: Array, classes: int, sample: Sample) -> None:
+        super().__init__(np.eye(classes, dtype=np.float32)[codes], sample)
         self._codes = codes
 
     def start(self) -> Parameters:
         return super().start() | {"temperature": np.log([_FIRST_TEMPERATURE / math.sqrt(self.targets.shape[1])])}
 
-    def _slope(self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters) -> tuple[Array, Parameters]:
+    def _from_inverse(
+        self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters
+    ) -> tuple[Array, Parameters]:
         temperature = math.exp(parameters["temperature"][0])
         logits = temperature * (self.targets[rows] - alpha / inverse.diagonal()[:, None])
         in_logits = softmax(logits, axis=1)
         in_logits[np.arange(len(rows)), self._codes[rows]] -= 1
-        in_logits /= len(rows)
+        in_logits *= self.sample.weights[rows, None] / len(rows)
         in_temperature = np.array([np.vdot(in_logits, logits)])
         return _left_out_slope(inverse, alpha, -temperature * in_logits), {"temperature": in_temperature}
 
@@ -126,33 +164,37 @@ class LogisticEvidence(Objective):
     Each label is replaced by a Gaussian observation, its site. A row keeps its site from one batch to the next.
     """
 
-    def __init__(self, codes: Array, classes: int) -> None:
+    intercept_variance = _INTERCEPT_VARIANCE
+    first_group_variance = _LOGISTIC_VARIANCE
+
+    def __init__(self, codes: Array, classes: int, sample: Sample) -> None:
+        super().__init__(sample)
         self._codes = codes
-        shares = (np.bincount(codes, minlength=classes) + 0.5) / (len(codes) + classes / 2)
+        shares = (np.bincount(codes, sample.weights, classes) + 0.5) / (sample.weights.sum() + classes / 2)
         self._log_odds = np.log(shares / (1 - shares))
         self._chances = np.sqrt(shares) / np.sqrt(shares).sum()
         self._sites = np.zeros((classes, 2, len(codes)), np.float32)  # precisions and values
 
     def start(self) -> Parameters:
-        return {"amplitude": np.log([_FIRST_LOGIT_VARIANCE] * 2)}
+        return super().start() | {"amplitude": np.log([_FIRST_LOGIT_VARIANCE] * 2)}
 
     def batch(self, rows: Array, centre: int | None, rng: np.random.Generator) -> Batch:
         if len(self._chances) == 2:
             return Batch(rows, 1)
         return Batch(rows, rng.choice(len(self._chances), p=self._chances) if centre is None else self._codes[centre])
 
-    def slope(self, kernel: BatchKernel, batch: Batch, parameters: Parameters) -> Slope:
+    def _slope(self, K: Array, amplitude: float, batch: Batch, parameters: Parameters) -> Slope:
         rows, label = batch
+        weights = self.sample.weights[rows]
         signs, mean = np.where(self._codes[rows] == label, 1.0, -1.0), self._log_odds[label]
         known = self._sites[label][:, rows]
         is_new = known[0] == 0
         precisions, values = np.where(is_new, _sites(np.full(len(rows), mean), np.ones(len(rows)), signs), known)
-        K = kernel.matrix(_INTERCEPT_VARIANCE)
         for _ in range(3 if is_new.mean() > 0.5 else 2):
-            factor = inverse_root(K, precisions)
+            factor = inverse_root(K, weights * precisions)
             alpha = (factor @ (values - mean).astype(np.float32)) @ factor
             diagonal = np.einsum("ij,ij->j", factor, factor).astype(float)
-            variances = np.maximum(1 / diagonal - 1 / precisions, _LEAST_VARIANCE)
+            variances = np.maximum(1 / diagonal - 1 / (weights * precisions), _LEAST_VARIANCE)
             precisions, values = _sites(values - alpha / diagonal, variances, signs)
 
         def remember() -> None:
@@ -168,7 +210,7 @@ def inverse_root(K: Array, precisions: Array) -> Array:
     """F with F' F = (K + diag(1 / precisions))^-1."""
     factor = np.empty_like(K)
     for jitter in _JITTERS:
-        if inverse_factor(K, np.sqrt(precisions), 1 + jitter * K[0, 0] * precisions, factor):
+        if inverse_factor(K, np.sqrt(precisions), 1 + jitter * K.diagonal() * precisions, factor):
             return factor
     raise LinAlgError("The kernel matrix is not positive semidefinite.")
 

@@ -45,10 +45,11 @@ class Warps:
         """The knots of each feature."""
         return np.diff(self.starts)
 
-    def places(self, X: Array) -> Array:
+    def places(self, X: Array, overhang: float = _OVERHANG) -> Array:
         """Where each cell lies among its feature's knots: 2.5 is halfway from knot 2 to knot 3."""
         places = np.empty((len(X), len(self.features)), np.float32)
-        _locate(np.ascontiguousarray(X, float), self.features, self.knots, self.starts, self.middles, places)
+        X = np.ascontiguousarray(X, float)
+        _locate(X, self.features, self.knots, self.starts, self.middles, overhang, places)
         return places
 
     def heights(self, rises: Array) -> Array:
@@ -106,7 +107,9 @@ def _first_rises(values: Array, knots: Array) -> Array:
 
 
 @compiled
-def _locate(X: Array, features: Array, knots: Array, starts: Array, middles: Array, out: Array) -> None:
+def _locate(
+    X: Array, features: Array, knots: Array, starts: Array, middles: Array, overhang: float, out: Array
+) -> None:
     for row in range(len(X)):
         for index in range(len(features)):
             value = X[row, features[index]]
@@ -114,7 +117,7 @@ def _locate(X: Array, features: Array, knots: Array, starts: Array, middles: Arr
             while high - low > 1:
                 middle = (low + high) // 2
                 low, high = (middle, high) if knots[middle] <= value else (low, middle)
-            share = min(max((value - knots[low]) / (knots[high] - knots[low]), -_OVERHANG), 1 + _OVERHANG)
+            share = min(max((value - knots[low]) / (knots[high] - knots[low]), -overhang), 1 + overhang)
             out[row, index] = middles[index] if np.isnan(value) else low - starts[index] + share
 
 

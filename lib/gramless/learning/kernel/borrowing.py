@@ -1,0 +1,57 @@
+"""What a new row gains from its twins among the training rows: a share of their mean, as in a random-effects model."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.special import expit
+
+from gramless.arrays import Array
+from gramless.learning.kernel.twins import Twins
+
+_CORRELATIONS = expit(np.linspace(-4, 8, 49))  # those that are tried
+
+
+class Loan(NamedTuple):
+    """For each row."""
+
+    shares: Array  # (rows, 1): 0 for a row without twins
+    means: Array  # (rows, columns)
+
+
+@dataclass(frozen=True)
+class Borrowing:
+    twins: Twins
+    means: Array  # for each group: the residual of a regression, or the share of each class
+    correlation: float  # between two twins' errors
+
+    @classmethod
+    def of(cls, twins: Twins, values: Array, correlation: float) -> Self:
+        return cls(twins, _sums(values, twins.groups) / np.bincount(twins.groups)[:, None], correlation)
+
+    def loan(self, X: Array) -> Loan:
+        groups = self.twins.groups_of(X)
+        sizes = np.where(groups >= 0, np.bincount(self.twins.groups)[groups], 0)
+        return Loan(_shares(sizes, self.correlation), self.means[groups])
+
+
+def best_loan(values: Array, groups: Array, loss: Callable[[Loan], float]) -> tuple[float, Loan]:
+    """The correlation with the least loss when each held-out row borrows from the rest of its group, and that loan."""
+    sizes = np.bincount(groups)[groups] - 1
+    means = (_sums(values, groups)[groups] - values) / np.maximum(sizes, 1)[:, None]
+    # Twins that always agreed still leave room for one that does not, by the rule of succession.
+    most = 1 - 1 / (len(np.unique(groups[sizes > 0])) + 2)
+    loans = {float(value): Loan(_shares(sizes, value), means) for value in _CORRELATIONS[most >= _CORRELATIONS]}
+    best = min(loans, key=lambda correlation: loss(loans[correlation]))
+    return best, loans[best]
+
+
+def _shares(sizes: Array, correlation: float) -> Array:
+    return (sizes * correlation / (1 + (sizes - 1) * correlation))[:, None]
+
+
+def _sums(values: Array, groups: Array) -> Array:
+    rows = np.arange(len(groups))
+    return csr_array((np.ones(len(groups)), (groups, rows)), shape=(groups.max(initial=0) + 1, len(groups))) @ values

@@ -1,0 +1,55 @@
+"""How much each training row counts, and which rows belong together."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from gramless.arrays import Array
+from gramless.learning.folds import Ties
+
+_LEAST_WEIGHT = 1e-6  # of the greatest. A row's noise is divided by its weight, and must stay within float32.
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The rows of a group share a random effect, whose variance is learned with the kernel."""
+
+    weights: Array
+    ties: Ties
+    effect_scales: Array  # of that variance: 1 over the group's mean weight, or else weights would not move a group
+    has_effects: bool
+
+    @classmethod
+    def of(cls, weights: Array, ties: Ties) -> Self:
+        """The weights are scaled to add up to the effective number of rows (Kish), so their unit does not matter."""
+        weights = np.maximum(weights / weights.max(), _LEAST_WEIGHT)
+        weights *= weights.sum() / (weights @ weights)
+        if ties.groups is None:
+            return cls(weights, ties, 1 / weights, has_effects=False)
+        return cls(weights, ties, 1 / group_means(weights, ties.groups), has_effects=True)
+
+    def __getitem__(self, rows: Array | slice) -> "Sample":
+        return Sample(self.weights[rows], self.ties[rows], self.effect_scales[rows], self.has_effects)
+
+    def with_groups_as_rows(self) -> "Sample":
+        """The rows of a group together count as one row does, and have no effect of their own."""
+        assert self.ties.groups is not None
+        sizes = np.bincount(self.ties.groups)[self.ties.groups]
+        return replace(self, weights=self.weights / sizes, has_effects=False)
+
+    def effect_coordinates(self) -> Array:
+        """What the kernel `SameGroup` takes."""
+        assert self.ties.groups is not None
+        return np.column_stack([np.unique(self.ties.groups, return_inverse=True)[1], self.effect_scales])
+
+    def dispersion(self, deviations: Array) -> float:
+        """The variance of their weighted sum, for each unit of weight. A group's rows may err together."""
+        terms = self.weights * deviations
+        sums = terms if self.ties.groups is None else np.bincount(self.ties.groups, terms)
+        return float(sums @ sums / self.weights.sum())
+
+
+def group_means(values: Array, groups: Array) -> Array:
+    """For each row, the mean of its group."""
+    return np.bincount(groups, values)[groups] / np.bincount(groups)[groups]

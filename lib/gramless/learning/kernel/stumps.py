@@ -1,0 +1,73 @@
+"""How the size of a regression's errors depends on the columns: boosted stumps, for as long as one is significant."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from gramless.arrays import Array
+from gramless.learning.kernel.sample import Sample
+from gramless.operators.compiled.simd import compiled
+
+_BINS_IN_A_PIECE = 2  # of a warp
+_MOST_STUMPS = 60
+_LEAST_WEIGHT = 20  # on either side of a cut
+_LEAST_RATIO, _MOST_RATIO = 0.1, 10.0  # of an error to its expected size, so that no single row makes a stump
+_FALSE_ALARMS = 0.1  # about the chance that noise alone makes one
+
+
+@dataclass(frozen=True)
+class Stumps:
+    """A factor on the spread. Its logarithm jumps where a feature's place passes a cut."""
+
+    features: Array
+    cuts: Array
+    jumps: Array
+    level: float
+
+    @classmethod
+    def of(cls, places: Array, sizes: Array, sample: Sample) -> Self:
+        """Maximise the likelihood of the errors' `sizes` as exponential variables, which forgives long tails."""
+        bins = np.maximum(np.ceil(_BINS_IN_A_PIECE * places), 0).astype(np.uint8)
+        weights, logs = sample.weights, np.zeros(len(sizes))
+        weights_below = _sums_below(bins, weights)
+        is_allowed = np.minimum(weights_below, weights.sum() - weights_below) >= _LEAST_WEIGHT
+        features, cuts = np.nonzero(is_allowed)
+        below = weights_below[is_allowed]
+        sides = np.array([below, weights.sum() - below])
+        found: list[tuple[int, float, float]] = []
+        level = 0.0
+        while len(found) < _MOST_STUMPS and len(features) and sizes.any():
+            ratios = sizes / np.exp(logs)
+            ratios = np.minimum(ratios / np.average(ratios, weights=weights), _MOST_RATIO)
+            ratios /= np.average(ratios, weights=weights)
+            below = _sums_below(bins, weights * ratios)[is_allowed]
+            means = np.maximum(np.array([below, weights.sum() - below]) / sides, _LEAST_RATIO)
+            gains = (sides * (means - 1 - np.log(means))).sum(axis=0)
+            best = gains.argmax()
+            if gains[best] <= sample.dispersion(ratios - 1) * math.log(len(gains) / _FALSE_ALARMS):
+                break
+            low, high = np.log(means[:, best])
+            logs += np.where(bins[:, features[best]] > cuts[best], high, low)
+            level += low
+            found.append((features[best], cuts[best] / _BINS_IN_A_PIECE, high - low))
+        chosen, at, jumps = np.reshape(found, (-1, 3)).T
+        return cls(chosen.astype(int), at, jumps, float(level))
+
+    def factors(self, places: Array) -> Array:
+        return np.exp(self.level + (places[:, self.features] > self.cuts) @ self.jumps)
+
+
+def _sums_below(bins: Array, values: Array) -> Array:
+    """For each feature and bin, the sum of the values of the rows up to that bin."""
+    sums = np.zeros((bins.shape[1], int(bins.max(initial=0)) + 1))
+    _add_to_bins(bins, values, sums)
+    return sums.cumsum(axis=1)
+
+
+@compiled
+def _add_to_bins(bins: Array, values: Array, sums: Array) -> None:
+    for row in range(len(bins)):
+        for feature in range(bins.shape[1]):
+            sums[feature, bins[row, feature]] += values[row]
