@@ -40,6 +40,7 @@ def test_the_baseline_of_a_regression_is_the_training_mean(cli):
     for predicted in (load_model("model").predict(test), np.full(50, train["rooms"].mean())):
         expected.append(metrics.r2_score(test["rooms"], predicted))
         expected.append(metrics.root_mean_squared_error(test["rooms"], predicted))
+        expected.append(metrics.mean_absolute_error(test["rooms"], predicted))
     assert figures(cli("score model test.csv --target truth").out) == pytest.approx(expected, rel=1e-3)
     with pytest.raises(SystemExit, match="Name one with --target"):
         cli("score model test.csv")
@@ -49,7 +50,7 @@ def test_labels_are_matched_as_in_training_and_unknown_ones_are_errors(cli):
     cli("fit base.csv --model svc -o model")
     Path("test.csv").write_text("x,z,label\n-1,0, a\n3,0,b\n3,0,c\n3,0,NA\n3,0,\n-1,0,a\n")
     printed = cli("score model test.csv")
-    assert printed.out.startswith("Accuracy 0.7500 (4 rows)")
+    assert printed.out.startswith("Accuracy 0.7500, AUC 1.0000 (4 rows)")
     assert "left out: 2, from line 5" in printed.err
     assert "does not know: 1, such as 'c'" in printed.err
     Path("test.csv").write_text("x,z,label\n-1,0,0\n3,0,1\n")

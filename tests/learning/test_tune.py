@@ -1,7 +1,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.compose import make_column_transformer
 from sklearn.datasets import make_moons
+from sklearn.model_selection import GroupKFold, TimeSeriesSplit
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 
 from gramless import KernelLogisticRegression, KernelRidge, KernelSVC, tune
 from gramless.kernels import Gaussian
@@ -72,3 +76,39 @@ def test_neighbourhoods_without_a_mistake_leave_the_selection_alone(monkeypatch,
     with_them = tune(KernelLogisticRegression(random_state=0), X, y)
     monkeypatch.setattr("gramless.learning.cross_validation.refine", lambda loss, best, *_, **__: best)
     assert with_them.get_params() == tune(KernelLogisticRegression(random_state=0), X, y).get_params()
+
+
+def test_a_pipeline_is_tuned_on_what_its_kernel_sees():
+    X, y = make_moons(300, noise=0.1, random_state=0)
+    table = pd.DataFrame({"a": 1e4 * X[:, 0], "b": X[:, 1], "remark": "text"})
+    poor = make_pipeline(make_column_transformer((StandardScaler(), ["a", "b"])), KernelSVC(C=0.1, gamma=0.3))
+    tuned = tune(poor, table, y, scoring="roc_auc", cv=4)
+    assert not hasattr(tuned[0], "transformers_")
+    assert tuned.fit(table, y).score(table, y) > 0.98 > 0.9 > poor.fit(table, y).score(table, y)
+
+
+def test_the_users_scorer_and_folds_are_the_ones_used(rng):
+    seen = set()
+
+    def scorer(model, X, y):
+        seen.add(tuple(y))
+        return -abs(np.log(model.alpha / 100)) - abs(np.log(model.gamma / 3))
+
+    tuned = tune(KernelRidge(gamma=1), rng.random((9, 1)), np.arange(9), scorer, TimeSeriesSplit(2))
+    assert (tuned.alpha, tuned.gamma) == pytest.approx((100, 3))
+    assert seen == {(3, 4, 5), (6, 7, 8)}
+
+
+@pytest.mark.parametrize("cv", [None, 4, GroupKFold(3)])
+def test_groups_keep_copies_from_selecting_a_kernel_that_only_remembers(cv, rng):
+    groups, points = np.repeat(np.arange(60), 4), rng.normal(size=(560, 2))
+    values = points[:, 0] + rng.normal(size=560)
+    X, y = points[groups], values[groups]
+    fooled, told = tune(KernelRidge(), X, y), tune(KernelRidge(), X, y, cv=cv, groups=groups.astype(str))
+    on_new_rows = [model.fit(X, y).score(points[60:], values[60:]) for model in (fooled, told)]
+    assert on_new_rows[0] < 0.2 < 0.35 < on_new_rows[1]
+
+
+def test_an_estimator_without_gamma_is_refused():
+    with pytest.raises(TypeError, match="StandardScaler has no gamma"):
+        tune(StandardScaler(), *make_moons(30, random_state=0))

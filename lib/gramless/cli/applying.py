@@ -53,9 +53,11 @@ class Applier:
         self._options = options
         self._reading = common.file_options(options)
         self._note_blank = only_once(self._reading.note)
-        self._prepares = isinstance(model, Pipeline) and isinstance(model[0], TablePreparation | SparsePreparation)
-        self.estimator = model[-1] if isinstance(model, Pipeline) else model
-        self.preparation: Any = model[0] if self._prepares else _columns_of(model)
+        steps = [step for step in model if hasattr(step, "fit")] if isinstance(model, Pipeline) else [model]
+        self._first, self.estimator = steps[0], steps[-1]  # the first takes the table's columns
+        self._prepares = isinstance(self._first, TablePreparation | SparsePreparation)
+        self._scalers = steps[self._prepares : -1]
+        self.preparation: Any = self._first if self._prepares else _columns_of(self._first)
         self._is_sparse = isinstance(self.preparation, SparsePreparation)
         self.classes: Array | None = getattr(self.estimator, "classes_", None)
 
@@ -100,11 +102,17 @@ class Applier:
 
     def prepared(self, frame: Any) -> Any:
         """What the estimator takes, for the model's columns as they were read."""
+        X = self._taken(frame)
+        for scaler in self._scalers:
+            X = scaler.transform(X)
+        return X
+
+    def _taken(self, frame: Any) -> Any:
         if self._prepares or self._is_sparse:
             return self.preparation.transform(frame)
-        if isinstance(self.estimator, LearnedMachine):
-            return frame.set_axis(self.estimator._features.names_, axis=1)
-        if hasattr(self.estimator, "feature_names_in_"):
+        if isinstance(self._first, LearnedMachine):
+            return frame.set_axis(self._first._features.names_, axis=1)
+        if hasattr(self._first, "feature_names_in_"):
             return frame
         return np.column_stack([as_counts(column.to_numpy()) for _, column in frame.items()])
 
@@ -122,7 +130,7 @@ class Applier:
         return frame
 
     def _batch(self, block: Block, frame: Any) -> Batch:
-        if self._prepares or self._is_sparse or isinstance(self.estimator, LearnedMachine):
+        if self._prepares or self._is_sparse or isinstance(self._first, LearnedMachine):
             return Batch(block, frame, self.prepared(frame), np.ones(len(block.lines), bool))
         gaps = frame.isna().to_numpy()
         usable = ~gaps.all(axis=1)

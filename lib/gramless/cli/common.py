@@ -1,4 +1,4 @@
-"""What `fit` and `compare` do alike: read the file, make the estimator, and hold rows out."""
+"""What `fit` and `compare` do alike: read the file, make the estimator, and tune it."""
 
 from argparse import Namespace
 from collections.abc import Callable
@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from gramless.arrays import Array
 from gramless.cli.main import say
 from gramless.estimators.logistic import KernelLogisticRegression
 from gramless.estimators.preparation import TablePreparation
@@ -18,10 +17,12 @@ from gramless.estimators.svr import KernelSVR
 from gramless.io.destination import STANDARD_OUTPUT, require_writable
 from gramless.io.tables.opening import input_name
 from gramless.io.tables.options import Options
+from gramless.io.tables.roles import Roles
 from gramless.io.tables.training import Training, read_training
-from gramless.learning.folds import places_in_class
+from gramless.learning.cross_validation import Judge, own_folds, tune_in_place
+from gramless.learning.folds import Ties
+from gramless.learning.tuning import Setting
 
-_MOST_HELD_OUT = 50_000  # rows, which give an accuracy to 0.2 points
 _EPSILON = 0.1  # LIBSVM's
 
 
@@ -50,7 +51,8 @@ def load_training(options: Namespace, *, may_stay_sparse: bool = False) -> Train
     if options.regression not in (None, regression):
         raise ValueError(f"--model {options.model} contradicts --{'' if options.regression else 'no-'}regression.")
     rules = {name: getattr(options, name) for name in ("categorical", "ignore", "numeric", "match_case", "all_rows")}
-    rules["may_stay_sparse"] = may_stay_sparse
+    roles = Roles(getattr(options, "weight", None), options.group, options.time)
+    rules |= {"roles": roles, "may_stay_sparse": may_stay_sparse}
     data = read_training(options.data, file_options(options), options.target, regression=regression, **rules)
     if len(data.y) < 2 or (not data.regression and len(np.unique(data.y)) < 2):
         name = input_name(options.data)
@@ -76,7 +78,8 @@ def make_preparation(options: Namespace, data: Training) -> TablePreparation | S
 def make_estimator(options: Namespace, data: Training, **settings: Any) -> Any:
     settings |= {"gamma": options.gamma, "random_state": options.seed}
     if options.model == "svr":
-        unit = unit_of_C(options, data)
+        # An SVR's C is in the units of its target. That target is in effect standardised, as the features are.
+        unit = 1.0 if options.no_scale else float(data.y.std()) or 1.0
         epsilon = _EPSILON * unit if options.epsilon is None else options.epsilon
         return KernelSVR(options.C * unit, epsilon=epsilon, **settings)
     if data.regression:
@@ -84,15 +87,9 @@ def make_estimator(options: Namespace, data: Training, **settings: Any) -> Any:
     return (KernelSVC if options.model == "svc" else KernelLogisticRegression)(options.C, **settings)
 
 
-def unit_of_C(options: Namespace, data: Training) -> float:
-    """An SVR's C is in the units of its target. That target is in effect standardised, as the features are."""
-    return (float(data.y.std()) or 1.0) if options.model == "svr" and not options.no_scale else 1.0
-
-
-def split_rows(data: Training, share: float, seed: int) -> tuple[Array, Array]:
-    """The rows to fit, in random order, and those held out. Each class gives its share, and keeps at least one."""
-    order = np.random.default_rng(seed).permutation(len(data.y))
-    numbers, class_sizes = places_in_class(data.y[order], data.regression)
-    share = min(share, _MOST_HELD_OUT / len(order))
-    held = numbers < np.minimum(np.round(share * class_sizes), class_sizes - 1)
-    return order[~held], order[held]
+def tune_on(options: Namespace, estimator: Any, X: Any, data: Training, ties: Ties) -> Setting:
+    """X holds the prepared rows of `data`, which are in random order."""
+    folds = own_folds(data.y, ties, data.regression)
+    judge = Judge(X, data.y, data.weights)
+    unit = getattr(estimator, "C", options.C) / options.C
+    return tune_in_place(estimator, X, judge, folds, may_refine=not ties, tell=teller(options), unit=unit)

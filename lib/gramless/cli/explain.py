@@ -19,6 +19,7 @@ from gramless.io.tables.labels import UNKNOWN
 from gramless.io.tables.opening import input_name
 from gramless.report.explanation.page import Subject, explanation_page
 from gramless.report.explanation.probing import Probe
+from gramless.report.explanation.reasons import Reason, chosen_rows, largest_parts
 
 _SAMPLE_ROWS = 5000  # for all but the score
 _COVERAGES = (0.5, 0.8, 0.9)
@@ -31,7 +32,7 @@ def run(options: Namespace) -> None:
     for block in labelled_blocks(model, options):
         outcomes.append(scores.outcome_of(model.estimator, block.X, block.truth))
         known = np.full(len(block.truth), True) if model.classes is None else block.truth != UNKNOWN
-        sample.add(_with_counts(block.frame[known]), block.truth[known])
+        sample.add(_with_counts(block.frame[known]), block.truth[known], block.lines[known])
         target = block.target
     outcome = scores.joined(outcomes)
     baseline = baseline_for(model, outcome.truth, options)
@@ -50,6 +51,7 @@ def run(options: Namespace) -> None:
         baseline=scores.name_baseline(baseline, model.classes),
         scores=scores.side_by_side(outcome, baseline, model.classes),
         coverages=_coverages(model, sample.frame, sample.truth),
+        reasons=_reasons(model, sample, probe, target),
     )
     page = explanation_page(subject, probe)
     with open_output(options.output) as stream:
@@ -65,12 +67,13 @@ class _Sample:
         self._rng = rng
         self._keys = np.empty(0)
         self.frame: Any = None
-        self.truth = np.empty(0, int)
+        self.truth = self.lines = np.empty(0, int)
 
-    def add(self, frame: Any, truth: Array) -> None:
+    def add(self, frame: Any, truth: Array, lines: Array) -> None:
         keys = np.concatenate([self._keys, self._rng.random(len(truth))])
         rows = np.argsort(keys)[:_SAMPLE_ROWS]
         self._keys, self.truth = keys[rows], np.concatenate([self.truth, truth])[rows]
+        self.lines = np.concatenate([self.lines, lines])[rows]
         parts = [frame] if self.frame is None else [self.frame, frame]
         if isinstance(frame, pd.DataFrame):
             self.frame = pd.concat(parts).iloc[rows].reset_index(drop=True)
@@ -106,3 +109,18 @@ def _coverages(model: Applier, frame: Any, truth: Array) -> list[tuple[float, fl
             break
         found.append((coverage, float(np.mean((lower <= truth) & (truth <= upper))), float(np.mean(upper - lower))))
     return found
+
+
+def _reasons(model: Applier, sample: _Sample, probe: Probe, target: str) -> list[Reason]:
+    if not probe.has_columns or getattr(model.estimator, "_background", None) is None:
+        return []
+    reasons = []
+    for row, rank in chosen_rows(probe.answers, sample.frame.shape[1]).items():
+        baseline, *parts = model.estimator.contributions(model.prepared(sample.frame.iloc[[row]])).iloc[0]
+        quantity = f"Predicted {target}"
+        if model.classes is not None:
+            explained = 1 if len(model.classes) == 2 else probe.answers[row].argmax()
+            quantity = f"Log-odds of {model.classes[explained]}"
+        shown = largest_parts(sample.frame.iloc[row], np.array(parts), model.preparation.dates)
+        reasons.append(Reason(int(sample.lines[row]), rank, quantity, baseline, shown))
+    return reasons

@@ -21,6 +21,7 @@ class Labelled(NamedTuple):
     frame: Any  # the model's columns, as they were read
     X: Any  # what the estimator takes
     truth: Array  # numbers, or places among the classes
+    lines: Array
     target: str
 
 
@@ -38,7 +39,8 @@ def labelled_blocks(model: Applier, options: Namespace) -> Iterator[Labelled]:
             scored = present & batch.usable
             if scored.any():
                 has_any = True
-                yield Labelled(batch.frame[scored], batch.X[scored[batch.usable]], truth[scored], source.names[place])
+                X, lines = batch.X[scored[batch.usable]], batch.block.lines[scored]
+                yield Labelled(batch.frame[scored], X, truth[scored], lines, source.names[place])
         labels.finish()
         if not has_any:
             raise TableError(f"no row has a value for the target {source.names[place]!r}.")

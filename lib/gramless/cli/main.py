@@ -8,6 +8,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
@@ -81,7 +82,8 @@ def run_command(command: Callable[[argparse.Namespace], None], options: argparse
     use_utf8_for_ascii()
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
+            say_once = cache(say)  # each block of a table may draw the same warning
+            warnings.showwarning = lambda message, *_, **__: say_once(f"Warning: {message}")
             warnings.simplefilter("ignore", ColumnWarning)  # the reading of the file has said it, with the line
             command(options)
     except KeyboardInterrupt:
@@ -127,6 +129,13 @@ def _parser() -> argparse.ArgumentParser:
         "--epsilon", type=_from_zero, help="the error that svr ignores (default: a tenth of the target's deviation)"
     )
     fit.add_argument("--balanced", action="store_true", help="make the classes weigh the same")
+    fit.add_argument("--weight", type=as_typed, metavar="COLUMN", help="it says how much each row counts")
+    fit.add_argument(
+        "--loss", choices=["squared", "huber"], help="huber keeps wild targets from pulling the fit (default: squared)"
+    )
+    fit.add_argument(
+        "--time-limit", type=_positive, metavar="SECONDS", help="fit the best learned kernel that this time allows"
+    )
     fit.add_argument(
         "--holdout",
         type=_share,
@@ -146,6 +155,14 @@ def _parser() -> argparse.ArgumentParser:
     predict.add_argument(
         "--interval", type=_coverage, metavar="SHARE", help="add the ends of an interval that holds so many targets"
     )
+    predict.add_argument(
+        "--quantiles",
+        type=_levels,
+        default=[],
+        metavar="SHARES",
+        help="such as 0.1,0.9: add the values below which so many targets lie",
+    )
+    predict.add_argument("--contributions", action="store_true", help="add each column's part in the prediction")
     _columns_option(predict, "--keep", "copy it to the output, before the prediction")
     predict.add_argument(
         "-o",
@@ -260,6 +277,12 @@ def _training_options(parser: argparse.ArgumentParser, models: list[str]) -> Non
     parser.add_argument(
         "--tune", action="store_true", help="select gamma and C by cross-validation, starting from those"
     )
+    parser.add_argument(
+        "--group", type=as_typed, metavar="COLUMN", help="it names each row's subject, whose rows are held out together"
+    )
+    parser.add_argument(
+        "--time", type=as_typed, metavar="COLUMN", help="it has dates or numbers, and the latest rows are held out"
+    )
     parser.add_argument("--seed", type=_seed, default=0, help="for the held-out rows and the solver (default: 0)")
     parser.add_argument("--no-scale", action="store_true", help="leave numbers as they are, as pixels should be")
     _columns_option(parser, "--categorical", "it holds categories, whatever it looks like")
@@ -320,6 +343,10 @@ def _file(text: str) -> Path:
     """Only a bare "-" is a standard stream. `Path` would turn "./-" into one too."""
     path = Path(text)
     return path.absolute() if str(path) == "-" != text else path
+
+
+def _levels(text: str) -> list[float]:
+    return list(dict.fromkeys(map(_coverage, text.split(","))))
 
 
 def _gamma(text: str) -> float | str:

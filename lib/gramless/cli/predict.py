@@ -1,11 +1,13 @@
 """gramless predict"""
 
 from argparse import Namespace
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
+from gramless.arrays import Array
 from gramless.cli import common
 from gramless.cli.applying import Applier, Batch, count_targets, predictions_of
 from gramless.columns.frames import Cells, as_text
@@ -14,16 +16,20 @@ from gramless.io.tables.options import TableError
 from gramless.io.tables.writing import table_writer
 
 
+class _Addition(NamedTuple):
+    """Columns that follow the prediction and the probabilities."""
+
+    names: list[str]
+    values: Callable[[Any], Array]
+
+
 def run(options: Namespace) -> None:
     output = options.output or STANDARD_OUTPUT
     common.require_output(output, options.data, options.model)
     tell = common.teller(options)
     model = Applier(options)
-    if options.proba and not hasattr(model.estimator, "predict_proba"):
-        raise ValueError("This model has no probabilities. Fit one with --model klr.")
-    if options.interval and not hasattr(model.estimator, "predict_interval"):
-        raise ValueError("This model has no intervals. Fit a regression with a learned kernel, which is the default.")
-    results = _result_names(model.estimator, options.proba) + (["lower", "upper"] if options.interval else [])
+    additions = _additions(model, options)
+    results = _result_names(model.estimator, options.proba) + [name for each in additions for name in each.names]
     rows = 0
     with model.table() as source:
         kept = list(dict.fromkeys(source.find(options.keep)))
@@ -34,11 +40,31 @@ def run(options: Namespace) -> None:
         with table_writer(output, kept + results, tell) as write:
             for batch in model.batches(source, match):
                 carried = [_verbatim(batch.block.columns[place]) for place in places]
-                write(carried + _results(model.estimator, batch, options, len(results)))
+                write(carried + _results(model.estimator, batch, options.proba, additions, len(results)))
                 rows += len(batch.usable)
             if not rows:
                 write([[] for _ in kept + results])
     tell(f"Predicted {rows:,} rows.")
+
+
+def _additions(model: Applier, options: Namespace) -> list[_Addition]:
+    estimator, additions = model.estimator, []
+    if options.proba and not hasattr(estimator, "predict_proba"):
+        raise ValueError("This model has no probabilities. Fit one with --model klr.")
+    if (options.interval or options.quantiles) and not hasattr(estimator, "predict_interval"):
+        asked = "intervals" if options.interval else "quantiles"
+        raise ValueError(f"This model has no {asked}. Fit a regression with a learned kernel, which is the default.")
+    if options.contributions and not hasattr(estimator, "contributions"):
+        raise ValueError("This model has no contributions. Fit one with a learned kernel, which is the default.")
+    if options.interval:
+        additions.append(_Addition(["lower", "upper"], lambda X: estimator.predict_interval(X, options.interval)))
+    if options.quantiles:
+        names = [f"q({level})" for level in options.quantiles]
+        additions.append(_Addition(names, lambda X: estimator.predict_quantiles(X, options.quantiles)))
+    if options.contributions:
+        names = ["baseline", *(f"contribution({name})" for name in model.preparation.names_)]
+        additions.append(_Addition(names, lambda X: estimator.contributions(X).to_numpy()))
+    return additions
 
 
 def _verbatim(cells: Cells) -> list[str]:
@@ -54,14 +80,10 @@ def _result_names(estimator: Any, proba: bool) -> list[str]:
     return ["prediction", *further, *probabilities]
 
 
-def _results(estimator: Any, batch: Batch, options: Namespace, width: int) -> list[list[Any]]:
+def _results(estimator: Any, batch: Batch, proba: bool, additions: list[_Addition], width: int) -> list[list[Any]]:
     """Columns with a cell for each row. That of a row which the model cannot take is empty."""
     cells = np.full((len(batch.usable), width), None, object)
     if batch.usable.any():
-        values, probabilities = predictions_of(estimator, batch.X, proba=options.proba)
-        cells[batch.usable, : values.shape[1]] = values
-        if probabilities is not None:
-            cells[batch.usable, values.shape[1] :] = probabilities
-        if options.interval:
-            cells[batch.usable, 1:] = estimator.predict_interval(batch.X, options.interval)
+        parts = [*predictions_of(estimator, batch.X, proba=proba), *(each.values(batch.X) for each in additions)]
+        cells[batch.usable] = np.hstack([part.astype(object) for part in parts if part is not None])
     return cells.T.tolist()

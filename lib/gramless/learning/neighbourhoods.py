@@ -57,7 +57,7 @@ def refine(
         gammas = [gamma_for(X[dense[patch]]) for patch in partition(X[dense], rows, rng)[:_PATCHES]]
         starts.append(Setting(float(np.median(gammas)), _PATCH_C).rounded(digits))
     found = select(loss_at, min(starts, key=loss_at), _TRIALS, digits=digits)
-    return found if loss_at(found) < (1 - _CLEAR_GAIN) * loss_at(best) else best
+    return found if loss_at(best) - loss_at(found) > _CLEAR_GAIN * abs(loss_at(best)) else best
 
 
 def _neighbourhoods(X: Array, rows: int, rng: np.random.Generator) -> Array:

@@ -1,29 +1,33 @@
 """The learned kernel against the plain one and boosted trees, on a user's table as it is, and which of them to pick."""
 
-import hashlib
 import json
 import os
 import time
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
+import joblib
 import pandas as pd
 from sklearn.pipeline import make_pipeline
 from threadpoolctl import threadpool_limits
 
 from gramless.arrays import Array
-from gramless.columns.dates import as_counts
+from gramless.columns.dates import as_counts, cycles
 from gramless.estimators.logistic import KernelLogisticRegression
 from gramless.estimators.preparation import TablePreparation
 from gramless.estimators.ridge import KernelRidge
 from gramless.io.atomic import write_text
+from gramless.learning.folds import NO_TIES, Ties
 from gramless.report.advice import LEARNED, PLAIN, Entry
 from gramless.study.peers import boosting
 from gramless.study.peers.table import fit_learned, losses_and_score, warm_up
 from gramless.study.running.deadline import within
+
+_LEARNED_SHARE = 0.8  # of the time limit is its own, so that it ends with a model before it would be stopped
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,8 @@ class Contest:
     y: Array  # classes are numbered
     kept: Array
     held: Array
+    given: Ties  # by the user
+    ties: Ties  # those, or else with twins as the groups. A learned kernel finds twins itself.
     regression: bool
     plain: dict[str, Any]  # gamma, C, and whether to scale
     seed: int
@@ -44,8 +50,15 @@ class Contest:
 
     def entry(self, name: str, folder: Path, key: str) -> Entry:
         """A result is kept in the folder, and serves again for the same data, settings and `key`."""
-        cells = hashlib.sha256(pd.util.hash_pandas_object(self.table).to_numpy().tobytes() + self.y.tobytes())
-        settings = [key, cells.hexdigest(), self.plain, self.seed, self.time_limit, self.threads]
+        cells = pd.util.hash_pandas_object(self.table).to_numpy()
+        settings = [
+            key,
+            joblib.hash([cells, self.y, self.kept, self.given, self.ties]),
+            self.plain,
+            self.seed,
+            self.time_limit,
+            self.threads,
+        ]
         path = folder / f"{self.names.index(name)}.json"
         if path.is_file() and (stored := json.loads(path.read_bytes()))["settings"] == [name, *settings]:
             return Entry(**stored["entry"])
@@ -65,23 +78,30 @@ class Contest:
             warm_up(fit, X.iloc[self.kept], self.y[self.kept], self.regression)
             yield {}
         start = time.perf_counter()
-        model = fit(X.iloc[self.kept], self.y[self.kept], self.regression, self.seed)
+        ties = self.given if name == LEARNED else self.ties
+        model = fit(X.iloc[self.kept], self.y[self.kept], self.regression, self.seed, ties[self.kept])
         yield {"seconds": time.perf_counter() - start}
-        losses, score = losses_and_score(model, X.iloc[self.held], self.y[self.held], self.regression)
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # of later dates, which is the point
+            losses, score = losses_and_score(model, X.iloc[self.held], self.y[self.held], self.regression)
         yield {"losses": losses.tolist(), "score": score}
 
     def _rival(self, name: str) -> tuple[pd.DataFrame, boosting.Fitter]:
         """The table in the form that it takes, and its fit."""
         if name == LEARNED:
-            return self.table, fit_learned
-        # LightGBM refuses some characters in a name.
-        columns = (
-            as_counts(column.to_numpy()) if column.dtype.kind in "mM" else column for _, column in self.table.items()
-        )
-        table = pd.DataFrame({f"x{place}": column for place, column in enumerate(columns)})
+            return self.table, partial(fit_learned, time_limit=_LEARNED_SHARE * self.time_limit)
+        columns = [part for _, column in self.table.items() for part in _with_calendar(column)]
+        table = pd.DataFrame({f"x{place}": part for place, part in enumerate(columns)})  # LightGBM refuses some names
         return table, self._fit_plain if name == PLAIN else boosting.installed()[name]
 
-    def _fit_plain(self, X: pd.DataFrame, y: Array, regression: bool, seed: int) -> Any:
+    def _fit_plain(self, X: pd.DataFrame, y: Array, regression: bool, seed: int, ties: Ties = NO_TIES) -> Any:
         C, settings = self.plain["C"], {"gamma": self.plain["gamma"], "random_state": seed}
         model = KernelRidge(1 / C, **settings) if regression else KernelLogisticRegression(C, **settings)
         return make_pipeline(TablePreparation(self.plain["scale"]), model).fit(X, y)
+
+
+def _with_calendar(column: pd.Series) -> list[Any]:
+    """A date becomes the same numbers that a learned kernel makes of it."""
+    if column.dtype.kind not in "mM":
+        return [column]
+    counts = as_counts(column.to_numpy())
+    return [counts, *cycles(counts)] if column.dtype.kind == "M" else [counts]

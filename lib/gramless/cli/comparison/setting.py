@@ -4,24 +4,27 @@ import hashlib
 import multiprocessing
 import zipfile
 from argparse import Namespace
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import yaml
 
 from gramless.arrays import Array
-from gramless.cli import common, scores
+from gramless.cli import common, holding, scores
 from gramless.cli.comparison.contest import Contest
 from gramless.cli.utf8 import as_typed
 from gramless.io.atomic import atomic_path, write_text
 from gramless.io.tables.opening import input_name
 from gramless.io.tables.training import Training
 from gramless.kernels.rules import resolve_gamma
-from gramless.learning.cross_validation import tune_in_place
+from gramless.learning.folds import Ties
 from gramless.machine import thread_count
 from gramless.study.planning.project import project_root, read_config
+
+T = TypeVar("T")
 
 _HELD_OUT = 0.25
 _EXACT_ROWS = 5000  # beyond these the dense solve takes minutes
@@ -39,17 +42,17 @@ class Setting(NamedTuple):
 
 def write_setting(options: Namespace, work: Path) -> Setting:
     data = common.load_training(options)
-    kept, held = common.split_rows(data, _HELD_OUT, options.seed)
+    # Twins are sought and gamma is tuned in a child, so that this process has run no threads when it forks the fits.
+    ties = _in_a_child(_holding_ties, options, data)
+    kept, held = holding.split_rows(data, ties, _HELD_OUT, options.seed)
     if len(held) < 2:
         raise ValueError(f"{input_name(options.data)} has too few rows to hold some out.")
-    preparation = common.make_preparation(options, data).fit(data.features.iloc[kept])
+    fitted = data.part(kept)
+    preparation = common.make_preparation(options, data).fit(fitted.features)
     X, X_test = (preparation.transform(data.features.iloc[rows]) for rows in (kept, held))
     gamma, C = resolve_gamma(options.gamma, X), options.C
     if options.tune:
-        # In a child, so that this process has run no threads when it forks the fits.
-        with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as child:
-            estimator = common.make_estimator(options, data)
-            gamma, C = child.submit(_tune, options, estimator, X, data.y[kept]).result()
+        gamma, C = _in_a_child(common.tune_on, options, common.make_estimator(options, data), X, fitted, ties[kept])
     y = data.y if data.regression else np.searchsorted(np.unique(data.y), data.y)
     dataset = {
         "title": _title(options),
@@ -68,13 +71,15 @@ def write_setting(options: Namespace, work: Path) -> Setting:
     cores = options.cores or thread_count()
     threads = 1 if len(kept) <= _ONE_THREAD_ROWS else cores
     config = _config(options, dataset, {"gamma": float(gamma), "C": float(C)}, threads, len(np.unique(y)))
-    baseline = _baseline(data, kept, y[held])
+    baseline = _baseline(fitted, y[held], holding.in_words(data, ties))
     common.teller(options)(baseline)
     config["presets"]["compare"]["description"] += f" {baseline}"
     write_text(work / "compare.yaml", yaml.safe_dump(config, sort_keys=False))
-    table = data.typed_columns().fit(data.rows(kept)).transform(data.features)
+    table = data.typed_columns().fit(fitted.features).transform(data.features)
     plain = {"gamma": float(gamma), "C": float(C), "scale": not options.no_scale}
-    contest = Contest(table, y, kept, held, data.regression, plain, options.seed, options.time_limit, threads)
+    contest = Contest(
+        table, y, kept, held, data.ties, ties, data.regression, plain, options.seed, options.time_limit, threads
+    )
     return Setting(Path("compare.yaml"), cores, contest)
 
 
@@ -82,15 +87,21 @@ def _title(options: Namespace) -> str:
     return as_typed(Path(input_name(options.data)).name)
 
 
-def _baseline(data: Training, kept: Array, truth: Array) -> str:
+def _baseline(fitted: Training, truth: Array, rows: str) -> str:
     """What the scores of the comparison must beat."""
-    baseline = scores.learn_baseline(data.y[kept], data.regression)
-    classes = None if data.regression else np.unique(data.y)
-    return f"The baseline on the held-out rows, {scores.describe_baseline(baseline, truth, classes, log_loss=True)}."
+    baseline = scores.learn_baseline(fitted.y, fitted.regression)
+    classes = None if fitted.regression else np.unique(fitted.y)
+    figures = scores.describe_baseline(baseline, truth, np.ones(len(truth)), classes, log_loss=True)
+    return f"The baseline on the held-out {rows}, {figures}."
 
 
-def _tune(options: Namespace, estimator: Any, X: Array, y: Array) -> tuple[float, float]:
-    return tune_in_place(estimator, X, y, common.teller(options))
+def _in_a_child(function: Callable[..., T], *arguments: Any) -> T:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as child:
+        return child.submit(function, *arguments).result()
+
+
+def _holding_ties(options: Namespace, data: Training) -> Ties:
+    return holding.holding_ties(data, common.teller(options))
 
 
 def _store(path: Path, **arrays: Array) -> str:

@@ -11,6 +11,8 @@ from gramless.columns.reading import shown
 from gramless.io.tables.options import Note
 
 _MIN_ROWS = 10  # fewer whole numbers all differ, or count up, by chance
+_MIN_SUBJECTS = 30  # fewer values are more likely codes of a kind, as in a column type_id
+_MIN_RECORDS = 1.5  # of a subject, on average
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[^\W\d_][^\W\dA-Z_]*|#")  # of a name: PassengerId has two
 _ID_WORDS = {"id", "uid", "rowid", "recordid", "userid", "rownames", "rowname"}
 # These also name measurements, as "index" does. So the column must rise from row to row as well.
@@ -26,8 +28,8 @@ def numbers_the_rows(name: str, values: Array, rows: Array, regression: bool, no
     rows, values = rows[~np.isnan(values)], values[~np.isnan(values)]
     if len(values) < _MIN_ROWS or (values % 1).any():
         return False
-    words = [word.casefold() for word in _WORD.findall(name)]
-    if words and _ID_WORDS.intersection([words[0], words[-1]]) and len(pd.unique(values)) > NEARLY_ALL * len(values):
+    words = _words(name)
+    if _is_named_as_id(name) and len(pd.unique(values)) > NEARLY_ALL * len(values):
         return True
     steps = np.diff(values)
     if words and _COUNTER_WORDS.issuperset(words) and ((steps > 0).all() or (np.diff(np.sort(values)) == 1).all()):
@@ -39,3 +41,22 @@ def numbers_the_rows(name: str, values: Array, rows: Array, regression: bool, no
         note(f"The column {shown(name)} is a feature, though it may only number the rows. --ignore leaves it out.")
         return False
     return True
+
+
+def note_subjects(features: pd.DataFrame, note: Note) -> None:
+    """Mention an identifier that recurs, as a customer's does in monthly records."""
+    for name in filter(_is_named_as_id, features.columns):
+        if _MIN_SUBJECTS <= (count := features[name].nunique()) <= len(features) / _MIN_RECORDS:
+            note(
+                f"The column {shown(name)} has {count:,} values in {len(features):,} rows. "
+                "If it names subjects, and the model is for new ones, pass it to --group."
+            )
+
+
+def _words(name: str) -> list[str]:
+    return [word.casefold() for word in _WORD.findall(name)]
+
+
+def _is_named_as_id(name: str) -> bool:
+    words = _words(name)
+    return not _ID_WORDS.isdisjoint(words[:1] + words[-1:])

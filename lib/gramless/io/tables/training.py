@@ -20,15 +20,18 @@ from gramless.columns.values import NUMBER, TEXT
 from gramless.estimators.learned.typed_columns import TypedColumns
 from gramless.estimators.preparation import TablePreparation
 from gramless.estimators.sparse_preparation import SparsePreparation
-from gramless.io.tables.identifiers import numbers_the_rows
+from gramless.io.tables.identifiers import note_subjects, numbers_the_rows
 from gramless.io.tables.options import MAX_COLUMNS, FileReading, Note, Options, TableError
 from gramless.io.tables.reading import open_table
+from gramless.io.tables.roles import Roles, read_groups, read_times, read_weights
 from gramless.io.tables.source import Block, Expected, Source
 from gramless.io.tables.target import read_target
 from gramless.io.tables.totals import note_subtotal, without_totals
+from gramless.learning.folds import NO_TIES, Ties
 from gramless.machine import require_memory, thread_count
 
 _TYPED_CELL_BYTES = 16  # a float, and one copy of it
+_NO_ROLES = Roles()
 _BLOCKS_PER_CHECK = 8  # of the free memory, which takes a millisecond to find out
 
 
@@ -41,9 +44,13 @@ class Training:
     regression: bool
     conventions: dict[str, Any] = field(default_factory=dict)  # settings of `TablePreparation` that follow the file
     indices: range | None = None  # of a wide LIBSVM file's features
+    weights: Array | None = None  # all above 0
+    ties: Ties = NO_TIES
 
-    def rows(self, places: Array) -> Any:
-        return self.features[places] if self.indices else self.features.iloc[places]
+    def part(self, rows: Array) -> "Training":
+        features = self.features[rows] if self.indices else self.features.iloc[rows]
+        weights = None if self.weights is None else self.weights[rows]
+        return replace(self, features=features, y=self.y[rows], weights=weights, ties=self.ties[rows])
 
     def preparation(self, *, scale: bool) -> Any:
         if self.indices:
@@ -64,6 +71,7 @@ def read_training(
     categorical: Collection[str] = (),
     ignore: Collection[str] = (),
     numeric: Collection[str] = (),
+    roles: Roles = _NO_ROLES,
     match_case: bool | None = None,
     all_rows: bool = False,
     may_stay_sparse: bool = False,
@@ -73,30 +81,40 @@ def read_training(
     `all_rows` keeps a last row of totals. With `may_stay_sparse`, the rows of a wide LIBSVM file do, unless one of its
     features is named.
     """
-    mentioned = [name for name in (target, *categorical, *ignore, *numeric) if name and not name.isdecimal()]
-    names_a_feature = bool(categorical or ignore or numeric or options.missing) or target not in (None, "label")
+    mentioned = [name for name in (target, *categorical, *ignore, *numeric, *roles) if name and not name.isdecimal()]
+    names_a_feature = any([*categorical, *ignore, *numeric, *roles, options.missing]) or target not in (None, "label")
     expected = Expected(mentioned, may_stay_sparse=may_stay_sparse and not names_a_feature)
     with open_table(path, options, expected) as source:
-        target = source.find([target])[0] if target else source.target or (source.data_names or source.names)[-1]
+        roles = roles.found_in(source)
+        target = source.find([target])[0] if target else source.target or _last_column(source, roles)
+        roles.refuse_target(target)
         wanted = _wanted_kinds(source, categorical, numeric)
-        ignored = source.find(ignore)
-        columns = _data_columns(source, {target, *wanted}, ignored, options.note)
+        ignored = [*source.find(ignore), *roles.not_features]
+        columns = _data_columns(source, {target, *wanted, *filter(None, roles)}, ignored, options.note)
         names = [name for name in columns if name != target and name not in ignored]
-        table = _whole(source, [*names, target])
+        read = list(dict.fromkeys([*names, *filter(None, roles), target]))
+        table = _whole(source, read)
         if not all_rows and not source.sparse:
             table = without_totals(table, options.decimal or source.decimal or ".", options.note)
+        cells_by_name = dict(zip(read, table.columns, strict=True))
 
-        def reading(name: str, lines: Array) -> FileReading:
-            return replace(source.reading(name, options, match_case), lines=lines)
+        def column(name: str, rows: Array) -> tuple[Cells, FileReading]:
+            cells, lines = cells_by_name[name], table.lines
+            if len(rows) < len(lines):
+                cells, lines = cells.take(rows), lines[rows]
+            return cells, replace(source.reading(name, options, match_case), lines=lines)
 
-        y, present, regression = read_target(table.columns[-1], reading(target, table.lines), regression)
+        y, present, regression = read_target(*column(target, np.arange(len(table.lines))), regression)
         if source.indices:
             return Training(table.sparse_rows[present], y, target, columns, regression, indices=source.indices)
-        rows = np.flatnonzero(present)
-        features = [cells if present.all() else cells.take(rows) for cells in table.columns[:-1]]
-        lines = table.lines[rows]
-        typed = _typed(features, [reading(name, lines) for name in names], wanted, options.note)
-        guessed = [name for name in typed if typed[name].type.kind == NUMBER and name not in wanted]
+        rows, weights = np.flatnonzero(present), None
+        if roles.weight:
+            weights = read_weights(*column(roles.weight, rows))
+            rows, y, weights = (values[weights > 0] for values in (rows, y, weights))
+        groups = read_groups(*column(roles.group, rows)) if roles.group else None
+        times = read_times(*column(roles.time, rows)) if roles.time else None
+        typed = _typed([column(name, rows) for name in names], wanted, options.note)
+        guessed = [name for name in typed if typed[name].type.kind == NUMBER and name not in {*wanted, roles.time}]
         for name in [] if source.sparse else guessed:  # a table's last feature stays
             if len(typed) > 1 and numbers_the_rows(name, typed[name].values, rows, regression, options.note):
                 options.note(f"The column {shown(name)} is left out: it numbers the rows. --numeric keeps it.")
@@ -108,7 +126,14 @@ def read_training(
     missing = None if options.missing is None else list(options.missing)
     conventions = {"missing": missing, "match_case": match_case, "types": {name: typed[name].type for name in typed}}
     frame = pd.DataFrame({name: typed[name].values for name in typed}, copy=False)
-    return Training(frame, y, target, columns, regression, conventions)
+    if groups is None:
+        note_subjects(frame, options.note)
+    return Training(frame, y, target, columns, regression, conventions, weights=weights, ties=Ties(groups, times))
+
+
+def _last_column(source: Source, roles: Roles) -> str:
+    names = source.data_names or source.names
+    return next((name for name in reversed(names) if name not in roles), names[-1])
 
 
 def _wanted_kinds(source: Source, categorical: Collection[str], numeric: Collection[str]) -> dict[str, str]:
@@ -145,10 +170,11 @@ def _whole(source: Source, names: list[str]) -> Block:
     return Block(columns, np.concatenate(lines), sparse.vstack(sparse_rows, format="csr") if source.indices else None)
 
 
-def _typed(columns: list[Cells], readings: list[FileReading], wanted: dict[str, str], note: Note) -> dict[str, Typed]:
+def _typed(columns: list[tuple[Cells, FileReading]], wanted: dict[str, str], note: Note) -> dict[str, Typed]:
     """Type the columns side by side, since Arrow releases Python's lock, and pass on their notes in order."""
 
-    def type_one(cells: Cells, reading: FileReading) -> tuple[Typed, list[str]]:
+    def type_one(column: tuple[Cells, FileReading]) -> tuple[Typed, list[str]]:
+        cells, reading = column
         notes: list[str] = []
         reading.tell = notes.append
         found = type_column(cells, reading, wanted.get(reading.name))
@@ -158,7 +184,7 @@ def _typed(columns: list[Cells], readings: list[FileReading], wanted: dict[str, 
 
     typed = {}
     with ThreadPoolExecutor(thread_count()) as pool:
-        for reading, (found, notes) in zip(readings, pool.map(type_one, columns, readings), strict=True):
+        for (_, reading), (found, notes) in zip(columns, pool.map(type_one, columns), strict=True):
             for message in notes:
                 note(message)
             if not found.is_identifier:

@@ -13,6 +13,8 @@ from matplotlib.ticker import PercentFormatter
 from gramless.arrays import Array
 from gramless.columns.dates import as_moments
 from gramless.report.explanation.probing import Effect, Importance
+from gramless.report.explanation.reasons import Reason
+from gramless.report.numbers import plain_figure
 from gramless.report.style import RC
 
 STYLE = RC | {"svg.fonttype": "none", "svg.hashsalt": "gramless", "text.parse_math": False, "axes.axisbelow": True}
@@ -86,6 +88,24 @@ def importances(found: list[Importance], loss: str) -> Figure:
     axes.barh(range(len(found)), rises, xerr=2 * np.array(errors), color=_COLOURS[0], error_kw={"linewidth": 0.8})
     axes.set_yticks(range(len(found)), [label(name) for name in names])
     axes.set(xlabel=f"Rise in the {loss} when the column is shuffled", ylim=(len(found) - 0.4, -0.6))
+    axes.grid(False, axis="y")
+    return figure
+
+
+def contributions(reason: Reason) -> Figure:
+    """Each bar starts where the one above it ends, so that they lead from the baseline to the prediction."""
+    figure, axes = _new((6.5, 0.9 + 0.24 * len(reason.parts)))
+    parts = np.array([part for _, _, part in reason.parts])
+    starts = reason.baseline + np.cumsum(parts) - parts
+    bars = axes.barh(range(len(parts)), parts, left=starts, color=np.where(parts > 0, _COLOURS[0], _COLOURS[1]))
+    axes.bar_label(bars, ["+" * (part > 0) + plain_figure(part) for part in parts.tolist()], padding=3, fontsize=8)
+    axes.axvline(reason.baseline, color="0.3", linewidth=1)
+    names = [f"{label(name, 22)} = {label(cell, 14)}" if cell else name for name, cell, _ in reason.parts]
+    axes.set_yticks(range(len(parts)), names)
+    axes.use_sticky_edges = False
+    axes.margins(x=0.18)  # room for the figures
+    axes.set(xlabel=label(reason.quantity, 60), ylim=(len(parts) - 0.4, -0.6))
+    axes.locator_params(axis="x", nbins=6)
     axes.grid(False, axis="y")
     return figure
 

@@ -8,7 +8,9 @@ from matplotlib.figure import Figure
 
 from gramless.report.explanation import drawings
 from gramless.report.explanation.probing import MOST_COLUMNS, Probe
+from gramless.report.explanation.reasons import Reason
 from gramless.report.markup import render
+from gramless.report.numbers import plain_figure
 
 _DRAWN_IMPORTANCES = 20
 _MOST_EFFECTS = 9
@@ -26,16 +28,24 @@ class Subject:
     has_probabilities: bool
     dates: list[str]
     baseline: str  # what it always predicts
-    scores: list[tuple[str, str, str]]  # a measure's name, the model's figure and the baseline's
+    scores: list[tuple[str, str, str, int]]  # a measure's name, the model's figure, the baseline's, and the lead's sign
     coverages: list[tuple[float, float, float]]  # promised, found, and the mean width
+    reasons: list[Reason]
 
 
 def explanation_page(subject: Subject, probe: Probe) -> str:
     with matplotlib.rc_context(drawings.STYLE):
         checks = [drawings.as_image(figure) for figure in _checks(subject, probe)]
         columns = _columns(subject, probe) if probe.has_columns else None
-    context = {"checks": checks, "columns": columns, "sampled": len(probe.truth), "most_columns": MOST_COLUMNS}
-    return render("explanation.html", subject=subject, **context)
+        reasons = [(each, drawings.as_image(drawings.contributions(each))) for each in subject.reasons]
+    context = {
+        "checks": checks,
+        "columns": columns,
+        "reasons": reasons,
+        "sampled": len(probe.truth),
+        "most_columns": MOST_COLUMNS,
+    }
+    return render("explanation.html", subject=subject, figure=plain_figure, **context)
 
 
 def _checks(subject: Subject, probe: Probe) -> list[Figure]:

@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gramless.arrays import Array
+from gramless.arrays import Array, row_blocks
 from gramless.learning.kernel.warps import spread_quantiles
 
 MOST_COLUMNS = 500  # each costs a prediction for a sample
 _SHUFFLED_ROWS = 40_000  # for all columns together
+_SHUFFLED_CELLS = 1 << 21  # in one call of the model, which costs something for each column however few the rows are
 _LEAST_ROWS, _MOST_ROWS = 100, 2000  # for each
 _BACKGROUND_ROWS = 150  # over which an effect is averaged
 _GRID = np.linspace(0.02, 0.98, 21)  # quantiles
@@ -50,11 +51,12 @@ class Probe:
         count = self.shuffled_rows
         frame, before = self._frame[:count], self._losses(self.answers[:count], by_errors)
         found = []
-        for name in frame.columns:
-            shuffled = frame.copy()
-            shuffled[name] = self._rng.permutation(frame[name].to_numpy())
-            rises = self._losses(self._answer(shuffled), by_errors) - before
-            found.append(Importance(name, float(rises.mean()), float(rises.std() / np.sqrt(count))))
+        for batch in row_blocks(frame.shape[1], frame.size, _SHUFFLED_CELLS):
+            names = frame.columns[batch]
+            answers = self._answer(self._shuffled(frame, names)).reshape(len(names), count, -1)
+            for name, own in zip(names, answers, strict=True):
+                rises = self._losses(own, by_errors) - before
+                found.append(Importance(name, float(rises.mean()), float(rises.std() / np.sqrt(count))))
         return sorted(found, key=lambda importance: -importance.rise)
 
     def effect(self, name: str) -> Effect:
@@ -77,6 +79,16 @@ class Probe:
         trend = self._effect(name, values, own + _WEEK * np.round((values[:, None] - own) / _WEEK))
         weekly = self._effect(name, _WEEKDAYS[seen], own - weekdays + seen[:, None])
         return [trend, weekly._replace(column=f"{name}, by weekday", is_ordered=True)]
+
+    def _shuffled(self, frame: pd.DataFrame, names: pd.Index) -> pd.DataFrame:
+        """A copy of the rows for each of these columns, in which that one is shuffled."""
+        rows = np.tile(np.arange(len(frame)), (len(names), 1))
+        copies = frame.iloc[rows.ravel()].reset_index(drop=True)
+        for place, name in enumerate(names):
+            moved = rows.copy()
+            self._rng.shuffle(moved[place])
+            copies[name] = frame[name].array.take(moved.ravel())
+        return copies
 
     def _effect(self, name: str, values: Array, cells: Array) -> Effect:
         """`cells` has, for each of the values, what all background rows get in this column, or what each one gets."""

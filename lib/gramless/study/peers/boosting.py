@@ -14,11 +14,12 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
 from gramless.arrays import Array
-from gramless.learning.folds import places_in_class
+from gramless.learning.folds import NO_TIES, Ties
 from gramless.machine import thread_count
 
 # It takes numbers and columns of the type "category", the target, whether that is a regression, and a seed.
-Fitter = Callable[[pd.DataFrame, Array, bool, int], Any]
+# Those that are `installed` also take `ties`, by which they hold rows out.
+Fitter = Callable[..., Any]
 
 # A common recipe for a better fit than the defaults give: small steps, and as many trees as held-out rows allow.
 _LEARNING_RATE = 0.04
@@ -27,18 +28,23 @@ _STOPPING_SHARE = 0.15  # of the training rows
 _MOST_TREES, _PATIENCE = 5000, 100
 
 
-def fit_histogram(X: pd.DataFrame, y: Array, regression: bool, seed: int, **settings: Any) -> Any:
-    """At its defaults. A column without any value would stop it, and so would a class of one row on a large table."""
+def fit_histogram(X: pd.DataFrame, y: Array, regression: bool, seed: int, ties: Ties = NO_TIES, **settings: Any) -> Any:
+    """At its defaults. A column without any value would stop it, and so would a class of one row on a large table.
+
+    It can only hold out random rows, so with ties it does not stop early.
+    """
     kind = HistGradientBoostingRegressor if regression else HistGradientBoostingClassifier
     filled = X.columns[X.notna().any()]
-    settings = {"early_stopping": "auto" if _can_hold_out(y, regression) else False} | settings
+    settings = {"early_stopping": "auto" if _can_hold_out(y, regression) and not ties else False} | settings
     trees = kind(random_state=seed, **settings)
     return make_pipeline(FunctionTransformer(lambda table: table[filled]), trees).fit(X, y)
 
 
 def fit_stopped_histogram(X: pd.DataFrame, y: Array, regression: bool, seed: int) -> Any:
     """Stopped early on some of the rows, and then refitted to all."""
-    fit = partial(fit_histogram, X, y, regression, seed, learning_rate=_LEARNING_RATE, max_features=_COLUMN_SHARE)
+    fit = partial(
+        fit_histogram, X, y, regression, seed, NO_TIES, learning_rate=_LEARNING_RATE, max_features=_COLUMN_SHARE
+    )
     trees = _PATIENCE
     if _can_hold_out(y, regression):
         stopping = {"validation_fraction": _STOPPING_SHARE, "n_iter_no_change": _PATIENCE}
@@ -56,18 +62,17 @@ def fit_lightgbm(X: pd.DataFrame, y: Array, regression: bool, seed: int) -> Any:
     return _lightgbm(regression, seed).fit(X, y)
 
 
-def fit_stopped_lightgbm(X: pd.DataFrame, y: Array, regression: bool, seed: int) -> Any:
+def fit_stopped_lightgbm(X: pd.DataFrame, y: Array, regression: bool, seed: int, ties: Ties = NO_TIES) -> Any:
     """Stopped early on some of the rows, and then refitted to all. The rows must be in random order."""
     sampling = {"colsample_bytree": _COLUMN_SHARE, "subsample": _ROW_SHARE, "subsample_freq": 1}
     model = partial(_lightgbm, regression, seed, learning_rate=_LEARNING_RATE, **sampling)
-    numbers, class_sizes = places_in_class(y, regression)
-    held = numbers < np.floor(_STOPPING_SHARE * class_sizes)
+    kept, held = ties.split(y, regression, _STOPPING_SHARE)
     trees = _PATIENCE
     if held.any():
         callback = import_module("lightgbm").early_stopping(_PATIENCE, verbose=False)
         stopping = {"eval_set": [(X[held], y[held])], "callbacks": [callback]}
         with warnings.catch_warnings(action="ignore"):  # newer versions prefer another name for eval_set
-            trees = model(n_estimators=_MOST_TREES).fit(X[~held], y[~held], **stopping).best_iteration_
+            trees = model(n_estimators=_MOST_TREES).fit(X[kept], y[kept], **stopping).best_iteration_
     return model(n_estimators=trees).fit(X, y)
 
 
@@ -77,8 +82,10 @@ def _lightgbm(regression: bool, seed: int, **settings: Any) -> Any:
     return kind(random_state=seed, n_jobs=thread_count(), verbose=-1, **settings)
 
 
-def fit_catboost(X: pd.DataFrame, y: Array, regression: bool, seed: int, trees: int | None = None) -> Any:
-    """At its defaults, unless the number of trees is given."""
+def fit_catboost(
+    X: pd.DataFrame, y: Array, regression: bool, seed: int, ties: Ties = NO_TIES, trees: int | None = None
+) -> Any:
+    """At its defaults, unless the number of trees is given. It holds no rows out."""
     catboost = import_module("catboost")
     kind = catboost.CatBoostRegressor if regression else catboost.CatBoostClassifier
     names = X.select_dtypes("category").columns.tolist()

@@ -12,6 +12,7 @@ import pandas as pd
 from gramless.arrays import Array
 from gramless.estimators.learned.logit import LearnedKernelClassifier
 from gramless.estimators.learned.regressor import LearnedKernelRegressor
+from gramless.learning.folds import NO_TIES, Ties
 from gramless.study.data.split import load_frame
 from gramless.study.errors import NotRun
 from gramless.study.methods import why_not_installed
@@ -25,8 +26,10 @@ _LEAST_PROBABILITY = 1e-15
 _FEW_TREES = 200  # a fifth of CatBoost's default. It raises its learning rate to match.
 
 
-def fit_learned(X: pd.DataFrame, y: Array, regression: bool, seed: int) -> Any:
-    return (LearnedKernelRegressor if regression else LearnedKernelClassifier)(random_state=seed).fit(X, y)
+def fit_learned(X: pd.DataFrame, y: Array, regression: bool, seed: int, ties: Ties = NO_TIES, **settings: Any) -> Any:
+    model = (LearnedKernelRegressor if regression else LearnedKernelClassifier)(random_state=seed, **settings)
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # advice for a user, on twins and outliers
+        return model.fit(X, y, **ties.as_arguments())
 
 
 # Each with the optional package that it needs.
