@@ -57,7 +57,7 @@ def write_setting(options: Namespace, work: Path) -> Setting:
     dataset = {
         "title": _title(options),
         "credit": "your data",
-        "shape": [len(y), X.shape[1]],
+        "shape": [len(kept) + len(held), X.shape[1]],
         "format": {"kind": "npz"},
         "regression": data.regression,
         "split": {"train": len(kept), "test": len(held), "given": True},
