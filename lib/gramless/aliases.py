@@ -13,6 +13,7 @@ from typing import Any
 # A module's old name, and where its contents are now. If the old name is now a package's, that asks `moved_names`.
 MOVED = {
     "gramless.estimators.categories": "gramless.columns.categories",
+    "gramless.learning.kernel.regions": "gramless.solvers.models",
     "gramless.operators.kdtree": "gramless.operators.compiled.kdtree",
     "gramless.operators.layout": "gramless.operators.compiled.layout",
     "gramless.solvers.stochastic": "gramless.solvers.stochastic.descent",

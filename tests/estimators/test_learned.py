@@ -122,8 +122,7 @@ def test_on_noise_it_stays_at_the_baseline(rng):
 
 def test_regions_lose_little_to_one_solve(regression, monkeypatch, tmp_path):
     whole, X, y, mean = regression
-    for module in ("workshop", "regions"):
-        monkeypatch.setattr(f"gramless.learning.kernel.{module}.MOST_ROWS", 1500)
+    monkeypatch.setattr("gramless.learning.kernel.workshop.REGION_ROWS", 1500)
     monkeypatch.setattr("gramless.learning.kernel.workshop._SHARED_ROWS", 180)
     save_model(LearnedKernelRegressor(random_state=0).fit(X[:3100], y[:3100]), tmp_path / "model")
     model, X, y, mean = load_model(tmp_path / "model"), X[3100:], y[3100:], mean[3100:]
@@ -134,8 +133,7 @@ def test_regions_lose_little_to_one_solve(regression, monkeypatch, tmp_path):
 
 
 def test_a_class_that_a_region_lacks_is_still_fitted(monkeypatch, rng):
-    for module in ("workshop", "regions"):
-        monkeypatch.setattr(f"gramless.learning.kernel.{module}.MOST_ROWS", 300)
+    monkeypatch.setattr("gramless.learning.kernel.workshop.REGION_ROWS", 300)
     monkeypatch.setattr("gramless.learning.kernel.workshop._SHARED_ROWS", 1)
     X = rng.random((700, 1))
     y = np.digitize(X[:, 0], [0.02, 0.5])

@@ -26,7 +26,6 @@ from gramless.learning.kernel.objectives import (
     LeftOutSoftmax,
     LogisticEvidence,
 )
-from gramless.learning.kernel.regions import fit_regions
 from gramless.learning.kernel.sample import Sample
 from gramless.learning.kernel.shapley import shapley_values
 from gramless.learning.kernel.stumps import Stumps
@@ -197,26 +196,6 @@ def test_a_warp_is_monotone_and_finite(cells, pieces):
     values = warps.warped(warps.places(probes), warps.heights(warps.first_rises), np.arange(1))[:, 0]
     assert np.isfinite(values).all()
     assert (np.diff(values[~np.isnan(probes[:, 0])]) >= 0).all()
-
-
-@given(st.integers(1, 900), st.integers(1, 50), st.integers(0, 9))
-def test_each_row_is_the_own_of_one_region_and_the_blend_sums_to_one(rows, distinct, seed):
-    class Constant:
-        def decision(self, X):
-            return np.full((len(X), 1), 3.0)
-
-    def solve(near, is_own):
-        assert len(near) <= 100
-        owned.extend(near[is_own])
-        return Constant()
-
-    rng, owned = np.random.default_rng(seed), []
-    points = rng.integers(distinct, size=(rows, 2)).astype(float)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("gramless.learning.kernel.regions.MOST_ROWS", 100)
-        model = fit_regions(points, np.arange(rows), np.ones(rows, bool), solve)
-    assert sorted(owned) == list(range(rows))
-    assert model.decision(np.vstack([points, 100 * rng.normal(size=(20, 2))])) == pytest.approx(3)
 
 
 @given(st.integers(19, 400), st.sampled_from([0.5, 0.8, 0.9]))

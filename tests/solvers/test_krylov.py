@@ -17,10 +17,10 @@ from gramless.operators.blocks import KernelBlocks
 from gramless.operators.compiled.inverse_factor import inverse_factor
 from gramless.solvers import SMO, Exact, Krylov
 from gramless.solvers.base import CONVERGED, Run
-from gramless.solvers.full.cells import partition
 from gramless.solvers.full.stored import StoredTriangle
 from gramless.solvers.full.triangular import times_transposed
 from gramless.solvers.full.two_level import Sizes, TwoLevel
+from gramless.solvers.partition import partition
 from gramless.solvers.svm import decomposition
 from reference import FORMULAS, blobs, documents, gram, logistic_problem, solve
 

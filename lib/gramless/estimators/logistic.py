@@ -18,8 +18,8 @@ from gramless.solvers.base import Solver
 class KernelLogisticRegression(KernelClassifier):
     """Minimises C sum_i log(1 + exp(-y_i (f(x_i) + b))) + |f|^2 / 2 over the kernel's function space.
 
-    "nystrom", "krylov" and the stochastic solvers fit one softmax to more than two classes. The others fit each class
-    against the rest, and normalise the probabilities.
+    "nystrom", "krylov", "cells" and the stochastic solvers fit one softmax to more than two classes. The others fit
+    each class against the rest, and normalise the probabilities.
 
     Parameters
     ----------
@@ -42,7 +42,7 @@ class KernelLogisticRegression(KernelClassifier):
     solver : str, or an object from `gramless.solvers`
         "auto" chooses, and `solver_` says what it chose. "exact", "krylov", "fourier", "kcg" and "pcg" find the
         true optimum. "nystrom" adds centres until more no longer help. "rrls", "scrf" and "ls-rff" use a fixed
-        number of features.
+        number of features. "cells" approximates a long table with a narrow kernel in linear time.
 
         "dsg", "udsg", "cdsg" and "svrg" are stochastic. The first three read a batch at a time, so they can train
         from a memory-mapped array, and offer `partial_fit` for a stream.

@@ -47,8 +47,8 @@ class SupportVectorMachine(KernelMachine):
         check_is_fitted(self, "n_iter_")
         if self._support is None:
             raise AttributeError(
-                "This model has no support vectors: its solver is stochastic, or it was stored by a version that did "
-                "not keep them. Fit it with the solver 'auto'."
+                "This model has no support vectors: its solver is stochastic or 'cells', or it was stored by a "
+                "version that did not keep them. Fit it with the solver 'auto'."
             )
         return self._support
 

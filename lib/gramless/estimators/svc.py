@@ -41,7 +41,7 @@ class KernelSVC(SupportVectorMachine, KernelClassifier):
         The inverse strength of the penalty, as in `SVC`. `np.inf` is taken as 1e10.
     solver : str, or an object from `gramless.solvers`
         "auto" chooses, and `solver_` says what it chose. "smo" and "ipm" work with the true kernel. "mehrotra"
-        works on a low-rank factor.
+        works on a low-rank factor. "cells" approximates a long table with a narrow kernel in linear time.
         "dsg", "udsg", "cdsg" and "svrg" are stochastic, as in `KernelLogisticRegression`.
     probability : bool
         Whether to offer `predict_proba`. It costs up to five more fits, and one on large sets.

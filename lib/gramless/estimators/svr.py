@@ -30,7 +30,7 @@ class KernelSVR(RegressorMixin, SupportVectorMachine):
     epsilon : float
         An error up to this size costs nothing.
     solver : str, or an object from `gramless.solvers`
-        "auto", "smo", "mehrotra" or "ipm", as in `KernelSVC`.
+        "auto", "smo", "mehrotra", "ipm" or "cells", as in `KernelSVC`.
     kernel, gamma, degree, coef0, fit_intercept, cache_size, tol, max_iter, random_state, verbose
         As in `KernelSVC`.
 

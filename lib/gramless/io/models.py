@@ -49,14 +49,13 @@ from gramless.learning.kernel.embedding import Embedding
 from gramless.learning.kernel.intervals import Errors, TargetScale
 from gramless.learning.kernel.members import Committee, Member
 from gramless.learning.kernel.novelty import Novelty
-from gramless.learning.kernel.regions import Halves
 from gramless.learning.kernel.stumps import Stumps
 from gramless.learning.kernel.twins import Twins
 from gramless.learning.kernel.warps import Warps
 from gramless.machine import require_memory
 from gramless.solvers.base import Solver, Support
 from gramless.solvers.catalogue import solver_class
-from gramless.solvers.models import FeatureModel, KernelExpansion, PairExpansion, SideBySide
+from gramless.solvers.models import FeatureModel, Halves, KernelExpansion, PairExpansion, SideBySide, SomeColumns
 from gramless.sparse import SparseRows
 
 FORMAT = 4
@@ -87,6 +86,7 @@ _PARTS: dict[str, Any] = {
     "warps": Warps,
     "embedding": Embedding,
     "halves": Halves,
+    "some columns": SomeColumns,
     "member": Member,
     "committee": Committee,
     "target scale": TargetScale,

@@ -11,7 +11,7 @@ import numpy as np
 
 from gramless.arrays import Array
 from gramless.learning.tuning import Setting, select
-from gramless.solvers.full.cells import partition
+from gramless.solvers.partition import partition
 
 _NEIGHBOURHOODS = 6  # at least. More and smaller ones would be mostly border.
 _HELD_SHARE = 0.2  # of their rows

@@ -133,3 +133,51 @@ class SideBySide:
 
     def decision(self, X: Array) -> Array:
         return np.hstack([model.decision(X) for model in self.models])[:, self.order]
+
+
+@dataclass(frozen=True)
+class SomeColumns:
+    """A model of some columns of the decision values. The others are constant."""
+
+    model: Any
+    columns: Array
+    constants: Array  # for all columns
+
+    @property
+    def intercept(self) -> Array:
+        return self._widened(self.model.intercept[None])[0]
+
+    def decision(self, X: Array) -> Array:
+        return self._widened(self.model.decision(X))
+
+    def _widened(self, own: Array) -> Array:
+        values = np.tile(self.constants, (len(own), 1))
+        values[:, self.columns] = own
+        return values
+
+
+@dataclass(frozen=True)
+class Halves:
+    """Two models on either side of a plane. Within a band around it, one gives way to the other linearly."""
+
+    normal: Array
+    band: list[float]  # its two ends, along the normal
+    below: Any
+    above: Any
+
+    @property
+    def intercept(self) -> Array:
+        """The mean of the two. It has no part in a prediction."""
+        return (self.below.intercept + self.above.intercept) / 2
+
+    def decision(self, X: Array) -> Array:
+        shares = np.interp(X[:, : len(self.normal)] @ self.normal, self.band, [0, 1])
+        parts = [
+            (weights > 0, weights[weights > 0, None] * half.decision(X[weights > 0]))
+            for half, weights in ((self.below, 1 - shares), (self.above, shares))
+            if weights.any()
+        ]
+        values = np.zeros((len(X), parts[0][1].shape[1]))
+        for rows, part in parts:
+            values[rows] += part
+        return values

@@ -5,10 +5,9 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
-from gramless.learning.kernel.regions import MOST_ROWS
-
 T = TypeVar("T")
 
+REGION_ROWS = 25_000  # in one solve, whose cost grows with their square. Twice as many lower the loss by under 0.5 %.
 _LEAST_ROWS = 1000  # are fitted however short the time is
 _GROWTH = 3  # in rows, from one timed solve to the next
 _PROBING_SHARE = 0.2  # of a solve's time, at most, for one that only measures the speed
@@ -65,8 +64,8 @@ _POWER = 1.6
 
 def _cost(rows: int) -> float:
     """That of one whole region is 1."""
-    return min(rows / MOST_ROWS, (rows / MOST_ROWS) ** _POWER)
+    return min(rows / REGION_ROWS, (rows / REGION_ROWS) ** _POWER)
 
 
 def _rows_for(cost: float) -> int:
-    return int(MOST_ROWS * max(cost, cost ** (1 / _POWER)))
+    return int(REGION_ROWS * max(cost, cost ** (1 / _POWER)))

@@ -14,7 +14,7 @@ from gramless.learning.kernel.workshop import Region
 from gramless.machine import run_tasks, thread_count
 from gramless.operators.dense import kernel_matrix
 from gramless.solvers.base import Problem
-from gramless.solvers.full.cells import partition
+from gramless.solvers.partition import partition
 
 _ALL_ROWS = 2500  # up to which the whole matrix is inverted
 _CELL_ROWS = 200

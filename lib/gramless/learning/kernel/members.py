@@ -6,9 +6,8 @@ import numpy as np
 
 from gramless.arrays import Array, row_blocks
 from gramless.learning.kernel.embedding import Embedding
-from gramless.learning.kernel.regions import Halves
 from gramless.learning.kernel.warps import Warps
-from gramless.solvers.models import KernelExpansion
+from gramless.solvers.base import Model
 
 _PREDICTED_ENTRIES = 1 << 23
 
@@ -16,7 +15,7 @@ _PREDICTED_ENTRIES = 1 << 23
 @dataclass(frozen=True)
 class Member:
     embedding: Embedding
-    model: KernelExpansion | Halves
+    model: Model
     dtype: str  # of the coordinates
     weight: float = 1.0
 

@@ -13,12 +13,11 @@ from gramless.kernels.base import Kernel
 from gramless.kernels.learned import WithGroups
 from gramless.learning.folds import Split, places_in_class
 from gramless.learning.kernel.adam import BATCH_ROWS, learn
-from gramless.learning.kernel.clock import Clock
+from gramless.learning.kernel.clock import REGION_ROWS, Clock
 from gramless.learning.kernel.embedding import Embedding
 from gramless.learning.kernel.family import Family, Point
 from gramless.learning.kernel.members import Member
 from gramless.learning.kernel.objectives import Objective
-from gramless.learning.kernel.regions import MOST_ROWS, fit_regions
 from gramless.learning.kernel.sample import Sample
 from gramless.learning.kernel.twins import Twins
 from gramless.learning.kernel.warps import Warps
@@ -28,6 +27,7 @@ from gramless.solvers.base import Problem, Run, Solver, solve_in_turn
 from gramless.solvers.models import KernelExpansion
 from gramless.solvers.named.auto import Auto
 from gramless.solvers.named.krylov import Krylov
+from gramless.solvers.partition import Cell, blended, cut_into_cells, leaves
 
 _FOLDS = 5  # a member's kernel never sees one of them, so its errors there are honest
 _ALL_FOLDS = BATCH_ROWS * _FOLDS // (_FOLDS - 1)  # rows, up to which learning is so cheap that each fold has a member
@@ -35,6 +35,8 @@ _TWO_FOLDS = 3000  # rows, up to which one fold is too few rows to check a model
 _ROWS_FOR_ONE = 5  # of a large group count as one row in that
 _DENSE_ROWS = 640  # up to which `auto`'s choice, on coordinates in float64, is faster than `krylov`
 _MOST_SOLVER_STEPS = 40
+_OVERLAP = 0.1  # of a region's rows, at most, are taken from those around it
+_BALANCE = 0.45  # of the rows, at least, on either side of a cut, since a region's cost grows with their square
 _SHARED_ROWS = 3000  # few beside the rows of a region
 _STEPS_AT_A_BATCH, _STEPS_FOR_A_DOUBLING, _MOST_STEPS = 60, 20, 200  # of Adam: more rows have more to teach
 
@@ -56,7 +58,7 @@ class Learned(NamedTuple):
 
 
 class Region(NamedTuple):
-    """One solve. Up to `regions.MOST_ROWS` rows it is the only one."""
+    """One solve. Up to `REGION_ROWS` rows it is the only one."""
 
     rows: Array  # of the table
     is_own: Array
@@ -148,12 +150,13 @@ class Workshop:
     def _solve(self, learned: Learned, rows: Array, task: Task) -> Solved:
         is_small = len(rows) <= _DENSE_ROWS
         X = learned.embedding.coordinates(self.places[rows], np.dtype(np.float64 if is_small else np.float32))
-        everywhere = np.arange(0) if len(X) <= MOST_ROWS else self._shared_rows(task.targets[rows], task.loss)
+        everywhere = np.arange(0) if len(X) <= REGION_ROWS else self._shared_rows(task.targets[rows], task.loss)
         regions: list[Region] = []
 
-        def solve_region(near: Array, is_own: Array) -> KernelExpansion:
-            far = np.setdiff1d(everywhere, near)
-            fitted, is_own = np.concatenate([near, far]), np.pad(is_own, (0, len(far)))
+        def solve_region(cell: Cell) -> KernelExpansion:
+            others = np.setdiff1d(np.concatenate([cell.outsiders, everywhere]), cell.own)
+            fitted = np.concatenate([cell.own, others])
+            is_own = np.arange(len(fitted)) < len(cell.own)
             problem = self._problem(learned, X[fitted], rows[fitted], task)
             part = "" if len(fitted) == len(X) else f", region {len(regions) + 1}"
             self.progress.begin(f"fitting {len(X):,} rows{part}", None)
@@ -167,7 +170,8 @@ class Workshop:
             return replace(model, kernel=learned.embedding.kernel, centres=centres)
 
         mixed = X[:, : learned.embedding.kernel.mixed]
-        model = fit_regions(mixed, np.arange(len(X)), np.ones(len(X), bool), solve_region)
+        tree = cut_into_cells(mixed, REGION_ROWS, self.rng, outsiders=int(_OVERLAP * REGION_ROWS), least_share=_BALANCE)
+        model = blended(tree, map(solve_region, leaves(tree)))
         return Solved(Member(learned.embedding, model, X.dtype.name), regions)
 
     def _problem(self, learned: Learned, X: Array, rows: Array, task: Task) -> Problem:

@@ -22,8 +22,8 @@ from gramless.operators.blocks import KernelBlocks
 from gramless.operators.compiled.inverse_factor import inverse_factor
 from gramless.solvers.base import Problem
 from gramless.solvers.full.cell_factors import Cell, CellFactors
-from gramless.solvers.full.cells import coordinates, leading_components, nearby_rows, partition
 from gramless.solvers.full.triangular import times_transposed
+from gramless.solvers.partition import coordinates, leading_components, nearby_rows, partition
 
 T = TypeVar("T")
 

@@ -10,8 +10,8 @@ from gramless.losses import Insensitive, PairwiseHinge
 from gramless.machine import available_memory, run_tasks
 from gramless.operators.blocks import KernelBlocks
 from gramless.solvers.base import CONVERGED, TINY, Fit, Problem, Run, Solver
-from gramless.solvers.full.cells import coordinates
 from gramless.solvers.models import KernelExpansion
+from gramless.solvers.partition import coordinates
 from gramless.solvers.svm.decomposition import Decomposition
 from gramless.solvers.svm.dual import Dual, DualSolution, Goal, Units, dual_fit, gather, support_of
 from gramless.solvers.svm.pairs import AllPairs, side_by_side

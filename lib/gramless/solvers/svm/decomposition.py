@@ -15,7 +15,7 @@ import numpy as np
 from gramless.arrays import Array
 from gramless.operators.blocks import Columns, KeptColumns, KernelBlocks
 from gramless.solvers.base import CONVERGED, LOST_IN_ROUNDING, NO_DESCENT, OUT_OF_ITERATIONS, Run
-from gramless.solvers.full.cells import partition
+from gramless.solvers.partition import partition
 from gramless.solvers.svm.dual import Dual, DualSolution, is_lost_in_rounding
 from gramless.solvers.svm.smo_steps import optimise_block
 from gramless.solvers.svm.working_set import Optimality, Rows, choose_working_set, optimality
