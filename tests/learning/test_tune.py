@@ -69,10 +69,13 @@ def test_classes_that_are_apart_do_not_drive_the_penalty_to_nothing():
 
 
 def test_neighbourhoods_without_a_mistake_leave_the_selection_alone(monkeypatch, rng):
-    """Nearly every neighbourhood lies within one class. The classes overlap in a thin strip."""
+    """The classes overlap in a thin strip, and the neighbourhood lies far from it."""
     monkeypatch.setattr("gramless.learning.cross_validation._MOST_ROWS", 600)
     X = rng.random((60_000, 2))
     y = X[:, 0] + 0.01 * rng.normal(size=len(X)) > 0.9
+    monkeypatch.setattr(
+        "gramless.learning.neighbourhoods._neighbourhoods", lambda X, *_: np.flatnonzero((X < 0.1).all(axis=1))
+    )
     with_them = tune(KernelLogisticRegression(random_state=0), X, y)
     monkeypatch.setattr("gramless.learning.cross_validation.refine", lambda loss, best, *_, **__: best)
     assert with_them.get_params() == tune(KernelLogisticRegression(random_state=0), X, y).get_params()
