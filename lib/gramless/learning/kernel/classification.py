@@ -1,7 +1,7 @@
 """A committee of logistic fits. Rows that their kernels never saw decide how much each kind of member counts."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +26,8 @@ _LEAST_SHARE = 0.15  # of the weight. A kind with less is not worth its fit.
 _SUBJECT_AGREEMENT = 0.8  # Cohen's kappa between two rows of a group, from which the group counts as one row
 _LEARNING_SHARE = 0.75  # of the time for one kernel and its trial
 
+_Kind = Callable[[Array, int, Sample], Objective]  # from the classes' codes, their number and the rows' weights
+
 
 class Classification(NamedTuple):
     committee: Committee
@@ -45,10 +47,8 @@ def fit_classes(workshop: Workshop, codes: Array, clock: Clock) -> Classificatio
     logs = np.log(np.bincount(codes, workshop.sample.weights))
     baseline = logs[1:] - logs[0] if classes == 2 else logs - logs.mean()
 
-    teaching, has_subjects = workshop.sample, _label_is_the_groups(codes, workshop.sample.ties.groups)
-    if has_subjects:
-        workshop = replace(workshop, sample=teaching.with_groups_as_rows())
-        teaching = replace(teaching, has_effects=False)
+    if _label_is_the_groups(codes, workshop.sample.ties.groups):
+        workshop = workshop.with_groups_as_rows()
 
     kinds = _kinds(classes)
     kernels: list[list[Learned]] = [[] for _ in kinds]
@@ -58,14 +58,11 @@ def fit_classes(workshop: Workshop, codes: Array, clock: Clock) -> Classificatio
     for split in trying.while_time_lasts(splits):
         rows = np.flatnonzero(split.kept)
         rows = rows[in_turn_by_class(codes[rows], workshop.rng)]
-        taught = _one_of_each(rows, teaching.ties.groups) if has_subjects else rows
         checked.append(workshop.rng.permutation(np.flatnonzero(split.held))[:_CHECKED_ROWS])
         places = workshop.places[checked[-1]]
         for index, kind in enumerate(kinds):
             own_time = trying.part(1 / (len(kinds) - index))
-            learned = workshop.learn(
-                kind(codes[taught], classes, teaching[taught]), taught, own_time.part(_LEARNING_SHARE)
-            )
+            learned = workshop.learn(partial(_objective, kind, codes), rows, own_time.part(_LEARNING_SHARE))
             trial = workshop.solve(learned, rows[: max(_TRIAL_ROWS, classes)], task._replace(tol=_TRIAL_TOL), own_time)
             kernels[index].append(learned)
             trials[index].append(
@@ -124,12 +121,11 @@ def _label_is_the_groups(codes: Array, groups: Array | None) -> bool:
     return others_disagree.sum() < (1 - _SUBJECT_AGREEMENT) * strangers_disagree * len(others_disagree)
 
 
-def _one_of_each(rows: Array, groups: Array | None) -> Array:
-    assert groups is not None
-    return rows[np.sort(np.unique(groups[rows], return_index=True)[1])]
+def _objective(kind: _Kind, codes: Array, rows: Array, sample: Sample) -> Objective:
+    return kind(codes[rows], int(codes.max()) + 1, sample)
 
 
-def _kinds(classes: int) -> list[Callable[[Array, int, Sample], Objective]]:
+def _kinds(classes: int) -> list[_Kind]:
     """The evidence suits noisy or rare classes, and the left-out softmax many that are nearly separable."""
     if classes == 2:
         return [LogisticEvidence]

@@ -1,7 +1,8 @@
 """The residuals that rows would have if a least-squares fit had left them out: alpha_i / (A^-1)_ii, A = K + ridge.
 
 alpha is that of the fit to all rows. The diagonal of the inverse comes from the rows near each one, which makes it a
-little too small, and so the residuals a little too large.
+little too small, and so the residuals a little too large. What the solver's tolerance and float32 leave of
+y = A alpha is added, since a new row has that error too. Where there is hardly any noise, it is most of the error.
 """
 
 import math
@@ -32,9 +33,13 @@ def left_out_residuals(
     """
     residuals = np.full(count, np.nan)
     most_cells = count if everywhere else math.ceil(_MOST_CELLS / len(regions))
-    for rows, is_own, problem, width, alpha in regions:
+    for rows, is_own, problem, width, fit in regions:
         diagonal = _inverse_diagonal(problem, width, most_cells, rng)
-        residuals[rows[is_own]] = (alpha[:, 0] / diagonal)[is_own]
+        known = is_own & ~np.isnan(diagonal)
+        if known.any():
+            alpha, fitted = fit.dual[known, 0], fit.model.decision(problem.X[known])[:, 0]
+            unsolved = problem.targets[known, 0] - fitted - problem.ridge * alpha / problem.weights[known]
+            residuals[rows[known]] = alpha / diagonal[known] + unsolved
     return residuals
 
 

@@ -21,7 +21,6 @@ _POOL_ROWS = 4000  # of either, at most
 _USUAL_SHARE = 0.99  # of the held-out rows are not novel at all
 _LEAST_RIDGE = 1e-4  # float32 resolves no smaller variance
 _OVERHANG = 1e4  # pieces beyond the outer knots, at which any row is wholly novel
-_FAR = 1e-9  # keeps the scale finite where every held-out row is far from the landmarks
 
 
 @dataclass(frozen=True)
@@ -65,8 +64,8 @@ class Novelty:
         return np.maximum(self._variances(coordinates) - self.usual, 0) + unfollowed
 
     def share(self, X: Array) -> Array:
-        """The excess, as a share of that of a row which is like no training row."""
-        return np.minimum(self.excess(X) / (1 - self.usual + _FAR), 1)
+        """Of the function's variance, that the training rows leave open at these rows and not at usual ones."""
+        return np.minimum(self.excess(X), 1)
 
     def _extended(self, pool: Array, rng: np.random.Generator) -> Self:
         """With landmarks drawn from the pool, each by the square of its variance."""

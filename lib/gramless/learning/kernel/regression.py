@@ -12,7 +12,8 @@ from gramless.learning.kernel.intervals import Errors, Residuals
 from gramless.learning.kernel.left_out import left_out_residuals
 from gramless.learning.kernel.members import Committee, Member
 from gramless.learning.kernel.novelty import Novelty
-from gramless.learning.kernel.objectives import Evidence, LeftOutError
+from gramless.learning.kernel.objectives import Evidence, LeftOutError, Objective
+from gramless.learning.kernel.sample import Sample
 from gramless.learning.kernel.workshop import Learned, Task, Workshop, chance_of_a_signal
 from gramless.losses import Squared
 
@@ -34,6 +35,7 @@ class Regression(NamedTuple):
 def fit_regression(workshop: Workshop, targets: Array, actual: Array, clock: Clock) -> Regression:
     """The `targets` have about mean 0 and variance 1. The `actual` ones differ where Huber's loss has tamed them."""
     task = least_squares(targets)
+    workshop = workshop.with_groups_as_rows() if workshop.twins else workshop
     splits, kernels, members, forecasts = [], [], [], []
     for split in clock.while_time_lasts(workshop.splits(targets, regression=True)):
         learned = learn_kernel(workshop, targets, np.flatnonzero(split.kept), clock.part(workshop.learning_share))
@@ -66,8 +68,12 @@ def least_squares(targets: Array) -> Task:
 
 def learn_kernel(workshop: Workshop, targets: Array, rows: Array, clock: Clock) -> Learned:
     """A row that is left out alone is predicted from the rest of its group, so groups need the evidence."""
-    objective = Evidence if len(rows) < _LEFT_OUT_ROWS or workshop.sample.has_effects else LeftOutError
-    return workshop.learn(objective(targets[rows, None], workshop.sample[rows]), rows, clock)
+
+    def judge(rows: Array, sample: Sample) -> Objective:
+        kind = Evidence if len(rows) < _LEFT_OUT_ROWS or sample.has_effects else LeftOutError
+        return kind(targets[rows, None], sample)
+
+    return workshop.learn(judge, rows, clock)
 
 
 def _solve_and_forecast(

@@ -38,6 +38,10 @@ class Sample:
         sizes = np.bincount(self.ties.groups)[self.ties.groups]
         return replace(self, weights=self.weights / sizes, has_effects=False)
 
+    def firsts_of_groups(self) -> Array:
+        assert self.ties.groups is not None
+        return np.sort(np.unique(self.ties.groups, return_index=True)[1])
+
     def effect_coordinates(self) -> Array:
         """What the kernel `SameGroup` takes."""
         assert self.ties.groups is not None

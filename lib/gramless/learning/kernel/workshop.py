@@ -23,7 +23,7 @@ from gramless.learning.kernel.twins import Twins
 from gramless.learning.kernel.warps import Warps
 from gramless.losses import Loss, Squared
 from gramless.operators.blocks import KernelBlocks
-from gramless.solvers.base import Problem, Run, Solver, solve_in_turn
+from gramless.solvers.base import Fit, Problem, Run, Solver, solve_in_turn
 from gramless.solvers.models import KernelExpansion
 from gramless.solvers.named.auto import Auto
 from gramless.solvers.named.krylov import Krylov
@@ -64,7 +64,7 @@ class Region(NamedTuple):
     is_own: Array
     problem: Problem
     width: int  # of the coordinates. The problem's further columns tell the groups.
-    dual: Array
+    fit: Fit
 
 
 class Solved(NamedTuple):
@@ -107,6 +107,7 @@ class Workshop:
     twins: Twins | None  # if they are the sample's groups
     rng: np.random.Generator
     progress: Progress = field(default_factory=Progress)
+    whole_groups: Sample | None = None  # in which each row has the weight of its group, if a group counts as one row
 
     @property
     def learning_share(self) -> float:
@@ -124,8 +125,17 @@ class Workshop:
         splits = [Split(kept[back], held[back]) for kept, held in folds[:count]]
         return splits or [Split(np.ones(len(y), bool), np.zeros(len(y), bool))]
 
-    def learn(self, objective: Objective, rows: Array, clock: Clock) -> Learned:
-        """The objective holds the targets of these rows."""
+    def with_groups_as_rows(self) -> "Workshop":
+        """For groups whose rows tell little more than one of them does. A kernel then learns from one row of each."""
+        return replace(
+            self, sample=self.sample.with_groups_as_rows(), whole_groups=replace(self.sample, has_effects=False)
+        )
+
+    def learn(self, judge: Callable[[Array, Sample], Objective], rows: Array, clock: Clock) -> Learned:
+        """`judge` makes the objective for those of the rows that the kernel learns from."""
+        if self.whole_groups:
+            rows = rows[self.whole_groups[rows].firsts_of_groups()]
+        objective = judge(rows, (self.whole_groups or self.sample)[rows])
         doublings = max(math.log2(len(rows) / BATCH_ROWS), 0)
         steps = min(round(_STEPS_AT_A_BATCH + _STEPS_FOR_A_DOUBLING * doublings), _MOST_STEPS)
         self.progress.begin("learning the kernel", steps)
@@ -163,7 +173,7 @@ class Workshop:
             run = Run(self.rng, task.tol, _MOST_SOLVER_STEPS, lambda entry: self.progress.tick())
             solver, _, fit = solve_in_turn(Auto() if is_small else _RoughKrylov(), problem, run)
             self.progress.history, self.progress.solver = run.history, solver if is_small else Krylov()
-            regions.append(Region(rows[fitted], is_own, problem, X.shape[1], fit.dual))
+            regions.append(Region(rows[fitted], is_own, problem, X.shape[1], fit))
             model = cast(KernelExpansion, fit.model)
             # A new row is of none of the groups, so their effects are left out.
             centres = np.ascontiguousarray(model.centres[:, : X.shape[1]])
