@@ -86,6 +86,12 @@ def test_intervals_widen_in_a_hole_and_beyond_the_data(rng):
     assert widths(model, [[5], [-5], [15]]).min() > 3 * np.median(widths(model, x))
 
 
+def test_intervals_cover_where_rounding_is_the_only_noise(rng):
+    X = rng.random((8000, 2))
+    y = np.sin(3 * X[:, 0]) + X[:, 1] ** 2
+    assert 0.86 < coverage(clone(REGRESSOR).fit(X[:3100], y[:3100]), X[3100:], y[3100:]) < 0.96
+
+
 def test_probabilities_soften_far_from_the_data(rng):
     X = rng.normal(size=(300, 2))
     near, far = clone(CLASSIFIER).fit(X, X[:, 0] > 0).predict_proba([[1, 0], [40, 0]])[:, 1]

@@ -1,8 +1,8 @@
 """The residuals that rows would have if a least-squares fit had left them out: alpha_i / (A^-1)_ii, A = K + ridge.
 
 alpha is that of the fit to all rows. The diagonal of the inverse comes from the rows near each one, which makes it a
-little too small, and so the residuals a little too large. What the solver's tolerance and float32 leave of
-y = A alpha is added, since a new row has that error too. Where there is hardly any noise, it is most of the error.
+little too small, and so the residuals a little too large. What the solver leaves of y = A alpha is added,
+since a new row has that error too. Where there is hardly any noise, it is most of the error.
 """
 
 import math
@@ -11,7 +11,7 @@ import numpy as np
 
 from gramless.arrays import Array
 from gramless.learning.kernel.objectives import inverse_root
-from gramless.learning.kernel.workshop import Region
+from gramless.learning.kernel.workshop import Region, unsolved
 from gramless.machine import run_tasks, thread_count
 from gramless.operators.dense import kernel_matrix
 from gramless.solvers.base import Problem
@@ -37,9 +37,7 @@ def left_out_residuals(
         diagonal = _inverse_diagonal(problem, width, most_cells, rng)
         known = is_own & ~np.isnan(diagonal)
         if known.any():
-            alpha, fitted = fit.dual[known, 0], fit.model.decision(problem.X[known])[:, 0]
-            unsolved = problem.targets[known, 0] - fitted - problem.ridge * alpha / problem.weights[known]
-            residuals[rows[known]] = alpha / diagonal[known] + unsolved
+            residuals[rows[known]] = fit.dual[known, 0] / diagonal[known] + unsolved(problem, fit, known)
     return residuals
 
 

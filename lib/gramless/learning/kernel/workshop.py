@@ -37,6 +37,7 @@ _DENSE_ROWS = 640  # up to which `auto`'s choice, on coordinates in float64, is 
 _MOST_SOLVER_STEPS = 40
 _OVERLAP = 0.1  # of a region's rows, at most, are taken from those around it
 _BALANCE = 0.45  # of the rows, at least, on either side of a cut, since a region's cost grows with their square
+_RECENTRING_ROWS = 500
 _SHARED_ROWS = 3000  # few beside the rows of a region
 _STEPS_AT_A_BATCH, _STEPS_FOR_A_DOUBLING, _MOST_STEPS = 60, 20, 200  # of Adam: more rows have more to teach
 
@@ -172,6 +173,7 @@ class Workshop:
             self.progress.begin(f"fitting {len(X):,} rows{part}", None)
             run = Run(self.rng, task.tol, _MOST_SOLVER_STEPS, lambda entry: self.progress.tick())
             solver, _, fit = solve_in_turn(Auto() if is_small else _RoughKrylov(), problem, run)
+            fit = _recentred(problem, fit) if task.loss.name == Squared.name else fit
             self.progress.history, self.progress.solver = run.history, solver if is_small else Krylov()
             regions.append(Region(rows[fitted], is_own, problem, X.shape[1], fit))
             model = cast(KernelExpansion, fit.model)
@@ -199,6 +201,19 @@ class Workshop:
             return order[:_SHARED_ROWS]
         firsts = [*targets[order].argmax(axis=0), *targets[order].argmin(axis=0)]
         return np.union1d(order[:_SHARED_ROWS], order[firsts])
+
+
+def unsolved(problem: Problem, fit: Fit, rows: Array | slice) -> Array:
+    """What the solver's tolerance and float32 leave of the equations of least squares, at these rows."""
+    residuals = problem.targets[rows, 0] - fit.model.decision(problem.X[rows])[:, 0]
+    return residuals - problem.ridge * fit.dual[rows, 0] / problem.weights[rows]
+
+
+def _recentred(problem: Problem, fit: Fit) -> Fit:
+    """Under a weak penalty the coefficients are large, and their rounding shifts all predictions alike."""
+    model = cast(KernelExpansion, fit.model)
+    shift = np.median(unsolved(problem, fit, slice(None, None, -(-len(problem.X) // _RECENTRING_ROWS))))
+    return replace(fit, model=replace(model, intercept=model.intercept + shift))
 
 
 def in_turn_by_class(codes: Array, rng: np.random.Generator) -> Array:
