@@ -1,7 +1,8 @@
 """The residuals that rows would have if a least-squares fit had left them out: alpha_i / (A^-1)_ii, A = K + ridge.
 
 alpha is that of the fit to all rows. The diagonal of the inverse comes from the rows near each one, which makes it a
-little too small, and so the residuals a little too large.
+little too small, and so the residuals a little too large. What the solver leaves of y = A alpha is added,
+since a new row has that error too. Where there is hardly any noise, it is most of the error.
 """
 
 import math
@@ -10,11 +11,11 @@ import numpy as np
 
 from gramless.arrays import Array
 from gramless.learning.kernel.objectives import inverse_root
-from gramless.learning.kernel.workshop import Region
+from gramless.learning.kernel.workshop import Region, unsolved
 from gramless.machine import run_tasks, thread_count
 from gramless.operators.dense import kernel_matrix
 from gramless.solvers.base import Problem
-from gramless.solvers.full.cells import partition
+from gramless.solvers.partition import partition
 
 _ALL_ROWS = 2500  # up to which the whole matrix is inverted
 _CELL_ROWS = 200
@@ -32,9 +33,11 @@ def left_out_residuals(
     """
     residuals = np.full(count, np.nan)
     most_cells = count if everywhere else math.ceil(_MOST_CELLS / len(regions))
-    for rows, is_own, problem, width, alpha in regions:
+    for rows, is_own, problem, width, fit in regions:
         diagonal = _inverse_diagonal(problem, width, most_cells, rng)
-        residuals[rows[is_own]] = (alpha[:, 0] / diagonal)[is_own]
+        known = is_own & ~np.isnan(diagonal)
+        if known.any():
+            residuals[rows[known]] = fit.dual[known, 0] / diagonal[known] + unsolved(problem, fit, known)
     return residuals
 
 

@@ -13,21 +13,21 @@ from gramless.kernels.base import Kernel
 from gramless.kernels.learned import WithGroups
 from gramless.learning.folds import Split, places_in_class
 from gramless.learning.kernel.adam import BATCH_ROWS, learn
-from gramless.learning.kernel.clock import Clock
+from gramless.learning.kernel.clock import REGION_ROWS, Clock
 from gramless.learning.kernel.embedding import Embedding
 from gramless.learning.kernel.family import Family, Point
 from gramless.learning.kernel.members import Member
 from gramless.learning.kernel.objectives import Objective
-from gramless.learning.kernel.regions import MOST_ROWS, fit_regions
 from gramless.learning.kernel.sample import Sample
 from gramless.learning.kernel.twins import Twins
 from gramless.learning.kernel.warps import Warps
 from gramless.losses import Loss, Squared
 from gramless.operators.blocks import KernelBlocks
-from gramless.solvers.base import Problem, Run, Solver, solve_in_turn
+from gramless.solvers.base import Fit, Problem, Run, Solver, solve_in_turn
 from gramless.solvers.models import KernelExpansion
 from gramless.solvers.named.auto import Auto
 from gramless.solvers.named.krylov import Krylov
+from gramless.solvers.partition import Cell, blended, cut_into_cells, leaves
 
 _FOLDS = 5  # a member's kernel never sees one of them, so its errors there are honest
 _ALL_FOLDS = BATCH_ROWS * _FOLDS // (_FOLDS - 1)  # rows, up to which learning is so cheap that each fold has a member
@@ -35,6 +35,9 @@ _TWO_FOLDS = 3000  # rows, up to which one fold is too few rows to check a model
 _ROWS_FOR_ONE = 5  # of a large group count as one row in that
 _DENSE_ROWS = 640  # up to which `auto`'s choice, on coordinates in float64, is faster than `krylov`
 _MOST_SOLVER_STEPS = 40
+_OVERLAP = 0.1  # of a region's rows, at most, are taken from those around it
+_BALANCE = 0.45  # of the rows, at least, on either side of a cut, since a region's cost grows with their square
+_RECENTRING_ROWS = 500
 _SHARED_ROWS = 3000  # few beside the rows of a region
 _STEPS_AT_A_BATCH, _STEPS_FOR_A_DOUBLING, _MOST_STEPS = 60, 20, 200  # of Adam: more rows have more to teach
 
@@ -56,13 +59,13 @@ class Learned(NamedTuple):
 
 
 class Region(NamedTuple):
-    """One solve. Up to `regions.MOST_ROWS` rows it is the only one."""
+    """One solve. Up to `REGION_ROWS` rows it is the only one."""
 
     rows: Array  # of the table
     is_own: Array
     problem: Problem
     width: int  # of the coordinates. The problem's further columns tell the groups.
-    dual: Array
+    fit: Fit
 
 
 class Solved(NamedTuple):
@@ -105,6 +108,7 @@ class Workshop:
     twins: Twins | None  # if they are the sample's groups
     rng: np.random.Generator
     progress: Progress = field(default_factory=Progress)
+    whole_groups: Sample | None = None  # in which each row has the weight of its group, if a group counts as one row
 
     @property
     def learning_share(self) -> float:
@@ -122,8 +126,17 @@ class Workshop:
         splits = [Split(kept[back], held[back]) for kept, held in folds[:count]]
         return splits or [Split(np.ones(len(y), bool), np.zeros(len(y), bool))]
 
-    def learn(self, objective: Objective, rows: Array, clock: Clock) -> Learned:
-        """The objective holds the targets of these rows."""
+    def with_groups_as_rows(self) -> "Workshop":
+        """For groups whose rows tell little more than one of them does. A kernel then learns from one row of each."""
+        return replace(
+            self, sample=self.sample.with_groups_as_rows(), whole_groups=replace(self.sample, has_effects=False)
+        )
+
+    def learn(self, judge: Callable[[Array, Sample], Objective], rows: Array, clock: Clock) -> Learned:
+        """`judge` makes the objective for those of the rows that the kernel learns from."""
+        if self.whole_groups:
+            rows = rows[self.whole_groups[rows].firsts_of_groups()]
+        objective = judge(rows, (self.whole_groups or self.sample)[rows])
         doublings = max(math.log2(len(rows) / BATCH_ROWS), 0)
         steps = min(round(_STEPS_AT_A_BATCH + _STEPS_FOR_A_DOUBLING * doublings), _MOST_STEPS)
         self.progress.begin("learning the kernel", steps)
@@ -148,26 +161,29 @@ class Workshop:
     def _solve(self, learned: Learned, rows: Array, task: Task) -> Solved:
         is_small = len(rows) <= _DENSE_ROWS
         X = learned.embedding.coordinates(self.places[rows], np.dtype(np.float64 if is_small else np.float32))
-        everywhere = np.arange(0) if len(X) <= MOST_ROWS else self._shared_rows(task.targets[rows], task.loss)
+        everywhere = np.arange(0) if len(X) <= REGION_ROWS else self._shared_rows(task.targets[rows], task.loss)
         regions: list[Region] = []
 
-        def solve_region(near: Array, is_own: Array) -> KernelExpansion:
-            far = np.setdiff1d(everywhere, near)
-            fitted, is_own = np.concatenate([near, far]), np.pad(is_own, (0, len(far)))
+        def solve_region(cell: Cell) -> KernelExpansion:
+            others = np.setdiff1d(np.concatenate([cell.outsiders, everywhere]), cell.own)
+            fitted = np.concatenate([cell.own, others])
+            is_own = np.arange(len(fitted)) < len(cell.own)
             problem = self._problem(learned, X[fitted], rows[fitted], task)
             part = "" if len(fitted) == len(X) else f", region {len(regions) + 1}"
             self.progress.begin(f"fitting {len(X):,} rows{part}", None)
             run = Run(self.rng, task.tol, _MOST_SOLVER_STEPS, lambda entry: self.progress.tick())
             solver, _, fit = solve_in_turn(Auto() if is_small else _RoughKrylov(), problem, run)
+            fit = _recentred(problem, fit) if task.loss.name == Squared.name else fit
             self.progress.history, self.progress.solver = run.history, solver if is_small else Krylov()
-            regions.append(Region(rows[fitted], is_own, problem, X.shape[1], fit.dual))
+            regions.append(Region(rows[fitted], is_own, problem, X.shape[1], fit))
             model = cast(KernelExpansion, fit.model)
             # A new row is of none of the groups, so their effects are left out.
             centres = np.ascontiguousarray(model.centres[:, : X.shape[1]])
             return replace(model, kernel=learned.embedding.kernel, centres=centres)
 
         mixed = X[:, : learned.embedding.kernel.mixed]
-        model = fit_regions(mixed, np.arange(len(X)), np.ones(len(X), bool), solve_region)
+        tree = cut_into_cells(mixed, REGION_ROWS, self.rng, outsiders=int(_OVERLAP * REGION_ROWS), least_share=_BALANCE)
+        model = blended(tree, map(solve_region, leaves(tree)))
         return Solved(Member(learned.embedding, model, X.dtype.name), regions)
 
     def _problem(self, learned: Learned, X: Array, rows: Array, task: Task) -> Problem:
@@ -185,6 +201,19 @@ class Workshop:
             return order[:_SHARED_ROWS]
         firsts = [*targets[order].argmax(axis=0), *targets[order].argmin(axis=0)]
         return np.union1d(order[:_SHARED_ROWS], order[firsts])
+
+
+def unsolved(problem: Problem, fit: Fit, rows: Array | slice) -> Array:
+    """What the solver's tolerance and float32 leave of the equations of least squares, at these rows."""
+    residuals = problem.targets[rows, 0] - fit.model.decision(problem.X[rows])[:, 0]
+    return residuals - problem.ridge * fit.dual[rows, 0] / problem.weights[rows]
+
+
+def _recentred(problem: Problem, fit: Fit) -> Fit:
+    """Under a weak penalty the coefficients are large, and their rounding shifts all predictions alike."""
+    model = cast(KernelExpansion, fit.model)
+    shift = np.median(unsolved(problem, fit, slice(None, None, -(-len(problem.X) // _RECENTRING_ROWS))))
+    return replace(fit, model=replace(model, intercept=model.intercept + shift))
 
 
 def in_turn_by_class(codes: Array, rng: np.random.Generator) -> Array:
