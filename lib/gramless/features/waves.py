@@ -12,7 +12,17 @@ from gramless.machine import run_tasks, threads_for
 from gramless.operators.base import rescale
 from gramless.operators.compiled.layout import aligned_zeros, as_panels
 from gramless.operators.compiled.microkernel import flush, four_products, store_four
-from gramless.operators.compiled.simd import broadcast, compiled, cos_turns, fma, inlined, lane_count, load, sin_turns, store
+from gramless.operators.compiled.simd import (
+    broadcast,
+    compiled,
+    cos_turns,
+    fma,
+    inlined,
+    lane_count,
+    load,
+    sin_turns,
+    store,
+)
 
 _STRIP_ROWS = 128
 _TILE_WAVES = 256  # summed in working precision, before the sum moves to float64
