@@ -57,7 +57,8 @@ def _decimals(value: float, metric: str) -> int:
         return 2
     if value == 0 or (metric == "iterations" and value == int(value)):
         return 0
-    return min(4, max(0, 2 - math.floor(math.log10(abs(value)))))
+    rounded = float(f"{value:.3g}")  # 0.9999 becomes 1.00, with one decimal fewer
+    return min(4, max(0, 2 - math.floor(math.log10(abs(rounded)))))
 
 
 def _fixed(value: float, decimals: int) -> str:
