@@ -12,7 +12,7 @@ from gramless.arrays import Array
 from gramless.kernels.gaussian import Gaussian
 from gramless.kernels.rules import resolve_gamma
 from gramless.losses import Softmax, one_versus_all
-from gramless.solvers import CDSG, DSG, UDSG
+from gramless.solvers import DSG
 from gramless.solvers.base import Problem, Run, Solver
 from gramless.study.data.split import principal_components
 from timing import best_seconds, print_header, print_row
@@ -36,10 +36,9 @@ def fit(solver: Solver, problem: Problem, steps: int, keep_values: bool | None =
 
 if __name__ == "__main__":
     problem = cifar10()
-    print_header("method", f"{FEW} steps as printed (s)", f"{FEW} steps (s)", f"{MANY:,} steps (s)", "ratio")
-    for kind in (DSG, UDSG, CDSG):
-        steps = partial(fit, kind(batch=BATCH, block=BLOCK), problem)
-        few = best_seconds(partial(steps, FEW), 2)
-        printed = best_seconds(partial(steps, FEW, keep_values=False), 1)
-        many = best_seconds(partial(steps, MANY), 1)
-        print_row(kind.name, f"{printed:.1f}", f"{few:.1f}", f"{many:.1f}", f"{many / few:.1f}")
+    steps = partial(fit, DSG(batch=BATCH, block=BLOCK), problem)
+    few = best_seconds(partial(steps, FEW), 2)
+    printed = best_seconds(partial(steps, FEW, keep_values=False), 1)
+    many = best_seconds(partial(steps, MANY), 1)
+    print_header(f"{FEW} steps as printed (s)", f"{FEW} steps (s)", f"{MANY:,} steps (s)", "ratio")
+    print_row(f"{printed:.1f}", f"{few:.1f}", f"{many:.1f}", f"{many / few:.1f}")
