@@ -91,9 +91,15 @@ def test_every_reference_result_pairs_with_itself(verify, tmp_path):
     assert verify(**own).passed
     lines = read_table(tmp_path / "verify.csv")
     assert len(lines) == sum(map(len, own.values()))
-    assert set(lines["outcome"]) == {"identical", "run against the clock", "timed out", "with no figure to compare"}
-    assert set(lines.query("outcome == 'run against the clock'")["study"]) == {"dsg"}
-    assert set(lines.query("experiment == 'rate'")["outcome"]) == {"identical"}
+    assert set(lines["outcome"]) == {"identical", "timed out", "with no figure to compare"}
+    assert set(lines.query("study == 'dsg'")["outcome"]) == {"identical"}
+
+
+def test_a_run_with_a_budget_of_seconds_need_not_agree(verify, tmp_path):
+    own = rerun("dsg", "experiment == 'medium' and method == 'dsg' and seed == 0")
+    clocked = own.assign(loss=2 * own["loss"], clocked=[1, 0, 0])
+    assert not verify(dsg=clocked).passed
+    assert list(read_table(tmp_path / "verify.csv")["outcome"]) == ["run against the clock", "different", "different"]
 
 
 def test_one_rerun_job_shows_its_own_difference_and_no_copy_counts(versus):

@@ -104,17 +104,18 @@ def test_the_scorecard_shows_the_causes_of_failed_and_of_open_claims():
 
 
 @pytest.mark.parametrize(
-    ("study", "cells"),
+    ("study", "cells", "seeds"),
     [
-        ("mcm", "task in ['fit', 'boundary']"),
-        ("kcg", "task != 'select'"),
-        ("nfft", "method != 'mehrotra'"),
-        ("dsg", "method not in ['optimum', 'cdsg-capped'] and experiment != 'selected' and task != 'select'"),
+        ("mcm", "task in ['fit', 'boundary']", 10),
+        ("kcg", "task != 'select'", 10),
+        ("nfft", "method != 'mehrotra'", 10),
+        ("dsg", "experiment == 'rate'", 10),
+        ("dsg", "experiment != 'rate' and task != 'select'", 3),
     ],
 )
-def test_the_cells_of_the_papers_methods_have_ten_seeds(study, cells):
+def test_the_cells_of_the_papers_methods_have_the_seeds_that_the_readme_states(study, cells, seeds):
     fits = read_table(COMMITTED / study / "results.csv.gz").query(f"status == 'ok' and {cells}")
-    assert set(fits.groupby(["experiment", "row", "method", "sweep"], dropna=False)["seed"].nunique()) == {10}
+    assert set(fits.groupby(["experiment", "row", "method", "sweep"], dropna=False)["seed"].nunique()) == {seeds}
 
 
 def test_dsg_takes_hundreds_or_thousands_of_steps_and_only_imagenet_is_not_run():

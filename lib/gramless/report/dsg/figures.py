@@ -67,7 +67,8 @@ def figure2(view: View) -> Plot:
             _draw(panel, view, row, metric, _LARGE_START)
     shared_legend(figure)
     caption = (
-        "Training loss and test error along each run, on at most 100 principal components. "
+        "Training loss and test error along each run, on at most 100 principal components. A step reads one batch of "
+        "B rows, so a run may see only a part of the training rows. "
         f"{budget_sentence(view, 'large', 'large-svm')} {_LEFT_OUT} {_BANDS} {view.conditions('large', 'large-svm')}"
     )
     steps = _step_notes(view, "large", ", softmax") + _step_notes(view, "large-svm", ", SVM")
