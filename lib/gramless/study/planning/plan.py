@@ -111,8 +111,10 @@ class _RowPlan:
                 selections.append(job.path)
                 yield job
             shared["selected"] = selected
-        if (parameters := row.get("parameters", {})) != "select":
+        if isinstance(parameters := row.get("parameters", {}), dict):
             shared["parameters"] = {name: value for name, value in parameters.items() if name not in selected}
+        elif parameters != "select":  # a word that the task understands
+            shared["parameters"] = parameters
 
         methods = {key: entry for key, entry in study["methods"].items() if self._is_joined_by(entry)}
         pacer = experiment.get("paced_by")
@@ -140,6 +142,8 @@ class _RowPlan:
         parameters = row.get("parameters", {})
         if parameters == "select":
             return [name for name, grid in self.study["selection"]["settings"].items() if isinstance(grid, list)]
+        if isinstance(parameters, str):
+            return []
         return [name for name, value in parameters.items() if value == "select"]
 
     def _selection_jobs(self, row: Section, shared: Section, folder: str, no_data: str | None) -> Iterator[Job]:
