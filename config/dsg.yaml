@@ -258,6 +258,44 @@ dsg:
               parameters: {batch: 4096, block: 256}
         selected: {seeds: 3, threads: 1, settings: {monitored_rows: 5000}}
         timing: {seeds: *seeds}
+      claims:  # These causes rest on this preset's runs.
+        cdsg-ahead:
+          cause: >-
+            With the damped step, CDSG ends 0.3 to 0.4 % above UDSG on all three sets. It reuses a block in most steps,
+            and so takes more steps than the others, but they gain less. The likely cause is the preconditioner, which
+            the paper's check knows nothing of: with the step as printed, CDSG is ahead on CIFAR-10. The paper also
+            defines its check for one row and one feature, and we apply it to means over a batch.
+        cdsg-ahead-plain:
+          cause: >-
+            On CIFAR-10, CDSG is ahead of both methods. On each stand-in it is ahead in two seeds, and behind UDSG in
+            the third, whose short runs selected another step length. Three seeds are too few for that spread.
+        svrg-stalls:
+          cause: >-
+            SVRG stalls 5 % above DSG on CIFAR-10. On the stand-in for Epsilon its fixed features come within 1 % of the
+            optimum's loss, which leaves DSG no room to be 1 % lower. That stand-in has 54 features for Epsilon's 2,000,
+            so this failure says little about the paper's data.
+        svm-errors:
+          cause: >-
+            LIBSVM's mean training error is 1.5 points below the published one. The likely cause is the bandwidth. The
+            paper says only that it comes from the median trick, and the error is very sensitive to it. On one seed,
+            γ = 1 / (2 median²) in place of 1 / median² raised it from 37 to 45 %. The paper also counts 60,000
+            training rows, where CIFAR-10 has 50,000.
+        cdsg-ahead-large:
+          cause: >-
+            CDSG's mean error is the lowest with both losses, but by under 0.2 point, and with the hinge loss by 0.01 or
+            less. Three seeds cannot tell that from chance. With the hinge loss it reuses a block in one step of twenty,
+            and so is nearly DSG.
+        cdsg-ahead-large-loss:
+          cause: CDSG's mean loss is 6 % below DSG's and 2 % below UDSG's. Three seeds are too few for the second gap.
+        faster-than-networks:
+          cause: >-
+            On CIFAR-10, CDSG is by then far ahead of the joint network, but 0.6 point behind the fixed one, whose
+            batches are so cheap that it has finished. Three seeds are too few to rule out chance among four cases.
+        as-good-as-networks:
+          cause: >-
+            On CIFAR-10 the published λ is too strong for our network's features: even the exact optimum has more error
+            than the fixed network. With λ selected on validation rows, CDSG has 0.3 point less error than that network.
+            It stays 1.3 points behind the joint network, which goes on improving the features.
 
   claims:
     cdsg-ahead:
