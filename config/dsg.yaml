@@ -266,7 +266,7 @@ dsg:
             the paper's check knows nothing of: with the step as printed, CDSG is ahead on CIFAR-10. The paper also
             defines its check for one row and one feature, and we apply it to means over a batch.
         cdsg-ahead-plain:
-          cause: >-
+          cause_if_inconclusive: >-
             On CIFAR-10, CDSG is ahead of both methods. On each stand-in it is ahead in two seeds, and behind UDSG in
             the third, whose short runs selected another step length. Three seeds are too few for that spread.
         svrg-stalls:
@@ -281,14 +281,15 @@ dsg:
             γ = 1 / (2 median²) in place of 1 / median² raised it from 37 to 45 %. The paper also counts 60,000
             training rows, where CIFAR-10 has 50,000.
         cdsg-ahead-large:
-          cause: >-
+          cause_if_inconclusive: >-
             CDSG's mean error is the lowest with both losses, but by under 0.2 point, and with the hinge loss by 0.01 or
             less. Three seeds cannot tell that from chance. With the hinge loss it reuses a block in one step of twenty,
             and so is nearly DSG.
         cdsg-ahead-large-loss:
-          cause: CDSG's mean loss is 6 % below DSG's and 2 % below UDSG's. Three seeds are too few for the second gap.
+          cause_if_inconclusive: >-
+            CDSG's mean loss is 6 % below DSG's and 2 % below UDSG's. Three seeds are too few for the second gap.
         faster-than-networks:
-          cause: >-
+          cause_if_inconclusive: >-
             On CIFAR-10, CDSG is by then far ahead of the joint network, but 0.6 point behind the fixed one, whose
             batches are so cheap that it has finished. Three seeds are too few to rule out chance among four cases.
         as-good-as-networks:

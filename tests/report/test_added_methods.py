@@ -91,7 +91,7 @@ def test_no_exhibit_calls_an_added_method_absent_where_it_ran_or_has_no_jobs(nam
         if rows or name != "dsg":  # without `rows` it shares the others' "not run" on dsg's missing sets
             assert text.count("not run") == before[key].count("not run"), key
         assert text.count("converged") == before[key].count("converged"), key
-    assert any("Mine" in text for text in after.values()) == (rows != ["abalone"])
+    assert any("Mine" in text for text in after.values())
 
 
 def test_an_added_method_is_ranked_in_the_papers_table_on_its_own_rows():
