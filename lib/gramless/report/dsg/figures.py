@@ -1,10 +1,13 @@
 """Figures 1 to 4."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from gramless.report.dsg import OTHER_READINGS, WORK_TITLE, WORK_UNIT, budget_sentence, measure_of
@@ -76,13 +79,7 @@ def figure2(view: View) -> Plot:
 
 
 def figure3(view: View) -> Plot:
-    rows = list(view.rows("rate"))
-    figure, axes = panels(len(rows), max(len(rows), 1), width=4.6, height=3)
-    for index, (panel, row) in enumerate(zip(axes, rows, strict=True)):
-        if begin_panel(panel, index, row.label, row):
-            settings = view.study["experiments"]["rate"]["settings"]
-            _draw_rate(panel, row, (view.study["settings"] | settings)["decay"])
-    shared_legend(figure)
+    figure = _panel_for_each_row(view, "rate", partial(_draw_rate, view))
     caption = (
         "The mean squared distance from the exact solution on the test rows, with the plain step θ / (t + t₀). "
         "The dashed line falls as 1 / (t + t₀), the rate of Theorems 3 and 4. This figure is not in the paper. "
@@ -92,22 +89,23 @@ def figure3(view: View) -> Plot:
 
 
 def figure4(view: View) -> Plot:
-    rows = list(view.rows("timing"))
-    figure, axes = panels(len(rows), max(len(rows), 1), width=4.6, height=3)
-    for index, (panel, row) in enumerate(zip(axes, rows, strict=True)):
-        if begin_panel(panel, index, row.label, row):
-            for method, label in row.methods.items():
-                points = _in_units(row.trace("timing", method))
-                style: dict[str, Any] = look(method) | {"linestyle": "", "markersize": 3, "alpha": 0.6}
-                panel.plot(points[WORK], points[SECONDS], label=plain(label), **style)
-            panel.set(xlabel=WORK_TITLE, ylabel="CPU time (s)", xlim=0, ylim=0)
-    shared_legend(figure)
+    figure = _panel_for_each_row(view, "timing", _draw_timing)
     caption = (
         "CPU time against counted work, along runs in which every step evaluates every block, as the paper prints it. "
         "If the points lie on one line, the count can stand for the paper's time axis. Every seed is drawn. This "
         f"figure is not in the paper. {view.conditions('timing')}"
     )
     return Plot(caption, figure, view.data_notes("timing", sizes=True))
+
+
+def _panel_for_each_row(view: View, experiment: str, draw: Callable[[Axes, Row], None]) -> Figure:
+    rows = list(view.rows(experiment))
+    figure, axes = panels(len(rows), max(len(rows), 1), width=4.6, height=3)
+    for index, (panel, row) in enumerate(zip(axes, rows, strict=True)):
+        if begin_panel(panel, index, row.label, row):
+            draw(panel, row)
+    shared_legend(figure)
+    return figure
 
 
 def _draw(axes: Axes, view: View, row: Row, metric: str, start: float, hidden: tuple[str, ...] = ()) -> None:
@@ -124,7 +122,8 @@ def _draw(axes: Axes, view: View, row: Row, metric: str, start: float, hidden: t
     axes.set(xlabel=_AXES[x], ylabel=_AXES[metric])
 
 
-def _draw_rate(axes: Axes, row: Row, decay: float) -> None:
+def _draw_rate(view: View, axes: Axes, row: Row) -> None:
+    decay = (view.study["settings"] | view.study["experiments"]["rate"]["settings"])["decay"]
     shifted = replace(row, traces=row.traces.assign(t=row.traces["iteration"] + decay))
     for method, label in row.methods.items():
         curve(axes, shifted.trace("error", method), "t", "error", method, label, centre="mean", markevery=4)
@@ -134,6 +133,14 @@ def _draw_rate(axes: Axes, row: Row, decay: float) -> None:
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.xaxis.set_major_formatter("{x:,g}")
     axes.xaxis.set_minor_formatter(NullFormatter())
+
+
+def _draw_timing(axes: Axes, row: Row) -> None:
+    for method, label in row.methods.items():
+        points = _in_units(row.trace("timing", method))
+        style: dict[str, Any] = look(method) | {"linestyle": "", "markersize": 3, "alpha": 0.6}
+        axes.plot(points[WORK], points[SECONDS], label=plain(label), **style)
+    axes.set(xlabel=WORK_TITLE, ylabel="CPU time (s)", xlim=0, ylim=0)
 
 
 def _in_units(trace: pd.DataFrame) -> pd.DataFrame:
