@@ -16,8 +16,13 @@ MOVED = {
     "gramless.learning.kernel.regions": "gramless.solvers.models",
     "gramless.operators.kdtree": "gramless.operators.compiled.kdtree",
     "gramless.operators.layout": "gramless.operators.compiled.layout",
+    "gramless.solvers.full.forecast": __name__,
     "gramless.solvers.stochastic": "gramless.solvers.stochastic.descent",
 }
+
+
+class Forecast:
+    """What an earlier "auto" left on the `Nystrom` that it chose. Nothing reads it."""
 
 
 def moved_names(old: str) -> Callable[[str], Any]:

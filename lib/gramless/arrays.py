@@ -1,13 +1,18 @@
 """Array types, and the checks that every entry point shares."""
 
 import math
+from collections.abc import Callable
+from contextlib import suppress
 from numbers import Integral, Real
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[Any]
+T = TypeVar("T")
+
+_DAMPING_GROWTH = 30  # so that a dozen tries span float64's digits
 
 
 def as_points(points: ArrayLike, name: str) -> Array:
@@ -52,3 +57,16 @@ def row_blocks(rows: int, width: int, entries: int = 1 << 21) -> list[slice]:
 def dot(a: Array, b: Array) -> float:
     """a . b without BLAS, whose threads spin for a while after a call and slow every other thread pool."""
     return float(np.einsum("i,i", a.reshape(-1), b.reshape(-1)))
+
+
+def damped(factorise: Callable[[float], T | None], least: float) -> T:
+    """Call `factorise` with a damping that grows from `least`, until rounding no longer makes its matrix indefinite.
+
+    The damping is a share of the diagonal. A failure is None or a `LinAlgError`.
+    """
+    while least < _DAMPING_GROWTH:
+        with suppress(np.linalg.LinAlgError):
+            if (factor := factorise(least)) is not None:
+                return factor
+        least *= _DAMPING_GROWTH
+    raise np.linalg.LinAlgError("The kernel matrix is not positive semidefinite.")

@@ -45,6 +45,8 @@ def fitted_objects():
         small = {key: 8 for key in ("rank", "block") if key in kind().get_params()}
         for loss in (loss for loss in ESTIMATORS if loss in kind().losses):
             yield f"{loss}-{name}", ESTIMATORS[loss](solver=kind(**small), max_iter=5, random_state=0).fit(X, y)
+    many = np.random.RandomState(0).normal(size=(1200, 2))  # enough for "auto" to try centres
+    yield "auto-centres", ESTIMATORS["logistic"](random_state=0).fit(many, np.arange(1200) % 3)
     yield "anova", gramless.KernelSVC(kernel=Anova([[0], [1]], [0.5, 2])).fit(X, y)
     for method in ("dense", "tiled", "tree", "nfft"):
         yield f"operator-{method}", gramless.kernel_operator(X, gamma=0.5, method=method)

@@ -5,20 +5,23 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import log_softmax
+from sklearn.exceptions import ConvergenceWarning
 from sklearn.kernel_ridge import KernelRidge as DenseRidge
 from sklearn.linear_model import LogisticRegression
 from sklearn.svm import SVC
 
 from gramless import KernelLogisticRegression, KernelRidge, KernelSVC
 from gramless.estimators.progress import _time_left
-from gramless.kernels import Gaussian
+from gramless.kernels import Gaussian, Laplacian, Matern
 from gramless.losses import Logistic, Softmax, Squared, one_versus_all
 from gramless.operators.blocks import KernelBlocks
 from gramless.operators.compiled.inverse_factor import inverse_factor
-from gramless.solvers import SMO, Exact, Krylov
+from gramless.operators.compiled.triangular import times_transposed
+from gramless.operators.stored import StoredTriangle
+from gramless.operators.tree import with_groups_merged
+from gramless.solvers import SMO, Exact, Krylov, Nystrom
 from gramless.solvers.base import CONVERGED, Run
-from gramless.solvers.full.stored import StoredTriangle
-from gramless.solvers.full.triangular import times_transposed
+from gramless.solvers.full import thinning
 from gramless.solvers.full.two_level import Sizes, TwoLevel
 from gramless.solvers.partition import partition
 from gramless.solvers.svm import decomposition
@@ -40,9 +43,9 @@ def test_the_triangular_routines_match_numpy(dtype, size, share, seed):
     scales, diagonal = rng.uniform(0.5, 1, (2, size))
     lower = np.linalg.cholesky(np.outer(scales, scales) * (Z @ Z.T) + np.diag(diagonal))
     out = np.empty((own, size), dtype)
-    assert inverse_factor(Z @ Z.T, scales, diagonal, out)
+    assert inverse_factor(Z @ Z.T, scales, diagonal, out) is out
     assert out == pytest.approx(np.linalg.inv(lower)[-own:] * scales, abs=1e-4)
-    assert not inverse_factor(-Z @ Z.T, scales, 0 * diagonal, out)
+    assert inverse_factor(-Z @ Z.T, scales, 0 * diagonal, out) is None
     assert times_transposed(B.copy(), lower.astype(dtype)) == pytest.approx(B @ lower.T, abs=1e-4)
 
 
@@ -60,9 +63,10 @@ def test_the_stored_triangle_grows_and_matches_the_dense_product(rng):
 def test_the_preconditioner_is_exact_if_each_cell_sees_all_rows_before_it(intercept, softmax, rng):
     X, y = blobs(60)
     problem, curvature = logistic_problem(X, y, intercept=intercept), rng.uniform(0.01, 1, (60, 3))
+    problem = replace(problem, loss=Softmax()) if softmax else problem
     sizes = Sizes(rank=7, cell=60, neighbours=0) if softmax else Sizes(rank=7, cell=9, neighbours=60)
     preconditioner = TwoLevel(problem, KernelBlocks(X, problem.kernel, single=False), sizes, rng)
-    preconditioner.linearise(curvature, softmax=softmax)
+    preconditioner.follow(curvature)
     rhs = rng.normal(size=(60, 3))
     alpha = preconditioner.solve(rhs)
     left = rhs - gram(X, X, 0.5) @ alpha - problem.ridge / curvature * alpha
@@ -144,13 +148,22 @@ def test_past_a_dense_solve_auto_hands_noisy_labels_over_and_the_seed_hardly_mat
         assert np.abs(fit.predict_proba(X) - optimum).max() < 0.05
 
 
-def test_auto_foresees_which_is_cheaper():
+def test_auto_keeps_centres_only_where_few_will_do():
     X, y = blobs(5000, d=6)
     chosen = [
         KernelRidge(alpha, gamma=gamma, random_state=0).fit(X, y).solver_.name
         for alpha, gamma in ((1, 0.005), (0.01, 0.3), (1, 9))
     ]
     assert chosen == ["nystrom", "krylov", "krylov"]
+
+
+def test_a_capped_nystrom_gives_up_early_where_its_cap_cannot_do(rng):
+    X = rng.normal(size=(6000, 20))
+    with pytest.warns(ConvergenceWarning, match="ran out of rank"):
+        model = KernelRidge(0.01, gamma=0.05, solver=Nystrom(max_rank=3000), random_state=0).fit(
+            X, np.sin(X).sum(axis=1)
+        )
+    assert max(entry["rank"] for entry in model.history_) == 256
 
 
 def test_the_time_left_follows_the_steps_that_it_foresees():
@@ -163,7 +176,7 @@ def test_the_time_left_follows_the_steps_that_it_foresees():
 
 @pytest.mark.parametrize(("classes", "features"), [(2, 4), (3, 120)])
 def test_a_weighted_sample_stands_for_the_easy_rows_within_the_tolerance(classes, features, monkeypatch, rng):
-    monkeypatch.setattr("gramless.solvers.named.krylov.LEAST_ROWS", 0)
+    monkeypatch.setattr(thinning, "MIN_ROWS", 0)
     y = rng.choice(classes, 4000, p=[0.7, 0.3] if classes == 2 else [0.7, 0.26, 0.04])
     X = rng.normal(size=(4000, features)) + 3.5 * np.eye(features)[y]
     fits = [
@@ -175,18 +188,40 @@ def test_a_weighted_sample_stands_for_the_easy_rows_within_the_tolerance(classes
     assert np.abs(thinned - optimum).max() < 0.05 * np.ptp(optimum)
 
 
-@pytest.mark.parametrize("rare_rows", [1, 100])
-@pytest.mark.parametrize("classes", [2, 3])
-def test_a_rare_class_does_not_mislead_the_samples(classes, rare_rows, monkeypatch, rng):
-    monkeypatch.setattr("gramless.solvers.named.krylov.LEAST_ROWS", 0)
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("classes", "rare_rows"), [(2, 1), (3, 1), (2, 30), (2, 300), (3, 100)])
+def test_the_sample_keeps_the_promise_for_a_small_and_nearly_separable_class(classes, rare_rows, seed, monkeypatch):
+    monkeypatch.setattr(thinning, "MIN_ROWS", 0)
+    rng = np.random.default_rng(seed)
     y = rng.integers(classes - 1, size=3000)
-    y[np.random.default_rng(0).permutation(3000)[-rare_rows:]] = classes - 1  # the rows that a sample would take last
+    y[rng.permutation(3000)[-rare_rows:]] = classes - 1
     X = rng.normal(size=(3000, 4)) + 4 * np.eye(4)[y]
     found, optimum = (
         KernelLogisticRegression(30, gamma=0.1, solver="krylov", tol=tol, random_state=0).fit(X, y).decision_function(X)
         for tol in (1e-3, 1e-6)
     )
     assert np.abs(found - optimum).max() < 0.05 * np.ptp(optimum)
+
+
+def test_a_start_from_cells_saves_steps_and_leaves_the_optimum_alone(monkeypatch, rng):
+    X = rng.uniform(size=(4500, 3))
+    problem = logistic_problem(X, np.sign(np.sin(15 * X).prod(axis=1)), gamma=100, ridge=0.01, intercept=True)
+    warm, _ = solve(Krylov(), problem)
+    monkeypatch.setattr("gramless.solvers.named.krylov.values_from_cells", lambda *given: None)
+    cold, _ = solve(Krylov(), problem)
+    assert warm.iterations[0] < 0.7 * cold.iterations[0]
+    assert warm.model.decision(X) == pytest.approx(cold.model.decision(X), abs=0.1)
+
+
+@pytest.mark.parametrize("kernel", [Gaussian(100), Laplacian(60), Matern(3600, 1.5)])
+@pytest.mark.parametrize("levels", [3, 40])
+def test_indicators_that_part_the_rows_are_merged_with_no_change_in_the_kernel(kernel, levels, rng):
+    indicators = [np.eye(levels)[rng.integers(levels, size=500)] for _ in range(2)]
+    near = rng.integers(2, size=(500, 1)) / 20  # an indicator within the kernel's reach, which must stay
+    X = np.hstack([rng.uniform(size=(500, 2)) / 5, near, *indicators, rng.integers(3, size=(500, 1))])
+    merged = with_groups_merged(X, kernel)
+    assert merged.shape[1] <= 4 + 3
+    assert kernel.values(merged, merged) == pytest.approx(kernel.values(X, X), abs=1e-15)
 
 
 def test_without_a_penalty_it_interpolates(rng):

@@ -17,6 +17,7 @@ class KernelOperator(LinearOperator):
 
     method: str
     kernel: Kernel
+    share = 1.0  # of all pairs, that a product computes
 
     def __init__(self, X: Array, Y: Array, kernel: Kernel) -> None:
         super().__init__(np.result_type(X, Y), (len(X), len(Y)))

@@ -18,8 +18,10 @@ from gramless.operators.compiled.kdtree import Tree, box_gap, build_tree, near_d
 from gramless.operators.compiled.layout import Operands, aligned_zeros, as_panels, pack, working_dtype
 from gramless.operators.compiled.microkernel import flush, mirroring_pays, sweep
 from gramless.operators.compiled.simd import compiled, inlined, lane_count
+from gramless.sparse import is_sparse
 
 _LEAST_LEAF = 32
+_BASE = 16  # of a group's number. With few digits in a column, float32 still resolves the kernel across it.
 _TASK_ROWS = 512  # many small tasks even out the threads, which take them in turn
 
 
@@ -93,6 +95,27 @@ def squared_reach(near: Array, reach: Reach, shape: tuple[int, ...], tol: float,
     underflow = reach.squared_distance(0.0, -np.finfo(dtype).minexp * math.log(2), features)
     negligible = reach.squared_distance(near, max(math.log(sources) - math.log(tol), 0), features)
     return np.minimum(negligible, underflow)
+
+
+def with_groups_merged(X: Array, kernel: Kernel) -> Array:
+    """Return points that have the same K(X, X) but for rounding, in fewer columns if there are such.
+
+    Under a narrow kernel, an indicator column only parts the rows into groups that are out of each other's reach. The
+    digits of a group's number do the same for all such columns at once.
+    """
+    if kernel.reach is None or is_sparse(X):
+        return X
+    reach = math.sqrt(kernel.reach.squared_distance(0.0, math.log(len(X) / np.finfo(float).eps), X.shape[1]))
+    low, high = X.min(axis=0), X.max(axis=0)
+    is_parting = (high - low >= reach) | (high == low)
+    for column in np.flatnonzero(is_parting):
+        is_parting[column] = np.isin(X[:, column], [low[column], high[column]]).all()
+    if np.count_nonzero(is_parting) < 2:
+        return X
+    bits = np.ascontiguousarray(np.packbits(X[:, is_parting] > low[is_parting], axis=1))
+    groups = np.unique(bits.view(f"V{bits.shape[1]}"), return_inverse=True)[1].reshape(-1, 1)
+    digits = groups // _BASE ** np.arange(1 + int(math.log(groups.max() + 1, _BASE))) % _BASE
+    return np.hstack([X[:, ~is_parting], reach * digits], dtype=X.dtype)
 
 
 def _subtrees(tree: Tree, most_rows: int) -> Array:

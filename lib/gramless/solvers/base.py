@@ -53,6 +53,9 @@ class Problem:
         """k(x, x) for each row."""
         return self.kernel.diagonal_at(self.X)
 
+    def on_rows(self, rows: Array) -> "Problem":
+        return replace(self, X=self.X[rows], targets=self.targets[rows], weights=self.weights[rows])
+
     def risk(self, f: Array, y: Array) -> float:
         """The weighted sum of the losses, for one column of the targets or for all."""
         return math.fsum(dot(self.weights[rows], _by_row(self.loss.value(f[rows], y[rows]))) for rows in _blocks(f))
@@ -106,7 +109,7 @@ class Run:
     snapshot: Callable[[], "Model"] | None = None  # they set it, for an observer to see the current model
     history: list[dict[str, float]] = field(default_factory=list)
     cache_bytes: float | None = None  # for the kernel values that "smo" keeps
-    start: "Model | None" = None  # what another solver has found so far
+    start: "Model | None" = None  # a classifier near the solution, from which "krylov" starts
     clock: Callable[[], float] = time.perf_counter
     max_work: float = math.inf  # a limit like `max_seconds`, for the solvers that count their work
     keep_values: bool | None = None  # whether "dsg" and its kin keep f on all rows. None takes the cheaper way.
@@ -231,7 +234,6 @@ def solve_in_turn(
             return Attempt(chosen, posed, fit)
         chosen = following
         run.history.clear()
-        run.start = fit.model if posed.loss.name == _posed_for(chosen, problem).loss.name else None
         del fit  # its memory may be needed
 
 

@@ -10,29 +10,38 @@ import math
 import numpy as np
 
 from gramless.arrays import Array
-from gramless.losses import log_softmax
+from gramless.losses import Logistic, Softmax, log_softmax
 from gramless.operators.blocks import KernelBlocks
 from gramless.operators.compiled.simd import compiled
 from gramless.solvers.base import CONVERGED, OUT_OF_ITERATIONS, Fit, Problem, Run
 from gramless.solvers.models import KernelExpansion
 
 _MAX_PASSES = 300
+_MAX_STIFFNESS = 2000  # C k(x, x). The passes that are allowed then just suffice.
 _FIRST_LOG_ODDS = 12.0  # of each row's own class in q, so that the coefficients start near 0
 _PASSED_OVER = 0.5  # of the mean gap: a row with less is left as it is
 _NEWTON_STEPS, _LONGEST_STEP, _LAST_STEP = 20, 2.0, 0.3  # for one row. The steps are in its log-odds.
+
+
+def suits_ascent(problem: Problem) -> bool:
+    """Whether it is one logistic model or softmax, whose penalty is strong enough for few passes."""
+    stiffness = problem.weights.max() * problem.diagonal.max() / problem.ridge
+    is_logistic = isinstance(problem.loss, Logistic | Softmax) and problem.parts == 1
+    return bool(is_logistic and stiffness <= _MAX_STIFFNESS and problem.diagonal.all())
 
 
 def ascend(problem: Problem, run: Run) -> Fit:
     """Until the duality gap is `run.tol` of the objective.
 
     The intercept is a constant term of the kernel, and so is drawn weakly towards the log-odds of the classes' shares.
+    The fit's `state` is its decision values at the rows.
     """
     tol, max_passes = run.limits(0, _MAX_PASSES)
     is_binary = problem.columns == 1  # that is a softmax of two classes at half of the C
     indicators = (np.hstack([-problem.targets, problem.targets]) if is_binary else problem.targets) > 0
     C = problem.weights / problem.ridge / (1 + is_binary)
     constant = problem.fit_intercept * float(problem.diagonal.mean())
-    prior = problem.fit_intercept * np.log(problem.weights @ indicators)
+    prior = problem.fit_intercept * np.log(problem.weights @ indicators + problem.weights.mean() / 2)  # Jeffreys
 
     rows = np.arange(len(C))
     K = KernelBlocks(problem.X, problem.kernel, single=True, rough=True).columns(rows).matrix(rows)
@@ -48,10 +57,10 @@ def ascend(problem: Problem, run: Run) -> Fit:
             stop = CONVERGED
             break
 
-    intercept = prior + constant * coef.sum(axis=0)
+    intercept, values = prior + constant * coef.sum(axis=0), values.T
     if is_binary:
-        coef, intercept = np.diff(coef), np.diff(intercept)
-    return Fit(KernelExpansion(problem.kernel, problem.X, coef, intercept), coef, [passes], [stop])
+        coef, intercept, values = np.diff(coef), np.diff(intercept), np.diff(values)
+    return Fit(KernelExpansion(problem.kernel, problem.X, coef, intercept), coef, [passes], [stop], state=values)
 
 
 def _dual_objective(C: Array, logs: Array, q: Array, coef: Array, shifted_values: Array) -> float:

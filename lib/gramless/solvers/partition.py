@@ -13,6 +13,7 @@ from gramless.solvers.models import Halves
 from gramless.sparse import is_sparse
 
 _SAMPLE = 256  # rows, which place a cut well enough
+_COMPONENTS = 48  # they tell near rows from far ones well enough
 _LLOYD_STEPS = 6
 _BLENDED_SHARE = 0.05  # of a cell's outsiders, the nearest, lie where it still has a say in a prediction
 
@@ -31,10 +32,16 @@ class Cut(NamedTuple):
 
 
 def coordinates(X: Array, kernel: Kernel) -> Array | None:
-    """Those in which the kernel measures distance, if it does and the rows are dense."""
+    """Return those in which the kernel measures distance, if it does. Many are cut to their principal components."""
     if len(terms := kernel.terms()) == 1:
         X, kernel = terms[0].points(X, X)[0], terms[0].kernel
-    return X if kernel.profile and not is_sparse(X) else None
+    if not kernel.profile or is_sparse(X):
+        return None
+    if X.shape[1] <= 2 * _COMPONENTS:
+        return X
+    sample = X[:: math.ceil(len(X) / _SAMPLE)].astype(np.float64)
+    axes = np.linalg.svd(sample - sample.mean(axis=0), full_matrices=False).Vh[:_COMPONENTS]
+    return X @ axes.T.astype(X.dtype)
 
 
 def cut_into_cells(
@@ -103,13 +110,6 @@ def nearby_rows(points: Array, cells: list[Array], most: int) -> Callable[[int],
         return np.concatenate([np.empty(0, int), *(cells[other] for other in order[:count])])
 
     return find
-
-
-def leading_components(points: Array, count: int) -> Array:
-    """The points along the first principal axes of a sample."""
-    sample = points[:: math.ceil(len(points) / _SAMPLE)].astype(np.float64)
-    axes = np.linalg.svd(sample - sample.mean(axis=0), full_matrices=False).Vh[:count]
-    return points @ axes.T.astype(points.dtype)
 
 
 def _plane(sample: Array, rng: np.random.Generator) -> tuple[Array, float]:

@@ -11,10 +11,9 @@ from collections.abc import Callable
 from typing import ClassVar, NamedTuple
 
 import numpy as np
-from scipy.linalg import LinAlgError
 from scipy.special import log_ndtr, softmax
 
-from gramless.arrays import Array
+from gramless.arrays import Array, damped
 from gramless.kernels.learned import SameGroup
 from gramless.learning.kernel.family import BatchKernel, Parameters
 from gramless.learning.kernel.sample import Sample
@@ -22,7 +21,7 @@ from gramless.operators.compiled.inverse_factor import inverse_factor
 
 _FIRST_NOISE = 0.2  # of the targets' variance
 LEAST_NOISE = 5e-5  # of k(x, x): float32 resolves no less
-_JITTERS = (0.0, 1e-5, 1e-4, 1e-3, 1e-2)  # of k(x, x), on the diagonal, until a factorisation succeeds
+_FIRST_JITTER = 1e-8  # of k(x, x), on the diagonal. It is under the rounding of float32.
 _FIRST_TEMPERATURE = 4.5
 _SEPARATION = 5.0  # a softmax needs so many times the C that least squares on its indicators does
 _MOST_C = 1000.0  # beyond it a softmax gains little, and its solve is slow
@@ -208,11 +207,8 @@ class LogisticEvidence(Objective):
 
 def inverse_root(K: Array, precisions: Array) -> Array:
     """F with F' F = (K + diag(1 / precisions))^-1."""
-    factor = np.empty_like(K)
-    for jitter in _JITTERS:
-        if inverse_factor(K, np.sqrt(precisions), 1 + jitter * K.diagonal() * precisions, factor):
-            return factor
-    raise LinAlgError("The kernel matrix is not positive semidefinite.")
+    factor, roots, diagonal = np.empty_like(K), np.sqrt(precisions), K.diagonal() * precisions
+    return damped(lambda damping: inverse_factor(K, roots, 1 + damping * diagonal, factor), _FIRST_JITTER)
 
 
 def _sites(means: Array, variances: Array, signs: Array) -> tuple[Array, Array]:

@@ -22,7 +22,6 @@ from gramless.learning.kernel.sample import Sample
 from gramless.learning.kernel.twins import Twins
 from gramless.learning.kernel.warps import Warps
 from gramless.losses import Loss, Squared
-from gramless.operators.blocks import KernelBlocks
 from gramless.solvers.base import Fit, Problem, Run, Solver, solve_in_turn
 from gramless.solvers.models import KernelExpansion
 from gramless.solvers.named.auto import Auto
@@ -84,16 +83,6 @@ class Task(NamedTuple):
 def chance_of_a_signal(gain: float) -> float:
     """At even odds, from the held-out rows' gain in log-likelihood over the baseline. It shrinks a fit to noise."""
     return float(expit(gain))
-
-
-class _RoughKrylov(Krylov):
-    def _float32_serves(self, problem: Problem, tol: float) -> bool:
-        """A learned penalty is above the rounding of float32, and the cusp bounds the eigenvalues from below."""
-        return True
-
-    def _is_worth_storing(self, blocks: KernelBlocks) -> bool:
-        """Each value has a root and two exponentials, however few the coordinates are."""
-        return True
 
 
 @dataclass
@@ -172,9 +161,10 @@ class Workshop:
             part = "" if len(fitted) == len(X) else f", region {len(regions) + 1}"
             self.progress.begin(f"fitting {len(X):,} rows{part}", None)
             run = Run(self.rng, task.tol, _MOST_SOLVER_STEPS, lambda entry: self.progress.tick())
-            solver, _, fit = solve_in_turn(Auto() if is_small else _RoughKrylov(), problem, run)
+            # A learned penalty is above the rounding of float32, and each kernel value has a root and two exponentials.
+            solver, _, fit = solve_in_turn(Auto() if is_small else Krylov(float32=True, store=True), problem, run)
             fit = _recentred(problem, fit) if task.loss.name == Squared.name else fit
-            self.progress.history, self.progress.solver = run.history, solver if is_small else Krylov()
+            self.progress.history, self.progress.solver = run.history, solver
             regions.append(Region(rows[fitted], is_own, problem, X.shape[1], fit))
             model = cast(KernelExpansion, fit.model)
             # A new row is of none of the groups, so their effects are left out.

@@ -13,15 +13,15 @@ from gramless.operators.compiled.layout import aligned_zeros
 from gramless.operators.compiled.simd import broadcast, compiled, fma, full, inlined, lane_count, load, store
 
 
-def inverse_factor(A: Array, scales: Array, diagonal: Array, out: Array) -> bool:
+def inverse_factor(A: Array, scales: Array, diagonal: Array, out: Array) -> Array | None:
     """Write the last rows of L^-1 S to `out`, where L L' = S A S + diag(diagonal) and S = diag(scales).
 
-    False if that matrix is not positive definite. A must be whole, and not one triangle.
+    Return `out`, or None if that matrix is not positive definite. A must be whole, and not one triangle.
     """
     lanes = lane_count(A.dtype)
     work = aligned_zeros((2 * math.ceil(len(A) / lanes), 4 * math.ceil(len(A) / 4), lanes), A.dtype)
     scales, diagonal = (np.array(vector, A.dtype) for vector in (scales, diagonal))
-    return _invert(A, scales, diagonal, work, out)
+    return out if _invert(A, scales, diagonal, work, out) else None
 
 
 @compiled

@@ -15,7 +15,6 @@ from gramless.arrays import Array
 from gramless.losses import Squared
 from gramless.solvers.base import CONVERGED, NO_DESCENT, OUT_OF_ITERATIONS, Problem, Run
 from gramless.solvers.full.dual_model import DualModel
-from gramless.solvers.full.following import Following
 from gramless.solvers.full.subspace import Expansion, Subspace
 from gramless.solvers.full.two_level import TwoLevel
 from gramless.solvers.newton.armijo import Function
@@ -23,6 +22,7 @@ from gramless.solvers.newton.screening import constant_start
 
 DIRECTIONS = 16  # at most, in the subspace
 _KEPT_DIRECTIONS = 6  # the last ones, when it is full
+_STEPS_AT_A_GUESS = 4  # after which the iterate is the better guess
 _ROUNDING = 1e-13  # of the objective: a gap that counts as none
 _PATIENCE = 60  # steps in which the gap must halve, or rounding is taken to have the last word
 
@@ -42,14 +42,14 @@ def minimise(
     run: Run,
     tol: float,
     max_iter: int,
-    start: Solution | None,
+    start: Solution | Array | None,
 ) -> Solution:
-    """It goes on from `start`. Without one, the first direction is Newton's at `run.start`, if there is that."""
-    subspace, following = Subspace(problem, DIRECTIONS), Following(problem, preconditioner)
+    """Go on from `start`. If that is only a guess at the values, the first directions solve Newton's equation there."""
+    subspace = Subspace(problem, DIRECTIONS)
     constant = constant_start(problem, size=0)
     point = Function(constant.coef[0], 0.0, constant.values)
     first = problem.risks(point.values)
-    if start:
+    if isinstance(start, Solution):
         subspace.add(Expansion(start.alpha, start.values - start.intercept))
         point = subspace.minimise(Function(np.concatenate([[1], start.intercept]), 0.0, start.values))
     excesses: list[float] = []
@@ -70,9 +70,10 @@ def minimise(
         if stop := _stop(excesses, max_iter):
             return Solution(own.alpha, point.coef[count:], point.values, steps, stop)
 
-        if not count and run.start is not None and problem.loss.name != Squared.name:
-            model = DualModel(problem, run.start.decision(problem.X), subspace)
-        alpha = model.conjugate(following.direction(model))
+        if isinstance(start, np.ndarray) and steps < _STEPS_AT_A_GUESS:
+            model = DualModel(problem, start, subspace)
+        preconditioner.follow(model.curvature)
+        alpha = model.conjugate(preconditioner.solve(model.residual()))
         if count == DIRECTIONS:
             subspace.narrow(np.vstack([point.coef[:count], model.weights, np.eye(count)[-_KEPT_DIRECTIONS:]]))
             point = point._replace(coef=np.concatenate([np.eye(len(subspace))[0], point.coef[count:]]))

@@ -2,7 +2,7 @@
 
 At the optimum a row's coefficient is its slope over the ridge. A row whose coefficient is a share p < 1 of a threshold
 t is kept with the chance p, at the weight 1 / p. The gradient is then right on average, and the variance that this adds
-to a decision value is at most about t k(x, x). Solutions on ever larger samples tell which rows those are.
+to a decision value is at most about t k(x, x). A bootstrap checks the result, and lowers t until that passes.
 """
 
 from collections.abc import Callable
@@ -10,121 +10,75 @@ from dataclasses import replace
 
 import numpy as np
 
-from gramless.arrays import Array, row_blocks
-from gramless.operators.blocks import KernelBlocks
+from gramless.arrays import Array
+from gramless.operators.choice import make_operator
 from gramless.solvers.base import CONVERGED, TOLERANCE, Problem
 from gramless.solvers.full.iteration import Solution
-from gramless.solvers.full.stored import COSTLY_WORK
 
-LEAST_ROWS = 20_000  # with fewer, the samples save less than they cost
-_LEAST_CLASS = 100  # rows. The intercept of a smaller class has so little curvature that the sampling would move it.
-_GROWTH = 4  # each sample has this many times the rows of the last
-_LEAST_SAMPLE = 600
-_SAMPLE_TOL = 0.03  # a sample's optimum is no nearer than this to the next one's
-_DEVIATION = TOLERANCE / 2  # of the values' range. It is the bound that sets t, and the largest error is about as much.
-_OVERSTATED = 3  # the solution on a sample makes the other rows' coefficients about so many times too large
+MIN_ROWS = 20_000  # with fewer, the check costs more than the sample saves
+_MAX_KEPT = 0.5  # of the rows. With more, the same holds.
+_MIN_OF_A_CLASS = 100  # rows, since the intercept of a class has too little curvature for fewer
+_MAX_ERROR = TOLERANCE / 2  # of the values' range. It is also the first t^(1/2).
+_WATCHED = 0.03  # of the threshold. A row whose coefficient is less has no need of a second look.
 _OVERSHOOT = 2  # times the threshold. If a row that was left out has a larger coefficient, there is another round.
-_NEAR_BY_A_SAMPLE, _NEAR = 0.03, 0.3  # of the threshold. A row with less is too far from that to be looked at again.
-_WORTH_IT = 0.7  # the most rows that a sample's solution may call for, unless the kernel is costly
-_ROWS_AT_ONCE = 12_000  # whose values are computed, since that takes a copy of them
 
-# From the problem on some rows, a start, and the tolerance of a sample (or None).
-Minimiser = Callable[[Problem, Solution | None, float | None], Solution]
+# From the problem on some rows, which begin with those of the last call, and from a solution or its values alone.
+Minimiser = Callable[[Problem, Solution | Array], Solution]
 
 
-def minimise_thinned(problem: Problem, blocks: KernelBlocks, minimiser: Minimiser) -> Solution | None:
-    """None if too few rows could be left out. The rows that `minimiser` gets always begin with those it last got."""
-    n = len(problem.X)
-    positives = np.count_nonzero(problem.targets > 0, axis=0)
-    if min(positives.min(), n - positives.max()) < _LEAST_CLASS:
-        return None
+def minimise_thinned(problem: Problem, guess: Array, minimiser: Minimiser, tol: float) -> Solution | None:
+    """Solve on a sample that the `guess` of the values calls for. Return None if it would be too large.
+
+    `tol` is that of the products with K. The result's values are out of date at rows that are far on their side.
+    """
     rng = np.random.default_rng(0)  # so that the result hardly depends on the seed
-    order = _with_every_class_first(rng.permutation(n), problem.targets)
-    sizes = [n]
-    while sizes[0] >= _GROWTH * _LEAST_SAMPLE:
-        sizes.insert(0, sizes[0] // _GROWTH)
+    draws, values, deviation = rng.random(len(guess)), guess.copy(), _MAX_ERROR
+    _, classes, sizes = np.unique((problem.targets > 0) @ np.arange(1, problem.columns + 1), False, True, True)
+    chances, rows, found = np.minimum(_MIN_OF_A_CLASS / sizes, 1)[classes], np.empty(0, int), None
+    shares = _shares(problem, values, deviation)
+    while (chances := np.clip(shares, chances, 1)).mean() <= _MAX_KEPT:
+        new = np.setdiff1d(np.flatnonzero(draws < chances), rows)
+        rows = np.concatenate([rows, new])
+        part = replace(problem.on_rows(rows), weights=problem.weights[rows] / chances[rows])
+        if found:
+            image = _image(problem, new, rows[: len(found.alpha)], found.alpha, tol)
+            alpha = np.pad(found.alpha, ((0, len(new)), (0, 0)))
+            found = found._replace(alpha=alpha, values=np.vstack([found.values, image + found.intercept]))
+        found = minimiser(part, found or values[rows])
 
-    kept = _Kept(problem, blocks, minimiser, order[: sizes[0]])
-    for size in sizes[1:-1]:
-        sample = order[:size]
-        shares = kept.shares(sample)
-        if blocks.work <= COSTLY_WORK and np.minimum(shares, 1).mean() > _WORTH_IT:
-            return None
-        kept.solve(sample, kept.first_chances(sample, shares * n / size), rng.random(size), _SAMPLE_TOL)
-
-    shares, draws, steps = kept.shares(order), rng.random(n), 0
-    chances, near = kept.first_chances(order, shares), _NEAR_BY_A_SAMPLE
-    while True:
-        found = kept.solve(order, chances, draws, None)
-        steps += found.steps
-        watched = shares > near
-        shares[watched] = kept.shares(order[watched])
-        if found.stop != CONVERGED or not np.any(shares[draws >= chances] > _OVERSHOOT):
-            return kept.on_all_rows()._replace(steps=steps)
-        chances, near = np.clip(shares, chances, 1), _NEAR
+        # Whether a row's values are renewed must not depend on its draw, or the weights would be biased.
+        is_watched = shares > _WATCHED
+        left_out = np.flatnonzero(is_watched & (draws >= chances))
+        values[left_out] = _image(problem, left_out, rows, found.alpha, tol) + found.intercept
+        values[rows[is_watched[rows]]] = found.values[is_watched[rows]]
+        shares = _shares(problem, values, deviation)
+        if found.stop == CONVERGED and np.any(shares[left_out] > _OVERSHOOT):
+            continue
+        if found.stop != CONVERGED or _bootstrap(part, chances[rows], found, minimiser, rng) <= _MAX_ERROR:
+            alpha = np.zeros(values.shape)
+            alpha[rows] = found.alpha
+            return found._replace(alpha=alpha, values=values)
+        deviation /= 2
+        shares = _shares(problem, values, deviation)
+    return None
 
 
-def _with_every_class_first(order: Array, targets: Array) -> Array:
-    """A sample that lacked a class would rule it out, and no later solve could recover from that start."""
-    is_positive = targets[order] > 0
-    is_first = np.isin(np.arange(len(order)), [is_positive.argmax(axis=0), is_positive.argmin(axis=0)])
-    return np.concatenate([order[is_first], order[~is_first]])
+def _shares(problem: Problem, values: Array, deviation: float) -> Array:
+    """Return the coefficient that each row would have, as a share of the threshold."""
+    slopes = np.abs(problem.derivatives(values, problem.targets)[0]).max(axis=1)
+    threshold = (deviation * float(np.ptp(values))) ** 2
+    return slopes * problem.diagonal / max(problem.ridge * threshold, np.finfo(float).tiny)
 
 
-class _Kept:
-    """The rows that have been kept so far, and the solution on them."""
+def _bootstrap(part: Problem, chances: Array, found: Solution, minimiser: Minimiser, rng: np.random.Generator) -> float:
+    """Return the largest move of a value, as a share of their range, when the weights vary as the sampling did."""
+    noise = rng.choice([-1, 1], len(chances)) * np.sqrt(1 - chances)
+    again = minimiser(replace(part, weights=part.weights * (1 + noise)), found)
+    return float(np.abs(again.values - found.values).max() / np.ptp(found.values))
 
-    def __init__(self, problem: Problem, blocks: KernelBlocks, minimiser: Minimiser, rows: Array) -> None:
-        self.problem, self.blocks, self.minimiser = problem, blocks, minimiser
-        self.rows = rows
-        self.values = np.zeros(problem.targets.shape)
-        self._is_known = np.zeros(len(problem.X), bool)
-        self.solution = self._solve(np.full(len(rows), len(problem.X) / len(rows)), None, _SAMPLE_TOL)
 
-    def shares(self, rows: Array) -> Array:
-        """The coefficient that each of these rows would have, as a share of the threshold."""
-        problem = self.problem
-        self._update(rows)
-        slopes = np.abs(problem.derivatives(self.values, problem.targets)[0][rows]).max(axis=1)
-        variance = (_DEVIATION * float(np.ptp(self.solution.values))) ** 2
-        return slopes * problem.diagonal[rows] / max(problem.ridge * variance, np.finfo(float).tiny)
-
-    def first_chances(self, rows: Array, shares: Array) -> Array:
-        """For a larger sample. Rows that have been kept stay."""
-        return np.where(np.isin(rows, self.rows), 1, np.minimum(shares / _OVERSTATED, 1))
-
-    def solve(self, sample: Array, chances: Array, draws: Array, tol: float | None) -> Solution:
-        """On those rows of the sample whose draw is under their chance."""
-        is_drawn = draws < chances
-        weights = np.zeros(len(self.values))
-        weights[sample[is_drawn]] = len(weights) / len(sample) / chances[is_drawn]
-        new = np.setdiff1d(sample[is_drawn], self.rows)
-        self._update(new)
-        self.rows = np.concatenate([self.rows, new])
-        alpha = np.pad(self.solution.alpha, ((0, len(new)), (0, 0)))
-        start = self.solution._replace(alpha=alpha, values=self.values[self.rows])
-        self.solution = self._solve(weights[self.rows], start, tol)
-        return self.solution
-
-    def on_all_rows(self) -> Solution:
-        """Its values are out of date at rows that were left out."""
-        alpha = np.zeros(self.values.shape)
-        alpha[self.rows] = self.solution.alpha
-        return self.solution._replace(alpha=alpha, values=self.values)
-
-    def _update(self, rows: Array) -> None:
-        all_unknown = rows[~self._is_known[rows]]
-        for block in row_blocks(len(all_unknown), 1, entries=_ROWS_AT_ONCE):
-            unknown = all_unknown[block]
-            image = self.blocks.columns(unknown).combine(self.rows, self.solution.alpha)
-            self.values[unknown] = image + self.solution.intercept
-            self._is_known[unknown] = True
-
-    def _solve(self, weights: Array, start: Solution | None, tol: float | None) -> Solution:
-        whole, rows = self.problem, self.rows
-        part = replace(whole, X=whole.X[rows], targets=whole.targets[rows], weights=weights * whole.weights[rows])
-        found = self.minimiser(part, start, tol)
-        self.values[rows] = found.values
-        self._is_known[:] = False
-        self._is_known[rows] = True
-        return found
+def _image(problem: Problem, targets: Array, sources: Array, alpha: Array, tol: float) -> Array:
+    if not len(targets):
+        return alpha[:0]
+    X, Y = problem.X[targets], problem.X[sources]
+    return make_operator(X, Y, problem.kernel, method="auto", tol=tol, relative=True, rough=True).product(alpha)

@@ -12,26 +12,26 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 import numpy as np
-from scipy.linalg import LinAlgError, cho_factor, cho_solve, solve_triangular
+from scipy.linalg import cho_factor, cho_solve, solve_triangular
 
-from gramless.arrays import Array, row_blocks
+from gramless.arrays import Array, damped, row_blocks
 from gramless.features.factor import times, transposed_times
 from gramless.features.nystrom import NystromFeatures
+from gramless.losses import Softmax, Squared
 from gramless.machine import run_tasks, thread_count
 from gramless.operators.blocks import KernelBlocks
 from gramless.operators.compiled.inverse_factor import inverse_factor
+from gramless.operators.compiled.triangular import times_transposed
 from gramless.solvers.base import Problem
 from gramless.solvers.full.cell_factors import Cell, CellFactors
-from gramless.solvers.full.triangular import times_transposed
-from gramless.solvers.partition import coordinates, leading_components, nearby_rows, partition
+from gramless.solvers.partition import coordinates, nearby_rows, partition
 
 T = TypeVar("T")
 
 _EXPLAINED = {4: 1e-4, 8: 1e-9}  # by item size: a centre that the others explain to this share adds mostly rounding
 _CANDIDATES = 12  # for each neighbour of a cell
-_PLACE_FEATURES = 48  # principal components, by which rows with many features are put in cells
+_STALE = 0.2  # the root mean square change in the logarithm of the curvature that calls for new factors
 _NOISE = 8  # roundings of k(x, x) in an entry of R, at a first guess
-_DAMPINGS = 30.0 ** np.arange(12)  # times that, on the diagonal, until a factorisation succeeds
 
 
 class Sizes(NamedTuple):
@@ -49,10 +49,7 @@ class TwoLevel:
         self.factor = _nystrom_factor(problem, blocks, rank, rng)
         self.rank = self.factor.shape[1] - problem.fit_intercept
         places = coordinates(problem.X, problem.kernel)
-        if places is None:
-            places = self.factor
-        elif places.shape[1] > 2 * _PLACE_FEATURES:
-            places = leading_components(places, _PLACE_FEATURES)
+        places = self.factor if places is None else places
         groups = partition(places, cell_rows, rng)
         nearby = nearby_rows(places, groups, _CANDIDATES * neighbours)
 
@@ -64,11 +61,18 @@ class TwoLevel:
             return Cell(np.concatenate([others, own]), len(own))
 
         self._cells = _for_each(make, list(range(len(groups))))
+        self._curvature: Array | None = None  # that the factors hold
         self._local: CellFactors | None = None
         self._remainders: dict[int, tuple[Array, float]] = {}
 
-    def linearise(self, curvature: Array, *, softmax: bool) -> None:
-        """Factorise. `curvature` has one column for all targets, or one for each. A softmax's is weights times p."""
+    def follow(self, curvature: Array) -> None:
+        """Factorise anew if the curvature has moved far since the last time. A softmax's is weights times p."""
+        curvature = curvature[:, :1] if self.problem.loss.name == Squared.name else curvature
+        if self._curvature is None or np.sqrt(np.mean(np.square(np.log(curvature / self._curvature)))) > _STALE:
+            self._curvature = curvature
+            self._factorise(curvature, softmax=self.problem.loss.name == Softmax.name)
+
+    def _factorise(self, curvature: Array, *, softmax: bool) -> None:
         width, columns = self.factor.shape[1], curvature.shape[1]
         roots = np.sqrt(curvature / self.problem.ridge).astype(self.dtype)
         sums = np.zeros((thread_count(), columns * width, columns * width), self.dtype)
@@ -77,10 +81,10 @@ class TwoLevel:
         def factorise(index: int, thread: int) -> None:
             cell = self._cells[index]
             U = self.factor[cell.rows]
-            remainder, noise = self._remainders.get(index) or self._remainder(index, U[:, : self.rank])
+            remainder, size = self._remainders.get(index) or self._remainder(index, U[:, : self.rank])
             whiteners = local.of(index)[:columns]
             for column, root in enumerate(roots[cell.rows].T):
-                _whiten(remainder, root, 1, noise * root**2, out=whiteners[column])
+                _whiten(remainder, root, 1, size, out=whiteners[column])
             whitened = whiteners @ U
             for column, V in enumerate(whitened):
                 own = slice(column * width, (column + 1) * width)
@@ -89,28 +93,29 @@ class TwoLevel:
                 stacked = whiteners.reshape(-1, len(cell.rows))
                 summed = stacked.T @ stacked
                 coupling = local.of(index)[columns]
-                _whiten(summed, np.ones(cell.own), 0, self._rounding * summed.diagonal(), out=coupling)
+                _whiten(summed, np.ones(cell.own), 0, summed.diagonal(), out=coupling)
                 G = coupling @ np.hstack(whiteners.swapaxes(1, 2) @ whitened)
                 sums[thread] -= G.T @ G
 
         run_tasks(factorise, len(self._cells), len(sums))
         prior = np.tile(np.arange(width) < self.rank, columns)
-        self._coarse = _damped_cholesky(sums.sum(axis=0, dtype=float) + np.diag(prior), self._rounding)
+        A = sums.sum(axis=0, dtype=float) + np.diag(prior)  # singular for a softmax, whose intercepts may all move
+        self._coarse = damped(lambda damping: cho_factor(A + np.diag(damping * A.diagonal())), self._rounding)
 
     def _remainder(self, index: int, U: Array) -> tuple[Array, float]:
-        """R among a cell's rows, and the rounding in an entry."""
+        """R among a cell's rows, and their largest k(x, x)."""
         rows = self._cells[index].rows
         remainder = self.blocks.columns(rows).matrix(rows)
         remainder -= U @ U.T
-        noise = _NOISE * self._rounding * float(self.problem.diagonal[rows].max())
-        remainder += noise  # far entries would otherwise breed subnormal numbers, which are slow
+        size = float(self.problem.diagonal[rows].max())
+        remainder += _NOISE * self._rounding * size  # or far entries would breed subnormal numbers, which are slow
         if self._keeps_remainders:
-            self._remainders[index] = remainder, noise
-        return remainder, noise
+            self._remainders[index] = remainder, size
+        return remainder, size
 
     def solve(self, rhs: Array) -> Array:
         """With an intercept, each column of the solution sums to 0."""
-        assert self._local, "`linearise` comes first."
+        assert self._local, "`follow` comes first."
         size = np.abs(rhs).max() or 1.0
         narrow = (rhs / size).astype(self.dtype)
         pull = transposed_times(self.factor, self._local.solve(narrow)).astype(np.float64)
@@ -150,20 +155,10 @@ def _centres(problem: Problem, rank: int, explained: float, rng: np.random.Gener
     return drawn[picks], solve_triangular(lower, np.eye(len(lower)), lower=True, check_finite=False)
 
 
-def _whiten(A: Array, scales: Array, ridge: float, noise: Array, out: Array) -> None:
-    """The last rows of L^-1 S, where L L' = S A S + ridge I. It is damped by as much `noise` as that takes.
+def _whiten(A: Array, scales: Array, ridge: float, size: Array | float, out: Array) -> None:
+    """Write the last rows of L^-1 S, where L L' = S A S + ridge I. A's rounding is relative to `size`.
 
     With the roots of the curvature as the scales S, no curvature is too small.
     """
-    if not any(inverse_factor(A, scales, ridge + damping * noise, out) for damping in _DAMPINGS):
-        raise LinAlgError("The kernel matrix is not positive semidefinite.")
-
-
-def _damped_cholesky(A: Array, rounding: float) -> tuple[Array, bool]:
-    """A softmax's intercepts may all move together, so even the exact matrix can be singular."""
-    for damping in _DAMPINGS:
-        try:
-            return cho_factor(A + np.diag(damping * rounding * A.diagonal()), check_finite=False)
-        except LinAlgError:
-            continue
-    raise LinAlgError("The kernel matrix is not positive semidefinite.")
+    least = _NOISE * float(np.spacing(A.dtype.type(1)))
+    damped(lambda damping: inverse_factor(A, scales, ridge + damping * size * scales**2, out), least)

@@ -1,18 +1,20 @@
-"""The default solver, which hands the problem to the one that should be fastest. docs/solvers.md lists these rules."""
+"""The default solver, which hands the problem to the one that should be fastest.
+
+A smooth loss climbs a ladder: `exact` or `fourier` where those suit, else `nystrom` up to a cap, and if that fails its
+check, `krylov`. An SVM gets `mehrotra` if its kernel has a low rank, and else, or if that fails its check, `smo`.
+"""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from gramless.arrays import Array
 from gramless.features.box import MOST_FEATURES, BoxBasis, box_modes, column_ranges
 from gramless.features.cholesky import pivoted_cholesky
 from gramless.losses import Hinge, Insensitive, Logistic, PairwiseHinge, Softmax, Squared
 from gramless.machine import available_memory, serial_blas
-from gramless.operators.dense import kernel_matrix
-from gramless.solvers.base import Fit, Problem, Run, Solver, solve_in_turn
-from gramless.solvers.full.forecast import Forecast
+from gramless.operators.choice import share_within_reach
+from gramless.solvers.base import TOLERANCE, Fit, Problem, Run, Solver, solve_in_turn
 from gramless.solvers.named.exact import Exact
 from gramless.solvers.named.fourier import Fourier
 from gramless.solvers.named.krylov import Krylov
@@ -20,13 +22,11 @@ from gramless.solvers.named.mehrotra import Mehrotra
 from gramless.solvers.named.nystrom import BYTES_FOR_RANK, MOST_RANK, Nystrom
 from gramless.solvers.named.smo import SMO
 from gramless.solvers.newton.grid_system import solves_directly
+from gramless.solvers.probe import probe
 from gramless.solvers.svm.dual import Units
 
-_EXACT_ROWS = {
-    Logistic.name: 1000,
-    Softmax.name: 1000,
-    Squared.name: 3000,
-}  # least squares needs only one factorisation
+_EXACT_ROWS = 1000
+_EXACT_SQUARED_ROWS = 3000  # least squares needs only one factorisation
 
 # Beyond these, to set up the Fourier basis would take longer than another solver's whole fit.
 _MOST_MODES_PER_AXIS = 1200
@@ -34,10 +34,9 @@ _CELLS_PER_ROW = 64
 _HESSIAN_ENTRIES_PER_ROW = 30  # up to which a direct solve costs no more than the transforms of the rows
 
 _RANK_MARGIN = 4  # the centres that a fit needs, over the least rank of its kernel matrix
-_PRICE_OF_THE_OPTIMUM = 2  # times the cost of an approximation that would come with a warning
-_HOPELESS = 0.8  # of k(x, x). If a few hundred centres miss more, some thousands give no usable fit either.
-_OVERLAP_ROWS = 128  # these against so many others give the mean squared kernel value
-_OVERLAP_OTHERS = 512
+_ROWS_FOR_A_CENTRE = 16  # `nystrom` then costs a third of `krylov`, and no more is lost if it fails
+_MIN_CAP = 512  # so few centres cost little, and predict far faster than all rows
+_MAX_NEIGHBOURS = 200_000  # within the kernel's reach of a row. With more, `krylov` costs several times 8,192 centres.
 
 _MOST_INTERIOR_PAIRS = 45  # ten classes. The interior point method keeps a coefficient for every row and pair.
 _MOST_INTERIOR_C = 1e8  # beyond it, no factor in float64 is fine enough
@@ -65,7 +64,7 @@ class Auto(Solver):
         if isinstance(failed, Mehrotra):
             return SMO()
         was_an_approximation = isinstance(failed, Nystrom | Fourier) and failed != _on_all_rows(problem)
-        if was_an_approximation and problem.ridge and _is_affordable(Forecast.of(problem)):
+        if was_an_approximation and problem.ridge and _affords_krylov(problem):
             return Krylov()
         n = len(problem.X)
         was_the_last_resort = isinstance(failed, SMO | Exact) or failed == _on_all_rows(problem)
@@ -81,35 +80,24 @@ def _for_a_smooth_loss(problem: Problem) -> Solver:
     n = len(problem.X)
     needs_a_softmax = _has_several_classes(problem)
     if not problem.ridge:
-        return Exact() if n <= _EXACT_ROWS[Squared.name] else Krylov()
-    if n <= _EXACT_ROWS[problem.loss.name]:
+        return Exact() if n <= _EXACT_SQUARED_ROWS else Krylov()
+    if n <= (_EXACT_SQUARED_ROWS if problem.loss.name == Squared.name else _EXACT_ROWS):
         return Nystrom() if needs_a_softmax else Exact()
 
     box = None if needs_a_softmax else _box(problem)
     if box and solves_directly(box) and box.size**2 <= _HESSIAN_ENTRIES_PER_ROW * n:
         return Fourier()
-    is_too_narrow = _least_rank(problem) >= min(n, MOST_RANK) / _RANK_MARGIN
-    if is_too_narrow and box and problem.loss.name == Squared.name and box.size <= n:
-        return Fourier()
-    return Krylov() if is_too_narrow else _centres_or_all_rows(problem)
+    cap = min(max(n // _ROWS_FOR_A_CENTRE, _MIN_CAP), MOST_RANK)
+    if _RANK_MARGIN * probe(problem).least_rank >= cap:
+        return Fourier() if box and problem.loss.name == Squared.name and box.size <= n else Krylov()
+    return Nystrom(max_rank=cap) if _affords_krylov(problem) else Nystrom()
 
 
-def _centres_or_all_rows(problem: Problem) -> Solver:
-    """How many centres a fit needs hangs on its curvature. Unless a bound on that decides, they get a trial."""
-    forecast = Forecast.of(problem)
-    if not _is_affordable(forecast):
-        return Nystrom()
-    if forecast.least_curvature and forecast.centres_needed(forecast.least_curvature) > forecast.break_even:
-        return Krylov()
-    on_trial = Nystrom()
-    on_trial.forecast = forecast
-    return on_trial
-
-
-def _is_affordable(forecast: Forecast) -> bool:
-    """Whether the full system is worth its cost, beside the most centres that `nystrom` would take."""
-    centres_are_hopeless = forecast.unexplained[1] > _HOPELESS
-    return centres_are_hopeless or forecast.full_cost <= _PRICE_OF_THE_OPTIMUM * forecast.cost_of(MOST_RANK)
+def _affords_krylov(problem: Problem) -> bool:
+    X, kernel = problem.X, problem.kernel
+    if len(X) <= _MAX_NEIGHBOURS or not kernel.reach:
+        return len(X) <= _MAX_NEIGHBOURS
+    return len(X) * share_within_reach(X, X, kernel, TOLERANCE) <= _MAX_NEIGHBOURS
 
 
 def _on_all_rows(problem: Problem) -> Nystrom:
@@ -132,7 +120,7 @@ def _for_the_svm(problem: Problem) -> Solver:
     # The factor's error enters a decision value once for each support vector, with a weight of up to C.
     factor_tol = min(Mehrotra.factor_tol, _FACTOR_ERROR / (C * math.sqrt(n)))
     if most_rank < n:
-        sample = _sample(problem.X, _RANK_SAMPLE, parity=0)
+        sample = problem.X[np.random.default_rng(0).choice(n, min(n, _RANK_SAMPLE), replace=False)]
         _, features = pivoted_cholesky(sample, problem.kernel, most_rank + 1, factor_tol)
         if features.rank > most_rank:
             return SMO()
@@ -158,20 +146,3 @@ def _box(problem: Problem) -> BoxBasis | None:
     if too_fine or outweighs_the_rows:
         return None
     return BoxBasis.around(np.vstack([low, high]), spectrum, tol)
-
-
-def _least_rank(problem: Problem) -> float:
-    """trace(K)^2 / |K|^2, from a sample of pairs. No factor of a far lower rank holds much of K."""
-    rows = _sample(problem.X, _OVERLAP_ROWS, parity=0)
-    others = _sample(problem.X, _OVERLAP_OTHERS, parity=1)
-    values = kernel_matrix(rows, others, problem.kernel, factorable=True)
-    off_the_diagonal = float(np.mean(np.square(values / (float(problem.diagonal.mean()) or 1)), dtype=float))
-    on_the_diagonal = 1 / len(problem.X)
-    return 1 / (off_the_diagonal + on_the_diagonal)
-
-
-def _sample(X: Array, most: int, parity: int) -> Array:
-    """A fixed sample of the even rows, or of the odd ones."""
-    count = (len(X) + 1 - parity) // 2
-    places = np.random.default_rng(0).choice(count, min(most, count), replace=False)
-    return X[2 * places + parity]

@@ -11,7 +11,7 @@ from gramless.losses import Hinge, Insensitive, Logistic, PairwiseHinge, Softmax
 from gramless.machine import run_tasks, serial_blas, thread_count
 from gramless.operators.tiled import tiled_operator
 from gramless.solvers.base import CONVERGED, Fit, Problem, Run, Solver
-from gramless.solvers.dual_ascent import ascend
+from gramless.solvers.dual_ascent import ascend, suits_ascent
 from gramless.solvers.models import KernelExpansion, SomeColumns
 from gramless.solvers.named.krylov import Krylov
 from gramless.solvers.named.smo import SMO
@@ -20,8 +20,7 @@ from gramless.solvers.partition import Cell, blended, cut_into_cells, leaves
 _CANDIDATES = 3  # rows beyond a cell's planes, for each one that it takes
 _OUT_OF_REACH = 1e-3  # of k(x, x). A row whose kernel values with a whole cell add up to less cannot move its fit.
 _TOL = 0.01  # of a cell's solver. The cuts move the decision values by far more.
-# Up to this C k(x, x), and so many rows, dual ascent on a stored matrix fits a logistic model faster than "krylov".
-_ASCENT_STIFFNESS, _ASCENT_ROWS = 1000, 8000
+_MAX_ASCENT_ROWS = 8000  # since dual ascent stores their kernel matrix
 
 
 @dataclass
@@ -61,9 +60,9 @@ class Cells(Solver):
 
         def solve_cell(index: int, thread: int) -> None:
             rows = np.concatenate([cells[index].own, _nearest_outsiders(problem, cells[index], borrowed)])
-            part = replace(problem, X=problem.X[rows], targets=problem.targets[rows], weights=problem.weights[rows])
-            fit = _fit_its_classes(part, Run(rngs[index], _TOL if run.tol is None else run.tol, run.max_iter))
-            fits[index] = replace(fit, dual=fit.dual[:0], support=None)
+            own_run = Run(rngs[index], _TOL if run.tol is None else run.tol, run.max_iter)
+            fit = _fit_its_classes(problem.on_rows(rows), own_run)
+            fits[index] = replace(fit, dual=fit.dual[:0], state=None, support=None)
             run.record(column=0, iteration=len(fits), steps_left=len(cells) - len(fits))
 
         run_tasks(solve_cell, len(cells), min(len(cells), thread_count()), any_thread=True)
@@ -107,9 +106,7 @@ def _fit_its_classes(part: Problem, run: Run) -> Fit:
 def _fit(part: Problem, run: Run) -> Fit:
     if isinstance(part.loss, Hinge | Insensitive):
         return SMO().solve(part, run)
-    stiffness = part.weights.max() * part.diagonal.max() / part.ridge
-    may_ascend = stiffness <= _ASCENT_STIFFNESS and len(part.X) <= _ASCENT_ROWS and part.diagonal.all()
-    if may_ascend and not isinstance(part.loss, Squared) and not (fit := ascend(part, run)).failures:
+    if len(part.X) <= _MAX_ASCENT_ROWS and suits_ascent(part) and not (fit := ascend(part, run)).failures:
         return fit
     return Krylov().solve(part, run)
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import LinAlgError, blas, cho_factor, cho_solve, cholesky
+from scipy.linalg import blas, cho_factor, cho_solve, cholesky
 
-from gramless.arrays import Array
+from gramless.arrays import Array, damped
 from gramless.machine import require_memory
 from gramless.operators.dense import kernel_matrix
 from gramless.solvers.base import Fit, Problem, Run, Solver
@@ -47,18 +47,16 @@ class DenseSystem(KernelSystem):
 
     def _factorise(self, root: Array) -> None:
         """Where rounding makes the matrix indefinite, damp the step: the solution does not move."""
-        # Without a penalty, repeated rows can leave a pivot that is positive by rounding alone.
-        for damping in (0.0, *np.logspace(-14, 0, 8)) if self.ridge else np.logspace(-8, 0, 5):
+
+        def factorise(damping: float) -> Array:
             np.multiply(self.matrix, root, out=self._factor)
             self._factor *= root[:, None]
             self._factor[np.diag_indices(self.size)] += self.ridge + damping * self._size_of_entries * root**2
-            try:
-                _cholesky_in_place(self._factor)
-            except LinAlgError:
-                continue
-            self._root = root
-            return
-        raise LinAlgError("The kernel matrix is not positive semidefinite.")
+            _cholesky_in_place(self._factor)
+            return root
+
+        # Without a penalty, repeated rows can leave a pivot that is positive by rounding alone.
+        self._root = damped(factorise, least=1e-16 if self.ridge else 1e-8)
 
 
 def _cholesky_in_place(A: Array, whole: int = 5000, step: int = 1024) -> None:

@@ -2,19 +2,17 @@
 
 import math
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
 from gramless.arrays import positive_integer, positive_number
 from gramless.machine import available_memory, require_memory
 from gramless.operators.blocks import KernelBlocks
-from gramless.solvers.base import CONVERGED, OFF_THE_OPTIMUM, OUT_OF_RANK, TINY, Fit, Problem, Run, Solver
-from gramless.solvers.full.forecast import Forecast
+from gramless.solvers.base import CONVERGED, TINY, Fit, Problem, Run, Solver
 from gramless.solvers.low_rank import UniformCentres
 from gramless.solvers.models import KernelExpansion
 from gramless.solvers.newton.centres import CentreBasis
-from gramless.solvers.newton.growth import grow_until_verified, grow_while_it_helps
+from gramless.solvers.newton.growth import Growth
 from gramless.solvers.newton.screening import MAX_ITER, minimise_in, standardised
 
 MOST_RANK = 8192  # its factors then take 2 GB, and a factorisation some seconds
@@ -43,14 +41,17 @@ class Nystrom(Solver):
         The most centres. By default 8,192, or what memory allows; the result is then checked against the true
         kernel, gets more centres if that is likely to mend it, and else comes with a warning.
     gain : float
-        More centres help while the next doubling promises to lower the objective by this share of it, and from
-        4,000 rows on also the loss of rows that are held out until the end.
+        More centres help while the next doubling promises to lower the objective by this share of it,
+        beyond what they would gain by fitting noise.
     memory_mb : float, optional
         The budget, beside a few copies of the data. Kernel values past it are recomputed in every pass.
         The default is half of the free memory, and at most 4,000.
     as_printed : bool
         The textbook method: `rank` centres drawn uniformly, a direct solve in float64 at O(n rank^2) a step,
         and each class against the rest.
+    max_rank : int, optional
+        Without `rank`: the most centres of a fit that is still checked. It gives up, with a warning, as soon as the
+        first few hundred show that so many cannot do.
     """
 
     name = "nystrom"
@@ -60,13 +61,11 @@ class Nystrom(Solver):
         "For the optimum, regularise more, or use the solver 'krylov', which takes longer."
     )
 
-    # Not a setting. With it, from "auto", the centres stop as soon as the full system promises to cost less.
-    forecast = cast(Forecast | None, None)
-
     rank: int | None = None
     gain: float = 0.005
     memory_mb: float | None = None
     as_printed: bool = False
+    max_rank: int | None = None
 
     @property
     def losses(self) -> tuple[str, ...]:  # type: ignore[override]
@@ -83,27 +82,22 @@ class Nystrom(Solver):
         problem, scale, shift = standardised(problem)
         basis = CentreBasis(problem, _blocks(problem, tol), memory, run.rng)
 
-        # To tell whether a doubling helps, each optimum need only be good to a part of the gain that is asked for.
-        point = grow_while_it_helps(basis, run, most, gain, tol=max(tol, gain / 2), forecast=self.forecast)
-        if point.stop == CONVERGED:
+        growth = Growth(basis, run, most)
+        is_checked = self.rank is None
+        point = growth.while_it_helps(gain, max(tol, _TOL), may_give_up=is_checked and self.max_rank is not None)
+        if point.stop == CONVERGED and tol < _TOL:
             point = minimise_in(basis, problem, point, run, tol)
-        stop = point.stop
         notes: dict[str, float] = {}
-        if self.rank is None and stop == CONVERGED:
+        if point.stop == CONVERGED and is_checked:
             # Among very many rows some outlier is always served badly, and to serve them all takes many times as long.
-            point, notes["error"], passed = grow_until_verified(
-                basis, point, run, most, tol, every_row=n <= MOST_RANK, forecast=self.forecast
-            )
-            stop = point.stop
-            if stop == CONVERGED and not passed:
-                stop = OUT_OF_RANK if basis.size == most else OFF_THE_OPTIMUM
+            point, notes["error"] = growth.until_verified(point, tol, every_row=n <= MOST_RANK)
 
         dtype = basis.blocks.dtype if problem.X.dtype == np.float32 else np.float64
         centres = problem.X[basis.centres].astype(dtype)
         weights = scale * basis.expansion(point.coef)
         intercept = scale * point.coef[-1] + shift
         model = KernelExpansion(problem.kernel, centres, weights, intercept)
-        return Fit(model, np.empty((0, problem.columns)), [point.steps], [stop], {"rank": basis.size, **notes})
+        return Fit(model, np.empty((0, problem.columns)), [point.steps], [point.stop], {"rank": basis.size, **notes})
 
     def _limits(self, n: int) -> tuple[int, float]:
         """The most centres, and the bytes that are left for kernel values."""
@@ -113,7 +107,8 @@ class Nystrom(Solver):
             memory = 1e6 * positive_number(self.memory_mb, "memory_mb")
         if self.rank is None:
             affordable = math.isqrt(int(memory / 2 / BYTES_FOR_RANK))  # the factors may take half
-            most = min(n, MOST_RANK, max(1, affordable))
+            cap = MOST_RANK if self.max_rank is None else positive_integer(self.max_rank, "max_rank")
+            most = min(n, cap, max(1, affordable))
         else:
             most = min(n, positive_integer(self.rank, "rank"))
         factors = BYTES_FOR_RANK * most**2

@@ -5,13 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from gramless.arrays import Array, positive_integer
+from gramless.arrays import positive_integer
 from gramless.losses import Insensitive, PairwiseHinge
 from gramless.machine import available_memory, run_tasks
 from gramless.operators.blocks import KernelBlocks
 from gramless.solvers.base import CONVERGED, TINY, Fit, Problem, Run, Solver
 from gramless.solvers.models import KernelExpansion
-from gramless.solvers.partition import coordinates
 from gramless.solvers.svm.decomposition import Decomposition
 from gramless.solvers.svm.dual import Dual, DualSolution, Goal, Units, dual_fit, gather, support_of
 from gramless.solvers.svm.pairs import AllPairs, side_by_side
@@ -95,13 +94,8 @@ class _Descent:
         return solution
 
     def _decompose(self, dual: Dual, blocks: KernelBlocks, tol: float) -> DualSolution:
-        return Decomposition(dual, blocks, self._places, self.working_set, self.max_iter, self.memory, self.run).solve(
-            tol
-        )
-
-    @cached_property
-    def _places(self) -> Array | None:
-        return coordinates(self.problem.X, self.problem.kernel)
+        work = Decomposition(self.problem, dual, blocks, self.working_set, self.max_iter, self.memory, self.run)
+        return work.solve(tol)
 
     @cached_property
     def _blocks(self) -> KernelBlocks:

@@ -42,9 +42,7 @@ class CentreBasis:
         self.centres = np.empty(0, int)  # row numbers
         self.lower = np.empty((0, 0), order="F")  # L
         self.unexplained = 1.0  # the share of the last candidates' variance that the centres before them missed
-        self.preconditioner = Preconditioner()  # it serves any rows
-        self._design: CentreDesign | None = None
-        self._room: Array | None = None
+        self._forget()
 
     @property
     def size(self) -> int:
@@ -52,7 +50,9 @@ class CentreBasis:
 
     def grow(self, candidates: Array, most: int) -> int:
         """Add up to `most` of these rows, those first that the centres explain least. Returns their number."""
-        self._forget()
+        if not len(candidates):
+            return 0
+        self._forget()  # its memory is needed
         diagonal = self.problem.diagonal[candidates]
         floor = _REDUNDANT[self.blocks.dtype.itemsize] * diagonal.max()
         known, rest = self._kernel_values(candidates)
@@ -104,9 +104,9 @@ class CentreBasis:
         return self._room[:rows]
 
     def _forget(self) -> None:
-        self._design = None
-        self._room = None
-        self.preconditioner = Preconditioner()
+        self._design: CentreDesign | None = None
+        self._room: Array | None = None
+        self.preconditioner = Preconditioner(self.problem, self.centres, self.lower, self.rng)  # it serves any rows
 
     def _kernel_values(self, candidates: Array) -> tuple[Array, Array]:
         """K(centres, candidates) and K(candidates, candidates), by columns as LAPACK takes them."""
@@ -128,6 +128,7 @@ class CentreBasis:
         lower[old:, old:] = np.triu(corner.T).T
         self.lower = lower
         self.centres = np.concatenate([self.centres, rows])
+        self._forget()
 
 
 class CentreDesign(Design):

@@ -4,16 +4,14 @@ Rows are drawn by their curvature, and by their leverage under the last precondi
 """
 
 from contextlib import AbstractContextManager, nullcontext
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
-from scipy.linalg import cho_solve, get_blas_funcs, get_lapack_funcs, solve_triangular
+from scipy.linalg import cho_factor, cho_solve, get_blas_funcs, solve_triangular
 
-from gramless.arrays import Array, row_blocks
+from gramless.arrays import Array, damped, row_blocks
 from gramless.machine import serial_blas
-
-if TYPE_CHECKING:
-    from gramless.solvers.newton.centres import CentreDesign
+from gramless.solvers.base import Problem
 
 _THREADED_RANK = 900  # below it, the spinning threads of BLAS cost the products more than they save
 
@@ -32,9 +30,7 @@ _PAYBACK = 2
 _FACTORING_SPEED = 64  # operations of a factorisation in the time that a product takes for one kernel value
 _CHOLESKY_ROWS = 1 / 6  # times the rank: the rows of a sample whose Gram matrix costs as much as the Cholesky factor
 
-# Where rounding has made the Hessian indefinite, its diagonal grows by these multiples of the precision in turn.
-_DAMPINGS = 30.0 ** np.arange(12)
-_DIAGONAL_DAMPING = 10
+_ROUNDINGS = 10  # in an entry of the Hessian, at a first guess
 _LARGEST_RIDGE = 1e20  # relative to the curvature, so that it stays within float32
 
 
@@ -43,10 +39,22 @@ def factorising(rank: int) -> AbstractContextManager[None]:
     return nullcontext() if rank >= _THREADED_RANK else serial_blas()
 
 
-class Preconditioner:
-    """The Hessian is about unit^2 factor factor'. It belongs to one set of centres."""
+class Rows(Protocol):
+    """The centres' kernel functions at some rows."""
 
-    def __init__(self) -> None:
+    rows: Array
+    dtype: np.dtype
+
+    def values(self, coef: Array) -> Array: ...
+
+    def kernel_values(self, places: Array) -> Array: ...
+
+
+class Preconditioner:
+    """The Hessian is about unit^2 factor factor'. `lower` is the Cholesky factor of the centres' kernel matrix."""
+
+    def __init__(self, problem: Problem, centres: Array, lower: Array, rng: np.random.Generator) -> None:
+        self.problem, self.centres, self.lower, self.rng = problem, centres, lower, rng
         self._factor: Array | None = None
         self._unit = 1.0
         self._credit = 0.0  # the products that are left before a new one pays
@@ -65,28 +73,28 @@ class Preconditioner:
         narrowed = (residual / scale).astype(self._factor.dtype)
         return scale * cho_solve((self._factor, True), narrowed, check_finite=False).astype(float)
 
-    def renew(self, design: "CentreDesign", curvature: Array) -> None:
-        basis = design.basis
+    def renew(self, design: Rows, curvature: Array) -> None:
+        rank = len(self.centres)
         chances = self._chances(design, curvature)
         self._factor = None  # its memory is needed
-        picked = np.flatnonzero(basis.rng.random(len(chances)) < chances)
+        picked = np.flatnonzero(self.rng.random(len(chances)) < chances)
 
         roots = np.sqrt(curvature[picked] / chances[picked])  # of the weights that keep the sample unbiased
         unit = max(float(roots.max(initial=0)), _TINY**0.5)
         roots = np.where(roots > _NEGLIGIBLE_ROOT * unit, roots / unit, 0).astype(design.dtype)
-        with factorising(basis.size):
-            gram, border = _sampled_hessian(design, picked, roots)
-            border = border * basis.problem.fit_intercept
-            self._factor = _bordered_factor(gram, border, roots, basis.problem.ridge / unit**2)
+        with factorising(rank):
+            gram, border = _sampled_hessian(design, self.lower, picked, roots)
+            border = border * self.problem.fit_intercept
+            self._factor = _bordered_factor(gram, border, roots, self.problem.ridge / unit**2)
         self._unit = unit
 
-        rows_of_work = len(picked) + _CHOLESKY_ROWS * basis.size
-        cost_in_products = rows_of_work * basis.size / (_FACTORING_SPEED * len(design.rows))
+        rows_of_work = len(picked) + _CHOLESKY_ROWS * rank
+        cost_in_products = rows_of_work * rank / (_FACTORING_SPEED * len(design.rows))
         self._credit = _LEAST_PRODUCTS + _PAYBACK * cost_in_products
 
-    def _chances(self, design: "CentreDesign", curvature: Array) -> Array:
+    def _chances(self, design: Rows, curvature: Array) -> Array:
         """That of each row to be in the sample."""
-        rank = design.basis.size
+        rank = len(self.centres)
         rows = len(design.rows)
         wanted = max(min(rank, _MOST_DRAWN), _SAMPLE_PASSES * rows / rank)
         if rows <= wanted:
@@ -96,23 +104,23 @@ class Preconditioner:
             leverages = self._leverages(design, self._factor, curvature)
             excess = max(leverages.sum() / (_MOST_LEVERAGE * rank), 1)
             chances = np.maximum(chances, _OVERSAMPLING * leverages / excess)
-        chances[np.isin(design.rows, design.basis.centres, kind="table")] = 1
+        chances[np.isin(design.rows, self.centres, kind="table")] = 1
         return np.minimum(chances, 1)
 
-    def _leverages(self, design: "CentreDesign", factor: Array, curvature: Array) -> Array:
+    def _leverages(self, design: Rows, factor: Array, curvature: Array) -> Array:
         """Each row's leverage as the last preconditioner sees it, from a sketch. It is large where that was blind."""
-        probes = design.basis.rng.standard_normal((len(factor), _PROBES)).astype(design.dtype)
+        probes = self.rng.standard_normal((len(factor), _PROBES)).astype(design.dtype)
         directions = solve_triangular(factor, probes, trans=1, lower=True, check_finite=False)
         values = design.values(directions.astype(float))
         squares = np.einsum("ij,ij->i", values, values)
         return np.minimum(curvature / self._unit**2 * squares / _PROBES, 1)
 
 
-def _sampled_hessian(design: "CentreDesign", picked: Array, roots: Array) -> tuple[Array, Array]:
+def _sampled_hessian(design: Rows, lower: Array, picked: Array, roots: Array) -> tuple[Array, Array]:
     """Z' Z in the lower triangle, and Z' roots, where Z holds the picked rows' features times `roots`."""
-    rank = design.basis.size
+    rank = len(lower)
     trsm, syrk = get_blas_funcs(("trsm", "syrk"), dtype=design.dtype)
-    lower = design.basis.lower.astype(design.dtype, copy=False)
+    lower = lower.astype(design.dtype, copy=False)
     gram = np.zeros((rank, rank), design.dtype, order="F")
     border = np.zeros(rank)
     for part in row_blocks(len(picked), 1, entries=_BLOCK_ROWS):
@@ -127,17 +135,14 @@ def _sampled_hessian(design: "CentreDesign", picked: Array, roots: Array) -> tup
 def _bordered_factor(gram: Array, border: Array, roots: Array, ridge: float) -> Array:
     """The Cholesky factor of the Hessian with the intercept's row, damped as far as rounding makes necessary."""
     rank = len(gram)
-    (potrf,) = get_lapack_funcs(("potrf",), (gram,))
     corner = max(float(roots @ roots), 1.0)
-    for damping in np.finfo(gram.dtype).eps * _DAMPINGS:
+
+    def factorise(damping: float) -> Array:
         matrix = np.zeros((rank + 1, rank + 1), gram.dtype, order="F")
         matrix[:rank, :rank] = gram
-        matrix[rank, :rank] = border
-        matrix[rank, rank] = corner * (1 + _DIAGONAL_DAMPING * damping)
-        relative = _DIAGONAL_DAMPING * damping * gram.diagonal()
-        absolute = damping**2 * corner  # for a centre that no row of the sample reaches
-        matrix[np.diag_indices(rank)] += min(ridge, _LARGEST_RIDGE) + relative + absolute
-        factor, failed = potrf(matrix, lower=True, overwrite_a=True, clean=False)
-        if not failed:
-            return factor
-    raise FloatingPointError("The Hessian is not finite.")
+        matrix[rank] = np.append(border, corner * (1 + damping))
+        absolute = (damping / _ROUNDINGS) ** 2 * corner  # for a centre that no row of the sample reaches
+        matrix[np.diag_indices(rank)] += min(ridge, _LARGEST_RIDGE) + damping * gram.diagonal() + absolute
+        return cho_factor(matrix, lower=True, overwrite_a=True, check_finite=False)[0]
+
+    return damped(factorise, _ROUNDINGS * float(np.finfo(gram.dtype).eps))

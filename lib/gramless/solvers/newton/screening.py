@@ -23,7 +23,6 @@ _COARSENING = 16  # each sample has this many times fewer rows than the next
 _COARSE_TOL = 0.02  # a sample's optimum is no nearer than this to the next one's
 _UNIFORM_DRAWS = 0.5  # their share in a sample. The others go by the constant's error, so that no rare class is lost.
 _SLACK = 8  # most rows that are left out lie far below the bar, so it can be above their fair share of the tolerance
-_ROUGH_SLACK = 10  # times the tolerance, for the loss of those rows in a rough solve
 _WORTH_SCREENING = 0.7  # the most rows that may be left
 _MOST_HALVINGS = 8  # of a round that went too far. A shorter move would gain next to nothing.
 _LEAST_SHARE = 1e-12  # of a class, to keep its log-odds finite
@@ -128,13 +127,11 @@ def _chances_in_a_sample(targets: Array) -> Array:
     return (_UNIFORM_DRAWS + (1 - _UNIFORM_DRAWS) * errors / errors.mean()) / len(targets)
 
 
-def minimise_in(
-    basis: Basis, problem: Problem, start: Iterate, run: Run, tol: float, *, rough: bool = False
-) -> Iterate:
+def minimise_in(basis: Basis, problem: Problem, start: Iterate, run: Run, tol: float) -> Iterate:
     """Go on from `start` until a step gains less than `tol` of the objective.
 
     This is an active set method: rows whose loss has vanished are left out. No loss is negative, so that costs at
-    most their loss at the result. They are brought back until that is within `tol` too, or if `rough` ten times that.
+    most their loss at the result. They are brought back until that is within `tol` too.
     """
     n = len(problem.X)
     point = start
@@ -155,7 +152,7 @@ def minimise_in(
         found = replace(found, values=basis.values(found.coef))
         losses = problem.losses(found.values)
         reached = _objective(problem, found, losses)
-        if losses[~active].sum() <= (_ROUGH_SLACK if rough else 1) * tol * reached:
+        if losses[~active].sum() <= tol * reached:
             return found
         # Under a weak penalty, a fit to the active rows can ruin the others.
         point, objective = (found, reached) if reached <= objective else _retreat(problem, point, objective, found)

@@ -14,8 +14,10 @@ import numpy as np
 
 from gramless.arrays import Array
 from gramless.operators.blocks import Columns, KeptColumns, KernelBlocks
-from gramless.solvers.base import CONVERGED, LOST_IN_ROUNDING, NO_DESCENT, OUT_OF_ITERATIONS, Run
-from gramless.solvers.partition import partition
+from gramless.operators.stored import COSTLY_WORK
+from gramless.solvers.base import CONVERGED, LOST_IN_ROUNDING, NO_DESCENT, OUT_OF_ITERATIONS, Problem, Run
+from gramless.solvers.partition import coordinates, partition
+from gramless.solvers.probe import probe
 from gramless.solvers.svm.dual import Dual, DualSolution, is_lost_in_rounding
 from gramless.solvers.svm.smo_steps import optimise_block
 from gramless.solvers.svm.working_set import Optimality, Rows, choose_working_set, optimality
@@ -28,8 +30,7 @@ _BAND_GOAL = 0.3  # the violation at which the work on those alone stops
 _SUPPORT_GROWTH = 1.5  # times the thinning: room for the support vectors of all rows, from those of a sample
 _CELL = 6000  # rows, at most
 _CELL_GOAL = 0.1  # the violation at which the work on a cell stops
-_MOST_OVERLAP = 0.1  # the mean kernel value between rows. With more, a cell's solution hangs on the other cells.
-_OVERLAP_ROWS = 128  # against as many others, to estimate it
+_MAX_OVERLAP = 0.1  # the mean kernel value between rows. With more, a cell's solution hangs on the other cells.
 
 _FIRST_VIOLATION = 2  # that of alpha = 0. A larger one says nothing more of how far there is to go.
 _NEAR = 0.12  # of the violation: a row whose gradient is this near the intercept stays in the next level
@@ -42,27 +43,23 @@ _STEPS_FOR_A_ROW_OF_ALL = 100  # where that set is the whole level
 
 # Each return from a level costs a pass over the other rows. With a costly kernel, values are therefore kept,
 # levels go much further, and which rows stay does not narrow with the violation.
-_COSTLY_WORK = 100  # operations in a kernel value
 _COSTLY_TIGHTENING = 0.01
 _COSTLY_VIOLATION = 0.5
 
 
 class Decomposition:
     def __init__(
-        self, dual: Dual, blocks: KernelBlocks, places: Array | None, size: int, max_iter: int, memory: float, run: Run
+        self, problem: Problem, dual: Dual, blocks: KernelBlocks, size: int, max_iter: int, memory: float, run: Run
     ) -> None:
-        """`size` is the rows of a working set, and `memory` the bytes for kernel values.
-
-        `places` are the rows of the data in the coordinates of the kernel's distance, if it has one.
-        """
-        self.places = places
+        """`size` is the rows of a working set, and `memory` the bytes for kernel values."""
+        self.problem = problem
         self.dual = dual
         self.blocks = blocks
         self.size = size
         self.max_iter = max_iter
         self.memory = memory
         self.run = run
-        self.is_costly = blocks.work > _COSTLY_WORK
+        self.is_costly = blocks.work > COSTLY_WORK
         self.tightening = _COSTLY_TIGHTENING if self.is_costly else 1.0
         self.paired = bool(dual.border.any())  # with an intercept the sum of a is fixed, so rows move in pairs
         self.iteration = 0
@@ -92,17 +89,13 @@ class Decomposition:
             sample = self._solved(index[:few], y[:few], aim[:few], _THINNING * bound[:few], _SAMPLE_GOAL)
             is_detailed = np.count_nonzero((sample.a > sample.low) & (sample.a < sample.high)) > self.size
             affords_cells = not self.is_costly and len(y) > 2 * _CELL
-            if self.places is not None and is_detailed and affords_cells and self._is_narrow(index):
-                self._start_from_cells(rows, self.places[index])
+            is_narrow = is_detailed and affords_cells and probe(self.problem).mean_value < _MAX_OVERLAP
+            if is_narrow and (places := coordinates(self.problem.X[index], self.problem.kernel)) is not None:
+                self._start_from_cells(rows, places)
             else:
                 self._start_from(sample, rows, y, goal)
         self._reduce(rows, goal)
         return rows
-
-    def _is_narrow(self, index: Array) -> bool:
-        """The rows are in random order, so the first ones are a sample."""
-        rows, others = np.array_split(index[: 2 * _OVERLAP_ROWS], 2)
-        return bool(self.blocks.columns(others).matrix(rows).mean() < _MOST_OVERLAP * self.blocks.diagonal[rows].mean())
 
     def _start_from_cells(self, rows: Rows, places: Array) -> None:
         """With an intercept each cell's a sums to 0, and so does that of all."""
