@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +11,9 @@ from sklearn.preprocessing import StandardScaler
 
 from gramless import KernelLogisticRegression, KernelRidge, KernelSVC, tune
 from gramless.kernels import Gaussian
+from gramless.learning.cross_validation import own_folds
+from gramless.learning.tuning import Race, Setting
+from gramless.solvers import Krylov
 
 
 @pytest.mark.parametrize("kind", [KernelLogisticRegression, KernelSVC])
@@ -44,7 +49,7 @@ def test_what_cannot_be_tuned_is_named(estimator, rows, message):
 
 def test_dense_neighbourhoods_reveal_a_kernel_that_a_sample_hides(monkeypatch, rng):
     """A smooth trend, and a fine pattern that only near neighbours can tell."""
-    monkeypatch.setattr("gramless.learning.cross_validation._MOST_ROWS", 900)
+    monkeypatch.setattr("gramless.learning.cross_validation.own_folds", partial(own_folds, rows=900))
     X = rng.random((12_000, 2))
     y = X[:, 0] + 0.5 * np.sin(90 * X[:, 0]) * np.sin(90 * X[:, 1]) + 0.03 * rng.normal(size=len(X))
     on_a_sample, on_all = (tune(KernelRidge(gamma=30), X[:rows], y[:rows]) for rows in (900, None))
@@ -53,7 +58,7 @@ def test_dense_neighbourhoods_reveal_a_kernel_that_a_sample_hides(monkeypatch, r
 
 
 def test_they_leave_a_smooth_targets_selection_alone(monkeypatch, rng):
-    monkeypatch.setattr("gramless.learning.cross_validation._MOST_ROWS", 900)
+    monkeypatch.setattr("gramless.learning.cross_validation.own_folds", partial(own_folds, rows=900))
     X = rng.random((5000, 2))
     y = np.sin(3 * X[:, 0]) + rng.normal(size=5000)
     with_them = tune(KernelRidge(), X, y)
@@ -70,7 +75,7 @@ def test_classes_that_are_apart_do_not_drive_the_penalty_to_nothing():
 
 def test_neighbourhoods_without_a_mistake_leave_the_selection_alone(monkeypatch, rng):
     """The classes overlap in a thin strip, and the neighbourhood lies far from it."""
-    monkeypatch.setattr("gramless.learning.cross_validation._MOST_ROWS", 600)
+    monkeypatch.setattr("gramless.learning.cross_validation.own_folds", partial(own_folds, rows=600))
     X = rng.random((60_000, 2))
     y = X[:, 0] + 0.01 * rng.normal(size=len(X)) > 0.9
     monkeypatch.setattr(
@@ -115,3 +120,37 @@ def test_groups_keep_copies_from_selecting_a_kernel_that_only_remembers(cv, rng)
 def test_an_estimator_without_gamma_is_refused():
     with pytest.raises(TypeError, match="StandardScaler has no gamma"):
         tune(StandardScaler(), *make_moons(30, random_state=0))
+
+
+def race_of(means, rng):
+    """Each setting's losses are its mean, a noise that all share, and a noise of its own."""
+    folds = [(np.empty(0), np.arange(start, start + 500)) for start in range(0, 2000, 500)]
+    shared, fitted = 5 * rng.normal(size=2000), []
+
+    def losses(setting, fold, is_heat):
+        fitted.append((setting, is_heat))
+        own = np.resize([-1, 1], 500) * (setting.C > 1)
+        return 50 + means[setting] + shared[fold[1]] + own
+
+    return Race(losses, folds[1:], folds[0], 0.0, lambda rows: 0, lambda message: None), fitted
+
+
+@pytest.mark.parametrize(("change", "wins", "fits"), [(1, False, 1), (-1, True, 2), (-0.01, True, 4), (0.01, False, 4)])
+def test_a_race_takes_no_more_fits_than_its_outcome_needs(rng, change, wins, fits):
+    best, challenger = Setting(1, 1), Setting(1, 10)
+    race, fitted = race_of({best: 0, challenger: change}, rng)
+    assert race.beats(challenger, best) == wins
+    assert [is_heat for setting, is_heat in fitted if setting == challenger] == [True] + [False] * (fits - 1)
+    race.beats(challenger, best)
+    assert len(fitted) == 2 * fits
+
+
+def test_a_higher_C_starts_from_the_last_fit_and_selects_as_the_exact_solver_does(monkeypatch, rng):
+    X = rng.uniform(size=(1800, 5))
+    y = np.sin(9 * X[:, 0]) * np.sin(9 * X[:, 1]) > 0
+    starts, solve = [], Krylov.solve
+    monkeypatch.setattr(Krylov, "solve", lambda *given: starts.append(given[2].start) or solve(*given))
+    ours, exact = (tune(KernelLogisticRegression(gamma=10, solver=name), X, y) for name in ("auto", "exact"))
+    assert any(starts)
+    assert (ours.gamma, ours.C) == (exact.gamma, exact.C)
+    assert (ours.solver, ours.tol, ours._start) == ("auto", None, None)

@@ -206,11 +206,12 @@ def test_the_sample_keeps_the_promise_for_a_small_and_nearly_separable_class(cla
 def test_a_start_from_cells_saves_steps_and_leaves_the_optimum_alone(monkeypatch, rng):
     X = rng.uniform(size=(4500, 3))
     problem = logistic_problem(X, np.sign(np.sin(15 * X).prod(axis=1)), gamma=100, ridge=0.01, intercept=True)
-    warm, _ = solve(Krylov(), problem)
+    warm, _ = solve(Krylov(), problem, tol=1e-3)
     monkeypatch.setattr("gramless.solvers.named.krylov.values_from_cells", lambda *given: None)
-    cold, _ = solve(Krylov(), problem)
+    cold, _ = solve(Krylov(), problem, tol=1e-3)
     assert warm.iterations[0] < 0.7 * cold.iterations[0]
-    assert warm.model.decision(X) == pytest.approx(cold.model.decision(X), abs=0.1)
+    optimum = solve(Krylov(), problem, tol=1e-7)[0].model.decision(X)
+    assert warm.model.decision(X) == pytest.approx(optimum, abs=0.05 * np.ptp(optimum))
 
 
 @pytest.mark.parametrize("kernel", [Gaussian(100), Laplacian(60), Matern(3600, 1.5)])

@@ -19,8 +19,9 @@ from gramless.io.tables.opening import input_name
 from gramless.io.tables.options import Options
 from gramless.io.tables.roles import Roles
 from gramless.io.tables.training import Training, read_training
-from gramless.learning.cross_validation import Judge, own_folds, tune_in_place
+from gramless.learning.cross_validation import own_folds, tune_in_place
 from gramless.learning.folds import Ties
+from gramless.learning.trials import Judge
 from gramless.learning.tuning import Setting
 
 _EPSILON = 0.1  # LIBSVM's

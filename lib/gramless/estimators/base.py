@@ -52,6 +52,7 @@ class KernelMachine(BaseEstimator):
     _loss: Loss
     _model: Model
     _stream: Descent | None = None  # what `partial_fit` goes on from
+    _start: Model | None = None  # a model near the solution, which `tune` hands to its trials
     # An estimator that an earlier release pickled has none of these.
     degree: int = 3
     coef0: float = 0.0
@@ -134,7 +135,7 @@ class KernelMachine(BaseEstimator):
         tol = None if self.tol is None else positive_number(self.tol, "tol", or_zero=True)
         is_unset = self.max_iter is None or (isinstance(self.max_iter, Integral) and self.max_iter == -1)
         max_iter = None if is_unset else positive_integer(self.max_iter, "max_iter")
-        return Run(self._generator(), tol, max_iter, cache_bytes=self._cache_bytes())
+        return Run(self._generator(), tol, max_iter, cache_bytes=self._cache_bytes(), start=self._start)
 
     def _solve(self, problem: Problem, training: Training) -> Fit:
         """Returns the fit as the solver gave it."""

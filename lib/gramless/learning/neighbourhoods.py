@@ -1,16 +1,15 @@
-"""A second look at the selection, on rows that lie as densely as all rows do.
+"""Folds of whole neighbourhoods, whose rows lie as densely as those that they are taken from.
 
 A random sample is sparser than the data, so it hides what a narrow kernel gains from a row's near neighbours. A few
-whole neighbourhoods show that at a fixed cost. Random rows beside them keep the comparison fair to wide kernels.
+whole neighbourhoods show that at a fixed cost. They give a race its heat, and a long table a second climb.
 """
 
 from collections.abc import Callable
-from functools import cache
 
 import numpy as np
 
 from gramless.arrays import Array
-from gramless.learning.tuning import Setting, select
+from gramless.learning.tuning import Fold, Race, Setting, select
 from gramless.solvers.partition import partition
 
 _NEIGHBOURHOODS = 6  # at least. More and smaller ones would be mostly border.
@@ -24,22 +23,26 @@ _PATCHES = 15  # of each size, whose median counts
 _PATCH_C = 10.0
 _TRIALS = 12
 _CLEAR_GAIN = 0.03  # of the loss. The rows are few and alike, so a smaller one may be theirs alone.
+_HEAT_ROWS = 3600  # of a fold, those to fit and those to score. A fit then takes a tenth of the time on all its rows.
 
-SplitLoss = Callable[[Setting, Array, Array], float]  # from a setting, the rows to fit and those to score
+
+def heat_of(fold: Fold, X: Array) -> Fold | None:
+    """Return the part of a fold that lies in a few neighbourhoods, unless the whole is hardly larger."""
+    rows = np.concatenate(fold)
+    if len(rows) < _LEAST_SURPLUS * _HEAT_ROWS:
+        return None
+    near = rows[_neighbourhoods(X[rows], _HEAT_ROWS, np.random.default_rng(0))]
+    kept, held = (np.intersect1d(part, near) for part in fold)
+    return (kept, held) if len(kept) and len(held) else None
 
 
 def refine(
-    loss: SplitLoss,
-    best: Setting,
-    X: Array,
-    sample: Array,
-    gamma_for: Callable[[Array], float],
-    *,
-    digits: int | None = None,
+    race_on: Callable[[Fold, float], Race], best: Setting, X: Array, sample: Array, gamma_for: Callable[[Array], float]
 ) -> Setting:
     """`best` was selected on the rows `sample` of X. It stands unless the neighbourhoods speak clearly against it.
 
-    `gamma_for` gives the gamma of a kernel that is as wide as some rows lie apart.
+    Random rows beside them keep the comparison fair to wide kernels. `gamma_for` gives the gamma of a kernel that is
+    as wide as some rows lie apart.
     """
     if len(X) < _LEAST_SURPLUS * len(sample):
         return best
@@ -47,21 +50,16 @@ def refine(
     dense = _neighbourhoods(X, len(sample), rng)
     held = dense[: max(1, int(_HELD_SHARE * len(dense)))]
     kept = np.setdiff1d(np.concatenate([dense, sample[: len(sample) // _SAMPLE_THINNING]]), held)
-
-    @cache
-    def loss_at(setting: Setting) -> float:
-        return loss(setting, kept, held)
-
-    starts = [best]
+    race, start = race_on((kept, held), _CLEAR_GAIN), best
     for rows in _PATCH_ROWS:
         gammas = [gamma_for(X[dense[patch]]) for patch in partition(X[dense], rows, rng)[:_PATCHES]]
-        starts.append(Setting(float(np.median(gammas)), _PATCH_C).rounded(digits))
-    found = select(loss_at, min(starts, key=loss_at), _TRIALS, digits=digits)
-    return found if loss_at(best) - loss_at(found) > _CLEAR_GAIN * abs(loss_at(best)) else best
+        narrow = Setting(float(np.median(gammas)), _PATCH_C).rounded()
+        start = narrow if race.beats(narrow, start) else start
+    return select(race, start, _TRIALS)
 
 
 def _neighbourhoods(X: Array, rows: int, rng: np.random.Generator) -> Array:
-    """About so many rows that make up whole cells, in random order."""
+    """Return about so many rows that make up whole cells, in random order."""
     cells = partition(X, max(rows // _NEIGHBOURHOODS, 1), rng)
     count = 1 + np.searchsorted(np.cumsum([len(cell) for cell in cells]), rows)
     return rng.permutation(np.concatenate(cells[:count]))

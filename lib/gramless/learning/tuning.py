@@ -1,51 +1,86 @@
-"""Select gamma and C by cross-validation. The command line, `gramless.tune` and the studies all come here."""
+"""Select gamma and C by a climb, in which each new setting races the best one so far (Maron and Moore, 1994)."""
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple
 
-from gramless.learning.search import Point, climb
+import numpy as np
+
+from gramless.arrays import Array
+from gramless.learning.search import Point, climb_by
 
 # Steps in (gamma, C). A wider kernel needs a weaker penalty, so the valley runs along a diagonal.
 PLANE: list[Point] = [(0, 1), (1, 0), (0, -1), (-1, 0), (-1, 1), (1, -1)]
 ALONG_C: list[Point] = [(0, 1), (0, -1)]  # for a kernel that has no gamma
 _GAMMA_FACTOR = 3.0  # of one step. The loss is far flatter in C than in gamma.
 _C_FACTOR = 10.0
+_DIGITS = 3  # so that the printed setting gives the same model
+# A race ends early once the challenger leads, or lags behind its goal, by so many standard errors of the paired
+# difference. A wrong win would mislead the rest of the climb, and a wrong loss leaves it other ways.
+_CLEAR_LEAD, _CLEAR_LAG = 2, 1
+
+Fold = tuple[Array, Array]  # the numbers of the rows to fit, and of those to score
 
 
 class Setting(NamedTuple):
     gamma: float  # NaN for a kernel that has none
     C: float
 
-    def rounded(self, digits: int | None) -> "Setting":
-        return self if digits is None else Setting(*(float(f"{value:.{digits}g}") for value in self))
+    def rounded(self) -> "Setting":
+        return Setting(*(float(f"{value:.{_DIGITS}g}") for value in self))
 
     def in_words(self, joint: str) -> str:
         return f"C {self.C:g}" if math.isnan(self.gamma) else f"gamma {self.gamma:g}{joint}C {self.C:g}"
 
 
-def resolved(log_loss: float, rows: int) -> float:
-    """A mean log-loss on so many held-out rows, as far as they can tell it from 0.
+@dataclass
+class Race:
+    """Compares two settings fold by fold, until the outcome is clear. No setting is fitted twice on a fold."""
 
-    Rows without a mistake still leave room for about one among as many others. Yet their loss falls for ever as C
-    grows, and a climb that followed it would end with no penalty at all.
-    """
-    return max(log_loss, 1 / rows)
+    losses: Callable[[Setting, Fold, bool], Array]  # of each held row, or one for them all. It is told of a heat.
+    folds: list[Fold]
+    heat: Fold | None  # a small part of the first fold. It can end a challenge, and cannot win one.
+    min_gain: float  # the share of the loss by which a challenger must be better
+    floor: Callable[[int], float]  # the least mean loss that so many rows can tell from none
+    tell: Callable[[str], None]
+    _known: dict[tuple[Setting, int], Array] = field(default_factory=dict)
+
+    def beats(self, challenger: Setting, best: Setting) -> bool:
+        rounds = [[self.heat]] if self.heat else []
+        rounds += [self.folds[: count + 1] for count in range(len(self.folds))]
+        for folds in rounds:
+            own, theirs = self._on(challenger, folds), self._on(best, folds)
+            loss, to_beat = self._mean(own), self._mean(theirs)
+            error = np.std(theirs - own, ddof=1) / math.sqrt(len(own)) if len(own) > 1 else math.inf
+            goal = to_beat - self.min_gain * abs(to_beat)
+            is_hopeless = loss - _CLEAR_LAG * error >= goal
+            has_won = loss < min(goal, to_beat - _CLEAR_LEAD * error) and folds[0] is not self.heat
+            if is_hopeless or has_won:
+                break
+        rows = sum(len(held) for _, held in folds)
+        self.tell(f"  {challenger.in_words(', ')}: loss {loss:.4g} against {to_beat:.4g} on {rows:,} rows")
+        is_open = len(own) == 1 or len(folds) > 1  # the rows of one fold could have shown a clear lead
+        return has_won or (is_open and loss < goal)
+
+    def _on(self, setting: Setting, folds: list[Fold]) -> Array:
+        for fold in folds:
+            if (setting, id(fold)) not in self._known:
+                self._known[setting, id(fold)] = self.losses(setting, fold, fold is self.heat)
+        return np.concatenate([self._known[setting, id(fold)] for fold in folds])
+
+    def _mean(self, losses: Array) -> float:
+        mean = float(np.nan_to_num(losses.mean(), nan=math.inf))
+        return max(mean, self.floor(len(losses)))
 
 
-def select(
-    loss: Callable[[Setting], float],
-    start: Setting,
-    trials: int,
-    *,
-    digits: int | None = None,
-    moves: list[Point] = PLANE,
-) -> Setting:
-    """The setting with the least loss that a climb from `start` finds. With `digits`, each one tried is rounded."""
+def select(race: Race, start: Setting, trials: int, moves: list[Point] = PLANE) -> Setting:
+    """Return the best setting that a climb from `start` finds."""
 
+    @cache  # a NaN is equal to nothing, but a tuple that holds it is equal to itself
     def setting_at(point: Point) -> Setting:
         gamma_steps, C_steps = point
-        return Setting(start.gamma * _GAMMA_FACTOR**gamma_steps, start.C * _C_FACTOR**C_steps).rounded(digits)
+        return Setting(start.gamma * _GAMMA_FACTOR**gamma_steps, start.C * _C_FACTOR**C_steps).rounded()
 
-    best, _ = climb(lambda point: loss(setting_at(point)), moves, trials)
-    return setting_at(best)
+    return setting_at(climb_by(lambda point, best: race.beats(setting_at(point), setting_at(best)), moves, trials))

@@ -2,7 +2,7 @@
 
 Row i has dual probabilities q, and its coefficients are C (indicators - q). A visit to a row makes q agree with the
 softmax of its decision values, at the cost of one row of K. Rows that nearly agree already are passed over, and with
-a narrow kernel most do. The passes that it needs grow with C k(x, x).
+a narrow kernel most do. On noisy labels it needs about C k(x, x) passes.
 """
 
 import math
@@ -16,18 +16,17 @@ from gramless.operators.compiled.simd import compiled
 from gramless.solvers.base import CONVERGED, OUT_OF_ITERATIONS, Fit, Problem, Run
 from gramless.solvers.models import KernelExpansion
 
-_MAX_PASSES = 300
-_MAX_STIFFNESS = 2000  # C k(x, x). The passes that are allowed then just suffice.
+MAX_PASSES = 300
 _FIRST_LOG_ODDS = 12.0  # of each row's own class in q, so that the coefficients start near 0
 _PASSED_OVER = 0.5  # of the mean gap: a row with less is left as it is
 _NEWTON_STEPS, _LONGEST_STEP, _LAST_STEP = 20, 2.0, 0.3  # for one row. The steps are in its log-odds.
 
 
-def suits_ascent(problem: Problem) -> bool:
-    """Whether it is one logistic model or softmax, whose penalty is strong enough for few passes."""
+def suits_ascent(problem: Problem, max_stiffness: float) -> bool:
+    """Whether it is one logistic model or softmax, whose C k(x, x) is at most `max_stiffness`."""
     stiffness = problem.weights.max() * problem.diagonal.max() / problem.ridge
     is_logistic = isinstance(problem.loss, Logistic | Softmax) and problem.parts == 1
-    return bool(is_logistic and stiffness <= _MAX_STIFFNESS and problem.diagonal.all())
+    return bool(is_logistic and stiffness <= max_stiffness and problem.diagonal.all())
 
 
 def ascend(problem: Problem, run: Run) -> Fit:
@@ -36,7 +35,7 @@ def ascend(problem: Problem, run: Run) -> Fit:
     The intercept is a constant term of the kernel, and so is drawn weakly towards the log-odds of the classes' shares.
     The fit's `state` is its decision values at the rows.
     """
-    tol, max_passes = run.limits(0, _MAX_PASSES)
+    tol, max_passes = run.limits(0, MAX_PASSES)
     is_binary = problem.columns == 1  # that is a softmax of two classes at half of the C
     indicators = (np.hstack([-problem.targets, problem.targets]) if is_binary else problem.targets) > 0
     C = problem.weights / problem.ridge / (1 + is_binary)

@@ -115,7 +115,7 @@ class Krylov(Solver):
         stored = StoredTriangle(blocks.dtype)
         # The tree's error is a share of the largest coefficient. That of a Fourier series would add up over the rows.
         largest_C = max(float(problem.weights.max()) / problem.ridge, 1)
-        product_tol = max(_TREE_ERROR * math.sqrt(tol / _TOL) / largest_C, float(np.finfo(blocks.dtype).eps))
+        product_tol = max(_TREE_ERROR * math.sqrt(tol / _TOL) / largest_C, float(np.spacing(blocks.dtype.type(1))))
 
         def minimiser(part: Problem, start: Solution | Array | None) -> Solution:
             nonlocal stored

@@ -33,6 +33,9 @@ _TINY = 1e-300
 
 
 class CentreBasis:
+    _design: "CentreDesign | None"
+    _room: Array | None
+
     def __init__(self, problem: Problem, blocks: KernelBlocks, memory: float, rng: np.random.Generator) -> None:
         """`memory` is the bytes of K(rows, centres) that may be stored. The rest is recomputed in every pass."""
         self.problem = problem
@@ -104,8 +107,7 @@ class CentreBasis:
         return self._room[:rows]
 
     def _forget(self) -> None:
-        self._design: CentreDesign | None = None
-        self._room: Array | None = None
+        self._design = self._room = None
         self.preconditioner = Preconditioner(self.problem, self.centres, self.lower, self.rng)  # it serves any rows
 
     def _kernel_values(self, candidates: Array) -> tuple[Array, Array]:
