@@ -3,7 +3,7 @@
 # `lambda`, all models take `C`.
 peers:
   title: The library against its peers
-  exhibits: [table1, table2, table3, table4, figure1, figure2, figure3, figure4, figure5]
+  exhibits: [table1, table2, table3, table4, table5, figure1, figure2, figure3, figure4, figure5]
   introduction:
     text: >-
       This study reproduces no paper, and gives no verdict. It times each estimator of our library against other
@@ -22,10 +22,13 @@ peers:
 
   # Methods with the same task fit the same model, and only those are held against each other.
   methods:
-    auto: {label: "gramless, logistic or ridge", solver: auto, experiments: &all [tasks, regressions, growth]}
-    auto-svm: {label: "gramless, SVM", solver: auto, task: svm, experiments: *all}
+    auto: {label: "gramless, logistic or ridge", solver: auto, experiments: &own [tasks, regressions, growth, long]}
+    auto-svm: {label: "gramless, SVM", solver: auto, task: svm, experiments: *own}
+    cells: {label: "gramless, logistic in cells", solver: cells, experiments: [long]}
+    cells-svm: {label: "gramless, SVM in cells", solver: cells, task: svm, experiments: [long]}
+    liquid: {label: liquidSVM, solver: liquid, task: svm, needs: liquidSVM, experiments: [long]}
     nystrom: {label: "gramless, capped rank", solver: nystrom, settings: {rank: 500}, experiments: &both [tasks, regressions]}
-    libsvm: {label: LIBSVM, solver: libsvm, task: svm, settings: {cache_mb: 8000}, experiments: *all}
+    libsvm: {label: LIBSVM, solver: libsvm, task: svm, settings: {cache_mb: 8000}, experiments: &all [tasks, regressions, growth]}
     intelex: {label: scikit-learn-intelex, solver: intelex, task: svm, needs: sklearnex, experiments: *all}
     nystroem:
       label: Nystroem, Cholesky
@@ -126,6 +129,20 @@ peers:
           train: 100000
           parameters: *defaults
           skip: {kernel-ridge: its Gram matrix would take 40 GB.}
+    long:  # Four fifths of all rows. The logistic model's lambda is that of C = 100.
+      task: smooth
+      seeds: 10
+      threads: 2
+      precision: float32
+      train: 464810
+      test: 116202
+      rows:
+        covtype: {label: "Covtype, class 2", data: covtype, positive: [2], parameters: &narrow {gamma: 100, lambda: 2.15e-8, C: 10}}
+        covtype-7:
+          label: Covtype, 7 classes
+          data: covtype
+          parameters: *narrow
+          skip: {liquid: it is run on two classes only.}
     growth:
       task: smooth
       seeds: 10
@@ -212,6 +229,15 @@ peers:
             letter: null
             page-blocks: null
             splice: null
+        long:
+          seeds: 1
+          threads: 1
+          train: 6000
+          test: 2000
+          rows:
+            covtype: null
+            covtype-7: null
+            checkerboard: {label: Checkerboard, data: checkerboard, parameters: *checkerboard}
         growth: {seeds: 1, threads: 1, test: 2000, sweep: {train: [4000, 12000]}}
         product: {threads: 1, train: 8192, rows: {d3: null}}
     workstation:
@@ -233,6 +259,12 @@ peers:
             protein:  # That solver takes 32,700 rows, and refuses 32,800 at once, with memory to spare.
               skip: {kernel-ridge: "SciPy 1.17's solver refuses a matrix of 32,800 rows or more."}
             elevation: *libsvm-once
+        long:
+          seeds: 3
+          settings: {time_limit: 300}
+          rows:
+            covtype: {seeds: {auto: 1, auto-svm: 1}}
+            covtype-7: {skip: {auto: &slow it would pass the time limit., auto-svm: *slow}}
         growth: {seeds: 3}
         tables: {seeds: 3, settings: {time_limit: 300}}
 

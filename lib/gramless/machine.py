@@ -2,15 +2,19 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from functools import cache
+from typing import TypeVar
 
 import psutil
 from threadpoolctl import ThreadpoolController
 
 from gramless import cgroups
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 _task = threading.local()  # `stop` is set while a thread works beside others
 _blas_owner = threading.Lock()
@@ -70,6 +74,14 @@ def run_tasks(task: Callable[[int, int], None], count: int, threads: int, *, any
         raise
 
 
+def map_tasks(work: Callable[[Item], Result], items: Sequence[Item], threads: int | None = None) -> list[Result]:
+    """Return the work's result for each item. By default all threads take items from one queue."""
+    found: dict[int, Result] = {}
+    threads = min(threads or thread_count(), max(len(items), 1))
+    run_tasks(lambda index, _: found.update({index: work(items[index])}), len(items), threads, any_thread=True)
+    return [found[index] for index in range(len(items))]
+
+
 @cache
 def _pool(process: int) -> ThreadPoolExecutor:
     """One for each process: a pool's threads do not survive a fork."""
@@ -82,7 +94,7 @@ def run_strips(task: Callable[[slice], None], count: int, operations: float) -> 
     strips = max(3 * threads - 2, min(int(count * operations / 2e8), count // 128))
     step = max(1, -(-count // strips))
     slices = [slice(start, min(start + step, count)) for start in range(0, count, step)]
-    run_tasks(lambda index, _: task(slices[index]), len(slices), threads, any_thread=True)
+    map_tasks(task, slices, threads)
 
 
 @contextmanager

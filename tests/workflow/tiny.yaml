@@ -77,6 +77,7 @@ peers:
       experiments:
         tasks: {seeds: 1, threads: 1, rows: {checkerboard: {train: 2000, test: 500}}}
         regressions: null
+        long: {seeds: 1, threads: 1, train: 3000, test: 500, rows: {covtype: {data: checkerboard, positive: null}, covtype-7: null}}
         tables: null
         growth: {seeds: 1, threads: 1, sweep: {train: [300]}}
         product: {threads: 1, train: 300, rows: {d3: null, d100: null}}

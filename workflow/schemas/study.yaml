@@ -35,7 +35,7 @@ properties:
           type: string
           pattern: '^([^:]+|(?!.*\.py:)\w+(\.\w+)*:\w+)$'
         task: {$ref: "#/$defs/task"}
-        needs: {enum: [torch, sklearnex, pykeops, lightgbm, catboost]}
+        needs: {enum: [torch, sklearnex, pykeops, lightgbm, catboost, liquidSVM]}
         settings: {$ref: "#/$defs/method_settings"}
         experiments: &names {type: array, uniqueItems: true, items: {type: string}}
         rows: *names

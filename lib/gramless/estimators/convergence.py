@@ -12,6 +12,16 @@ def warn_unless_converged(solver: Solver, fit: Fit) -> None:
         warnings.warn(f"The solver {solver.name!r} {_explained(stop, solver, fit)}", ConvergenceWarning, stacklevel=4)
 
 
+def warn_if_unfinished(stops: set[str]) -> None:
+    """Warn for a learned kernel, whose solver and limits the user cannot set."""
+    if OUT_OF_ITERATIONS in stops:
+        message = (
+            "The fit with the learned kernel reached its limit of steps before it converged. That happens where the "
+            "targets have almost no noise. The model is usable, and a little smoother than the optimum."
+        )
+        warnings.warn(message, ConvergenceWarning, stacklevel=5)
+
+
 def _explained(stop: str, solver: Solver, fit: Fit) -> str:
     if stop == OFF_THE_OPTIMUM:
         return f"{stop}, by an estimated {fit.notes['error']:.0%} of the decision values' range. {solver.remedy}"

@@ -4,7 +4,7 @@ import numpy as np
 
 from gramless.arrays import Array, row_blocks
 from gramless.kernels.base import Kernel
-from gramless.machine import run_tasks, threads_for
+from gramless.machine import map_tasks, threads_for
 from gramless.operators.compiled.simd import compiled
 from gramless.sparse import Postings, SparseRows, dense, is_sparse, sizes, sparse
 
@@ -29,13 +29,12 @@ def sparse_matrix(X: SparseRows, Y: SparseRows, kernel: Kernel, out: Array) -> A
     rows = X.data.astype(np.float64, copy=False), X.indices.astype(np.intp), X.indptr.astype(np.intp)
     postings, blocks = Y.postings, row_blocks(len(X), len(Y), entries=_BLOCK_ENTRIES)
 
-    def fill(index: int, thread: int) -> None:
-        block = blocks[index]
+    def fill(block: slice) -> None:
         overlaps = np.zeros((block.stop - block.start, len(Y)))
         _add_overlaps(*rows, block.start, postings, overlap.power == 1, overlaps)
         out[block] = overlap.from_overlaps(overlaps, left[block, None], right)
 
-    run_tasks(fill, len(blocks), threads_for(_OPERATIONS_FOR_AN_ENTRY * out.size), any_thread=True)
+    map_tasks(fill, blocks, threads_for(_OPERATIONS_FOR_AN_ENTRY * out.size))
     return out
 
 

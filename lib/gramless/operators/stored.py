@@ -3,7 +3,7 @@
 import numpy as np
 
 from gramless.arrays import Array
-from gramless.machine import run_tasks, thread_count
+from gramless.machine import map_tasks, run_tasks, thread_count
 from gramless.operators.base import rescale
 from gramless.operators.blocks import KernelBlocks
 
@@ -28,14 +28,13 @@ class StoredTriangle:
         self._strips += [slice(start, min(start + _TILE, len(rows))) for start in range(held, len(rows), _TILE)]
         self._tiles += [[] for _ in self._strips[first:]]
 
-        def fill(task: int, thread: int) -> None:
-            index = len(self._strips) - 1 - task  # the longest first
+        def fill(index: int) -> None:
             own = self._strips[index]
             values = np.empty((own.stop, own.stop - own.start), blocks.dtype)
             blocks.columns(rows[own]).matrix(slice(own.stop), values)
             self._tiles[index] = [values[strip] for strip in self._strips[: index + 1]]
 
-        run_tasks(fill, len(self._strips) - first, thread_count(), any_thread=True)
+        map_tasks(fill, range(first, len(self._strips))[::-1])  # the longest first
         return self
 
     def product(self, weights: Array) -> Array:

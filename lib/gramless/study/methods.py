@@ -11,12 +11,14 @@ from gramless.solvers.catalogue import LIBRARY, solver_class, solver_module, sol
 from gramless.study.errors import StudyError
 
 _PEERS = "gramless.study.outside"
-_EXTRAS = {
-    "torch": ("PyTorch", "nets"),
-    "sklearnex": ("scikit-learn-intelex", "peers"),
-    "pykeops": ("KeOps", "peers"),
-    "lightgbm": ("LightGBM", "peers"),
-    "catboost": ("CatBoost", "peers"),
+_PEERS_EXTRA = "It comes with the extra 'peers'."
+_OPTIONAL = {
+    "torch": ("PyTorch", "It comes with the extra 'nets'."),
+    "sklearnex": ("scikit-learn-intelex", _PEERS_EXTRA),
+    "pykeops": ("KeOps", _PEERS_EXTRA),
+    "lightgbm": ("LightGBM", _PEERS_EXTRA),
+    "catboost": ("CatBoost", _PEERS_EXTRA),
+    "liquidSVM": ("liquidSVM", "It comes with the extra 'liquid', and needs a C++ compiler."),
 }
 
 
@@ -45,8 +47,8 @@ def why_not_installed(module: str | None) -> str | None:
     """Why code that needs this optional module cannot run, or None if it can."""
     if module is None or find_spec(module):
         return None
-    title, extra = _EXTRAS[module]
-    return f"{title} is not installed. It comes with the extra {extra!r}."
+    title, remedy = _OPTIONAL[module]
+    return f"{title} is not installed. {remedy}"
 
 
 def _users_class(name: str) -> type[Solver]:

@@ -16,6 +16,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from gramless.arrays import Array, positive_number, row_blocks
 from gramless.columns.dates import as_counts, as_moments
+from gramless.estimators.convergence import warn_if_unfinished
 from gramless.estimators.learned.features import TableFeatures
 from gramless.estimators.learned.rows import Rows, as_table, training_rows
 from gramless.estimators.progress import stages_bar
@@ -123,6 +124,7 @@ class LearnedMachine(BaseEstimator):
             progress = Progress(begin, tick)
             yield Workshop(X, warps, places, Family(warps, columns, axial=True), sample, twins, rng, progress)
             self.solver_, self.history_ = progress.solver, progress.history
+            warn_if_unfinished(progress.stops)
             self._background = background(self._model, X, sample.weights, rng)
             self.feature_importances_ = importances(self._model, X, columns, sample.weights, rng)
 

@@ -12,7 +12,7 @@ import numpy as np
 from gramless.arrays import Array
 from gramless.learning.kernel.objectives import inverse_root
 from gramless.learning.kernel.workshop import Region, unsolved
-from gramless.machine import run_tasks, thread_count
+from gramless.machine import map_tasks
 from gramless.operators.dense import kernel_matrix
 from gramless.solvers.base import Problem
 from gramless.solvers.partition import partition
@@ -49,8 +49,8 @@ def _inverse_diagonal(problem: Problem, width: int, most_cells: int, rng: np.ran
     squares = np.einsum("ij,ij->i", near, near)
     diagonal = np.full(len(X), np.nan)
 
-    def invert(index: int, thread: int) -> None:
-        own = rows = cells[index]
+    def invert(own: Array) -> None:
+        rows = own
         if not is_whole:
             distances = squares - 2 * near @ near[own].mean(axis=0)
             distances[own] = np.inf
@@ -60,5 +60,5 @@ def _inverse_diagonal(problem: Problem, width: int, most_cells: int, rng: np.ran
         corner = inverse_root(K, problem.weights[rows] / problem.ridge)[-len(own) :, -len(own) :]  # it is triangular
         diagonal[own] = np.einsum("ij,ij->j", corner, corner)
 
-    run_tasks(invert, len(cells), min(len(cells), thread_count()), any_thread=True)
+    map_tasks(invert, cells)
     return diagonal

@@ -49,6 +49,7 @@ class Progress:
     tick: Callable[[], None] = lambda: None
     history: list[dict[str, float]] = field(default_factory=list)  # of the last solve
     solver: Solver | None = None  # that did it
+    stops: set[str] = field(default_factory=set)  # of the solves that fell short
 
 
 class Learned(NamedTuple):
@@ -150,7 +151,7 @@ class Workshop:
     def _solve(self, learned: Learned, rows: Array, task: Task) -> Solved:
         is_small = len(rows) <= _DENSE_ROWS
         X = learned.embedding.coordinates(self.places[rows], np.dtype(np.float64 if is_small else np.float32))
-        everywhere = np.arange(0) if len(X) <= REGION_ROWS else self._shared_rows(task.targets[rows], task.loss)
+        everywhere = np.arange(0) if len(X) <= REGION_ROWS else self._shared_rows(_classes(task)[rows])
         regions: list[Region] = []
 
         def solve_region(cell: Cell) -> KernelExpansion:
@@ -165,6 +166,7 @@ class Workshop:
             solver, _, fit = solve_in_turn(Auto() if is_small else Krylov(float32=True, store=True), problem, run)
             fit = _recentred(problem, fit) if task.loss.name == Squared.name else fit
             self.progress.history, self.progress.solver = run.history, solver
+            self.progress.stops.update(fit.failures)
             regions.append(Region(rows[fitted], is_own, problem, X.shape[1], fit))
             model = cast(KernelExpansion, fit.model)
             # A new row is of none of the groups, so their effects are left out.
@@ -184,13 +186,9 @@ class Workshop:
             X = np.hstack([X, sample.effect_coordinates()], dtype=X.dtype)
         return Problem(X, task.targets[rows], sample.weights, kernel, task.loss, learned.ridge, True)
 
-    def _shared_rows(self, targets: Array, loss: Loss) -> Array:
+    def _shared_rows(self, classes: Array) -> Array:
         """A random sample that every region fits too. It shows each the rest of the table, and every class."""
-        order = self.rng.permutation(len(targets))
-        if loss.name == Squared.name:
-            return order[:_SHARED_ROWS]
-        firsts = [*targets[order].argmax(axis=0), *targets[order].argmin(axis=0)]
-        return np.union1d(order[:_SHARED_ROWS], order[firsts])
+        return in_turn_by_class(classes, self.rng)[:_SHARED_ROWS]
 
 
 def unsolved(problem: Problem, fit: Fit, rows: Array | slice) -> Array:

@@ -91,23 +91,27 @@ def _ratio(ratio: Ratio) -> str:
     return f"> {digits}" if ratio.is_bound else digits
 
 
-def table2(view: View) -> Table:
+def _every_fit(rows: list[Row]) -> tuple[list[Column], list[Block]]:
     metrics = {
         "log_loss": "Log-loss",
         "fit_seconds": "Fit (s)",
         "predict_seconds": "Predict (s)",
         "peak_mb": "Memory (MB)",
     }
-    blocks = [
-        Block([row.label], absent=row.reason) if row.reason else _fits(row, [score_of(row), *metrics])
-        for row in _rows(view)
-    ]
     columns = [
         Column("Task", numeric=False),
         Column("Method", numeric=False),
         *map(Column, [SCORE, *metrics.values()]),
         Column("Remark", numeric=False),
     ]
+    blocks = [
+        Block([row.label], absent=row.reason) if row.reason else _fits(row, [score_of(row), *metrics]) for row in rows
+    ]
+    return columns, blocks
+
+
+def table2(view: View) -> Table:
+    columns, blocks = _every_fit(_rows(view))
     caption = (
         "Every fit: mean (standard deviation), with n training rows, m test rows and d features. Memory is what the "
         "fit adds at its peak. An SVM gives no probabilities. LIBSVM has one thread. A time after “>” counts a fit "
@@ -177,3 +181,12 @@ def _rate(row: Row, method: str) -> str:
 
 def table4(view: View) -> Table:
     return trees.loss_table(view)
+
+
+def table5(view: View) -> Table:
+    caption = (
+        "A long table and a narrow kernel, laid out as Table 2. Our cells and liquidSVM's each fit separate models to "
+        "parts of the rows, and so approximate the model that our default solver fits to all of them. liquidSVM "
+        f"takes the mean of two models in each cell, each from half of its rows. {view.conditions('long')}"
+    )
+    return Table(caption, *_every_fit(list(view.rows("long"))), view.data_notes("long"))

@@ -3,10 +3,10 @@
 import numpy as np
 
 from gramless.arrays import Array
-from gramless.machine import run_tasks, thread_count
+from gramless.machine import map_tasks
 from gramless.solvers.base import Problem, Run
 from gramless.solvers.dual_ascent import ascend, suits_ascent
-from gramless.solvers.partition import coordinates, cut_into_cells, leaves
+from gramless.solvers.partition import Cell, coordinates, cut_into_cells, leaves
 
 _CELL_ROWS, _OUTSIDERS = 2000, 800  # their kernel matrix stays in the last cache
 _MAX_STIFFNESS = 2000  # beyond it, an ascent that is cut short is no guide
@@ -20,11 +20,11 @@ def values_from_cells(problem: Problem, rng: np.random.Generator) -> Array | Non
     places = coordinates(problem.X, problem.kernel)
     places = rng.random((len(problem.X), 1)) if places is None else places
     cells = leaves(cut_into_cells(places, _CELL_ROWS, rng, outsiders=_OUTSIDERS))
-    rngs, values = rng.spawn(len(cells)), np.empty(problem.targets.shape)
+    values = np.empty(problem.targets.shape)
 
-    def fit(index: int, thread: int) -> None:
-        own, rows = cells[index].own, np.concatenate([cells[index].own, cells[index].outsiders])
-        values[own] = ascend(problem.on_rows(rows), Run(rngs[index], _TOL)).state[: len(own)]
+    def fit(cell: Cell, rng: np.random.Generator) -> None:
+        part = problem.on_rows(np.concatenate([cell.own, cell.outsiders]))
+        values[cell.own] = ascend(part, Run(rng, _TOL)).state[: len(cell.own)]
 
-    run_tasks(fit, len(cells), thread_count(), any_thread=True)
+    map_tasks(lambda task: fit(*task), list(zip(cells, rng.spawn(len(cells)), strict=True)))
     return values

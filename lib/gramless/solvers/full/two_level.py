@@ -8,8 +8,7 @@ column of U, which costs nothing in the penalty.
 A softmax ties each row's classes together. Its cells have no neighbours, so that each can solve for that exactly.
 """
 
-from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve, solve_triangular
@@ -18,15 +17,13 @@ from gramless.arrays import Array, damped, row_blocks
 from gramless.features.factor import times, transposed_times
 from gramless.features.nystrom import NystromFeatures
 from gramless.losses import Softmax, Squared
-from gramless.machine import run_tasks, thread_count
+from gramless.machine import map_tasks, run_tasks, thread_count
 from gramless.operators.blocks import KernelBlocks
 from gramless.operators.compiled.inverse_factor import inverse_factor
 from gramless.operators.compiled.triangular import times_transposed
 from gramless.solvers.base import Problem
 from gramless.solvers.full.cell_factors import Cell, CellFactors
 from gramless.solvers.partition import coordinates, nearby_rows, partition
-
-T = TypeVar("T")
 
 _EXPLAINED = {4: 1e-4, 8: 1e-9}  # by item size: a centre that the others explain to this share adds mostly rounding
 _CANDIDATES = 12  # for each neighbour of a cell
@@ -60,7 +57,7 @@ class TwoLevel:
                 others = others[np.argpartition(-closeness, neighbours)[:neighbours]]
             return Cell(np.concatenate([others, own]), len(own))
 
-        self._cells = _for_each(make, list(range(len(groups))))
+        self._cells = map_tasks(make, range(len(groups)))
         self._curvature: Array | None = None  # that the factors hold
         self._local: CellFactors | None = None
         self._remainders: dict[int, tuple[Array, float]] = {}
@@ -137,14 +134,8 @@ def _nystrom_factor(problem: Problem, blocks: KernelBlocks, rank: int, rng: np.r
         factor[rows, len(centres) :] = 1
         factor[rows, : len(centres)] = times_transposed(to_centres.matrix(np.arange(rows.start, rows.stop)), inverse)
 
-    _for_each(fill, row_blocks(len(factor), 1, entries=1024))
+    map_tasks(fill, row_blocks(len(factor), 1, entries=1024))
     return factor
-
-
-def _for_each(work: Callable[..., T], items: list) -> list[T]:
-    found: dict[int, T] = {}
-    run_tasks(lambda index, _: found.update({index: work(items[index])}), len(items), thread_count(), any_thread=True)
-    return [found[index] for index in range(len(items))]
 
 
 def _centres(problem: Problem, rank: int, explained: float, rng: np.random.Generator) -> tuple[Array, Array]:

@@ -1,5 +1,6 @@
 """An approximation in linear time, for long tables and a narrow kernel: overlapping cells, each with its own model."""
 
+import itertools
 import math
 from dataclasses import dataclass, replace
 
@@ -8,7 +9,7 @@ import numpy as np
 from gramless.arrays import Array, positive_integer, positive_number
 from gramless.kernels.given import Precomputed
 from gramless.losses import Hinge, Insensitive, Logistic, PairwiseHinge, Softmax, Squared
-from gramless.machine import run_tasks, serial_blas, thread_count
+from gramless.machine import map_tasks, serial_blas
 from gramless.operators.tiled import tiled_operator
 from gramless.solvers.base import CONVERGED, Fit, Problem, Run, Solver
 from gramless.solvers.dual_ascent import MAX_PASSES, ascend, suits_ascent
@@ -56,19 +57,19 @@ class Cells(Solver):
         tree = cut_into_cells(problem.X, most, run.rng, outsiders=_CANDIDATES * borrowed)
         cells = leaves(tree)
         rngs = run.rng.spawn(len(cells))
-        fits: dict[int, Fit] = {}
+        done = itertools.count(1)
 
-        def solve_cell(index: int, thread: int) -> None:
+        def solve_cell(index: int) -> Fit:
             rows = np.concatenate([cells[index].own, _nearest_outsiders(problem, cells[index], borrowed)])
             own_run = Run(rngs[index], _TOL if run.tol is None else run.tol, run.max_iter)
             fit = _fit_its_classes(problem.on_rows(rows), own_run)
-            fits[index] = replace(fit, dual=fit.dual[:0], state=None, support=None)
-            run.record(column=0, iteration=len(fits), steps_left=len(cells) - len(fits))
+            run.record(column=0, iteration=(finished := next(done)), steps_left=len(cells) - finished)
+            return replace(fit, dual=fit.dual[:0], state=None, support=None)
 
-        run_tasks(solve_cell, len(cells), min(len(cells), thread_count()), any_thread=True)
-        model = blended(tree, (fits[index].model for index in range(len(cells))))
-        steps = max(max(fit.iterations) for fit in fits.values())
-        stops = sorted({stop for fit in fits.values() for stop in fit.stops})
+        fits = map_tasks(solve_cell, range(len(cells)))
+        model = blended(tree, (fit.model for fit in fits))
+        steps = max(max(fit.iterations) for fit in fits)
+        stops = sorted({stop for fit in fits for stop in fit.stops})
         return Fit(model, np.empty((0, problem.columns)), [steps], stops, {"cells": len(cells)})
 
 

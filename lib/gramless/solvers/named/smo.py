@@ -7,7 +7,7 @@ import numpy as np
 
 from gramless.arrays import positive_integer
 from gramless.losses import Insensitive, PairwiseHinge
-from gramless.machine import available_memory, run_tasks
+from gramless.machine import available_memory, map_tasks
 from gramless.operators.blocks import KernelBlocks
 from gramless.solvers.base import CONVERGED, TINY, Fit, Problem, Run, Solver
 from gramless.solvers.models import KernelExpansion
@@ -108,13 +108,7 @@ class _Descent:
 
 def _column_by_column(problem: Problem, descent: _Descent) -> Fit:
     duals = [Dual.of(problem, column) for column in range(problem.columns)]
-    found: dict[int, DualSolution] = {}
-
-    def solve_column(column: int, thread: int) -> None:
-        found[column] = descent.solve(duals[column])
-
-    run_tasks(solve_column, len(duals), side_by_side(len(duals)), any_thread=True)
-    solutions = [found[column] for column in range(len(duals))]
+    solutions = map_tasks(descent.solve, duals, side_by_side(len(duals)))
     coef, intercept = gather(problem, duals, solutions)
     support = support_of(problem, duals, solutions)
     support = replace(support, vectors=support.vectors.astype(descent.model_dtype(), copy=False))

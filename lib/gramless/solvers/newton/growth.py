@@ -98,11 +98,13 @@ class Growth:
         """Whether `max_rank` centres would leave more than twice their number of the effective dimension.
 
         They leave about the trace that they miss, times curvature / ridge. That trace is taken to go on falling by the
-        power of the rank by which it fell for the first `size` centres.
+        power of the rank by which it fell for the first `size` centres. Once they hold most of it, it falls far faster.
         """
+        if self.basis.unexplained <= _EARLY_UNEXPLAINED:
+            return False
         problem = self.basis.problem
         curvature = problem.derivatives(point.values, problem.targets)[1].sum(axis=1)
-        missed = max(self.basis.unexplained, 0) ** math.log(self.max_rank, size)
+        missed = self.basis.unexplained ** math.log(self.max_rank, size)
         return bool(missed * (curvature @ problem.diagonal) / problem.ridge > 2 * self.max_rank)
 
     def _needs(self, point: Iterate) -> Array:

@@ -14,7 +14,7 @@ import numpy as np
 
 from gramless.arrays import Array
 from gramless.losses import pair_number
-from gramless.machine import run_tasks, thread_count
+from gramless.machine import map_tasks, thread_count
 from gramless.operators.blocks import KernelBlocks
 from gramless.solvers.base import CONVERGED, Fit, Problem, Run, Support
 from gramless.solvers.models import PairExpansion
@@ -49,10 +49,9 @@ class AllPairs:
         batched = np.sort(self.sizes)[:2].sum() <= _SMALL_PAIR
         if batched:
             _ = self._own_blocks  # before the threads need it
-            run_tasks(lambda first, _: self._solve_small(first, run), self.classes - 1, thread_count(), any_thread=True)
-        first, second = (side[~self.solved] for side in np.triu_indices(self.classes, 1))
-        threads = side_by_side(len(first))
-        run_tasks(lambda index, _: self._solve_large(first[index], second[index]), len(first), threads, any_thread=True)
+            map_tasks(lambda first: self._solve_small(first, run), range(self.classes - 1))
+        unsolved = list(np.column_stack(np.triu_indices(self.classes, 1))[~self.solved])
+        map_tasks(lambda pair: self._solve_large(*pair), unsolved, side_by_side(len(unsolved)))
 
         supports = [rows[self.coef[rows].any(axis=1)] for rows in self.members]
         support = np.concatenate(supports)

@@ -108,6 +108,8 @@ def _fit_cost(spec: Section, n: int, d: int, classes: int) -> tuple[float, float
         return product + n**3 / 6 / _FLOPS, 12.0 * n * n
     if solver in ("libsvm", "intelex"):
         return product * (10 if solver == "libsvm" else 3), min(1e6 * settings.get("cache_mb", 8000), 4.0 * n * n)
+    if solver in ("cells", "liquid"):
+        return columns * n * 1e-4, 4000.0 * n
     if solver == "krylov":
         return 15 * columns * product, min(4e9, 4000.0 * columns * n)
     if solver in ("kcg", "pcg"):
