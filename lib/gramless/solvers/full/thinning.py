@@ -19,7 +19,8 @@ MIN_ROWS = 20_000  # with fewer, the check costs more than the sample saves
 _MAX_KEPT = 0.5  # of the rows. With more, the same holds.
 _MIN_OF_A_CLASS = 100  # rows, since the intercept of a class has too little curvature for fewer
 _MAX_ERROR = TOLERANCE / 2  # of the values' range. It is also the first t^(1/2).
-_WATCHED = 0.03  # of the threshold. A row whose coefficient is less has no need of a second look.
+_WATCHED = 0.03  # of the first threshold. A row whose coefficient is less has no need of a second look.
+_CAUTION = 0.8  # times the t^(1/2) that would just pass, after a check has failed
 _OVERSHOOT = 2  # times the threshold. If a row that was left out has a larger coefficient, there is another round.
 
 # From the problem on some rows, which begin with those of the last call, and from a solution or its values alone.
@@ -47,18 +48,19 @@ def minimise_thinned(problem: Problem, guess: Array, minimiser: Minimiser, tol: 
         found = minimiser(part, found or values[rows])
 
         # Whether a row's values are renewed must not depend on its draw, or the weights would be biased.
-        is_watched = shares > _WATCHED
+        is_watched = _shares(problem, values, _MAX_ERROR) > _WATCHED
         left_out = np.flatnonzero(is_watched & (draws >= chances))
         values[left_out] = _image(problem, left_out, rows, found.alpha, tol) + found.intercept
         values[rows[is_watched[rows]]] = found.values[is_watched[rows]]
         shares = _shares(problem, values, deviation)
         if found.stop == CONVERGED and np.any(shares[left_out] > _OVERSHOOT):
             continue
-        if found.stop != CONVERGED or _bootstrap(part, chances[rows], found, minimiser, rng) <= _MAX_ERROR:
+        error = _bootstrap(part, chances[rows], found, minimiser, rng) if found.stop == CONVERGED else 0
+        if error <= _MAX_ERROR:
             alpha = np.zeros(values.shape)
             alpha[rows] = found.alpha
             return found._replace(alpha=alpha, values=values)
-        deviation /= 2
+        deviation *= _CAUTION * _MAX_ERROR / error
         shares = _shares(problem, values, deviation)
     return None
 

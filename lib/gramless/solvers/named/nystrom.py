@@ -51,7 +51,7 @@ class Nystrom(Solver):
         and each class against the rest.
     max_rank : int, optional
         Without `rank`: the most centres of a fit that is still checked. It gives up, with a warning, as soon as the
-        first few hundred show that so many cannot do.
+        first ones show that so many cannot do.
     """
 
     name = "nystrom"

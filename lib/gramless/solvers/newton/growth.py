@@ -17,8 +17,7 @@ _FIRST_RANK = 64
 _TRIAL_RANK = 256  # fewer centres say too little of how fast the spectrum falls
 _ALL_ROWS = 1000  # with no more rows than this, every one is a candidate at once
 _SPARE_CANDIDATES = 256  # for the pivoting to choose from
-# Centres that miss more of the kernel's trace may not have met the signal yet: under `_TRIAL_RANK`, and from it on.
-_EARLY_UNEXPLAINED, _LATE_UNEXPLAINED = 0.1, 0.7
+_LITTLE, _MUCH = 0.1, 0.7  # of the kernel's trace, for the centres to miss
 _FLOOR = 0.1  # of a constant's loss. It is added to a classifier's, whose last traces change no label.
 _SHRINKING = 0.5  # a doubling usually gains this share of what the last one gained
 _ESTIMATE_MARGIN = 1.5  # on LIBSVM's grid, the estimated error was within this factor of the truth
@@ -45,14 +44,15 @@ class Growth:
             if not added:
                 break
             point = _with_new_centres(point, added)
-            if may_give_up and size >= _TRIAL_RANK and self._is_hopeless(point, size):
+            if may_give_up and self._is_hopeless(point, size):
                 return replace(point, stop=OUT_OF_RANK)
             point = minimise_in(basis, problem, point, self.run, tol)
 
             before, objectives = objectives, part_objectives(problem, point.coef, point.values)
             fall = before - objectives - added * self._optimism(point)
             will_help = (_SHRINKING * fall >= gain * (objectives + floors)) & (objectives > 0)
-            is_too_early = basis.unexplained > (_EARLY_UNEXPLAINED if basis.size < _TRIAL_RANK else _LATE_UNEXPLAINED)
+            # Centres that miss so much may not have met the signal yet.
+            is_too_early = basis.unexplained > (_LITTLE if basis.size < _TRIAL_RANK else _MUCH)
             if gain and not (will_help.any() or is_too_early):
                 break
         return point
@@ -100,7 +100,7 @@ class Growth:
         They leave about the trace that they miss, times curvature / ridge. That trace is taken to go on falling by the
         power of the rank by which it fell for the first `size` centres. Once they hold most of it, it falls far faster.
         """
-        if self.basis.unexplained <= _EARLY_UNEXPLAINED:
+        if self.basis.unexplained <= (_MUCH if size < _TRIAL_RANK else _LITTLE):
             return False
         problem = self.basis.problem
         curvature = problem.derivatives(point.values, problem.targets)[1].sum(axis=1)
