@@ -1,5 +1,5 @@
 # The definitions that study.yaml leaves to the comparison with peers.
-exhibit: {enum: [table1, table2, table3, table4, figure1, figure2, figure3, figure4, figure5]}
+exhibit: {enum: [table1, table2, table3, table4, table5, figure1, figure2, figure3, figure4, figure5]}
 task: {enum: [smooth, svm, product, table]}
 settings:
   type: object

@@ -20,8 +20,9 @@ class LiquidModel:
     machine: Any
 
     def decision(self, X: Array) -> Array:
-        """Return its labels, 1 and -1."""
-        return self.machine.predict(X)[:, None]
+        """Its `predict` passes labels of 0 to `test`, which refuses them. So made-up labels of 1 and -1 are passed."""
+        values, _ = self.machine.test(X, np.resize([1, -1], len(X)))
+        return values[:, :1]
 
 
 @dataclass
