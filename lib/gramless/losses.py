@@ -1,5 +1,6 @@
 """Losses of a decision value f against a target y, with their first two derivatives in f."""
 
+import math
 from typing import Protocol
 
 import numpy as np
@@ -158,3 +159,9 @@ def log_probabilities(f: Array, loss: str = "logistic") -> Array:
         return -np.logaddexp(0, np.hstack([f, -f]))
     separate = -np.logaddexp(0, -f)
     return separate - np.logaddexp.reduce(separate, axis=1, keepdims=True)
+
+
+def classes_of_pairs(targets: Array) -> Array:
+    """Each row's class, from targets that have a column for each pair of classes."""
+    classes = (1 + math.isqrt(1 + 8 * targets.shape[1])) // 2
+    return pair_votes(targets, classes)[1].argmax(axis=1)

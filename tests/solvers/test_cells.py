@@ -14,7 +14,10 @@ from sklearn.metrics.pairwise import rbf_kernel
 from sklearn.svm import SVC, SVR
 
 from gramless import KernelLogisticRegression, KernelRidge, KernelSVC, KernelSVR, load_model, save_model
+from gramless.kernels import Gaussian
+from gramless.losses import Hinge, one_versus_one
 from gramless.solvers import Cells
+from gramless.solvers.base import Problem, Run
 from gramless.solvers.partition import blended, cut_into_cells, leaves
 
 
@@ -110,3 +113,12 @@ def test_other_kernels_sparse_rows_and_probabilities_work(kernel, rng):
 def test_rows_without_features_are_refused():
     with pytest.raises(ValueError, match="a precomputed kernel has none"):
         KernelSVC(kernel="precomputed", solver="cells").fit(np.eye(4), [0, 1, 0, 1])
+
+
+def test_targets_with_a_column_for_each_pair_give_the_estimators_model(rng):
+    X = rng.uniform(size=(900, 2))
+    y = (4 * X[:, 0]).astype(int)  # so that most cells lack a class
+    problem = Problem(X, one_versus_one(y, 4), np.ones(len(X)), Gaussian(30), Hinge(), 0.1, True)
+    values = Cells(rows=100).solve(problem, Run(np.random.default_rng(0))).model.decision(X)
+    model = KernelSVC(10, gamma=30, solver=Cells(rows=100), random_state=np.random.default_rng(0)).fit(X, y)
+    assert values == pytest.approx(model._decision(X))

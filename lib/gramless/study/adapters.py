@@ -1,13 +1,11 @@
 """Between our problems and models, and the conventions of scikit-learn's estimators."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from gramless.arrays import Array, row_blocks
-from gramless.losses import pair_votes
 
 
 @dataclass(frozen=True)
@@ -20,12 +18,6 @@ class RegressorModel:
     def decision(self, X: Array) -> Array:
         parts = [self.regressor.predict(X[rows]) for rows in row_blocks(len(X), self.width)]
         return np.concatenate(parts).reshape(len(X), -1).astype(float)
-
-
-def classes_of_pairs(targets: Array) -> Array:
-    """Each row's class, from targets that have a column for each pair of classes."""
-    classes = (1 + math.isqrt(1 + 8 * targets.shape[1])) // 2
-    return pair_votes(targets, classes)[1].argmax(axis=1)
 
 
 def as_pairs(scores: Array) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 
 from gramless.arrays import Array, positive_integer, positive_number
 from gramless.kernels.given import Precomputed
-from gramless.losses import Hinge, Insensitive, Logistic, PairwiseHinge, Softmax, Squared
+from gramless.losses import Hinge, Insensitive, Logistic, PairwiseHinge, Softmax, Squared, classes_of_pairs
 from gramless.machine import map_tasks, serial_blas
 from gramless.operators.tiled import tiled_operator
 from gramless.solvers.base import CONVERGED, Fit, Problem, Run, Solver
@@ -52,6 +52,9 @@ class Cells(Solver):
     def solve(self, problem: Problem, run: Run) -> Fit:
         if isinstance(problem.kernel, Precomputed):
             raise ValueError("The solver 'cells' cuts the rows by their features, and a precomputed kernel has none.")
+        if problem.loss.name == Hinge.name and problem.columns > 1:  # a column for each pair, which a cell may lack
+            codes = classes_of_pairs(problem.targets)
+            problem = replace(problem, targets=codes[:, None], loss=PairwiseHinge(int(codes.max()) + 1))
         most = positive_integer(self.rows, "rows")
         borrowed = round(most * positive_number(self.overlap, "overlap", or_zero=True))
         tree = cut_into_cells(problem.X, most, run.rng, outsiders=_CANDIDATES * borrowed)

@@ -10,10 +10,10 @@ from sklearn.metrics.pairwise import euclidean_distances
 
 from gramless.arrays import Array, row_blocks
 from gramless.kernels.base import Kernel
-from gramless.losses import Insensitive
+from gramless.losses import Insensitive, classes_of_pairs
 from gramless.solvers.base import CONVERGED, Fit, Model, Problem, Run, Solver
 from gramless.solvers.models import PairExpansion
-from gramless.study.adapters import RegressorModel, classes_of_pairs
+from gramless.study.adapters import RegressorModel
 
 _UNDERFLOW = -746  # exp gives 0 below this, and slowly
 _TILE_ENTRIES = 1 << 20

@@ -12,10 +12,10 @@ from sklearn.linear_model import LogisticRegression, Ridge
 from sklearn.svm import LinearSVC, LinearSVR
 
 from gramless.arrays import Array, row_blocks
-from gramless.losses import Hinge, Insensitive, Squared
+from gramless.losses import Hinge, Insensitive, Squared, classes_of_pairs
 from gramless.machine import require_memory
 from gramless.solvers.base import CONVERGED, OUT_OF_ITERATIONS, Fit, Problem, Run, Solver
-from gramless.study.adapters import as_pairs, classes_of_pairs
+from gramless.study.adapters import as_pairs
 
 _MOST_STEPS = 1000
 _LIBLINEAR_BYTES = 24  # for each value: a copy in float64, and another with its index
