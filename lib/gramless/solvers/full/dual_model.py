@@ -39,6 +39,8 @@ class DualModel:
         residual = self._response - self.solution.image - self._softness * self.solution.alpha
         if self.is_softmax:  # what all classes of a row share has no effect, and would only add rounding
             residual -= np.average(residual, axis=1, weights=self.curvature, keepdims=True)
+        if self.problem.fit_intercept:  # the preconditioner would remove this too, but in float32 not cleanly
+            residual -= np.average(residual, axis=0, weights=self.curvature)
         return residual
 
     def conjugate(self, alpha: Array) -> Array:

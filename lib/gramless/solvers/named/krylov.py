@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -30,14 +29,13 @@ _MOST_MEMORY = 2e9  # bytes, by default
 # float32 serves down to this tolerance, and to this penalty relative to the largest eigenvalue of the Hessian.
 _SINGLE_TOL = 1e-5
 _SINGLE_PENALTY = 1e-7
-_SINGLE_FACTORS_PENALTY = 5e-7  # the preconditioner's factors lose more to cancellation than a product does
 _NO_PENALTY = 1e-10  # of k(x, x). It stands in for none, since the dual divides by the penalty.
 _TREE_ERROR = 0.01  # at most, in a decision value, for a coefficient of the size C
 _PRODUCTS = 15  # about, for the choice of the operator
 _STORED_SHARE = 0.8  # of the budget, at most, for the values of a costly kernel
 
 _SQUARED_RANK_FOR_AN_OPERATION = 0.6  # of a product's row. To make U then takes about three products.
-_STIFF_EFFORT = 3  # times as many, where the steps would else be dozens
+_STIFF, _STIFF_EFFORT = 1e-6, 3  # under such a relative penalty the steps are dozens, so U may take more products
 _FORMULA_WORK = 300  # operations, about, in a kernel value that the fused product does not compute
 _MOST_RANK = 1500
 _MOST_RANK_OF_ALL_CLASSES = 500  # each cell of a softmax adds to a matrix of that size
@@ -87,17 +85,15 @@ class Krylov(Solver):
         problem, scale, shift = standardised(problem)
         if not problem.ridge:
             problem = replace(problem, ridge=_NO_PENALTY * float(problem.weights.mean() * problem.diagonal.mean() or 1))
-        penalty = _relative_penalty(problem)
-        single = tol >= _SINGLE_TOL and penalty >= _SINGLE_PENALTY if self.float32 is None else self.float32
-        is_stiff = self.float32 is None and penalty < _SINGLE_FACTORS_PENALTY
-        minimise_in = partial(self._minimise, run=run, tol=tol, max_iter=max_iter, is_stiff=is_stiff)
+        float32_serves = tol >= _SINGLE_TOL and _relative_penalty(problem) >= _SINGLE_PENALTY
+        single = float32_serves if self.float32 is None else self.float32
         merged = replace(problem, X=with_groups_merged(problem.X, problem.kernel))
         guess = None  # least squares has one Newton equation, wherever that is set up
         if problem.loss.name != Squared.name:
             guess = values_from_cells(merged, run.rng) if run.start is None else run.start.decision(problem.X)
-        found = minimise_in(merged, guess, single=single)
+        found = self._minimise(merged, guess, run, tol, max_iter, single=single)
         if single and found.stop == NO_DESCENT:
-            single, found = False, minimise_in(merged, guess, single=False)
+            single, found = False, self._minimise(merged, guess, run, tol, max_iter, single=False)
 
         alpha = scale * found.alpha
         centres = problem.X if single else problem.X.astype(np.float64, copy=False)
@@ -109,15 +105,7 @@ class Krylov(Solver):
         return Fit(model, alpha, [found.steps], [found.stop])
 
     def _minimise(
-        self,
-        problem: Problem,
-        guess: Array | None,
-        run: Run,
-        tol: float,
-        max_iter: int,
-        *,
-        single: bool,
-        is_stiff: bool,
+        self, problem: Problem, guess: Array | None, run: Run, tol: float, max_iter: int, *, single: bool
     ) -> Solution:
         if self.memory_mb is None:
             memory = min(available_memory() / 2, _MOST_MEMORY)
@@ -145,10 +133,8 @@ class Krylov(Solver):
                 options: dict[str, Any] = {"products": _PRODUCTS, "relative": True, "rough": is_rough}
                 operator = make_operator(X, X, part.kernel, method="auto", tol=product_tol, **options)
                 product, work = operator.product, operator.share * (min(own.work, _FORMULA_WORK) + 3 * part.columns)
-            blurs_ties = part.loss.name == Softmax.name and not is_rough  # between the classes of a row
-            if single and (is_stiff or blurs_ties):
+            if single and part.loss.name == Softmax.name and not is_rough:  # float32 blurs the ties between its classes
                 own = KernelBlocks(part.X, part.kernel, single=False)
-            work *= _STIFF_EFFORT if is_stiff else 1
             sizes = self._sizes(part, own.dtype.itemsize, memory - is_stored * matrix, work)
             return minimise(part, product, TwoLevel(part, own, sizes, run.rng), run, tol, max_iter, start)
 
@@ -162,6 +148,7 @@ class Krylov(Solver):
         n = len(problem.X)
         is_quadratic, is_softmax = problem.loss.name == Squared.name, problem.loss.name == Softmax.name
         factorisations = 1 if is_quadratic else problem.columns
+        work *= _STIFF_EFFORT if _relative_penalty(problem) < _STIFF else 1
         affordable = int(math.sqrt(_SQUARED_RANK_FOR_AN_OPERATION * work * n / 2))
         # Fewer centres than the kernel's least rank would hold too little of it, and then the cells do the work.
         rank = max(affordable * (affordable > probe(problem).least_rank), _LEAST_SIZE)
