@@ -35,7 +35,7 @@ _PRODUCTS = 15  # about, for the choice of the operator
 _STORED_SHARE = 0.8  # of the budget, at most, for the values of a costly kernel
 
 _SQUARED_RANK_FOR_AN_OPERATION = 0.6  # of a product's row. To make U then takes about three products.
-_STIFF, _STIFF_EFFORT = 1e-6, 3  # under such a relative penalty the steps are dozens, so U may take more products
+_STIFF, _STIFF_EFFORT = 1e-6, 3  # under such a relative penalty the steps are dozens, and a larger preconditioner pays
 _FORMULA_WORK = 300  # operations, about, in a kernel value that the fused product does not compute
 _MOST_RANK = 1500
 _MOST_RANK_OF_ALL_CLASSES = 500  # each cell of a softmax adds to a matrix of that size
@@ -148,16 +148,17 @@ class Krylov(Solver):
         n = len(problem.X)
         is_quadratic, is_softmax = problem.loss.name == Squared.name, problem.loss.name == Softmax.name
         factorisations = 1 if is_quadratic else problem.columns
-        work *= _STIFF_EFFORT if _relative_penalty(problem) < _STIFF else 1
-        affordable = int(math.sqrt(_SQUARED_RANK_FOR_AN_OPERATION * work * n / 2))
+        effort = _STIFF_EFFORT if _relative_penalty(problem) < _STIFF else 1
+        affordable = int(math.sqrt(_SQUARED_RANK_FOR_AN_OPERATION * effort * work * n / 2))
         # Fewer centres than the kernel's least rank would hold too little of it, and then the cells do the work.
         rank = max(affordable * (affordable > probe(problem).least_rank), _LEAST_SIZE)
         rank = min(rank, _MOST_RANK if factorisations == 1 else max(_MOST_RANK_OF_ALL_CLASSES // factorisations, 1))
         rank = rank if self.rank is None else positive_integer(self.rank, "rank")
         # A classifier's cells are factorised in most steps, and that should cost no more than the product.
         cell = _CELL if is_quadratic else _CELL // 2 if is_softmax else min(max(affordable // 2, _CELL // 3), _CELL)
+        neighbouring_cells = 0 if is_softmax else effort if affordable > _MOST_RANK else 1
         while True:
-            sizes = Sizes(min(rank, n), cell, neighbours=0 if is_softmax else cell)
+            sizes = Sizes(min(rank, n), cell, neighbouring_cells * cell)
             taken = itemsize * n * (sizes.rank + (factorisations + is_softmax) * (cell + sizes.neighbours))
             if taken <= memory or max(rank, cell) <= _LEAST_SIZE:
                 break
