@@ -129,13 +129,12 @@ peers:
           train: 100000
           parameters: *defaults
           skip: {kernel-ridge: its Gram matrix would take 40 GB.}
-    long:  # Four fifths of all rows. The logistic model's lambda is that of C = 100.
+    long:  # The logistic model's lambda is about that of C = 100.
       task: smooth
       seeds: 10
       threads: 2
       precision: float32
-      train: 464810
-      test: 116202
+      test: 116202  # a fifth of all rows
       rows:
         covtype: {label: "Covtype, class 2", data: covtype, positive: [2], parameters: &narrow {gamma: 100, lambda: 2.15e-8, C: 10}}
         covtype-7:
