@@ -86,6 +86,11 @@ class TablePreparation(TransformerMixin, BaseEstimator):
         return [name for name in self.names_ if name not in self.categories_]
 
     @property
+    def indicated(self) -> list[str]:
+        """The columns that become indicators."""
+        return list(self.categories_)
+
+    @property
     def dates(self) -> list[str]:
         return [name for name in self.names_ if self.types_[name].kind == DATE]
 
@@ -111,10 +116,10 @@ class TablePreparation(TransformerMixin, BaseEstimator):
                 self.types_[name], typed[name], _ = type_column(cells, reading)
         return pd.DataFrame(typed, copy=False)
 
-    def learn(self, typed: pd.DataFrame) -> Self:
+    def learn(self, typed: pd.DataFrame, most_categories: int | None = MAX_CATEGORIES) -> Self:
         """Find the categories and the scales of what `infer` returned."""
         spellings = {name: found.spelling for name, found in self.types_.items() if found.spelling}
-        self.categories_ = {name: _frequent(typed[name], spelling) for name, spelling in spellings.items()}
+        self.categories_ = {name: _frequent(typed[name], each, most_categories) for name, each in spellings.items()}
         self.baseline_ = None
         values = self._numbers(typed)
         missing = np.isnan(values)
@@ -154,17 +159,17 @@ class TablePreparation(TransformerMixin, BaseEstimator):
     def encode(self, typed: pd.DataFrame, *, fill: bool = True) -> Any:
         """Return the matrix for what `read` returned."""
         first = len(self.mean_) + len(self.gaps_)  # of the next column's indicators
-        width = first + sum(map(len, self.categories_.values()))
+        width = first + sum(len(self.categories_[name]) for name in self.indicated)
         require_memory(16 * len(typed) * width, f"A table of {len(typed):,} x {width:,} features", "Use fewer rows.")
         out = np.zeros((len(typed), width))
         values = self._numbers(typed)
         missing = np.isnan(values)
         out[:, : len(self.mean_)] = (np.where(missing & fill, self.mean_, values) - self.shift_) / self.divisor_
         out[:, len(self.mean_) : first] = missing[:, self.gaps_]
-        for name, categories in self.categories_.items():
+        for name in self.indicated:
             places = self._category_places(typed, name)
             out[np.flatnonzero(places >= 0), first + places[places >= 0]] = 1
-            first += len(categories)
+            first += len(self.categories_[name])
         return out
 
     def _category_places(self, typed: pd.DataFrame, name: str) -> Array:
@@ -176,7 +181,7 @@ class TablePreparation(TransformerMixin, BaseEstimator):
         return np.column_stack([np.empty((len(typed), 0)), *columns])
 
 
-def _frequent(column: pd.Series, spelling: Spelling) -> list[str]:
+def _frequent(column: pd.Series, spelling: Spelling, most: int | None) -> list[str]:
     counts = counted_by(spelling.key, distinct(cells_of(column)).counts)
     commonest = sorted(counts, key=lambda category: (-counts[category], category))
-    return sorted(commonest[:MAX_CATEGORIES])
+    return sorted(commonest[:most])

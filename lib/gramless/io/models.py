@@ -45,7 +45,9 @@ from gramless.kernels.laplacian import Laplacian
 from gramless.kernels.learned import LearnedKernel
 from gramless.kernels.matern import Matern
 from gramless.learning.kernel.borrowing import Borrowing
+from gramless.learning.kernel.categories import CategoryFeatures
 from gramless.learning.kernel.embedding import Embedding
+from gramless.learning.kernel.forest import Forest
 from gramless.learning.kernel.intervals import Errors, TargetScale
 from gramless.learning.kernel.members import Committee, Member
 from gramless.learning.kernel.novelty import Novelty
@@ -96,6 +98,8 @@ _PARTS: dict[str, Any] = {
     "novelty": Novelty,
     "twins": Twins,
     "borrowing": Borrowing,
+    "category features": CategoryFeatures,
+    "forest": Forest,
 }
 _ESTIMATORS: dict[str, Any] = {
     "klr": KernelLogisticRegression,
@@ -130,6 +134,7 @@ _PRIVATE = {
     "borrowing": "_borrowing",
     "twin errors": "_twin_errors",
     "background": "_background",
+    "categories": "_categories",
     "periods": "_periods",
     "output": "_sklearn_output_config",
 }

@@ -18,6 +18,7 @@ class Profile(NamedTuple):
     distance: Literal["squared", "euclidean", "manhattan"]
     rate: float
     polynomial: tuple[float, float] = (0.0, 0.0)  # a and b
+    costs: tuple[float, ...] = ()  # of the last features, which are codes: see `OnCodes`
 
     @property
     def gamma(self) -> float:
@@ -137,6 +138,10 @@ class Kernel:
     def terms(self) -> list[Term]:
         """If the kernel is a weighted sum of others, those. Each then takes the fastest path that it offers."""
         return []
+
+    def places(self, X: Array) -> Array | None:
+        """For a sum: the first columns of X, if rows that are near in those are the ones that it finds most alike."""
+        return None
 
     @property
     def profile(self) -> Profile | None:

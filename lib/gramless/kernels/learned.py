@@ -1,7 +1,9 @@
 """The kernel that the learned estimators use, on coordinates that already hold its length scales."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import cast
 
 from gramless.arrays import Array
 from gramless.kernels.base import Kernel, Profile, Term
@@ -20,26 +22,64 @@ class MaternBlend(DistanceKernel):
 
 
 @dataclass(frozen=True)
-class LearnedKernel(Kernel):
-    """A `MaternBlend` on the first `mixed` coordinates, plus a Laplacian on the `axial` ones after them.
+class OnCodes(Kernel):
+    """A kernel of the Euclidean or the Manhattan distance, whose last features are codes.
 
-    The Laplacian follows the axes, as a tree does. It has the share `axial_share` of k(x, x) = 1.
+    Where two rows' codes differ, a cost is added to the sum of their squared or absolute differences. That is the
+    kernel on indicators of the codes, at the price of one feature.
+    """
+
+    formula: Profile
+
+    @property
+    def profile(self) -> Profile:
+        return self.formula
+
+    def values(self, X: Array, Y: Array) -> Array:
+        from scipy.spatial.distance import cdist  # slow to import, and the fused product has no need of it
+
+        numeric = X.shape[1] - len(self.profile.costs)
+        is_euclidean = self.profile.distance == "euclidean"
+        sums = cdist(X[:, :numeric], Y[:, :numeric], "sqeuclidean" if is_euclidean else "cityblock")
+        for feature, cost in enumerate(self.profile.costs, numeric):
+            sums += cost * (X[:, feature, None] != Y[:, feature])
+        return self.profile.at(np.sqrt(sums) if is_euclidean else sums)
+
+
+def with_codes(kernel: DistanceKernel, costs: Sequence[float] | Array) -> Kernel:
+    return OnCodes(cast(Profile, kernel.profile)._replace(costs=tuple(costs))) if len(costs) else kernel
+
+
+@dataclass(frozen=True)
+class LearnedKernel(Kernel):
+    """A `MaternBlend` on `mixed` coordinates and codes of categories, plus a Laplacian on `axial` ones and on leaves.
+
+    A point has those four parts in that order. The Laplacian has the share `axial_share` of k(x, x) = 1.
     """
 
     smoothness: float
     mixed: int
     axial: int
     axial_share: float
+    category_costs: Sequence[float] = ()
+    leaf_costs: Sequence[float] = ()
+
+    @property
+    def width(self) -> int:
+        return self.mixed + len(self.category_costs) + self.axial + len(self.leaf_costs)
 
     def terms(self) -> list[Term]:
-        blend = MaternBlend(1.0, self.smoothness)
-        if not self.axial:
+        blend = with_codes(MaternBlend(1.0, self.smoothness), self.category_costs)
+        columns, first = list(range(self.width)), self.mixed + len(self.category_costs)
+        if first == self.width:
             return [Term(blend)]
-        columns = list(range(self.mixed + self.axial))
         return [
-            Term(blend, 1 - self.axial_share, columns[: self.mixed]),
-            Term(Laplacian(1.0), self.axial_share, columns[self.mixed :]),
+            Term(blend, 1 - self.axial_share, columns[:first]),
+            Term(with_codes(Laplacian(1.0), self.leaf_costs), self.axial_share, columns[first:]),
         ]
+
+    def places(self, X: Array) -> Array:
+        return X[:, : self.mixed]
 
     def values(self, X: Array, Y: Array) -> Array:
         return _sum_of_terms(self, X, Y)
@@ -71,8 +111,11 @@ class WithGroups(Kernel):
     def diagonal_at(self, X: Array) -> Array:
         return 1 + self.variance * SameGroup().diagonal_at(X[:, -2:])
 
+    def places(self, X: Array) -> Array:
+        return self.kernel.places(X)
+
     def terms(self) -> list[Term]:
-        width = self.kernel.mixed + self.kernel.axial
+        width = self.kernel.width
         own = [term._replace(columns=term.columns or list(range(width))) for term in self.kernel.terms()]
         return [*own, Term(SameGroup(), self.variance, [width, width + 1])]
 

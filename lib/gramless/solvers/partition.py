@@ -33,6 +33,8 @@ class Cut(NamedTuple):
 
 def coordinates(X: Array, kernel: Kernel) -> Array | None:
     """Return those in which the kernel measures distance, if it does. Many are cut to their principal components."""
+    if (places := kernel.places(X)) is not None:
+        return places
     if len(terms := kernel.terms()) == 1:
         X, kernel = terms[0].points(X, X)[0], terms[0].kernel
     if not kernel.profile or is_sparse(X):

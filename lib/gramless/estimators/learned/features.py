@@ -1,5 +1,6 @@
 """From a data frame as it is to the numbers that a kernel is learned on."""
 
+from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -9,9 +10,23 @@ from gramless.arrays import Array
 from gramless.columns.dates import CYCLES, as_counts, cycles
 from gramless.estimators.preparation import TablePreparation
 
+_MOST_INDICATORS = 48  # Each has a weight of its own and is mixed with the others, and costs as much as a number.
+
 
 class TableFeatures(TablePreparation):
-    """After the numeric columns, it adds the cycles of each date."""
+    """After the numeric columns, it adds the cycles of each date.
+
+    The columns with the fewest categories get indicators, up to a limit. Each other one ends the row with a code.
+    """
+
+    coded_: Sequence[str] = ()  # A model up to format 3 has indicators alone.
+
+    def learn(self, typed: pd.DataFrame) -> Self:
+        super().learn(typed, most_categories=None)
+        names = sorted(self.categories_, key=lambda name: len(self.categories_[name]))
+        totals = np.cumsum([len(self.categories_[name]) for name in names])
+        self.coded_ = [name for name, total in zip(names, totals, strict=True) if total > _MOST_INDICATORS]
+        return self
 
     @classmethod
     def from_parts(cls, names: list[str], dates: list[int], preparation: TablePreparation) -> Self:
@@ -33,8 +48,18 @@ class TableFeatures(TablePreparation):
         """For each feature, the place of the column that it comes from."""
         place_of = {name: place for place, name in enumerate(self.names_)}
         numeric = np.array([place_of[name] for name in [*self.numeric, *np.repeat(self.dates, len(CYCLES))]], int)
-        indicators = [place_of[name] for name, categories in self.categories_.items() for _ in categories]
-        return np.concatenate([numeric, numeric[self.gaps_], np.array(indicators, int)])
+        indicators = [place_of[name] for name in self.indicated for _ in self.categories_[name]]
+        codes = [place_of[name] for name in self.coded_]
+        return np.concatenate([numeric, numeric[self.gaps_], np.array(indicators + codes, int)])
+
+    @property
+    def indicated(self) -> list[str]:
+        return [name for name in self.categories_ if name not in self.coded_]
+
+    def encode(self, typed: pd.DataFrame, *, fill: bool = True) -> Array:
+        """A category that training never saw has the code -1."""
+        codes = [self._category_places(typed, name) for name in self.coded_]
+        return np.column_stack([super().encode(typed, fill=fill), *codes])
 
     def _numbers(self, typed: pd.DataFrame) -> Array:
         further = [cycle for name in self.dates for cycle in cycles(as_counts(typed[name].to_numpy()))]

@@ -22,8 +22,8 @@ from gramless.estimators.learned.rows import Rows, as_table, training_rows
 from gramless.estimators.progress import stages_bar
 from gramless.learning.folds import Ties
 from gramless.learning.kernel.borrowing import Borrowing
+from gramless.learning.kernel.categories import CategoryFeatures, describe, families_of
 from gramless.learning.kernel.clock import Clock
-from gramless.learning.kernel.family import Family
 from gramless.learning.kernel.importance import importances
 from gramless.learning.kernel.members import Committee
 from gramless.learning.kernel.novelty import Novelty
@@ -54,6 +54,7 @@ class LearnedMachine(BaseEstimator):
     _novelty: Novelty | None = None
     _borrowing: Borrowing | None = None
     _background: Array | None = None
+    _categories: CategoryFeatures | None = None
     _periods: dict[str, list[float]] | None = None  # for each column of times: its first, its last and a margin
 
     def __sklearn_tags__(self) -> Any:
@@ -77,7 +78,7 @@ class LearnedMachine(BaseEstimator):
         check_is_fitted(self)
         if (others := self._background) is None:
             raise ValueError("This model is from an earlier release, and lacks the rows for a baseline. Fit it again.")
-        columns = self._features.origins
+        columns = self._origins
 
         def parts(features: Array) -> Array:
             return np.array([shapley_values(self._explained(row), row, others, columns) for row in features])
@@ -112,21 +113,24 @@ class LearnedMachine(BaseEstimator):
         if not isinstance(rng, np.random.Generator):
             rng = np.random.default_rng(check_random_state(rng).randint(2**31 - 1))
         with serial_blas(), stages_bar(shown=bool(self.verbose)) as (begin, tick):
-            X, columns = rows.X, rows.features.origins
+            X = rows.X
             regression = y.dtype.kind == "f"
-            warps = _warps(X, regression)
-            places = warps.places(X)
-            twins = None if has_groups else Twins.find(warps, places, columns, y, regression=regression)
+            twins = None if has_groups else _twins(rows, y, regression)
             if twins:
                 advice = "If they are records of one subject, pass its name or number as groups."
                 warnings.warn(f"{twins.in_words()} {advice}", TwinWarning, stacklevel=4)
             sample = Sample.of(rows.weights, Ties(twins.groups, rows.ties.times) if twins else rows.ties)
+            coded = np.arange(X.shape[1] - len(rows.features.coded_), X.shape[1])
+            described = describe(X, coded, y, sample, rng)
+            self._categories = described.features
+            X, warps = described.X, _warps(described.X, regression)
             progress = Progress(begin, tick)
-            yield Workshop(X, warps, places, Family(warps, columns, axial=True), sample, twins, rng, progress)
+            families = families_of(warps, self._origins, coded, described)
+            yield Workshop(X, warps, warps.places(X), families, sample, twins, rng, progress)
             self.solver_, self.history_ = progress.solver, progress.history
             warn_if_unfinished(progress.stops)
             self._background = background(self._model, X, sample.weights, rng)
-            self.feature_importances_ = importances(self._model, X, columns, sample.weights, rng)
+            self.feature_importances_ = importances(self._model, X, self._origins, sample.weights, rng)
 
     def _applied(self, function: Callable[[Array], Array], X: Any) -> Array:
         """The function's values at the encoded rows of X."""
@@ -136,7 +140,17 @@ class LearnedMachine(BaseEstimator):
         self._warn_of_other_times(typed)
         blocks = row_blocks(len(table), len(self._features.origins), _FEATURE_ENTRIES)
         with serial_blas():
-            return np.concatenate([function(self._features.encode(typed.iloc[rows], fill=False)) for rows in blocks])
+            return np.concatenate([function(self._encoded(typed.iloc[rows])) for rows in blocks])
+
+    def _encoded(self, typed: pd.DataFrame) -> Array:
+        X = self._features.encode(typed, fill=False)
+        return self._categories.extended(X) if self._categories else X
+
+    @property
+    def _origins(self) -> Array:
+        """For each encoded feature, the place of the column that it comes from."""
+        origins = self._features.origins
+        return np.append(origins, origins[self._categories.sources]) if self._categories else origins
 
     def _warn_of_other_times(self, typed: pd.DataFrame) -> None:
         for name, (first, last, margin) in (self._periods or {}).items():
@@ -155,9 +169,17 @@ class LearnedMachine(BaseEstimator):
 def find_twins(table: pd.DataFrame, y: Array, *, regression: bool) -> Twins | None:
     """Those that a fit to this table would find."""
     rows = training_rows(table, y, None, None, None)
-    warps = _warps(rows.X, regression)
     with serial_blas():
-        return Twins.find(warps, warps.places(rows.X), rows.features.origins, rows.y, regression=regression)
+        return _twins(rows, rows.y, regression)
+
+
+def _twins(rows: Rows, y: Array, regression: bool) -> Twins | None:
+    """Codes have no distances, so their columns are left out."""
+    X = rows.X[:, : rows.X.shape[1] - len(rows.features.coded_)]
+    if not X.size:
+        return None
+    warps = _warps(X, regression)
+    return Twins.find(warps, warps.places(X), rows.features.origins, y, regression=regression)
 
 
 def _warps(X: Array, regression: bool) -> Warps:

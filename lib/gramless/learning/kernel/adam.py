@@ -2,86 +2,138 @@
 
 Each step has two batches. One is random, and shows the table as a whole. The other is a random row's nearest
 neighbours, and shows the fine structure that only all rows together reveal.
+
+The search has a constant rate and batches of half the size, and ends when the loss of the held-out rows stops falling.
+The rate then falls to 0 over as many steps again, on whole batches.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import count
 
 import numpy as np
 
 from gramless.arrays import Array
 from gramless.learning.kernel.clock import Clock
 from gramless.learning.kernel.family import BatchKernel, Family, Parameters, Point
-from gramless.learning.kernel.objectives import Batch, Objective
-from gramless.machine import run_tasks, thread_count
+from gramless.learning.kernel.objectives import Batch, Objective, Slope
+from gramless.machine import map_tasks
 
 BATCH_ROWS = 512
-_RATE = 0.1  # for the first half of the steps. It then falls to 0.
+_SEARCH_ROWS = 256  # in a batch of the search. It costs a third.
+_STEPS_AT_A_BATCH, _STEPS_FOR_A_DOUBLING, _MOST_STEPS = 30, 10, 100  # of the search: more rows have more to teach
+_STEPS_BETWEEN_CHECKS = 10
+_LEAST_GAIN, _PATIENCE = 0.003, 2  # The held-out loss must fall by this share within so many checks.
+_RATE = 0.1
+_HASTE = {"amplitude": 2, "scale": 2, "noise": 2}  # They may have far to go, and every row tells of them.
 _MOMENTUM, _MEMORY = 0.8, 0.97  # short, as the steps are few
 _EPSILON = 1e-9
-_STEPS_BETWEEN_SEARCHES = 20  # for neighbours, under the kernel as it then is
+_NEIGHBOURHOODS = 10  # that are found at once, under the kernel as it then is
+_MOST_CANDIDATES = 100_000  # rows, among which they are found
 # The precisions of the normal priors, which are centred on the start.
-_PRIORS = {"column": 1.0, "rise": 1.0, "mixing": 1.0}
+_PRIORS = {"column": 1.0, "rise": 1.0, "category": 1.0, "leaf": 1.0, "mixing": 1.0}
 _WEAK_PRIOR = 0.1
 
 
-def learn(
-    family: Family,
-    objective: Objective,
-    places: Array,
-    steps: int,
-    rng: np.random.Generator,
-    tick: Callable[[], None],
-    clock: Clock,
-) -> Parameters:
-    """`tick` is called after each step. If the clock runs faster than the steps, the rate follows it to the end."""
-    start = family.start() | objective.start()
-    parameters = {name: value.copy() for name, value in start.items()}
-    means, squares = ({name: np.zeros_like(value) for name, value in start.items()} for _ in range(2))
-    neighbourhoods: list[Batch] = []
-    for step in range(steps):
-        progress = max(step / steps, clock.passed)
-        if progress >= 1:
-            break
-        point = Point(family, parameters)
-        if len(places) <= BATCH_ROWS:
-            batches = [objective.batch(np.arange(len(places)), None, rng)]
-        else:
-            neighbourhoods = neighbourhoods or _neighbourhoods(point, objective, places, rng)
-            drawn = rng.choice(len(places), BATCH_ROWS, replace=False)
-            batches = [objective.batch(drawn, None, rng), neighbourhoods.pop()]
-        gradients = _gradients(point, objective, parameters, places, batches)
+class Adam:
+    def __init__(self, start: Parameters, rows: int) -> None:
+        self._start, self._rows, self._steps = start, rows, 0
+        self.parameters = {name: value.copy() for name, value in start.items()}
+        self._means, self._squares = ({name: np.zeros_like(value) for name, value in start.items()} for _ in range(2))
 
-        rate = _RATE * min(1, 2 * (1 - progress))
-        for name, value in parameters.items():
-            gradient = _PRIORS.get(name, _WEAK_PRIOR) / len(places) * (value - start[name])
-            gradient += sum(found.get(name, 0) for found in gradients) / len(gradients)
-            means[name] += (1 - _MOMENTUM) * (gradient - means[name])
-            squares[name] += (1 - _MEMORY) * (gradient**2 - squares[name])
-            deviation = np.sqrt(squares[name] / (1 - _MEMORY ** (step + 1))) + _EPSILON
-            value -= rate / (1 - _MOMENTUM ** (step + 1)) * means[name] / deviation
-        tick()
-    return parameters
+    def step(self, gradients: list[Parameters], rate: float) -> None:
+        """Along the mean of the gradients, and the prior's."""
+        self._steps += 1
+        for name, value in self.parameters.items():
+            if not value.size:
+                continue
+            gradient = _PRIORS.get(name, _WEAK_PRIOR) / self._rows * (value - self._start[name])
+            gradient += sum(found[name] for found in gradients) / len(gradients)
+            mean, square = self._means[name], self._squares[name]
+            mean += (1 - _MOMENTUM) * (gradient - mean)
+            square += (1 - _MEMORY) * (gradient**2 - square)
+            deviation = np.sqrt(square / (1 - _MEMORY**self._steps)) + _EPSILON
+            value -= _HASTE.get(name, 1) * rate / (1 - _MOMENTUM**self._steps) * mean / deviation
 
 
-def _gradients(
-    point: Point, objective: Objective, parameters: Parameters, places: Array, batches: list[Batch]
-) -> list[Parameters]:
-    found = {}
+@dataclass
+class Lesson:
+    """What one kernel learns from. The rows are numbered as in the objective and in `places`."""
 
-    def differentiate(index: int, thread: int) -> None:
-        kernel = BatchKernel(point, places[batches[index].rows])
-        slope = objective.slope(kernel, batches[index], parameters)
-        found[index] = slope.in_own | kernel.gradient(slope.in_kernel), slope.remember
+    family: Family
+    objective: Objective
+    places: Array
+    pools: list[Array]  # of rows. A batch comes from one of them.
+    held: Array
+    rng: np.random.Generator
 
-    run_tasks(differentiate, len(batches), min(len(batches), thread_count()))
-    for index in range(len(batches)):
-        found[index][1]()
-    return [found[index][0] for index in range(len(batches))]
+    @property
+    def most_steps(self) -> int:
+        doublings = max(math.log2(sum(map(len, self.pools)) / BATCH_ROWS), 0)
+        return 2 * min(round(_STEPS_AT_A_BATCH + _STEPS_FOR_A_DOUBLING * doublings), _MOST_STEPS)
 
+    def learn(self, tick: Callable[[], None], clock: Clock) -> Parameters:
+        """`tick` is called after each step. If the clock runs faster than the steps, the rate follows it to the end."""
+        adam = Adam(self.family.start() | self.objective.start(), sum(map(len, self.pools)))
+        checked, losses = self._checked_batches(adam.parameters), [math.inf] * _PATIENCE
+        steps = self.most_steps
+        batches = self._batches(adam.parameters, _SEARCH_ROWS)
+        for step in count():
+            if checked and 0 < 2 * step < steps and step % _STEPS_BETWEEN_CHECKS == 0:
+                losses.append(self._held_out_loss(adam.parameters, checked))
+                steps = steps if losses[-1] < (1 - _LEAST_GAIN) * losses[-1 - _PATIENCE] else 2 * step
+            if 2 * step == steps:
+                batches = self._batches(adam.parameters, BATCH_ROWS)
+            progress = max(step / steps, clock.passed)
+            if progress >= 1:
+                break
+            slopes = self._slopes(adam.parameters, next(batches), with_gradients=True)
+            adam.step([slope.in_own for slope in slopes], _RATE * min(1, 2 * (1 - progress)))
+            tick()
+        return adam.parameters
 
-def _neighbourhoods(point: Point, objective: Objective, places: Array, rng: np.random.Generator) -> list[Batch]:
-    u = point.mixed(point.warped(places))
-    centres = rng.integers(len(u), size=_STEPS_BETWEEN_SEARCHES)
-    distances = np.einsum("ij,ij->i", u, u) - 2 * u[centres] @ u.T  # squared, up to a constant for each centre
-    nearest = np.argpartition(distances, BATCH_ROWS, axis=1)[:, :BATCH_ROWS]
-    return [objective.batch(rows, centre, rng) for rows, centre in zip(nearest, centres, strict=True)]
+    def _checked_batches(self, parameters: Parameters) -> list[Batch]:
+        """Of held-out rows, as those of a step are. If they are few, others fill one batch, to predict them from."""
+        if len(self.held) > BATCH_ROWS:
+            return next(replace(self, pools=[self.held])._batches(parameters, BATCH_ROWS))
+        filled = np.concatenate([self.held, self.rng.permutation(self.pools[-1])])[:BATCH_ROWS]
+        return [self.objective.batch(filled, None, self.rng)] if len(self.held) else []
+
+    def _held_out_loss(self, parameters: Parameters, batches: list[Batch]) -> float:
+        slopes = self._slopes(parameters, batches, with_gradients=False)
+        return sum(slope.losses @ np.isin(batch.rows, self.held) for slope, batch in zip(slopes, batches, strict=True))
+
+    def _slopes(self, parameters: Parameters, batches: list[Batch], *, with_gradients: bool) -> list[Slope]:
+        """With gradients, those in the kernel's parameters are added to the objective's own."""
+        point = Point(self.family, parameters)
+
+        def slope_on(batch: Batch) -> Slope:
+            kernel = BatchKernel(point, self.places[batch.rows])
+            slope = self.objective.slope(kernel, batch, parameters)
+            return slope._replace(in_own=slope.in_own | kernel.gradient(slope.in_kernel)) if with_gradients else slope
+
+        slopes = map_tasks(slope_on, batches)
+        for slope in slopes:
+            slope.remember()
+        return slopes
+
+    def _batches(self, parameters: Parameters, size: int) -> Iterator[list[Batch]]:
+        """Those of each step. The `parameters` change in between."""
+        objective, rng = self.objective, self.rng
+        while len(self.pools[0]) <= size:
+            yield [objective.batch(self.pools[0], None, rng)]
+        while True:
+            for pool in self.pools:
+                for rows, centre in self._neighbourhoods(Point(self.family, parameters), pool, size):
+                    drawn = rng.choice(pool, size, replace=False)
+                    yield [objective.batch(drawn, None, rng), objective.batch(rows, centre, rng)]
+
+    def _neighbourhoods(self, point: Point, pool: Array, size: int) -> Iterator[tuple[Array, int]]:
+        """The rows nearest to each of some centres, and those centres."""
+        pool = self.rng.choice(pool, _MOST_CANDIDATES, replace=False) if len(pool) > _MOST_CANDIDATES else pool
+        places = self.places[pool]
+        points = np.hstack([point.mixed(point.warped(places)), places[:, self.family.coded]])
+        centres = self.rng.integers(len(pool), size=_NEIGHBOURHOODS)
+        nearest = np.argpartition(-point.decay(points[centres], points), size - 1, axis=1)[:, :size]
+        return zip(pool[nearest], pool[centres], strict=True)

@@ -14,13 +14,14 @@ from gramless.learning.kernel.members import Committee
 from gramless.learning.kernel.novelty import Novelty
 from gramless.learning.kernel.objectives import LeftOutSoftmax, LogisticEvidence, Objective
 from gramless.learning.kernel.sample import Sample
+from gramless.learning.kernel.trial import try_out
 from gramless.learning.kernel.twins import Twins
 from gramless.learning.kernel.workshop import Learned, Task, Workshop, chance_of_a_signal, in_turn_by_class
 from gramless.losses import Logistic, Loss, Softmax, log_probabilities, one_versus_all
 
 _MOST_CLASSES_ONE_AT_A_TIME = 12  # with more, a batch holds too few rows of each
-_TRIAL_ROWS, _CHECKED_ROWS = 5000, 4000  # at most: those that a trial fits, and those that it is scored on
-_TOL, _TRIAL_TOL = 0.01, 0.03
+_CHECKED_ROWS = 6000  # at most, on which a trial is scored
+_TOL = 0.01
 _WEIGHT_PRECISION = 4.0  # of the prior that the kinds share a weight of 1 equally, and that no class needs an offset
 _LEAST_SHARE = 0.15  # of the weight. A kind with less is not worth its fit.
 _SUBJECT_AGREEMENT = 0.8  # Cohen's kappa between two rows of a group, from which the group counts as one row
@@ -55,19 +56,17 @@ def fit_classes(workshop: Workshop, codes: Array, clock: Clock) -> Classificatio
     trials: list[list[Array]] = [[] for _ in kinds]
     checked = []
     splits, trying = workshop.splits(codes, regression=False), clock.part(workshop.learning_share)
-    for split in trying.while_time_lasts(splits):
+    for member, split in enumerate(trying.while_time_lasts(splits)):
         rows = np.flatnonzero(split.kept)
         rows = rows[in_turn_by_class(codes[rows], workshop.rng)]
         checked.append(workshop.rng.permutation(np.flatnonzero(split.held))[:_CHECKED_ROWS])
-        places = workshop.places[checked[-1]]
         for index, kind in enumerate(kinds):
             own_time = trying.part(1 / (len(kinds) - index))
-            learned = workshop.learn(partial(_objective, kind, codes), rows, own_time.part(_LEARNING_SHARE))
-            trial = workshop.solve(learned, rows[: max(_TRIAL_ROWS, classes)], task._replace(tol=_TRIAL_TOL), own_time)
-            kernels[index].append(learned)
-            trials[index].append(
-                trial.member.decision(places) - baseline if len(places) else np.empty((0, len(baseline)))
-            )
+            judge, labels = partial(_objective, kind, codes), codes if classes == 2 else None
+            learned = workshop.learn(judge, split, member, own_time.part(_LEARNING_SHARE), labels)
+            trial = try_out(workshop, learned, rows, checked[-1], task, own_time)
+            kernels[index].append(trial.learned)
+            trials[index].append(trial.values - baseline)
 
     rows, moves = np.concatenate(checked), np.array([np.concatenate(values) for values in trials])
     truth, sample = task.targets[rows], workshop.sample[rows]

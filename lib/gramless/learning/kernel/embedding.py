@@ -1,6 +1,6 @@
 """A learned kernel in the form that is kept: a map to coordinates, and a fixed kernel on those."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from gramless.arrays import Array, row_blocks
 from gramless.kernels.learned import LearnedKernel
 from gramless.learning.kernel.family import Point
+from gramless.learning.kernel.forest import Forest
 from gramless.learning.kernel.warps import Warps
 
 _SAMPLE_ROWS = 5000  # for the principal axes
@@ -23,29 +24,42 @@ class Embedding:
     projection: Array | None  # the mixing, followed by the turn to its leading principal axes
     axial: Array
     kernel: LearnedKernel
+    coded: Array = field(default_factory=lambda: np.empty(0, int))
+    forest: Forest | None = None
 
     @classmethod
-    def of(cls, point: Point, places: Array) -> Self:
+    def of(cls, point: Point, places: Array, forest: Forest | None = None) -> Self:
+        """The `places` are in random order. The two trees of a pair share its cost."""
         family = point.family
         u = point.mixed(point.warped(places[:_SAMPLE_ROWS])).astype(float)
-        mixed, projection = family.all, point.mixing
+        mixed, projection = family.mixed, point.mixing
         if projection is None:
-            mixed = _leading(u.var(axis=0))
+            mixed = mixed[_leading(u.var(axis=0))]
         elif len(mixed) > _FEW_COORDINATES:
             variances, axes = np.linalg.eigh(np.cov(u.T))
             projection = projection @ axes[:, _leading(variances)]
-        width = len(mixed) if projection is None else projection.shape[1]
-        axial_share = float(point.amplitudes[1] / point.amplitudes.sum())
-        kernel = LearnedKernel(point.smoothness, width, len(family.axial), axial_share)
-        return cls(family.warps, point.heights, mixed, projection, family.axial, kernel)
+        kernel = LearnedKernel(
+            smoothness=point.smoothness,
+            mixed=len(mixed) if projection is None else projection.shape[1],
+            axial=len(family.axial),
+            axial_share=float(point.amplitudes[1] / point.amplitudes.sum()),
+            category_costs=point.category_costs.tolist(),
+            leaf_costs=np.repeat(point.leaf_costs / 2, 2).tolist(),
+        )
+        return cls(family.warps, point.heights, mixed, projection, family.axial, kernel, family.coded, forest)
 
     def coordinates(self, places: Array, dtype: np.dtype) -> Array:
-        width = self.kernel.mixed
-        out = np.empty((len(places), width + len(self.axial)), dtype)
+        out = np.empty((len(places), self.kernel.width), dtype)
         for rows in row_blocks(*places.shape):
-            warped = self.warps.warped(places[rows], self.heights[0], self.mixed, np.float64)
-            out[rows, :width] = warped if self.projection is None else warped @ self.projection
-            out[rows, width:] = self.warps.warped(places[rows], self.heights[1], self.axial, np.float64)
+            own = places[rows]
+            warped = self.warps.warped(own, self.heights[0], self.mixed, np.float64)
+            parts = [
+                warped if self.projection is None else warped @ self.projection,
+                own[:, self.coded],
+                self.warps.warped(own, self.heights[1], self.axial, np.float64),
+                self.forest.leaves(own) if self.forest else own[:, :0],
+            ]
+            np.concatenate(parts, axis=1, out=out[rows])
         return out
 
 

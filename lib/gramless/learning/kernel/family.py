@@ -1,19 +1,24 @@
 """The family of kernels that is searched, its matrix on a batch of rows, and the chain rule back to its parameters.
 
-    K = a (1 + s r) exp(-r) + b exp(-|v - v'|_1),   r = |u - u'|,   u = (warped features) (I + M)
+    K = a (1 + s r) exp(-r) + b exp(-t)
+    r^2 = |u - u'|^2 + a cost for each column in which the two rows' categories differ,   u = (warped features) (I + M)
+    t = |v - v'|_1 + a cost for each tree in which their leaves differ
 
-The v are the numeric features under warps of their own. Index 0 of a parameter is for u, and index 1 for v. The
+The v are the numeric features under warps of their own. Index 0 of a parameter is for r, and index 1 for t. The
 logarithm of a warp's rise is the sum of a `scale` for all, one for its `column` of the table, and its own `rise`.
+A row is given by its places among the warps' knots, followed by its leaves.
 """
 
 import math
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from scipy.special import expit
 
 from gramless.arrays import Array
 from gramless.kernels.laplacian import Laplacian
-from gramless.kernels.learned import MaternBlend
+from gramless.kernels.learned import MaternBlend, with_codes
 from gramless.learning.kernel.warps import Warps
 from gramless.operators.compiled.simd import compiled
 from gramless.operators.dense import kernel_matrix
@@ -23,51 +28,51 @@ Parameters = dict[str, Array]
 _MOST_MIXED = 400  # features. M has their square.
 _MOST_AXIAL = 64  # numeric features. With more, the Laplacian costs more than it gains.
 _MIXING = 0.3  # the size of a row of M, for parameters of size 1
-_AXIAL_SPREAD = 0.3  # the sum of the deviations of v at the start. So small a one makes that term nearly additive.
+# The parts of t at the start: the sum of the deviations of v, and that of the trees' costs. Such small ones make the
+# second term nearly additive.
+_AXIAL_SPREAD, _LEAF_SPREAD = 0.3, 0.5
 _SAME_POINT = 1e-4  # a distance at which the kernel's cusp gives no direction
 _FAR = 1e-12  # exp(-r) is at least this, so that it has a logarithm
 
 
+@dataclass(frozen=True)
 class Family:
-    def __init__(self, warps: Warps, columns: Array, *, axial: bool) -> None:
-        """`columns` has, for each column of X, the table's column that it comes from."""
-        self.warps = warps
-        self.all = np.arange(len(warps.features))
-        numeric = self.all[warps.counts > 2]
-        self.axial = numeric if axial and len(numeric) <= _MOST_AXIAL else numeric[:0]
-        _, own_columns = np.unique(columns[warps.features], return_inverse=True)
-        self._column_count = int(own_columns.max()) + 1
-        self._knot_columns = np.repeat(own_columns, warps.counts)
-        self._first_scales = np.array([1 / math.sqrt(self._column_count), _AXIAL_SPREAD / self._column_count])
-        self._mixed = len(self.all) if 1 < len(self.all) <= _MOST_MIXED else 0
-        self._mixing_unit = _MIXING / math.sqrt(len(self.all))
+    warps: Warps
+    columns: Array  # for each feature of the warps, the table's column that it comes from, numbered from 0
+    mixed: Array  # the features of u
+    coded: Array = field(default_factory=lambda: np.empty(0, int))  # those that number categories
+    trees: int = 0
+
+    @cached_property
+    def axial(self) -> Array:
+        """The features of v."""
+        numeric = self.mixed[self.warps.counts[self.mixed] > 2]
+        return numeric if len(numeric) <= _MOST_AXIAL else numeric[:0]
+
+    @cached_property
+    def column_count(self) -> int:
+        return int(self.columns.max()) + 1
+
+    @cached_property
+    def knot_columns(self) -> Array:
+        return np.repeat(self.columns, self.warps.counts)
+
+    @property
+    def mixing_unit(self) -> float:
+        return _MIXING / math.sqrt(len(self.mixed))
 
     def start(self) -> Parameters:
+        width = len(self.mixed) if 1 < len(self.mixed) <= _MOST_MIXED else 0
         return {
             "scale": np.zeros(2),
-            "column": np.zeros((2, self._column_count)),
+            "column": np.zeros((2, self.column_count)),
             "rise": np.zeros((2, len(self.warps.knots))),
-            "mixing": np.zeros((self._mixed, self._mixed), np.float32),
+            "category": np.zeros(len(self.coded)),
+            "leaf": np.zeros(self.trees),
+            "mixing": np.zeros((width, width), np.float32),
             "amplitude": np.zeros(2),
             "smoothness": np.zeros(1),
         }
-
-    def column_sums(self, at_knots: Array) -> Array:
-        return np.bincount(self._knot_columns, at_knots, self._column_count)
-
-    def rises(self, parameters: Parameters) -> Array:
-        logs = parameters["scale"][:, None] + parameters["column"][:, self._knot_columns] + parameters["rise"]
-        return self._first_scales[:, None] * self.warps.first_rises * np.exp(logs)
-
-    def mixing(self, parameters: Parameters) -> Array | None:
-        """I + M, unless there are too many features."""
-        if not self._mixed:
-            return None
-        return np.eye(self._mixed, dtype=np.float32) + self._mixing_unit * parameters["mixing"]
-
-    def mixing_gradient(self, warped: Array, gradient: Array) -> Array:
-        """From that in u."""
-        return self._mixing_unit * (warped.T @ gradient)
 
 
 class Point:
@@ -75,36 +80,50 @@ class Point:
 
     def __init__(self, family: Family, parameters: Parameters) -> None:
         self.family = family
-        self.rises = family.rises(parameters)
+        scales = np.exp(parameters["scale"])
+        units = scales * [1 / math.sqrt(family.column_count), _AXIAL_SPREAD / family.column_count]
+        logs = parameters["column"][:, family.knot_columns] + parameters["rise"]
+        self.rises = units[:, None] * family.warps.first_rises * np.exp(logs)
         self.heights = np.array([family.warps.heights(rises) for rises in self.rises])
-        self.mixing = family.mixing(parameters)
-        self.amplitudes = np.exp(parameters["amplitude"]) * [1, len(family.axial) > 0]
+        self.category_costs = np.square(units[0] * np.exp(parameters["category"]))
+        self.leaf_costs = scales[1] * _LEAF_SPREAD * np.exp(parameters["leaf"]) / max(family.trees, 1)
+        self.mixing = None  # I + M, unless there are too many features
+        if width := len(parameters["mixing"]):
+            self.mixing = np.eye(width, dtype=np.float32) + family.mixing_unit * parameters["mixing"]
+        self.amplitudes = np.exp(parameters["amplitude"]) * [1, len(family.axial) + family.trees > 0]
         self.smoothness = float(expit(parameters["smoothness"][0]))
 
     def warped(self, places: Array) -> Array:
-        return self.family.warps.warped(places, self.heights[0], self.family.all)
+        return self.family.warps.warped(places, self.heights[0], self.family.mixed)
 
     def mixed(self, warped: Array) -> Array:
         return warped if self.mixing is None else warped @ self.mixing
 
-    def axial(self, places: Array) -> Array:
-        return self.family.warps.warped(places, self.heights[1], self.family.axial)
+    def decay(self, points: Array, others: Array) -> Array:
+        """exp(-r) between rows that are given by u and their categories."""
+        return kernel_matrix(points, others, with_codes(MaternBlend(1.0), self.category_costs), factorable=True)
 
 
 class BatchKernel:
     """In float32. Distances come from differences, since the root of an expanded square is not positive definite."""
 
     def __init__(self, point: Point, places: Array) -> None:
+        family = point.family
         self._point, self._places = point, places
         self._warped = point.warped(places)
         self._u = point.mixed(self._warped)
         self._u = self._u - self._u.mean(axis=0)
-        self._decay = np.maximum(kernel_matrix(self._u, self._u, MaternBlend(1.0), factorable=True), _FAR)
-        self._logs = np.log(self._decay)  # -r
-        self._v = point.axial(places)
+        self._categories, self._leaves = places[:, family.coded], places[:, len(family.columns) :]
+        points = np.hstack([self._u, self._categories])
+        self._decay = point.decay(points, points)
+        self._logs = np.log(np.maximum(self._decay, _FAR, out=self._decay))  # -r
+
+        self._v = family.warps.warped(places, point.heights[1], family.axial)
+        points = np.hstack([self._v, self._leaves])
         self._laplacian = np.zeros((0, 0), np.float32)
-        if self._v.size:
-            self._laplacian = kernel_matrix(self._v, self._v, Laplacian(1.0), factorable=True)
+        if points.size:
+            kernel = with_codes(Laplacian(1.0), point.leaf_costs)
+            self._laplacian = kernel_matrix(points, points, kernel, factorable=True)
         self.diagonal = float(point.amplitudes.sum())
 
     def matrix(self, constant: float) -> Array:
@@ -115,33 +134,45 @@ class BatchKernel:
         return out
 
     def gradient(self, slope: Array) -> Parameters:
-        """From the symmetric gradient in K, which is overwritten."""
+        """From the symmetric gradient in K, which is overwritten. So is the batch's own matrix of the second term."""
         point, family = self._point, self._point.family
         (a, b), s = point.amplitudes.tolist(), point.smoothness
         in_rises = np.zeros(point.rises.shape)
-        in_axial_amplitude = 0.0
-        if self._v.size:
-            in_v = np.empty_like(self._v)
-            weighted = slope * self._laplacian
-            _signed_sums(weighted, np.ascontiguousarray(self._v.T), in_v)
-            in_rises[1] = family.warps.rise_gradient(self._places, family.axial, -2 * b * in_v)
-            in_axial_amplitude = b * float(weighted.sum())
+
+        weighted = self._laplacian
+        if weighted.size:
+            weighted *= slope
+        in_v, in_leaf_costs = _pulls(weighted, self._v, self._leaves)
+        in_rises[1] = family.warps.rise_gradient(self._places, family.axial, -2 * b * in_v)
+        in_leaves = -b * in_leaf_costs * point.leaf_costs
 
         with_decay, with_distance = _radial_pulls(slope, self._decay, self._logs, np.float32(s))
         in_u = 2 * a * (slope.sum(axis=1)[:, None] * self._u - slope @ self._u)
         in_warped = in_u if point.mixing is None else in_u @ point.mixing.T
-        in_rises[0] = family.warps.rise_gradient(self._places, family.all, in_warped)
+        in_rises[0] = family.warps.rise_gradient(self._places, family.mixed, in_warped)
+        in_categories = a * _pulls(slope, self._u[:, :0], self._categories)[1] * point.category_costs
+
         in_logs = in_rises * point.rises
         found = {
-            "scale": in_logs.sum(axis=1),
-            "column": np.array([family.column_sums(row) for row in in_logs]),
+            "scale": in_logs.sum(axis=1) + np.array([in_categories.sum(), in_leaves.sum()]),
+            "column": np.array([np.bincount(family.knot_columns, row, family.column_count) for row in in_logs]),
             "rise": in_logs,
-            "amplitude": np.array([a * (with_decay + s * with_distance), in_axial_amplitude]),
+            "category": in_categories,
+            "leaf": in_leaves,
+            "amplitude": np.array([a * (with_decay + s * with_distance), b * float(weighted.sum())]),
             "smoothness": np.array([a * with_distance * s * (1 - s)]),
         }
         if point.mixing is not None:
-            found["mixing"] = family.mixing_gradient(self._warped, in_u)
+            found["mixing"] = family.mixing_unit * (self._warped.T @ in_u)
         return found
+
+
+def _pulls(weights: Array, numbers: Array, codes: Array) -> tuple[Array, Array]:
+    """For symmetric weights: each row's sum with the signs of its differences in each of the `numbers`, and the total
+    over the pairs that differ in each of the `codes`."""
+    signed, unequal = np.zeros(numbers.shape, np.float32), np.zeros(codes.shape[1])
+    _add_pulls(weights, numbers.T.copy(), codes.T.copy(), signed, unequal)
+    return signed, 2 * unequal
 
 
 @compiled(fastmath=True)
@@ -174,15 +205,21 @@ def _radial_pulls(slope: Array, decay: Array, logs: Array, s: np.float32) -> tup
 
 
 @compiled(fastmath=True)
-def _signed_sums(weights: Array, features: Array, out: Array) -> None:
-    """out[i, k] = sum_j weights[i, j] sign(features[k, i] - features[k, j])."""
+def _add_pulls(weights: Array, numbers: Array, codes: Array, signed: Array, unequal: Array) -> None:
     zero = np.float32(0)
     for i in range(len(weights)):
         row = weights[i]
-        for k in range(len(features)):
-            values = features[k]
+        for k in range(len(numbers)):
+            values = numbers[k]
             own, total = values[i], zero
             for j in range(len(row)):
                 weight = row[j]
                 total += (weight if own > values[j] else zero) - (weight if own < values[j] else zero)
-            out[i, k] = total
+            signed[i, k] = total
+        for k in range(len(codes)):
+            values = codes[k]
+            own, total = values[i], zero
+            for j in range(i):
+                weight = row[j]
+                total += weight if own != values[j] else zero
+            unequal[k] += total

@@ -11,12 +11,13 @@ from collections.abc import Callable
 from typing import ClassVar, NamedTuple
 
 import numpy as np
-from scipy.special import log_ndtr, softmax
+from scipy.special import log_ndtr
 
 from gramless.arrays import Array, damped
 from gramless.kernels.learned import SameGroup
 from gramless.learning.kernel.family import BatchKernel, Parameters
 from gramless.learning.kernel.sample import Sample
+from gramless.losses import log_softmax
 from gramless.operators.compiled.inverse_factor import inverse_factor
 
 _FIRST_NOISE = 0.2  # of the targets' variance
@@ -40,6 +41,7 @@ class Batch(NamedTuple):
 class Slope(NamedTuple):
     in_kernel: Array
     in_own: Parameters  # in the objective's own parameters
+    losses: Array  # of each row, when it is predicted from the others
     remember: Callable[[], None] = lambda: None  # called once no other batch is at work
 
 
@@ -97,13 +99,11 @@ class _LeastSquares(Objective):
         noises = math.exp(parameters["noise"][0]) / self.sample.weights[batch.rows]
         factor = inverse_root(K, 1 / (noises + LEAST_NOISE * amplitude))
         inverse = factor.T @ factor
-        in_kernel, in_own = self._from_inverse(inverse, inverse @ self.targets[batch.rows], batch.rows, parameters)
-        in_noise = in_own.get("noise", np.zeros(1)) + noises @ in_kernel.diagonal()
-        return Slope(in_kernel, in_own | {"noise": in_noise})
+        slope = self._from_inverse(inverse, inverse @ self.targets[batch.rows], batch.rows, parameters)
+        in_noise = slope.in_own.get("noise", np.zeros(1)) + noises @ slope.in_kernel.diagonal()
+        return slope._replace(in_own=slope.in_own | {"noise": in_noise})
 
-    def _from_inverse(
-        self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters
-    ) -> tuple[Array, Parameters]:
+    def _from_inverse(self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters) -> Slope:
         raise NotImplementedError
 
     def ridge(self, parameters: Parameters, amplitude: float) -> float:
@@ -113,23 +113,21 @@ class _LeastSquares(Objective):
 class Evidence(_LeastSquares):
     """The negative log marginal likelihood. It overfits less than the errors of left-out rows do."""
 
-    def _from_inverse(
-        self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters
-    ) -> tuple[Array, Parameters]:
+    def _from_inverse(self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters) -> Slope:
+        weights = self.sample.weights[rows]
+        losses = weights * np.square(alpha[:, 0] / inverse.diagonal())
         # A normal likelihood to the power w is one with the noise over w, times the deviation to the power 1 - w.
-        return _evidence_slope(inverse, alpha), {"noise": np.array([self.sample.weights[rows].mean() - 1]) / 2}
+        return Slope(_evidence_slope(inverse, alpha), {"noise": np.array([weights.mean() - 1]) / 2}, losses)
 
 
 class LeftOutError(_LeastSquares):
     """The logarithm of the root mean squared error of left-out rows. It needs no belief in the model."""
 
-    def _from_inverse(
-        self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters
-    ) -> tuple[Array, Parameters]:
+    def _from_inverse(self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters) -> Slope:
         residuals = alpha / inverse.diagonal()[:, None]
         weighted = self.sample.weights[rows, None] * residuals
-        total = float(np.vdot(weighted, residuals)) + np.finfo(np.float32).eps
-        return _left_out_slope(inverse, alpha, weighted / total), {}
+        losses = (weighted * residuals)[:, 0]
+        return Slope(_left_out_slope(inverse, alpha, weighted / (losses.sum() + np.finfo(np.float32).eps)), {}, losses)
 
 
 class LeftOutSoftmax(_LeastSquares):
@@ -142,16 +140,15 @@ class LeftOutSoftmax(_LeastSquares):
     def start(self) -> Parameters:
         return super().start() | {"temperature": np.log([_FIRST_TEMPERATURE / math.sqrt(self.targets.shape[1])])}
 
-    def _from_inverse(
-        self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters
-    ) -> tuple[Array, Parameters]:
+    def _from_inverse(self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters) -> Slope:
         temperature = math.exp(parameters["temperature"][0])
         logits = temperature * (self.targets[rows] - alpha / inverse.diagonal()[:, None])
-        in_logits = softmax(logits, axis=1)
-        in_logits[np.arange(len(rows)), self._codes[rows]] -= 1
-        in_logits *= self.sample.weights[rows, None] / len(rows)
-        in_temperature = np.array([np.vdot(in_logits, logits)])
-        return _left_out_slope(inverse, alpha, -temperature * in_logits), {"temperature": in_temperature}
+        logs, truth, weights = log_softmax(logits), (np.arange(len(rows)), self._codes[rows]), self.sample.weights[rows]
+        in_logits = np.exp(logs)
+        in_logits[truth] -= 1
+        in_logits *= weights[:, None] / len(rows)
+        in_own = {"temperature": np.array([np.vdot(in_logits, logits)])}
+        return Slope(_left_out_slope(inverse, alpha, -temperature * in_logits), in_own, -weights * logs[truth])
 
     def ridge(self, parameters: Parameters, amplitude: float) -> float:
         return max(super().ridge(parameters, amplitude) / _SEPARATION, 1 / _MOST_C)
@@ -193,13 +190,15 @@ class LogisticEvidence(Objective):
             factor = inverse_root(K, weights * precisions)
             alpha = (factor @ (values - mean).astype(np.float32)) @ factor
             diagonal = np.einsum("ij,ij->j", factor, factor).astype(float)
+            means = values - alpha / diagonal
             variances = np.maximum(1 / diagonal - 1 / (weights * precisions), _LEAST_VARIANCE)
-            precisions, values = _sites(values - alpha / diagonal, variances, signs)
+            precisions, values = _sites(means, variances, signs)
 
         def remember() -> None:
             self._sites[label][:, rows] = precisions, values
 
-        return Slope(_evidence_slope(factor.T @ factor, alpha[:, None]), {}, remember)
+        losses = -weights * log_ndtr(signs * means / np.sqrt(variances + _LOGISTIC_VARIANCE))
+        return Slope(_evidence_slope(factor.T @ factor, alpha[:, None]), {}, losses, remember)
 
     def ridge(self, parameters: Parameters, amplitude: float) -> float:
         return 1 / amplitude

@@ -38,7 +38,7 @@ def fit_regression(workshop: Workshop, targets: Array, actual: Array, clock: Clo
     workshop = workshop.with_groups_as_rows() if workshop.twins else workshop
     splits, kernels, members, forecasts = [], [], [], []
     for split in clock.while_time_lasts(workshop.splits(targets, regression=True)):
-        learned = learn_kernel(workshop, targets, np.flatnonzero(split.kept), clock.part(workshop.learning_share))
+        learned = learn_kernel(workshop, targets, split, len(members), clock.part(workshop.learning_share))
         member, forecast = _solve_and_forecast(workshop, learned, split, task, clock)
         splits.append(split)
         kernels.append(learned)
@@ -66,14 +66,14 @@ def least_squares(targets: Array) -> Task:
     return Task(targets[:, None], Squared(), _TOL)
 
 
-def learn_kernel(workshop: Workshop, targets: Array, rows: Array, clock: Clock) -> Learned:
+def learn_kernel(workshop: Workshop, targets: Array, split: Split, member: int, clock: Clock) -> Learned:
     """A row that is left out alone is predicted from the rest of its group, so groups need the evidence."""
 
     def judge(rows: Array, sample: Sample) -> Objective:
-        kind = Evidence if len(rows) < _LEFT_OUT_ROWS or sample.has_effects else LeftOutError
+        kind = Evidence if split.kept.sum() < _LEFT_OUT_ROWS or sample.has_effects else LeftOutError
         return kind(targets[rows, None], sample)
 
-    return workshop.learn(judge, rows, clock)
+    return workshop.learn(judge, split, member, clock)
 
 
 def _solve_and_forecast(

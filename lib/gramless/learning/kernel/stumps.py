@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 
 from gramless.arrays import Array
+from gramless.learning.kernel.bins import binned, sums_below
 from gramless.learning.kernel.sample import Sample
-from gramless.operators.compiled.simd import compiled
 
 _BINS_IN_A_PIECE = 2  # of a warp
 _MOST_STUMPS = 60
@@ -29,9 +29,13 @@ class Stumps:
     @classmethod
     def of(cls, places: Array, sizes: Array, sample: Sample) -> Self:
         """Maximise the likelihood of the errors' `sizes` as exponential variables, which forgives long tails."""
-        bins = np.maximum(np.ceil(_BINS_IN_A_PIECE * places), 0).astype(np.uint8)
+        bins = binned(places, _BINS_IN_A_PIECE)
         weights, logs = sample.weights, np.zeros(len(sizes))
-        weights_below = _sums_below(bins, weights)
+
+        def summed(values: Array) -> Array:
+            return sums_below(bins, np.column_stack([values, values]), np.zeros(len(bins), int), 1)[0, :, :, 0]
+
+        weights_below = summed(weights)
         is_allowed = np.minimum(weights_below, weights.sum() - weights_below) >= _LEAST_WEIGHT
         features, cuts = np.nonzero(is_allowed)
         below = weights_below[is_allowed]
@@ -42,7 +46,7 @@ class Stumps:
             ratios = sizes / np.exp(logs)
             ratios = np.minimum(ratios / np.average(ratios, weights=weights), _MOST_RATIO)
             ratios /= np.average(ratios, weights=weights)
-            below = _sums_below(bins, weights * ratios)[is_allowed]
+            below = summed(weights * ratios)[is_allowed]
             means = np.maximum(np.array([below, weights.sum() - below]) / sides, _LEAST_RATIO)
             gains = (sides * (means - 1 - np.log(means))).sum(axis=0)
             best = gains.argmax()
@@ -57,17 +61,3 @@ class Stumps:
 
     def factors(self, places: Array) -> Array:
         return np.exp(self.level + (places[:, self.features] > self.cuts) @ self.jumps)
-
-
-def _sums_below(bins: Array, values: Array) -> Array:
-    """For each feature and bin, the sum of the values of the rows up to that bin."""
-    sums = np.zeros((bins.shape[1], int(bins.max(initial=0)) + 1))
-    _add_to_bins(bins, values, sums)
-    return sums.cumsum(axis=1)
-
-
-@compiled
-def _add_to_bins(bins: Array, values: Array, sums: Array) -> None:
-    for row in range(len(bins)):
-        for feature in range(bins.shape[1]):
-            sums[feature, bins[row, feature]] += values[row]

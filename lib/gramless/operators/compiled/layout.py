@@ -49,6 +49,7 @@ class Operands(NamedTuple):
     form: int
     scale: float  # -rate log2(e)
     floor: float  # log2 of the least kernel value that is not flushed to 0
+    costs: Array  # the profile's
     polynomial: tuple[float, float] | None = None  # the profile's, in the exponent of 2; None for the Gaussian
 
     def with_targets(self, X: Array, rows: Array | None = None) -> "Operands":
@@ -113,6 +114,7 @@ def pack_sources(
         form=plan.form,
         scale=-min(profile.rate * math.log2(math.e), np.finfo(np.float64).max),
         floor=float(np.finfo(dtype).minexp + 1) if floor is None else floor,
+        costs=np.array(profile.costs, dtype),
         polynomial=None if profile.distance == "squared" else (-a * math.log(2), b * math.log(2) ** 2),
     )
 
@@ -132,7 +134,7 @@ def _plan(Y: Array, targets: Array, profile: Profile, dtype: np.dtype, rough: bo
     middle = len(sample) // 2
     median = np.partition(sample, middle, axis=0)[middle].astype(np.float64)
     features = Y.shape[1]
-    if features < _EXPANDED_FEATURES or profile.has_a_cusp:
+    if features < _EXPANDED_FEATURES or profile.has_a_cusp or profile.costs:
         form = ABSOLUTE if profile.distance == "manhattan" else DIFFERENCES
         return _Plan(form, median, np.zeros(len(Y), dtype), np.zeros(1, np.int32))
 

@@ -17,6 +17,7 @@ from gramless.operators.compiled.simd import (
     exp2_pair,
     fma,
     full,
+    if_unequal,
     inlined,
     larger,
     load,
@@ -99,6 +100,16 @@ def _four_values(operands: Operands, polynomial: Any, panel: int, j: int, j1: in
             a, b, c, d = _four_absolute_sums(operands, panel, j, j1, j2, j3)
         else:
             a, b, c, d = _four_squares(operands, panel, j, j1, j2, j3)
+        panels, sources = operands.panels, operands.sources
+        _, features, lanes = panels.shape
+        for index in range(len(operands.costs)):
+            feature = features - len(operands.costs) + index
+            x, cost = load(panels, (panel * features + feature) * lanes), broadcast(operands.costs, index)
+            a = a + if_unequal(x, broadcast(sources, j * features + feature), cost)
+            b = b + if_unequal(x, broadcast(sources, j1 * features + feature), cost)
+            c = c + if_unequal(x, broadcast(sources, j2 * features + feature), cost)
+            d = d + if_unequal(x, broadcast(sources, j3 * features + feature), cost)
+        if operands.form != ABSOLUTE:
             # An expanded square can round to just below 0.
             a, b, c, d = root(absolute(a)), root(absolute(b)), root(absolute(c)), root(absolute(d))
         a, b = _decay_pair(operands.panels, a * scale, b * scale, floor, polynomial)
@@ -132,7 +143,7 @@ def _four_squares(operands: Operands, panel: int, j: int, j1: int, j2: int, j3: 
         c, d = c + x + broadcast(norms, j2), d + x + broadcast(norms, j3)
         return a, b, c, d
     a = b = c = d = full(panels, 0)
-    for feature in range(features):
+    for feature in range(features - len(operands.costs)):
         x = load(panels, (panel * features + feature) * lanes)
         gap = x - broadcast(sources, j * features + feature)
         a = fma(gap, gap, a)
@@ -151,7 +162,7 @@ def _four_absolute_sums(operands: Operands, panel: int, j: int, j1: int, j2: int
     panels, sources = operands.panels, operands.sources
     _, features, lanes = panels.shape
     a = b = c = d = full(panels, 0)
-    for feature in range(features):
+    for feature in range(features - len(operands.costs)):
         x = load(panels, (panel * features + feature) * lanes)
         a = a + absolute(x - broadcast(sources, j * features + feature))
         b = b + absolute(x - broadcast(sources, j1 * features + feature))

@@ -164,6 +164,16 @@ def larger(typing: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
+def if_unequal(typing: Any, a: Any, b: Any, value: Any) -> Any:
+    """`value` in the lanes where a and b differ, and 0 in the others."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.select(builder.fcmp_unordered("!=", *values[:2]), values[2], values[2].type(0.0))
+
+    return a(a, a, a), emit
+
+
+@intrinsic
 def total(typing: Any, vector: Any) -> Any:
     """The sum of the lanes."""
 

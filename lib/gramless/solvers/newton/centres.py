@@ -5,6 +5,7 @@ coefficients stay valid.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -78,6 +79,11 @@ class CentreBasis:
         self.blocks = blocks
         self.__dict__.pop("_all_rows", None)
 
+    def penalise(self, ridge: float) -> None:
+        """Go on with another penalty, and the same kernel values."""
+        self.problem = replace(self.problem, ridge=ridge)
+        self.preconditioner = Preconditioner(self.problem, self.centres, self.lower, self.rng)
+
     def expansion(self, coef: Array) -> Array:
         """The weights of the centres' kernel functions."""
         weights, _ = lapack.dtrtrs(self.lower, coef[:-1], lower=True, trans=1)
@@ -102,8 +108,8 @@ class CentreBasis:
         One design after another gets the same pages, since to touch a new page costs as much as to fill it.
         """
         if self._room is None:
-            affordable = int(self.memory / (self.size * self.blocks.dtype.itemsize))
-            self._room = np.empty((min(len(self.problem.X), affordable), self.size), self.blocks.dtype)
+            affordable = self.memory / (self.size * self.blocks.dtype.itemsize)
+            self._room = np.empty((int(min(len(self.problem.X), affordable)), self.size), self.blocks.dtype)
         return self._room[:rows]
 
     def _forget(self) -> None:

@@ -14,6 +14,7 @@ from gramless.solvers.newton.remainder import Remainder
 from gramless.solvers.newton.screening import Iterate, coarse_start, constant_start, minimise_in, part_objectives
 
 _FIRST_RANK = 64
+_LEAP = 5
 _TRIAL_RANK = 256  # fewer centres say too little of how fast the spectrum falls
 _ALL_ROWS = 1000  # with no more rows than this, every one is a candidate at once
 _SPARE_CANDIDATES = 256  # for the pivoting to choose from
@@ -39,7 +40,7 @@ class Growth:
         floors = 0 if problem.loss.name == Squared.name else _FLOOR * problem.risks(constant_start(problem, 0).values)
         objectives = part_objectives(problem, point.coef, point.values)
         while basis.size < self.max_rank and point.stop == CONVERGED:
-            size, count = basis.size, self._next_count()
+            size, count = basis.size, self._next_count() if gain else self._leap()
             added = basis.grow(self._draw(self._needs(point), _with_spares(count)), count)
             if not added:
                 break
@@ -87,6 +88,11 @@ class Growth:
 
     def _next_count(self) -> int:
         return min(max(self.basis.size, _FIRST_RANK), self.max_rank - self.basis.size)
+
+    def _leap(self) -> int:
+        """Where no gain is asked for, a smaller fit only shows where centres are needed, and few such will do."""
+        smaller = self.max_rank // _LEAP
+        return (smaller if smaller >= 2 * self.basis.size else self.max_rank) - self.basis.size
 
     def _optimism(self, point: Iterate) -> Array:
         """Return what a centre gains on these rows and would not gain on new ones, by Takeuchi's criterion."""

@@ -115,7 +115,7 @@ def coarse_start(basis: Basis, problem: Problem, run: Run) -> Iterate:
         inclusion = np.minimum(size * chances[rows], 1)
         sample = replace(sample, weights=sample.weights / inclusion)
         design = basis.at(rows)
-        coef = _descend(design, sample, Iterate(coef, design.values(coef)), unrecorded, _COARSE_TOL).coef
+        coef = descend_in(design, sample, Iterate(coef, design.values(coef)), unrecorded, _COARSE_TOL).coef
     return Iterate(coef, basis.values(coef))
 
 
@@ -145,10 +145,10 @@ def minimise_in(basis: Basis, problem: Problem, start: Iterate, run: Run, tol: f
         if problem.loss.name != Squared.name:
             active |= _of_missing_classes(problem.targets, active)
         if problem.loss.name == Squared.name or np.count_nonzero(active) > _WORTH_SCREENING * n:
-            return _descend(basis.at(np.arange(n)), problem, point, run, tol)
+            return descend_in(basis.at(np.arange(n)), problem, point, run, tol)
 
         rows = np.flatnonzero(active)
-        found = _descend(basis.at(rows), _on_rows(problem, rows), replace(point, values=point.values[rows]), run, tol)
+        found = descend_in(basis.at(rows), _on_rows(problem, rows), replace(point, values=point.values[rows]), run, tol)
         found = replace(found, values=basis.values(found.coef))
         losses = problem.losses(found.values)
         reached = _objective(problem, found, losses)
@@ -190,7 +190,7 @@ def part_objectives(problem: Problem, coef: Array, values: Array) -> Array:
     return problem.risks(values) + problem.ridge * problem.by_part(squared_norms) / 2
 
 
-def _descend(design: Design, problem: Problem, start: Iterate, run: Run, tol: float) -> Iterate:
+def descend_in(design: Design, problem: Problem, start: Iterate, run: Run, tol: float) -> Iterate:
     _, max_iter = run.limits(tol, MAX_ITER)
     state, stop = descend(
         design,
