@@ -1,6 +1,7 @@
 """The arguments of all subcommands. It imports nothing heavy, so that help comes at once."""
 
 import argparse
+import gc
 import os
 import signal
 import sys
@@ -12,6 +13,7 @@ from functools import cache
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from gramless.cli.utf8 import as_typed, use_utf8_for_ascii
@@ -44,7 +46,16 @@ def say(message: str) -> None:
 def main(arguments: Sequence[str] | None = None) -> None:
     options = parse(sys.argv[1:] if arguments is None else arguments)
     with _exit_on_sigterm():
-        run_command(lambda options: import_module(f"gramless.cli.{options.command}").run(options), options)
+        run_command(lambda options: _subcommand(options.command).run(options), options)
+
+
+def _subcommand(name: str) -> ModuleType:
+    """Its imports make many objects and no garbage. To collect among them would take a tenth of the start."""
+    gc.disable()
+    module = import_module(f"gramless.cli.{name}")
+    gc.freeze()
+    gc.enable()
+    return module
 
 
 @contextmanager

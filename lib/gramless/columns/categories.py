@@ -1,5 +1,6 @@
 """Which cells of a column are one category, and which are missing."""
 
+import itertools
 import re
 import unicodedata
 from collections import Counter, defaultdict
@@ -8,7 +9,7 @@ from dataclasses import dataclass
 
 from gramless.columns.reading import Reading, shown
 
-MAX_CATEGORIES = 200  # of a column; the rarer ones get no indicator
+MAX_CATEGORIES = 200  # of a column, for a plain kernel; the rarer ones get no indicator
 BOOLEANS = {"false": 0, "true": 1}
 MISSING = frozenset({"", "?", "-", "--", ".", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "nat", "none", "null"})
 _ALSO_WORDS = ("na", "-", "none")  # Namibia, a sign and an amount; the likeliest to mean a gap comes first
@@ -100,12 +101,14 @@ def find_categories(cells: Iterable[str], categories: Sequence[str], key: Callab
 
     Other programs respell codes, as 007 to 7 and True to 1. So a cell also finds the only category of its value.
     """
-    by_key = {category: place for place, category in enumerate(categories)}
+    texts, by_key = list(map(key, cells)), dict(zip(categories, itertools.count()))
+    if all(text in by_key for text in texts):
+        return [by_key[text] for text in texts]
     by_value: dict[str, int] = {}
     for place, category in enumerate(categories):
         value = _plain_number(category)
         by_value[value] = -1 if value in by_value else place
-    return [by_key.get(text, by_value.get(_plain_number(text), -1)) for text in map(key, cells)]
+    return [by_key.get(text, by_value.get(_plain_number(text), -1)) for text in texts]
 
 
 def _plain_number(text: str) -> str:

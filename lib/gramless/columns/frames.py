@@ -44,7 +44,9 @@ def is_frame(X: Any) -> bool:
 
 def as_frame(X: Any) -> pd.DataFrame:
     """Return a frame of any library, an array or a list of rows as a frame of pandas. No dtype is lost."""
-    if nw.dependencies.is_into_dataframe(X) and not isinstance(X, pd.DataFrame):
+    if isinstance(X, pd.DataFrame):
+        return X
+    if nw.dependencies.is_into_dataframe(X):
         return nw.from_native(X, eager_only=True).to_arrow().to_pandas(types_mapper=pd.ArrowDtype)
     if hasattr(X, "to_pandas"):  # such as a batch of Arrow, which Narwhals does not know
         return X.to_pandas()
@@ -53,14 +55,18 @@ def as_frame(X: Any) -> pd.DataFrame:
 
 def cells_of(column: pd.Series) -> Cells:
     """Return a column in Arrow's types. Objects other than numbers pass through their text, as they do in a file."""
-    if column.dtype == object and pd.api.types.infer_dtype(column) in _NUMBER_OBJECTS:
-        column = pd.to_numeric(column)
-    if column.dtype.kind == "c":
-        raise ValueError(f"Complex data not supported, as in the column {shown(str(column.name))}.")
     match column.dtype:
-        case pd.CategoricalDtype():
-            levels = pa.array(map(as_text, column.cat.categories), pa.string())
-            return pa.DictionaryArray.from_arrays(column.cat.codes, levels, mask=column.isna().to_numpy())
+        case np.dtype(kind="f" | "i" | "u"):  # first, since a single row's time goes into such tests
+            return pa.array(column.to_numpy(), from_pandas=True)
+        case np.dtype(kind="O") if pd.api.types.infer_dtype(column) in _NUMBER_OBJECTS:
+            return pa.array(pd.to_numeric(column), from_pandas=True)
+        case np.dtype(kind="c"):
+            raise ValueError(f"Complex data not supported, as in the column {shown(str(column.name))}.")
+        case pd.CategoricalDtype(categories=categories):
+            codes = column.array.codes
+            used = np.flatnonzero(np.bincount(codes[codes >= 0]))  # a row may come with thousands of others
+            levels = pa.array([as_text(level) for level in categories.take(used).tolist()], pa.string())
+            return pa.DictionaryArray.from_arrays(np.searchsorted(used, codes), levels, mask=codes < 0)
         case pd.PeriodDtype():
             return pa.array(column.dt.to_timestamp())
         case pd.SparseDtype():

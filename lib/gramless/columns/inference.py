@@ -154,5 +154,5 @@ def _categories(cells: Cells, reading: Reading) -> Typed:
     categories = len(set(map(spelling.key, counts)))
     if categories > MAX_CATEGORIES:
         fact = f"the column {shown(reading.name)} has {categories:,} categories"
-        reading.note(fact, f"Only its {MAX_CATEGORIES} commonest are learned.")
+        reading.note(fact, f"A plain kernel takes only its {MAX_CATEGORIES} commonest.")
     return Typed(ColumnType(TEXT, spelling=spelling), column.series)

@@ -1,7 +1,7 @@
 """From a table's typed columns to a matrix for a kernel: scaled numbers, and indicators of categories."""
 
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,8 @@ from gramless.columns.reading import Reading
 from gramless.columns.types import ANY_VALUE, ColumnType
 from gramless.columns.values import DATE, TEXT
 from gramless.machine import require_memory
+
+Columns = dict[str, Array]  # numbers, dates, durations, or each row's place among the categories, -1 for a new one
 
 _CONSTANT = 1e-12  # a deviation below this share of the mean is only rounding
 
@@ -43,6 +45,8 @@ class TablePreparation(TransformerMixin, BaseEstimator):
     reading : dict, optional
         What models up to format 3 hold in the place of `types`.
     """
+
+    _most_kept: ClassVar[int | None] = MAX_CATEGORIES  # of a column's categories
 
     # A preparation that an earlier release stored may lack these.
     missing: list[str] | None = None
@@ -116,10 +120,10 @@ class TablePreparation(TransformerMixin, BaseEstimator):
                 self.types_[name], typed[name], _ = type_column(cells, reading)
         return pd.DataFrame(typed, copy=False)
 
-    def learn(self, typed: pd.DataFrame, most_categories: int | None = MAX_CATEGORIES) -> Self:
+    def learn(self, typed: pd.DataFrame) -> Self:
         """Find the categories and the scales of what `infer` returned."""
         spellings = {name: found.spelling for name, found in self.types_.items() if found.spelling}
-        self.categories_ = {name: _frequent(typed[name], each, most_categories) for name, each in spellings.items()}
+        self.categories_ = {name: _frequent(typed[name], each, self._most_kept) for name, each in spellings.items()}
         self.baseline_ = None
         values = self._numbers(typed)
         missing = np.isnan(values)
@@ -132,53 +136,64 @@ class TablePreparation(TransformerMixin, BaseEstimator):
         self.gaps_ = np.flatnonzero(missing.any(axis=0))
         return self
 
-    def read(self, X: Any, *, named: bool = True, owner: str = "the model") -> pd.DataFrame:
-        """Return the fitted columns of new data, in their types. `named` says whether the fitted names were text."""
+    def read(self, X: Any, *, named: bool = True, owner: str = "the model") -> Columns:
+        """Return the fitted columns of new data. `named` says whether the fitted names were text."""
         table = as_frame(X)
-        names = [str(name) for name in table.columns]
-        has_names = all(isinstance(name, str) for name in table.columns)
-        is_numbered = not has_names and table.columns.tolist() == list(range(len(names)))
+        given = table.columns.tolist()
+        names = [str(name) for name in given]
+        has_names = all(isinstance(name, str) for name in given)
+        is_numbered = not has_names and given == list(range(len(names)))
         holds_all = set(self.names_) == set(names) or (set(self.names_) < set(names) and not is_numbered)
+        columns = [column for _, column in table.items()]
         if holds_all or (named and has_names):
-            table = table.iloc[:, find_columns(self.names_, names)]
+            columns = [columns[place] for place in find_columns(self.names_, names)]
         elif len(names) != len(self.names_):
             raise ValueError(
                 f"X has {len(names)} features, but {owner} is expecting {len(self.names_)} features as input."
             )
-        columns = zip(self.names_, table.items(), strict=True)
-        typed = {name: self.read_column(cells_of(column), Reading(name, self.missing)) for name, (_, column) in columns}
-        return pd.DataFrame(typed, copy=False)
+        return {
+            name: self._values(cells_of(column), Reading(name, self.missing))
+            for name, column in zip(self.names_, columns, strict=True)
+        }
 
     def read_column(self, cells: Cells, reading: Reading) -> Any:
         """Bring a column to its type, and say if it has categories that training did not."""
-        categories = self.categories_.get(reading.name, [])
-        if 0 < len(categories) < MAX_CATEGORIES:  # where only the commonest were kept, others are no surprise
-            self.types_[reading.name].report_unknown(cells, categories, reading)
+        self._report_unknown(cells, reading)
         return self.types_[reading.name].read(cells, reading)
 
-    def encode(self, typed: pd.DataFrame, *, fill: bool = True) -> Any:
+    def encode(self, columns: Columns, *, fill: bool = True) -> Any:
         """Return the matrix for what `read` returned."""
+        values = self._numbers(columns)
         first = len(self.mean_) + len(self.gaps_)  # of the next column's indicators
         width = first + sum(len(self.categories_[name]) for name in self.indicated)
-        require_memory(16 * len(typed) * width, f"A table of {len(typed):,} x {width:,} features", "Use fewer rows.")
-        out = np.zeros((len(typed), width))
-        values = self._numbers(typed)
+        require_memory(16 * len(values) * width, f"A table of {len(values):,} x {width:,} features", "Use fewer rows.")
+        out = np.zeros((len(values), width))
         missing = np.isnan(values)
         out[:, : len(self.mean_)] = (np.where(missing & fill, self.mean_, values) - self.shift_) / self.divisor_
         out[:, len(self.mean_) : first] = missing[:, self.gaps_]
         for name in self.indicated:
-            places = self._category_places(typed, name)
-            out[np.flatnonzero(places >= 0), first + places[places >= 0]] = 1
+            rows = np.flatnonzero(columns[name] >= 0)
+            out[rows, first + columns[name][rows]] = 1
             first += len(self.categories_[name])
         return out
 
-    def _category_places(self, typed: pd.DataFrame, name: str) -> Array:
-        texts, codes = distinct(cells_of(typed[name]))
-        return self.types_[name].category_places(texts, self.categories_[name])[codes]
+    def _values(self, cells: Cells, reading: Reading) -> Array:
+        if reading.name not in self.categories_:
+            return self.types_[reading.name].read(cells, reading)
+        texts, codes = distinct(cells, reading.missing)
+        places = self.types_[reading.name].category_places(texts, self.categories_[reading.name])
+        if (places < 0).any():
+            self._report_unknown(cells, reading)
+        return places[codes]
 
-    def _numbers(self, typed: pd.DataFrame) -> Array:
-        columns = [as_counts(typed[name].to_numpy()) for name in self.numeric]
-        return np.column_stack([np.empty((len(typed), 0)), *columns])
+    def _report_unknown(self, cells: Cells, reading: Reading) -> None:
+        categories = self.categories_.get(reading.name, [])
+        if 0 < len(categories) < MAX_CATEGORIES:  # among more, new ones are no surprise
+            self.types_[reading.name].report_unknown(cells, categories, reading)
+
+    def _numbers(self, columns: Columns | pd.DataFrame) -> Array:
+        no_columns = np.empty((len(columns[self.names_[0]]), 0))
+        return np.column_stack([no_columns, *(as_counts(np.asarray(columns[name])) for name in self.numeric)])
 
 
 def _frequent(column: pd.Series, spelling: Spelling, most: int | None) -> list[str]:

@@ -17,16 +17,17 @@ from gramless.solvers.base import CONVERGED, OUT_OF_ITERATIONS, Fit, Problem, Ru
 from gramless.solvers.models import KernelExpansion
 
 MAX_PASSES = 300
+_MAX_STIFFNESS = 2000  # C k(x, x). Beyond it the passes seldom suffice, and an ascent that is cut short is no guide.
 _FIRST_LOG_ODDS = 12.0  # of each row's own class in q, so that the coefficients start near 0
 _PASSED_OVER = 0.5  # of the mean gap: a row with less is left as it is
 _NEWTON_STEPS, _LONGEST_STEP, _LAST_STEP = 20, 2.0, 0.3  # for one row. The steps are in its log-odds.
 
 
-def suits_ascent(problem: Problem, max_stiffness: float) -> bool:
-    """Whether it is one logistic model or softmax, whose C k(x, x) is at most `max_stiffness`."""
+def suits_ascent(problem: Problem) -> bool:
+    """Whether it is one logistic model or softmax, whose penalty is not too weak."""
     stiffness = problem.weights.max() * problem.diagonal.max() / problem.ridge
     is_logistic = isinstance(problem.loss, Logistic | Softmax) and problem.parts == 1
-    return bool(is_logistic and stiffness <= max_stiffness and problem.diagonal.all())
+    return bool(is_logistic and stiffness <= _MAX_STIFFNESS and problem.diagonal.all())
 
 
 def ascend(problem: Problem, run: Run) -> Fit:

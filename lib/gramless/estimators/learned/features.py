@@ -8,7 +8,7 @@ import pandas as pd
 
 from gramless.arrays import Array
 from gramless.columns.dates import CYCLES, as_counts, cycles
-from gramless.estimators.preparation import TablePreparation
+from gramless.estimators.preparation import Columns, TablePreparation
 
 _MOST_INDICATORS = 48  # Each has a weight of its own and is mixed with the others, and costs as much as a number.
 
@@ -19,10 +19,11 @@ class TableFeatures(TablePreparation):
     The columns with the fewest categories get indicators, up to a limit. Each other one ends the row with a code.
     """
 
+    _most_kept = None
     coded_: Sequence[str] = ()  # A model up to format 3 has indicators alone.
 
     def learn(self, typed: pd.DataFrame) -> Self:
-        super().learn(typed, most_categories=None)
+        super().learn(typed)
         names = sorted(self.categories_, key=lambda name: len(self.categories_[name]))
         totals = np.cumsum([len(self.categories_[name]) for name in names])
         self.coded_ = [name for name, total in zip(names, totals, strict=True) if total > _MOST_INDICATORS]
@@ -56,11 +57,9 @@ class TableFeatures(TablePreparation):
     def indicated(self) -> list[str]:
         return [name for name in self.categories_ if name not in self.coded_]
 
-    def encode(self, typed: pd.DataFrame, *, fill: bool = True) -> Array:
-        """A category that training never saw has the code -1."""
-        codes = [self._category_places(typed, name) for name in self.coded_]
-        return np.column_stack([super().encode(typed, fill=fill), *codes])
+    def encode(self, columns: Columns, *, fill: bool = True) -> Array:
+        return np.column_stack([super().encode(columns, fill=fill), *(columns[name] for name in self.coded_)])
 
-    def _numbers(self, typed: pd.DataFrame) -> Array:
-        further = [cycle for name in self.dates for cycle in cycles(as_counts(typed[name].to_numpy()))]
-        return np.column_stack([super()._numbers(typed), *further])
+    def _numbers(self, columns: Columns | pd.DataFrame) -> Array:
+        further = [cycle for name in self.dates for cycle in cycles(as_counts(np.asarray(columns[name])))]
+        return np.column_stack([super()._numbers(columns), *further])

@@ -19,6 +19,7 @@ from gramless.columns.dates import as_counts, as_moments
 from gramless.estimators.convergence import warn_if_unfinished
 from gramless.estimators.learned.features import TableFeatures
 from gramless.estimators.learned.rows import Rows, as_table, training_rows
+from gramless.estimators.preparation import Columns
 from gramless.estimators.progress import stages_bar
 from gramless.learning.folds import Ties
 from gramless.learning.kernel.borrowing import Borrowing
@@ -136,14 +137,14 @@ class LearnedMachine(BaseEstimator):
         """The function's values at the encoded rows of X."""
         check_is_fitted(self)
         table = as_table(X)
-        typed = self._features.read(table, named=hasattr(self, "feature_names_in_"), owner=type(self).__name__)
-        self._warn_of_other_times(typed)
-        blocks = row_blocks(len(table), len(self._features.origins), _FEATURE_ENTRIES)
+        columns = self._features.read(table, named=hasattr(self, "feature_names_in_"), owner=type(self).__name__)
+        self._warn_of_other_times(columns)
+        blocks = row_blocks(len(table), len(self._origins), _FEATURE_ENTRIES)
         with serial_blas():
-            return np.concatenate([function(self._encoded(typed.iloc[rows])) for rows in blocks])
+            return np.concatenate([function(self._encoded(columns, rows)) for rows in blocks])
 
-    def _encoded(self, typed: pd.DataFrame) -> Array:
-        X = self._features.encode(typed, fill=False)
+    def _encoded(self, columns: Columns, rows: slice) -> Array:
+        X = self._features.encode({name: values[rows] for name, values in columns.items()}, fill=False)
         return self._categories.extended(X) if self._categories else X
 
     @property
@@ -152,9 +153,9 @@ class LearnedMachine(BaseEstimator):
         origins = self._features.origins
         return np.append(origins, origins[self._categories.sources]) if self._categories else origins
 
-    def _warn_of_other_times(self, typed: pd.DataFrame) -> None:
+    def _warn_of_other_times(self, columns: Columns) -> None:
         for name, (first, last, margin) in (self._periods or {}).items():
-            times = as_counts(typed[name].to_numpy())
+            times = as_counts(columns[name])
             if ((times < first - margin) | (times > last + margin)).any():
                 kind, (start, end) = "times", (f"{first:g}", f"{last:g}")
                 if name in self._features.dates:

@@ -40,7 +40,7 @@ def training_rows(table: pd.DataFrame, y: Any, sample_weight: Any, groups: Any, 
     )
     features = TableFeatures(scale=False)
     typed = features.infer(table if len(numbers) == len(y) else table.iloc[numbers])
-    X = features.learn(typed).encode(typed, fill=False)
+    X = features.learn(typed).transform(typed, fill=False)
     return _without_copies(Rows(features, X, y[numbers], weights[numbers], ties))
 
 

@@ -1,7 +1,10 @@
 """The first step of the pipeline that `gramless fit` makes for a learned kernel."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
+from sklearn.utils.validation import check_is_fitted
 
 from gramless.columns.categories import MAX_CATEGORIES
 from gramless.estimators.preparation import TablePreparation
@@ -10,11 +13,13 @@ from gramless.estimators.preparation import TablePreparation
 class TypedColumns(TablePreparation):
     """It returns a data frame of numbers, dates, durations and numbered categories. `scale` has no effect."""
 
-    def encode(self, typed: pd.DataFrame, *, fill: bool = True) -> pd.DataFrame:
-        """A category without a number is missing, or -1 where training had too many to number them all."""
-        numbered = typed.copy(deep=False)
+    _most_kept = None
+
+    def transform(self, X: Any, *, fill: bool = True) -> pd.DataFrame:
+        """A new category is missing. It is -1 where a model up to format 3 had too many to number them all."""
+        check_is_fitted(self)
+        numbered = pd.DataFrame(self.read(X), copy=False)
         for name, categories in self.categories_.items():
             first = -1 if len(categories) == MAX_CATEGORIES else 0
-            codes = self._category_places(typed, name) - first
-            numbered[name] = pd.Categorical.from_codes(codes, np.arange(first, len(categories)))
+            numbered[name] = pd.Categorical.from_codes(numbered[name] - first, np.arange(first, len(categories)))
         return numbered

@@ -19,8 +19,8 @@ from gramless.solvers.partition import partition
 
 _ALL_ROWS = 2500  # up to which the whole matrix is inverted
 _CELL_ROWS = 200
-_NEAR_ROWS = 768  # for each cell, its own included
-_MOST_CELLS = 150  # their rows, some 20,000, are enough to calibrate on
+_NEAR_ROWS = 640  # for each cell, its own included
+_MOST_CELLS = 60  # their rows, some 8,000, are enough to calibrate on
 _INTERCEPT_VARIANCE = 1.0  # beside k(x, x) = 1
 
 

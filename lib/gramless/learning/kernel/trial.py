@@ -21,6 +21,7 @@ from gramless.solvers.newton.screening import Iterate, constant_start, descend_i
 _EXACT_ROWS = 3000  # at most, in a trial with the true kernel
 _EXACT_TOL = 0.03
 _LEAST_PATH_ROWS, _MOST_PATH_ROWS = 4000, 30_000  # with fewer, the true kernel costs no more than centres do
+_MOST_PATH_VALUES = 90_000  # rows times classes
 _PATH_SECONDS = 1.0  # about. A fit that has less time left does without the path.
 _PATH_TOL = 0.003
 _CENTRES_FOR_A_ROOT = 3  # of the rows' number
@@ -40,9 +41,9 @@ def try_out(workshop: Workshop, learned: Learned, kept: Array, held: Array, task
     """Any first part of `kept` has every class. Centres cannot carry the effects of groups."""
     if not len(held):
         return Trial(learned, np.empty((0, task.targets.shape[1])))
-    if len(kept) >= _LEAST_PATH_ROWS and not workshop.sample.has_effects and clock.left > _PATH_SECONDS:
-        rows = np.concatenate([kept[:_MOST_PATH_ROWS], held])
-        path = _Path(workshop.problem(learned, rows, task), len(held), workshop.rng)
+    rows = kept[: min(_MOST_PATH_ROWS, _MOST_PATH_VALUES // task.targets.shape[1])]
+    if len(rows) >= _LEAST_PATH_ROWS and not workshop.sample.has_effects and clock.left > _PATH_SECONDS:
+        path = _Path(workshop.problem(learned, np.concatenate([rows, held]), task), len(held), workshop.rng)
         is_narrow = path.is_narrow()
         ridge, values = path.best_penalty()
         learned = learned._replace(ridge=ridge, has_low_rank=not is_narrow)

@@ -9,13 +9,12 @@ from gramless.solvers.dual_ascent import ascend, suits_ascent
 from gramless.solvers.partition import Cell, coordinates, cut_into_cells, leaves
 
 _CELL_ROWS, _OUTSIDERS = 2000, 800  # their kernel matrix stays in the last cache
-_MAX_STIFFNESS = 2000  # beyond it, an ascent that is cut short is no guide
 _TOL = 0.03  # the cuts move the values by more than is then left
 
 
 def values_from_cells(problem: Problem, rng: np.random.Generator) -> Array | None:
     """Return each row's values in its own cell, if that pays. Where the kernel has no coordinates, cells are random."""
-    if len(problem.X) <= _CELL_ROWS or not suits_ascent(problem, _MAX_STIFFNESS):
+    if len(problem.X) <= _CELL_ROWS or not suits_ascent(problem):
         return None
     places = coordinates(problem.X, problem.kernel)
     places = rng.random((len(problem.X), 1)) if places is None else places

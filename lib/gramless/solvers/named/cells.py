@@ -12,7 +12,7 @@ from gramless.losses import Hinge, Insensitive, Logistic, PairwiseHinge, Softmax
 from gramless.machine import map_tasks, serial_blas
 from gramless.operators.tiled import tiled_operator
 from gramless.solvers.base import CONVERGED, Fit, Problem, Run, Solver
-from gramless.solvers.dual_ascent import MAX_PASSES, ascend, suits_ascent
+from gramless.solvers.dual_ascent import ascend, suits_ascent
 from gramless.solvers.models import KernelExpansion, SomeColumns
 from gramless.solvers.named.krylov import Krylov
 from gramless.solvers.named.smo import SMO
@@ -111,7 +111,7 @@ def _fit_its_classes(part: Problem, run: Run) -> Fit:
 def _fit(part: Problem, run: Run) -> Fit:
     if isinstance(part.loss, Hinge | Insensitive):
         return SMO().solve(part, run)
-    may_ascend = len(part.X) <= _MAX_ASCENT_ROWS and suits_ascent(part, MAX_PASSES)
+    may_ascend = len(part.X) <= _MAX_ASCENT_ROWS and suits_ascent(part)
     if may_ascend and not (fit := ascend(part, run)).failures:
         return fit
     return Krylov().solve(part, run)

@@ -26,6 +26,7 @@ _LEARNING_RATE = 0.04
 _COLUMN_SHARE, _ROW_SHARE = 0.7, 0.8
 _STOPPING_SHARE = 0.15  # of the training rows
 _MOST_TREES, _PATIENCE = 5000, 100
+_MOST_CATEGORIES = 255  # of a column, that scikit-learn's trees take. The rarer ones become gaps.
 
 
 def fit_histogram(X: pd.DataFrame, y: Array, regression: bool, seed: int, ties: Ties = NO_TIES, **settings: Any) -> Any:
@@ -35,9 +36,14 @@ def fit_histogram(X: pd.DataFrame, y: Array, regression: bool, seed: int, ties: 
     """
     kind = HistGradientBoostingRegressor if regression else HistGradientBoostingClassifier
     filled = X.columns[X.notna().any()]
+    commonest = {name: own.value_counts().index[:_MOST_CATEGORIES] for name, own in X.select_dtypes("category").items()}
+
+    def prepared(table: pd.DataFrame) -> pd.DataFrame:
+        return table.assign(**{name: table[name].where(table[name].isin(kept)) for name, kept in commonest.items()})[filled]
+
     settings = {"early_stopping": "auto" if _can_hold_out(y, regression) and not ties else False} | settings
     trees = kind(random_state=seed, **settings)
-    return make_pipeline(FunctionTransformer(lambda table: table[filled]), trees).fit(X, y)
+    return make_pipeline(FunctionTransformer(prepared), trees).fit(X, y)
 
 
 def fit_stopped_histogram(X: pd.DataFrame, y: Array, regression: bool, seed: int) -> Any:
