@@ -119,12 +119,15 @@ class CentreBasis:
     def _kernel_values(self, candidates: Array) -> tuple[Array, Array]:
         """K(centres, candidates) and K(candidates, candidates), by columns as LAPACK takes them."""
         X, kernel = self.problem.X, self.problem.kernel
-        points = X[candidates].astype(np.float64)
-        among = kernel_matrix(points, points, kernel, factorable=True).T
-        if not self.size:
-            return np.empty((0, len(points))), among
-        centres = X[self.centres].astype(np.float64)
-        return kernel_matrix(points, centres, kernel, factorable=True).T, among
+        # A cusp keeps the matrix far from singular, and float32 then spares a first fit the compiling for float64.
+        has_a_cusp = any(term.kernel.profile and term.kernel.profile.has_a_cusp for term in kernel.terms())
+        dtype = self.blocks.dtype if has_a_cusp and X.dtype == np.float32 else np.float64
+        points, centres = X[candidates].astype(dtype), X[self.centres].astype(dtype)
+
+        def values(others: Array) -> Array:
+            return kernel_matrix(points, others, kernel, factorable=True).astype(np.float64, copy=False).T
+
+        return values(centres) if self.size else np.empty((0, len(points))), values(points)
 
     def _extend(self, rows: Array, border: Array, corner: Array) -> None:
         """L becomes [[L, 0], [border, corner]]. Only the lower triangle of `corner` counts."""
