@@ -16,6 +16,7 @@ from gramless.learning.folds import Ties
 from gramless.learning.kernel.clock import Clock
 from gramless.learning.kernel.embedding import Embedding
 from gramless.learning.kernel.family import BatchKernel, Family, Point
+from gramless.learning.kernel.forest import Forest
 from gramless.learning.kernel.intervals import Errors, Residuals, TargetScale
 from gramless.learning.kernel.left_out import left_out_residuals
 from gramless.learning.kernel.objectives import (
@@ -28,15 +29,17 @@ from gramless.learning.kernel.objectives import (
 )
 from gramless.learning.kernel.sample import Sample
 from gramless.learning.kernel.shapley import shapley_values
+from gramless.learning.kernel.solving import Learned, Progress, Solving, Task
 from gramless.learning.kernel.stumps import Stumps
 from gramless.learning.kernel.warps import Warps
-from gramless.learning.kernel.workshop import Learned, Task, Workshop
 from gramless.losses import Squared
 
 
 def table(rng, rows):
-    X = np.column_stack([rng.normal(size=rows), rng.lognormal(size=rows), rng.random(rows) < 0.4, rng.random(rows)])
-    return X, np.sin(2 * X[:, 0]) + X[:, 2] + 0.2 * rng.normal(size=rows)
+    """The last column has codes."""
+    numbers = [rng.normal(size=rows), rng.lognormal(size=rows), rng.random(rows) < 0.4, rng.random(rows)]
+    X = np.column_stack([*numbers, rng.integers(9, size=rows)])
+    return X, np.sin(2 * X[:, 0]) + X[:, 2] + 0.3 * (X[:, 4] % 2) + 0.2 * rng.normal(size=rows)
 
 
 def sample_of(rows, rng=None):
@@ -51,13 +54,21 @@ def group_effects(sample):
     return 0 if groups is None else (groups[:, None] == groups) * sample.effect_scales
 
 
-def workshop_for(X, sample, rng):
+# Two pairs of stumps. The trees of a pair are equal, as if both halves had found the same.
+FOREST = Forest(np.array([[0], [0], [3], [3]]), np.array([[2.5], [2.5], [4.0], [4.0]]))
+
+
+def family_for(X):
+    """And the rows' places, followed by their leaves."""
     warps = Warps.of(X, 6)
-    return Workshop(X, warps, warps.places(X), Family(warps, np.arange(4), axial=True), sample, None, rng)
+    places = warps.places(X)
+    leaves = places[:, [0, 3]] > [2.5, 4.0]
+    return Family(warps, np.arange(5), np.arange(4), np.array([4]), trees=2), np.hstack([places, leaves])
 
 
-def solved(workshop, learned, y, tol):
-    return workshop.solve(learned, np.arange(len(y)), Task(y[:, None], Squared(), tol), Clock())
+def solved(places, sample, learned, y, tol):
+    solving = Solving(places[:, :5].copy(), sample, np.random.default_rng(0), Progress())
+    return solving.solve(learned, np.arange(len(y)), Task(y[:, None], Squared(), tol), Clock())
 
 
 def somewhere(start, rng):
@@ -66,8 +77,12 @@ def somewhere(start, rng):
 
 def dense(family, parameters, places):
     point, warps = Point(family, parameters), family.warps
-    u = warps.warped(places, point.heights[0], family.all, np.float64) @ point.mixing
+    u = warps.warped(places, point.heights[0], family.mixed, np.float64) @ point.mixing
     v = warps.warped(places, point.heights[1], family.axial, np.float64)
+    # A code stands for its indicators, of which two differ between two categories.
+    category, *leaves = (column[:, None] == np.unique(column) for column in places[:, 4:].T)
+    u = np.hstack([u, category * np.sqrt(point.category_costs / 2)])
+    v = np.hstack([v, *(leaf * cost / 2 for leaf, cost in zip(leaves, point.leaf_costs, strict=True))])
     r, (a, b) = cdist(u, u), point.amplitudes
     return a * (1 + point.smoothness * r) * np.exp(-r) + b * np.exp(-cdist(v, v, "cityblock"))
 
@@ -113,8 +128,7 @@ def test_each_gradient_is_that_of_its_objective(kind, is_plain, rng):
     weights = sample.weights
     codes = np.digitize(y, [0, 1]) if kind is LeftOutSoftmax else (y > 0.5).astype(int)
     objective = kind(y[:, None], sample) if kind in (Evidence, LeftOutError) else kind(codes, codes.max() + 1, sample)
-    warps = Warps.of(X, 6)
-    family, places = Family(warps, np.arange(4), axial=True), warps.places(X)
+    family, places = family_for(X)
     parameters = somewhere(family.start() | objective.start(), rng)
     amplitude = np.exp(parameters["amplitude"]).sum()
 
@@ -149,21 +163,21 @@ def test_each_gradient_is_that_of_its_objective(kind, is_plain, rng):
 def test_the_kept_kernel_is_the_one_that_was_learned(rows, dtype, is_plain, rng):
     X, y = table(rng, rows)
     sample = sample_of(rows, None if is_plain else rng)
-    workshop = workshop_for(X, sample, rng)
-    parameters = somewhere(workshop.family.start(), rng)
-    point, K = Point(workshop.family, parameters), dense(workshop.family, parameters, workshop.places)
-    np.testing.assert_allclose(BatchKernel(point, workshop.places).matrix(0.0), K, atol=1e-4)
+    family, places = family_for(X)
+    parameters = somewhere(family.start(), rng)
+    point, K = Point(family, parameters), dense(family, parameters, places)
+    np.testing.assert_allclose(BatchKernel(point, places).matrix(0.0), K, atol=1e-4)
 
-    embedding, K = Embedding.of(point, workshop.places), K / point.amplitudes.sum()
-    coordinates = embedding.coordinates(workshop.places, np.dtype(dtype))
+    embedding, K = Embedding.of(point, places, FOREST), K / point.amplitudes.sum()
+    coordinates = embedding.coordinates(places, np.dtype(dtype))
     np.testing.assert_allclose(embedding.kernel.values(coordinates, coordinates), K, atol=1e-4)
 
-    member = solved(workshop, Learned(embedding, 0.1, 0.3), y, 1e-6).member
+    member = solved(places, sample, Learned(embedding, 0.1, 0.3), y, 1e-6).member
     ones = np.ones((len(y), 1))
     noise = np.diag(0.1 / sample.weights) + 0.3 * group_effects(sample)
     system = np.block([[K + noise, ones], [ones.T, np.zeros((1, 1))]])
     expected = np.hstack([K, ones]) @ np.linalg.solve(system, np.append(y, 0))
-    assert member.decision(workshop.places)[:, 0] == pytest.approx(expected, abs=2e-3)
+    assert member.decision(places)[:, 0] == pytest.approx(expected, abs=2e-3)
 
 
 @pytest.mark.parametrize(("smoothness", "nu"), [(0, 0.5), (1, 1.5)])
@@ -177,10 +191,10 @@ def test_the_blend_ends_in_scikit_learns_materns(smoothness, nu, rng):
 @pytest.mark.parametrize(("rows", "tolerance"), [(300, 0.01), (2600, 0.1)])
 def test_left_out_residuals_are_those_of_the_whole_inverse(rows, tolerance, rng):
     X, y = table(rng, rows)
-    workshop = workshop_for(X, sample_of(rows), rng)
-    embedding = Embedding.of(Point(workshop.family, workshop.family.start()), workshop.places)
-    _, regions = solved(workshop, Learned(embedding, 0.05, 0), y, 1e-4)
-    K = dense(workshop.family, workshop.family.start(), workshop.places) / 2
+    family, places = family_for(X)
+    embedding = Embedding.of(Point(family, family.start()), places, FOREST)
+    _, regions = solved(places, sample_of(rows), Learned(embedding, 0.05, 0), y, 1e-4)
+    K = dense(family, family.start(), places) / 2
     inverse = np.linalg.inv(K + 1e4 + 0.05 * np.eye(rows))  # so large a constant is a free intercept
     expected = inverse @ y / inverse.diagonal()
     assert np.linalg.norm(left_out_residuals(regions, rows, rng) - expected) < tolerance * np.linalg.norm(expected)

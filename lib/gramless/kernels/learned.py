@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import cast
 
+import numpy as np
+
 from gramless.arrays import Array
 from gramless.kernels.base import Kernel, Profile, Term
 from gramless.kernels.distance import DistanceKernel

@@ -30,9 +30,10 @@ from gramless.learning.kernel.members import Committee
 from gramless.learning.kernel.novelty import Novelty
 from gramless.learning.kernel.sample import Sample
 from gramless.learning.kernel.shapley import background, shapley_values
+from gramless.learning.kernel.solving import Progress
 from gramless.learning.kernel.twins import Twins
 from gramless.learning.kernel.warps import Warps
-from gramless.learning.kernel.workshop import Progress, Workshop
+from gramless.learning.kernel.workshop import Workshop
 from gramless.machine import serial_blas
 
 _REGRESSION_PIECES, _CLASS_PIECES = 16, 32  # of each warp
@@ -127,7 +128,7 @@ class LearnedMachine(BaseEstimator):
             X, warps = described.X, _warps(described.X, regression)
             progress = Progress(begin, tick)
             families = families_of(warps, self._origins, coded, described)
-            yield Workshop(X, warps, warps.places(X), families, sample, twins, rng, progress)
+            yield Workshop(warps.places(X), sample, rng, progress, X, warps, families, twins)
             self.solver_, self.history_ = progress.solver, progress.history
             warn_if_unfinished(progress.stops)
             self._background = background(self._model, X, sample.weights, rng)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -98,7 +98,7 @@ def _folds(ties: Ties, rows: int, rng: np.random.Generator) -> Array:
 
 
 def _means(codes: Array, targets: Array, weights: Array, folds: Array) -> list[tuple[Array, Array]]:
-    """For each combination of the targets that differs between categories: their means, and each row's cross-fitted one.
+    """For each combination of the targets in which categories differ: their means, and each row's cross-fitted one.
 
     They are the posterior means of a random effect, whose variance is estimated by the method of moments.
     """

@@ -14,9 +14,10 @@ from gramless.learning.kernel.members import Committee
 from gramless.learning.kernel.novelty import Novelty
 from gramless.learning.kernel.objectives import LeftOutSoftmax, LogisticEvidence, Objective
 from gramless.learning.kernel.sample import Sample
+from gramless.learning.kernel.solving import Learned, Task, in_turn_by_class
 from gramless.learning.kernel.trial import try_out
 from gramless.learning.kernel.twins import Twins
-from gramless.learning.kernel.workshop import Learned, Task, Workshop, chance_of_a_signal, in_turn_by_class
+from gramless.learning.kernel.workshop import Workshop, chance_of_a_signal
 from gramless.losses import Logistic, Loss, Softmax, log_probabilities, one_versus_all
 
 _MOST_CLASSES_ONE_AT_A_TIME = 12  # with more, a batch holds too few rows of each

@@ -11,7 +11,6 @@ from gramless.learning.kernel.family import Point
 from gramless.learning.kernel.forest import Forest
 from gramless.learning.kernel.warps import Warps
 
-_SAMPLE_ROWS = 5000  # for the principal axes
 _FEW_COORDINATES = 16  # so few cost too little to be worth leaving any out
 _NEGLIGIBLE = 3e-4  # of the coordinates' variance, in all the directions that are left out
 
@@ -29,9 +28,9 @@ class Embedding:
 
     @classmethod
     def of(cls, point: Point, places: Array, forest: Forest | None = None) -> Self:
-        """The `places` are in random order. The two trees of a pair share its cost."""
+        """The `places` are those of a sample. The two trees of a pair share its cost."""
         family = point.family
-        u = point.mixed(point.warped(places[:_SAMPLE_ROWS])).astype(float)
+        u = point.mixed(point.warped(places)).astype(float)
         mixed, projection = family.mixed, point.mixing
         if projection is None:
             mixed = mixed[_leading(u.var(axis=0))]

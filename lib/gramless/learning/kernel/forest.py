@@ -85,7 +85,7 @@ def _boost(own: Half, other: Half, usable: Array, rng: np.random.Generator) -> I
 
 
 def _tree(bins: Array, derivatives: Array) -> tuple[Array, Array, Array]:
-    """Each node's feature and the last bin of its first child, and each row's leaf. A cut gains most by Newton's step."""
+    """Each node's feature and the last bin of its first child, and each row's leaf."""
     rows, nodes = np.arange(len(bins)), np.zeros(len(bins), int)  # each row's node within its level
     features, cuts = [], []
     for level in range(_DEPTH):
@@ -99,7 +99,7 @@ def _tree(bins: Array, derivatives: Array) -> tuple[Array, Array, Array]:
 
 
 def _gain(sums: Array) -> Array:
-    """For rows with these sums of slopes and curvatures."""
+    """What Newton's step gains for rows with these sums of slopes and curvatures."""
     return sums[..., 0] ** 2 / (sums[..., 1] + _LEAF_PRECISION)
 
 

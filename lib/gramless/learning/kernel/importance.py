@@ -26,7 +26,11 @@ def importances(committee: Committee, X: Array, columns: Array, weights: Array, 
         sizes = np.square(values[1:] - values[0]).sum(axis=1)
     else:
         warps = committee.warps
-        places, features = warps.places(X[rng.choice(len(X), _MOST_ROWS, p=chances)]), np.arange(len(warps.features))
-        warped = (warps.warped(places, member.embedding.heights[0], features) for member in committee.members)
-        sizes = np.bincount(columns[warps.features], sum(each.var(axis=0) for each in warped), count)
+        places = warps.places(X[rng.choice(len(X), _MOST_ROWS, p=chances)])
+        variances = np.zeros(len(warps.features))
+        for embedding in (member.embedding for member in committee.members):
+            variances[embedding.mixed] += warps.warped(places, embedding.heights[0], embedding.mixed).var(axis=0)
+            differ = np.mean(places[1:, embedding.coded] != places[:-1, embedding.coded], axis=0)
+            variances[embedding.coded] += differ * embedding.kernel.category_costs / 2
+        sizes = np.bincount(columns[warps.features], variances, count)
     return sizes / (sizes.sum() or 1)

@@ -11,7 +11,7 @@ import numpy as np
 
 from gramless.arrays import Array
 from gramless.learning.kernel.objectives import inverse_root
-from gramless.learning.kernel.workshop import Region, unsolved
+from gramless.learning.kernel.solving import Region, unsolved
 from gramless.machine import map_tasks
 from gramless.operators.dense import kernel_matrix
 from gramless.solvers.base import Problem

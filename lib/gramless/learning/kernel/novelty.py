@@ -11,8 +11,8 @@ from gramless.kernels.learned import MaternBlend
 from gramless.learning.folds import Split
 from gramless.learning.kernel.embedding import Embedding
 from gramless.learning.kernel.objectives import inverse_root
+from gramless.learning.kernel.solving import Learned
 from gramless.learning.kernel.warps import Warps
-from gramless.learning.kernel.workshop import Learned
 from gramless.operators.dense import kernel_matrix
 
 _RANDOM_LANDMARKS = 256

@@ -14,7 +14,8 @@ from gramless.learning.kernel.members import Committee, Member
 from gramless.learning.kernel.novelty import Novelty
 from gramless.learning.kernel.objectives import Evidence, LeftOutError, Objective
 from gramless.learning.kernel.sample import Sample
-from gramless.learning.kernel.workshop import Learned, Task, Workshop, chance_of_a_signal
+from gramless.learning.kernel.solving import Learned, Task
+from gramless.learning.kernel.workshop import Workshop, chance_of_a_signal
 from gramless.losses import Squared
 
 _LEFT_OUT_ROWS = 1000  # from which the left-out error is the better guide. With fewer, the kernel overfits it.

@@ -12,7 +12,7 @@ import numpy as np
 
 from gramless.arrays import Array
 from gramless.learning.kernel.clock import Clock
-from gramless.learning.kernel.workshop import Learned, Task, Workshop
+from gramless.learning.kernel.solving import Learned, Solving, Task
 from gramless.operators.blocks import KernelBlocks
 from gramless.solvers.base import Problem, Run
 from gramless.solvers.newton.centres import CentreBasis
@@ -37,21 +37,21 @@ class Trial(NamedTuple):
     values: Array  # at the held-out rows
 
 
-def try_out(workshop: Workshop, learned: Learned, kept: Array, held: Array, task: Task, clock: Clock) -> Trial:
+def try_out(solving: Solving, learned: Learned, kept: Array, held: Array, task: Task, clock: Clock) -> Trial:
     """Any first part of `kept` has every class. Centres cannot carry the effects of groups."""
     if not len(held):
         return Trial(learned, np.empty((0, task.targets.shape[1])))
     rows = kept[: min(_MOST_PATH_ROWS, _MOST_PATH_VALUES // task.targets.shape[1])]
-    if len(rows) >= _LEAST_PATH_ROWS and not workshop.sample.has_effects and clock.left > _PATH_SECONDS:
-        path = _Path(workshop.problem(learned, np.concatenate([rows, held]), task), len(held), workshop.rng)
+    if len(rows) >= _LEAST_PATH_ROWS and not solving.sample.has_effects and clock.left > _PATH_SECONDS:
+        path = _Path(solving.problem(learned, np.concatenate([rows, held]), task), len(held), solving.rng)
         is_narrow = path.is_narrow()
         ridge, values = path.best_penalty()
         learned = learned._replace(ridge=ridge, has_low_rank=not is_narrow)
         if not is_narrow:
             return Trial(learned, values)
     rows = kept[: max(_EXACT_ROWS, task.targets.shape[1])]
-    member = workshop.solve(learned, rows, task._replace(tol=_EXACT_TOL), clock).member
-    return Trial(learned, member.decision(workshop.places[held]))
+    member = solving.solve(learned, rows, task._replace(tol=_EXACT_TOL), clock).member
+    return Trial(learned, member.decision(solving.places[held]))
 
 
 class _Path:

@@ -14,7 +14,7 @@ from gramless.solvers.newton.remainder import Remainder
 from gramless.solvers.newton.screening import Iterate, coarse_start, constant_start, minimise_in, part_objectives
 
 _FIRST_RANK = 64
-_LEAP = 5
+_LEAP = 5  # the last fit's centres over those of the one before it, where no gain is asked for
 _TRIAL_RANK = 256  # fewer centres say too little of how fast the spectrum falls
 _ALL_ROWS = 1000  # with no more rows than this, every one is a candidate at once
 _SPARE_CANDIDATES = 256  # for the pivoting to choose from
