@@ -4,7 +4,6 @@ FOLDER holds the tables as NAME.csv.xz, each with its target last and its classe
 a linear model, and noise, against a constant. A quarter of each table is for testing.
 """
 
-import lzma
 import sys
 import time
 import warnings
@@ -21,6 +20,7 @@ from sklearn.model_selection import GridSearchCV, KFold
 from sklearn.pipeline import make_pipeline
 
 from gramless.estimators.preparation import TablePreparation
+from gramless.io.archives import steps_by_suffix, unpacked
 from gramless.io.formats import read_frame
 from gramless.study.peers.table import fit_learned, losses_and_score, warm_up
 from timing import print_header, print_row
@@ -39,8 +39,8 @@ class Split(NamedTuple):
 
 
 def read(path: Path) -> pd.DataFrame:
-    with lzma.open(path) as stream:
-        return read_frame(stream)
+    with unpacked(path, steps_by_suffix(path)) as stream:
+        return read_frame(stream, is_parquet=path.suffix == ".parquet")
 
 
 def split(table: pd.DataFrame, seed: int, rows: int | None, *, noise: bool = False) -> Split:

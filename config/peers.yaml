@@ -169,6 +169,7 @@ peers:
         california-housing: {label: California housing, data: table-california-housing, parameters: learned}
         cps-wages: {label: CPS wages, data: table-cps-wages, parameters: learned}
         diamonds: {label: Diamonds, data: table-diamonds, parameters: learned}
+        hotel-rates: {label: Hotel rates, data: table-hotel-rates, parameters: learned}
         pol: {label: Pol, data: table-pol, parameters: learned}
         power-plant: {label: Power plant, data: table-power-plant, parameters: learned}
         protein: {label: Protein, data: table-protein, parameters: learned}
@@ -177,10 +178,13 @@ peers:
         bank-marketing: {label: Bank marketing, data: table-bank-marketing, parameters: learned}
         credit-default: {label: Credit default, data: table-credit-default, parameters: learned}
         credit-scoring: {label: Credit scoring, data: table-credit-scoring, parameters: learned}
+        diabetes: {label: Diabetes, data: table-diabetes, train: 30000, parameters: learned}
         letter: {label: Letter, data: table-letter, parameters: learned}
         magic: {label: MAGIC, data: table-magic, parameters: learned}
         page-blocks: {label: Page blocks, data: table-page-blocks, parameters: learned}
+        satimage: {label: Satimage, data: table-satimage, parameters: learned}
         splice: {label: Splice, data: table-splice, parameters: learned}
+        students-dropout: {label: "Students' dropout", data: table-students-dropout, parameters: learned}
 
   presets:
     quick:
@@ -228,6 +232,10 @@ peers:
             letter: null
             page-blocks: null
             splice: null
+            hotel-rates: null
+            diabetes: null
+            satimage: null
+            students-dropout: null
         long:
           seeds: 1
           threads: 1

@@ -41,7 +41,7 @@ def test_the_fused_kernel_on_codes_is_the_plain_one_on_indicators(seed, numeric,
 
 
 def described(codes, y, ties):
-    return describe(codes[:, None] * 1.0, np.array([0]), y, Sample.of(np.ones(len(y)), ties), np.random.default_rng(0))
+    return describe(codes[:, None] * 1.0, np.array([0]), y, Sample.of(np.ones(len(y)), ties), np.random.default_rng(1))
 
 
 def test_the_means_are_those_of_a_random_effect(rng):

@@ -53,6 +53,20 @@ DOWNLOADS = {
         "rooms,ocean,median_house_value\n880,NEAR BAY,452600\n,INLAND,1\n",
     ),
     "cps-wages": (b"rownames,wage,smsa\n1,354.94,yes\n", "smsa,wage\nyes,354.94\n"),
+    "diabetes": (
+        zipped({"diabetic_data.csv": "encounter_id,patient_nbr,race,source_id,A1C,readmitted\n1,2,?,7,None,>30\n"}),
+        "race,source_id,A1C,target\n,c7,None,>30\n",
+    ),
+    "hotel-rates": (
+        b"rownames,avg_price_per_room,meal,arrival_date\n1,81.9,none,2016-07-02\n",
+        "meal,target\nnone,81.9\n",
+    ),
+    "students-dropout": (
+        zipped(
+            {"data.csv": '\ufeffMarital status;"Daytime\t";Previous qualification (grade);Target\n1;0;122.5;Dropout\n'}
+        ),
+        "Marital status,Daytime,Previous qualification (grade),target\nc1,0,122.5,Dropout\n",
+    ),
     "pol": (gzip.compress(b"f1\tf5\ttarget\n110.0\t60.0\t0.0\n110.0\t7.0\t90.0\n"), "f5,target\n60,0\n7,90\n"),
 }
 

@@ -68,9 +68,12 @@ def _numbers(column: pd.Series, categories: Sequence[str], before: int) -> Array
     return indicators.astype(float)
 
 
-def read_frame(stream: IO[bytes]) -> pd.DataFrame:
-    """A CSV table with a header, in which a gap is an empty field. Each column of text becomes a category."""
-    table = pd.read_csv(stream, keep_default_na=False, na_values=[""], low_memory=False)
+def read_frame(stream: IO[bytes], *, is_parquet: bool = False) -> pd.DataFrame:
+    """Parquet, or a CSV table with a header in which a gap is an empty field. A column of text becomes a category."""
+    if is_parquet:
+        table = pd.read_parquet(stream)
+    else:
+        table = pd.read_csv(stream, keep_default_na=False, na_values=[""], low_memory=False)
     if table.iloc[:, -1].isna().any():
         raise ValueError(f"row {table.iloc[:, -1].isna().argmax() + 1} has no target")
     return table.astype(dict.fromkeys(table.select_dtypes(exclude="number").columns, "category"))

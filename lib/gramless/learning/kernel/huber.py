@@ -27,9 +27,8 @@ def fenced(y: Array) -> Array:
 def tamed(workshop: Workshop, actual: Array, start: Array, clock: Clock) -> Array:
     """A flexible kernel would pass through an outlier, so each row is judged by a fit that leaves it out."""
     rows, targets = np.arange(len(start)), start
-    learned = learn_kernel(
-        workshop, start, workshop.splits(start, regression=True)[0], 0, clock.part(workshop.learning_share)
-    )
+    split = workshop.splits(start, regression=True)[0]
+    learned = learn_kernel(workshop, start, split, 0, clock.part(workshop.learning_share))
     for done in clock.while_time_lasts(range(_ROUNDS)):
         solved = workshop.solve(learned, rows, least_squares(targets), clock.part(1 / (_ROUNDS + 1 - done)))
         predictions = targets - left_out_residuals(solved.regions, len(rows), workshop.rng, everywhere=True)

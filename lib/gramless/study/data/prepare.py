@@ -89,8 +89,8 @@ def _store(name: str, entry: dict[str, Any], sources: list[Path], folder: Path) 
             stream.writelines(np.load(spool).astype(dtype).tobytes() for _ in labels)
     np.save(folder / "y.npy", np.concatenate(labels))
     if entry.get("format", {}).get("kind") == "frame":  # for the methods that take categories as they are
-        with unpacked(sources[0], steps_by_suffix(sources[0])) as source:
-            read_frame(source).to_parquet(folder / FRAME)
+        with unpacked(sources[0], steps_by_suffix(sources[0])) as stream:
+            read_frame(stream, is_parquet=".parquet" in sources[0].suffixes).to_parquet(folder / FRAME)
 
 
 def _narrowed(X: Array) -> Array:
@@ -139,7 +139,8 @@ def _parts(name: str, entry: dict[str, Any], sources: list[Path]) -> Iterator[tu
             elif kind == "libsvm":
                 yield from (read_libsvm(block, features=entry["shape"][1]) for _, block in line_blocks(stream))
             elif kind == "frame":
-                yield frame_arrays(read_frame(stream))
+                table = read_frame(stream, is_parquet=".parquet" in source.suffixes)
+                yield from (frame_arrays(table.iloc[rows]) for rows in row_blocks(len(table), entry["shape"][1]))
             elif kind == "heights":
                 yield read_heights(stream, **options)
             elif kind == "cifar" and ".bin" in source.suffixes:

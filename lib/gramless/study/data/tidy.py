@@ -4,7 +4,7 @@ categories and classes as words, and gaps as empty fields. A source in the regis
 
 import io
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import pandas as pd
@@ -60,6 +60,18 @@ def _credit_default(content: bytes) -> pd.DataFrame:
     return table
 
 
+def _diabetes(content: bytes) -> pd.DataFrame:
+    """Without the numbers of the stay and of the patient. The other identifiers are codes."""
+    table = _csv(content, na_values=["?"], low_memory=False).drop(columns=["encounter_id", "patient_nbr"])
+    return _as_codes(table, table.filter(regex="_id$").columns).rename(columns={"readmitted": "target"})
+
+
+def _hotel_rates(content: bytes) -> pd.DataFrame:
+    """The date stays as a number, which another column holds."""
+    table = _from_r(content, "avg_price_per_room").drop(columns="arrival_date")
+    return table.rename(columns={"avg_price_per_room": "target"})
+
+
 def _page_blocks(content: bytes) -> pd.DataFrame:
     table = _from_keel(content)
     return table.assign(Class=table["Class"].map(_PAGE_BLOCKS))
@@ -69,6 +81,18 @@ def _pol(content: bytes) -> pd.DataFrame:
     """Without its constant columns."""
     table = _csv(content, sep="\t").convert_dtypes()
     return _target_last(table.loc[:, table.nunique() > 1], "target")
+
+
+def _satimage(archive: bytes) -> pd.DataFrame:
+    """The training file and then the test file."""
+    names = [*(f"x{number}" for number in range(1, 37)), "target"]
+    table = pd.concat(_csv(_member(archive, f"sat.{part}.txt"), sep=" ", names=names) for part in ("trn", "tst"))
+    return _as_codes(table, ["target"])
+
+
+def _students_dropout(content: bytes) -> pd.DataFrame:
+    table = _csv(content, sep=";").rename(columns=str.strip).rename(columns={"Target": "target"})
+    return _as_codes(table, table.filter(regex="status$|mode$|^Course$|qualification$|^Nacionality$|occupation$"))
 
 
 def _wine_quality(archive: bytes) -> pd.DataFrame:
@@ -100,6 +124,11 @@ def _member(archive: bytes, name: str) -> bytes:
         return files.read(next((path for path in files.namelist() if path.rpartition("/")[2] == name), name))
 
 
+def _as_codes(table: pd.DataFrame, names: Iterable[str]) -> pd.DataFrame:
+    """A letter before each number keeps it from being read as one."""
+    return table.assign(**{name: "c" + table[name].astype(str) for name in names})
+
+
 def _target_last(table: pd.DataFrame, target: str) -> pd.DataFrame:
     return table[[*table.columns.drop(target), target]]
 
@@ -112,7 +141,9 @@ RECIPES: dict[str, Recipe] = {
     "cps-wages": lambda content: _from_r(content, "wage"),
     "credit-default": _credit_default,
     "credit-scoring": lambda content: _from_r(content, "Status"),
+    "diabetes": _diabetes,
     "diamonds": lambda content: _target_last(_csv(content), "price"),
+    "hotel-rates": _hotel_rates,
     "keel": _from_keel,
     "letter": lambda content: _csv(content, names=_LETTER.split()),
     "magic": lambda content: _csv(content, names=_MAGIC.split()),
@@ -120,5 +151,7 @@ RECIPES: dict[str, Recipe] = {
     "pol": _pol,
     "power-plant": lambda content: pd.read_excel(io.BytesIO(content)),
     "protein": lambda content: _target_last(_csv(content), "RMSD"),
+    "satimage": _satimage,
+    "students-dropout": _students_dropout,
     "wine-quality": _wine_quality,
 }

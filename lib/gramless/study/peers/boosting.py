@@ -39,9 +39,8 @@ def fit_histogram(X: pd.DataFrame, y: Array, regression: bool, seed: int, ties: 
     commonest = {name: own.value_counts().index[:_MOST_CATEGORIES] for name, own in X.select_dtypes("category").items()}
 
     def prepared(table: pd.DataFrame) -> pd.DataFrame:
-        return table.assign(**{name: table[name].where(table[name].isin(kept)) for name, kept in commonest.items()})[
-            filled
-        ]
+        common = {name: table[name].where(table[name].isin(kept)) for name, kept in commonest.items()}
+        return table.assign(**common)[filled]
 
     settings = {"early_stopping": "auto" if _can_hold_out(y, regression) and not ties else False} | settings
     trees = kind(random_state=seed, **settings)
