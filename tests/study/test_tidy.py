@@ -62,10 +62,8 @@ DOWNLOADS = {
         "meal,target\nnone,81.9\n",
     ),
     "students-dropout": (
-        zipped(
-            {"data.csv": '\ufeffMarital status;"Daytime\t";Previous qualification (grade);Target\n1;0;122.5;Dropout\n'}
-        ),
-        "Marital status,Daytime,Previous qualification (grade),target\nc1,0,122.5,Dropout\n",
+        zipped({"data.csv": '\ufeffMarital status;"Daytime\t";qualification (grade);Target\n1;0;122.5;Dropout\n'}),
+        "Marital status,Daytime,qualification (grade),target\nc1,0,122.5,Dropout\n",
     ),
     "pol": (gzip.compress(b"f1\tf5\ttarget\n110.0\t60.0\t0.0\n110.0\t7.0\t90.0\n"), "f5,target\n60,0\n7,90\n"),
 }

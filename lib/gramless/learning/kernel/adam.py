@@ -102,7 +102,8 @@ class Lesson:
 
     def _held_out_loss(self, parameters: Parameters, batches: list[Batch]) -> float:
         slopes = self._slopes(parameters, batches, with_gradients=False)
-        return sum(slope.losses @ np.isin(batch.rows, self.held) for slope, batch in zip(slopes, batches, strict=True))
+        is_held = np.isin(np.concatenate([batch.rows for batch in batches]), self.held)
+        return float(np.concatenate([slope.losses for slope in slopes]) @ is_held)
 
     def _slopes(self, parameters: Parameters, batches: list[Batch], *, with_gradients: bool) -> list[Slope]:
         """With gradients, those in the kernel's parameters are added to the objective's own."""

@@ -38,8 +38,8 @@ def fit_regression(workshop: Workshop, targets: Array, actual: Array, clock: Clo
     task = least_squares(targets)
     workshop = workshop.with_groups_as_rows() if workshop.twins else workshop
     splits, kernels, members, forecasts = [], [], [], []
-    for split in clock.while_time_lasts(workshop.splits(targets, regression=True)):
-        learned = learn_kernel(workshop, targets, split, len(members), clock.part(workshop.learning_share))
+    for index, split in enumerate(clock.while_time_lasts(workshop.splits(targets, regression=True))):
+        learned = learn_kernel(workshop, targets, split, index, clock.part(workshop.learning_share))
         member, forecast = _solve_and_forecast(workshop, learned, split, task, clock)
         splits.append(split)
         kernels.append(learned)
