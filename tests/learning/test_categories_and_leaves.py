@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import expit
+from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import log_loss
 from sklearn.tree import DecisionTreeRegressor
 
@@ -59,10 +60,10 @@ def test_a_column_of_noise_gets_no_means(rng):
 
 @pytest.mark.parametrize("has_groups", [False, True])
 def test_a_rows_mean_tells_nothing_of_its_own_noise_or_its_groups(has_groups, rng):
-    groups = np.arange(8000) // (4 if has_groups else 1)
-    codes = (rng.permutation(groups.max() + 1) % 500)[groups]
-    noise = rng.normal(size=8000)[groups]
-    found = described(codes, rng.normal(size=500)[codes] + noise, Ties(groups if has_groups else None))
+    groups = np.arange(40_000) // (4 if has_groups else 1)
+    codes = (rng.permutation(groups.max() + 1) % 2500)[groups]
+    noise = rng.normal(size=40_000)[groups]
+    found = described(codes, rng.normal(size=2500)[codes] + noise, Ties(groups if has_groups else None))
     (column,) = found.means
     as_for_new_rows = found.features.extended(codes[:, None] * 1.0)[:, column]
     assert abs(np.corrcoef(found.X[:, column], noise)[0, 1]) < 0.06 < abs(np.corrcoef(as_for_new_rows, noise)[0, 1])
@@ -118,3 +119,10 @@ def test_all_of_many_rare_categories_are_learned(rng, tmp_path):
     assert model.contributions(new).sum(axis=1).to_numpy() == pytest.approx(model.predict(new), abs=1e-3)
     save_model(model, tmp_path / "model")
     assert np.array_equal(load_model(tmp_path / "model").predict(new), model.predict(new))
+
+
+def test_a_solve_that_runs_out_of_steps_is_reported(monkeypatch, rng):
+    monkeypatch.setattr("gramless.learning.kernel.solving._MOST_KRYLOV_STEPS", 1)
+    X = rng.uniform(size=(1500, 4))
+    with pytest.warns(ConvergenceWarning, match="ran out of steps"):
+        LearnedKernelRegressor(random_state=0).fit(X, np.sin(9 * X).prod(axis=1))

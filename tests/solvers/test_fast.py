@@ -170,6 +170,6 @@ def test_the_blocked_cholesky_matches_lapack(rng):
 
 def test_the_climb_follows_a_valley_within_its_trials():
     tried = []
-    best, _ = climb(lambda p: tried.append(p) or 9 * (p[0] + p[1]) ** 2 + (p[1] - 3) ** 2, PLANE, 20)
+    best = climb(lambda p: tried.append(p) or 9 * (p[0] + p[1]) ** 2 + (p[1] - 3) ** 2, PLANE, 20)
     assert best == (-3, 3)
     assert len(set(tried)) == len(tried) <= 20

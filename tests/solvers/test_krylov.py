@@ -211,7 +211,7 @@ def test_a_start_from_cells_saves_steps_and_leaves_the_optimum_alone(monkeypatch
     cold, _ = solve(Krylov(), problem, tol=1e-3)
     assert warm.iterations[0] < 0.7 * cold.iterations[0]
     optimum = solve(Krylov(), problem, tol=1e-7)[0].model.decision(X)
-    assert warm.model.decision(X) == pytest.approx(optimum, abs=0.05 * np.ptp(optimum))
+    assert warm.model.decision(X) == pytest.approx(optimum, abs=0.02 * np.ptp(optimum))
 
 
 @pytest.mark.parametrize("kernel", [Gaussian(100), Laplacian(60), Matern(3600, 1.5)])

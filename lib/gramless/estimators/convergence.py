@@ -15,10 +15,7 @@ def warn_unless_converged(solver: Solver, fit: Fit) -> None:
 def warn_if_unfinished(stops: set[str]) -> None:
     """Warn for a learned kernel, whose solver and limits the user cannot set."""
     if OUT_OF_ITERATIONS in stops:
-        message = (
-            "The fit with the learned kernel reached its limit of steps before it converged. That happens where the "
-            "targets have almost no noise. The model is usable, and a little smoother than the optimum."
-        )
+        message = "The fit with the learned kernel ran out of steps before it converged. Check it on held-out rows."
         warnings.warn(message, ConvergenceWarning, stacklevel=5)
 
 

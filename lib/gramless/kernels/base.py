@@ -90,7 +90,7 @@ class Term(NamedTuple):
 
     kernel: "Kernel"
     weight: float = 1.0
-    columns: list[int] | None = None
+    columns: list[int] | slice | None = None
     scales: Array | None = None  # only for a kernel that a shift does not change
 
     def points(self, X: Array, Y: Array) -> tuple[Array, Array]:
@@ -102,7 +102,7 @@ class Term(NamedTuple):
 
     def _seen(self, X: Array, origin: Array | None) -> Array:
         if self.columns is not None:
-            X = dense(X).take(self.columns, axis=1)
+            X = np.ascontiguousarray(dense(X)[:, self.columns])
         if self.scales is None:
             return X
         if is_sparse(X):

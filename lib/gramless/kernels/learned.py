@@ -72,12 +72,12 @@ class LearnedKernel(Kernel):
 
     def terms(self) -> list[Term]:
         blend = with_codes(MaternBlend(1.0, self.smoothness), self.category_costs)
-        columns, first = list(range(self.width)), self.mixed + len(self.category_costs)
+        first = self.mixed + len(self.category_costs)
         if first == self.width:
             return [Term(blend)]
         return [
-            Term(blend, 1 - self.axial_share, columns[:first]),
-            Term(with_codes(Laplacian(1.0), self.leaf_costs), self.axial_share, columns[first:]),
+            Term(blend, 1 - self.axial_share, slice(first)),
+            Term(with_codes(Laplacian(1.0), self.leaf_costs), self.axial_share, slice(first, self.width)),
         ]
 
     def places(self, X: Array) -> Array:
@@ -118,7 +118,7 @@ class WithGroups(Kernel):
 
     def terms(self) -> list[Term]:
         width = self.kernel.width
-        own = [term._replace(columns=term.columns or list(range(width))) for term in self.kernel.terms()]
+        own = [term._replace(columns=term.columns or slice(width)) for term in self.kernel.terms()]
         return [*own, Term(SameGroup(), self.variance, [width, width + 1])]
 
     def values(self, X: Array, Y: Array) -> Array:

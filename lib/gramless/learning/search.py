@@ -26,15 +26,14 @@ def climb_by(beats: Callable[[Point, Point], bool], moves: Sequence[Point], tria
     return best
 
 
-def climb(cost: Callable[[Point], float], moves: Sequence[Point], trials: int) -> tuple[Point, float]:
-    """Return the point of least cost that a climb finds, and that cost."""
+def climb(cost: Callable[[Point], float], moves: Sequence[Point], trials: int) -> Point:
+    """Return the point of least cost that a climb finds."""
 
     @cache
     def finite_cost(point: Point) -> float:
         return math.inf if math.isnan(value := cost(point)) else value
 
-    best = climb_by(lambda point, best: finite_cost(best) > finite_cost(point), moves, trials)
-    return best, finite_cost(best)
+    return climb_by(lambda point, best: finite_cost(best) > finite_cost(point), moves, trials)
 
 
 def _moved(point: Point, move: Point) -> Point:

@@ -114,7 +114,7 @@ def select_step(spec: Spec, solver: Any, problem: Problem, pilot: Budget, loss: 
             return math.inf
         return loss(found[max(found)].model)
 
-    return first * _LADDER ** climb(cost, LINE, spec["shared"]["pilots"])[0][0]
+    return first * _LADDER ** climb(cost, LINE, spec["shared"]["pilots"])[0]
 
 
 def load_compiled_code(spec: Spec, solver: Solver, problem: Problem) -> None:
