@@ -9,6 +9,7 @@ The rate then falls to 0 over as many steps again, on whole batches.
 
 import math
 from collections.abc import Callable, Iterator
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from itertools import count
 
@@ -25,6 +26,7 @@ _SEARCH_ROWS = 256  # in a batch of the search. It costs a third.
 _STEPS_AT_A_BATCH, _STEPS_FOR_A_DOUBLING, _MOST_STEPS = 30, 10, 100  # of the search: more rows have more to teach
 _STEPS_BETWEEN_CHECKS = 10
 _LEAST_GAIN, _PATIENCE = 0.003, 2  # The held-out loss must fall by this share within so many checks.
+_CLEAR_RISE = 0.05  # of that loss since its best check, beyond which the kernel of that check is kept instead
 _RATE = 0.1
 _HASTE = {"amplitude": 2, "scale": 2, "noise": 2}  # They may have far to go, and every row tells of them.
 _MOMENTUM, _MEMORY = 0.8, 0.97  # short, as the steps are few
@@ -77,11 +79,13 @@ class Lesson:
         """`tick` is called after each step. If the clock runs faster than the steps, the rate follows it to the end."""
         adam = Adam(self.family.start() | self.objective.start(), sum(map(len, self.pools)))
         checked, losses = self._checked_batches(adam.parameters), [math.inf] * _PATIENCE
+        best = adam.parameters  # of the search
         steps = self.most_steps
         batches = self._batches(adam.parameters, _SEARCH_ROWS)
         for step in count():
             if checked and 0 < 2 * step < steps and step % _STEPS_BETWEEN_CHECKS == 0:
                 losses.append(self._held_out_loss(adam.parameters, checked))
+                best = deepcopy(adam.parameters) if losses[-1] == min(losses) else best
                 steps = steps if losses[-1] < (1 - _LEAST_GAIN) * losses[-1 - _PATIENCE] else 2 * step
             if 2 * step == steps:
                 batches = self._batches(adam.parameters, BATCH_ROWS)
@@ -91,7 +95,8 @@ class Lesson:
             slopes = self._slopes(adam.parameters, next(batches), with_gradients=True)
             adam.step([slope.in_own for slope in slopes], _RATE * min(1, 2 * (1 - progress)))
             tick()
-        return adam.parameters
+        has_overfitted = checked and self._held_out_loss(adam.parameters, checked) > (1 + _CLEAR_RISE) * min(losses)
+        return best if has_overfitted else adam.parameters
 
     def _checked_batches(self, parameters: Parameters) -> list[Batch]:
         """Of held-out rows, as those of a step are. If they are few, others fill one batch, to predict them from."""

@@ -1,6 +1,6 @@
 """A learned kernel in the form that is kept: a map to coordinates, and a fixed kernel on those."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -23,7 +23,7 @@ class Embedding:
     projection: Array | None  # the mixing, followed by the turn to its leading principal axes
     axial: Array
     kernel: LearnedKernel
-    coded: Array = field(default_factory=lambda: np.empty(0, int))
+    coded: Array | tuple[()] = ()  # the default must belong to the class, for a pickle that lacks it
     forest: Forest | None = None
 
     @classmethod

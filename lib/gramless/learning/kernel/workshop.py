@@ -70,7 +70,7 @@ class Workshop(Solving):
         """From the kept rows, for as long as the held ones gain. With the `labels` of two classes, it grows trees."""
         kept, held = np.flatnonzero(split.kept), self.rng.permutation(np.flatnonzero(split.held))[:_SAMPLE_ROWS]
         if self.whole_groups:
-            kept = kept[self.whole_groups[kept].firsts_of_groups()]
+            kept, held = (rows[self.whole_groups[rows].firsts_of_groups()] for rows in (kept, held))
         rows = np.concatenate([kept, held])
         sample, places = (self.whole_groups or self.sample)[rows], self.places[rows]
         family, pools = self.families[member % len(self.families)], [np.arange(len(kept))]

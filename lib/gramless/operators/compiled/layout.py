@@ -49,8 +49,8 @@ class Operands(NamedTuple):
     form: int
     scale: float  # -rate log2(e)
     floor: float  # log2 of the least kernel value that is not flushed to 0
-    costs: Array  # the profile's
     polynomial: tuple[float, float] | None = None  # the profile's, in the exponent of 2; None for the Gaussian
+    costs: Array = np.empty(0)  # the profile's. A released pickle has none, and its operator is laid out anew.
 
     def with_targets(self, X: Array, rows: Array | None = None) -> "Operands":
         """The same sources against `rows` of X. The last panel is filled up with zeros."""
