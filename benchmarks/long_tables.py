@@ -16,37 +16,36 @@ from gramless.study.peers.table import fit_learned, warm_up
 from tables import Split, measure
 from timing import in_a_process, peak_mb, print_header, print_row
 
-TASKS = ("friedman", "covtype-elevation", "covtype-2", "covtype")
-SIZES, TEST_ROWS = (20_000, 200_000), 10_000
-FITS = {"ours": fit_learned, "lightgbm": fit_stopped_lightgbm}
+OURS, TREES = "Learned kernel", "LightGBM, stopped early"
+FITS = {OURS: fit_learned, TREES: fit_stopped_lightgbm}
+TASKS = {"friedman": [(OURS, 100_000), (OURS, 1_000_000)], "covtype": [(OURS, 200_000), (TREES, 200_000)]}
+TEST_ROWS = 10_000
 
 
 def load(task: str, folder: Path, rows: int) -> Split:
     if task == "friedman":
-        X, y = make_friedman1(max(SIZES) + TEST_ROWS, noise=1, random_state=0)
+        X, y = make_friedman1(rows + TEST_ROWS, noise=1, random_state=0)
         table = pd.DataFrame(X).add_prefix("x")
     else:
         table = pd.read_csv(folder / "covtype/covtype.data.xz", header=None, dtype="int16").add_prefix("x")
-        table = table.sample(max(SIZES) + TEST_ROWS, random_state=0)
-        y = table.pop(table.columns[0 if task == "covtype-elevation" else -1]).to_numpy()
-        y = {"covtype-2": (y == 2).astype(int), "covtype": y - 1}.get(task, y.astype(float))
-    return Split(table[:rows], y[:rows], table[-TEST_ROWS:], y[-TEST_ROWS:], y.dtype.kind == "f")
+        table = table.sample(rows + TEST_ROWS, random_state=0)
+        y = table.pop(table.columns[-1]).to_numpy() - 1
+    return Split(table[:rows], y[:rows], table[rows:], y[rows:], y.dtype.kind == "f")
 
 
 def fit(task: str, folder: str, rows: str, model: str) -> dict[str, float]:
     data = load(task, Path(folder), int(rows))
-    warm_up(FITS[model], data.X, data.y, data.regression)
+    if model == OURS:
+        warm_up(fit_learned, data.X, data.y, data.regression)
     return measure(FITS[model], data, 0) | {"megabytes": peak_mb()}
 
 
 if __name__ == "__main__" and sys.argv[1] == "--fit":
     print(json.dumps(fit(*sys.argv[2:])))
 elif __name__ == "__main__":
-    sizes = (f"{rows:,} rows" for rows in SIZES)
-    print_header("Task", *sizes, "Ratio", "Peak memory", "Loss over LightGBM's", "LightGBM's time")
+    print_header("Task", "Model", "Rows", "Loss", "Fit", "Peak memory")
     for task in sys.argv[2:] or TASKS:
-        short, long = (in_a_process(task, sys.argv[1], rows, "ours") for rows in SIZES)
-        trees = in_a_process(task, sys.argv[1], max(SIZES), "lightgbm")
-        times = f"{short['seconds']:.1f} s", f"{long['seconds']:.0f} s", f"{long['seconds'] / short['seconds']:.1f}"
-        against = f"{long['loss'] / trees['loss']:.2f}", f"{trees['seconds']:.0f} s"
-        print_row(task, *times, f"{long['megabytes']:,} MB", *against)
+        for model, rows in TASKS[task]:
+            found = in_a_process(task, sys.argv[1], rows, model)
+            figures = f"{found['loss']:.4f}", f"{found['seconds']:.0f} s", f"{found['megabytes']:,} MB"
+            print_row(task, model, f"{rows:,}", *figures)
