@@ -200,6 +200,7 @@ dsg:
         rate: {seeds: 1, settings: {steps: 500}, rows: {abalone: {fallback: {data: abalone-sklego}}}}
         timing: {seeds: 1, train: 15000, test: 1000, settings: {steps: 50}, rows: {cifar10: *quick-cifar10}}
     # CIFAR-10 is the paper's. The other sets are stand-ins of the same kind, with smaller batches and blocks.
+    # One seed of the paper's methods takes a core for an hour, and only the rate has all ten.
     workstation:
       settings: {pilots: 5}
       methods:
@@ -207,6 +208,7 @@ dsg:
         cdsg-capped: {rows: [cifar10]}
       experiments:
         medium: &workstation-medium
+          seeds: &seeds 3
           settings: {steps: 500}
           rows:
             cifar10:
@@ -231,6 +233,7 @@ dsg:
               seeds: *ours
         medium-plain: *workstation-medium
         svm:
+          seeds: *seeds
           rows:
             epsilon:
               <<: *pine
@@ -239,6 +242,7 @@ dsg:
               # In three runs on a Zen 3 core LIBSVM took 14 s, in which DSG as printed took 149 to 151 steps.
               settings: {steps: 150}
         large: &workstation-large
+          seeds: *seeds
           threads: 1
           settings: {steps: 200, deformed_rows: 8100000, monitored_rows: 10000}
           rows:
@@ -248,6 +252,7 @@ dsg:
               parameters: {batch: 2000, block: 256}
         large-svm: *workstation-large
         nets:
+          seeds: *seeds
           threads: 1
           settings: {monitored_rows: 5000}
           rows:
@@ -259,6 +264,46 @@ dsg:
               settings: {deformed_rows: 120000}
               parameters: {batch: 4096, block: 256}
         selected: {seeds: 3, threads: 1, settings: {monitored_rows: 5000}}
+        timing: {seeds: *seeds}
+      claims:  # These causes rest on this preset's runs.
+        cdsg-ahead:
+          cause: >-
+            With the damped step, CDSG ends 0.3 to 0.4 % above UDSG on all three sets. It reuses a block in most steps,
+            and so takes more steps than the others, but they gain less. The likely cause is the preconditioner, which
+            the paper's check knows nothing of: with the step as printed, CDSG is ahead on CIFAR-10. The paper also
+            defines its check for one row and one feature, and we apply it to means over a batch.
+        cdsg-ahead-plain:
+          cause_if_inconclusive: >-
+            On CIFAR-10, CDSG is ahead of both methods. On each stand-in it is ahead in two seeds, and behind UDSG in
+            the third, whose short runs selected another step length. Three seeds are too few for that spread.
+        svrg-stalls:
+          cause: >-
+            SVRG stalls 5 % above DSG on CIFAR-10. On the stand-in for Epsilon its fixed features come within 1 % of the
+            optimum's loss, which leaves DSG no room to be 1 % lower. That stand-in has 54 features for Epsilon's 2,000,
+            so this failure says little about the paper's data.
+        svm-errors:
+          cause: >-
+            LIBSVM's mean training error is 1.5 points below the published one. The likely cause is the bandwidth. The
+            paper says only that it comes from the median trick, and the error is very sensitive to it. On one seed,
+            γ = 1 / (2 median²) in place of 1 / median² raised it from 37 to 45 %. The paper also counts 60,000
+            training rows, where CIFAR-10 has 50,000.
+        cdsg-ahead-large:
+          cause_if_inconclusive: >-
+            CDSG's mean error is the lowest with both losses, but by under 0.2 point, and with the hinge loss by 0.01 or
+            less. Three seeds cannot tell that from chance. With the hinge loss it reuses a block in one step of twenty,
+            and so is nearly DSG.
+        cdsg-ahead-large-loss:
+          cause_if_inconclusive: >-
+            CDSG's mean loss is 6 % below DSG's and 2 % below UDSG's. Three seeds are too few for the second gap.
+        faster-than-networks:
+          cause_if_inconclusive: >-
+            On CIFAR-10, CDSG is by then far ahead of the joint network, but 0.6 point behind the fixed one, whose
+            batches are so cheap that it has finished. Three seeds are too few to rule out chance among four cases.
+        as-good-as-networks:
+          cause: >-
+            On CIFAR-10 the published λ is too strong for our network's features: even the exact optimum has more error
+            than the fixed network. With λ selected on validation rows, CDSG has 0.3 point less error than that network.
+            It stays 1.3 points behind the joint network, which goes on improving the features.
 
   claims:
     cdsg-ahead:
@@ -453,3 +498,6 @@ dsg:
     - >-
       The optimum was first computed on a subset of centres, and its loss on CIFAR-10 lay above that of the stochastic
       methods. It is now the solution of the full system.
+    - >-
+      The runs were planned with ten seeds. After results had been seen, all but the rate's were cut to the first three,
+      for their cost.

@@ -3,7 +3,7 @@
 # `lambda`, all models take `C`.
 peers:
   title: The library against its peers
-  exhibits: [table1, table2, table3, table4, figure1, figure2, figure3, figure4, figure5]
+  exhibits: [table1, table2, table3, table4, table5, figure1, figure2, figure3, figure4, figure5]
   introduction:
     text: >-
       This study reproduces no paper, and gives no verdict. It times each estimator of our library against other
@@ -22,10 +22,13 @@ peers:
 
   # Methods with the same task fit the same model, and only those are held against each other.
   methods:
-    auto: {label: "gramless, logistic or ridge", solver: auto, experiments: &all [tasks, regressions, growth]}
-    auto-svm: {label: "gramless, SVM", solver: auto, task: svm, experiments: *all}
+    auto: {label: "gramless, logistic or ridge", solver: auto, experiments: &own [tasks, regressions, growth, long]}
+    auto-svm: {label: "gramless, SVM", solver: auto, task: svm, experiments: *own}
+    cells: {label: "gramless, logistic in cells", solver: cells, experiments: [long]}
+    cells-svm: {label: "gramless, SVM in cells", solver: cells, task: svm, experiments: [long]}
+    liquid: {label: liquidSVM, solver: liquid, task: svm, needs: liquidSVM, experiments: [long]}
     nystrom: {label: "gramless, capped rank", solver: nystrom, settings: {rank: 500}, experiments: &both [tasks, regressions]}
-    libsvm: {label: LIBSVM, solver: libsvm, task: svm, settings: {cache_mb: 8000}, experiments: *all}
+    libsvm: {label: LIBSVM, solver: libsvm, task: svm, settings: {cache_mb: 8000}, experiments: &all [tasks, regressions, growth]}
     intelex: {label: scikit-learn-intelex, solver: intelex, task: svm, needs: sklearnex, experiments: *all}
     nystroem:
       label: Nystroem, Cholesky
@@ -126,6 +129,19 @@ peers:
           train: 100000
           parameters: *defaults
           skip: {kernel-ridge: its Gram matrix would take 40 GB.}
+    long:  # The logistic model's lambda is about that of C = 100.
+      task: smooth
+      seeds: 10
+      threads: 2
+      precision: float32
+      test: 116202  # a fifth of all rows
+      rows:
+        covtype: {label: "Covtype, class 2", data: covtype, positive: [2], parameters: &narrow {gamma: 100, lambda: 2.15e-8, C: 10}}
+        covtype-7:
+          label: Covtype, 7 classes
+          data: covtype
+          parameters: *narrow
+          skip: {liquid: it is run on two classes only.}
     growth:
       task: smooth
       seeds: 10
@@ -153,6 +169,7 @@ peers:
         california-housing: {label: California housing, data: table-california-housing, parameters: learned}
         cps-wages: {label: CPS wages, data: table-cps-wages, parameters: learned}
         diamonds: {label: Diamonds, data: table-diamonds, parameters: learned}
+        hotel-rates: {label: Hotel rates, data: table-hotel-rates, parameters: learned}
         pol: {label: Pol, data: table-pol, parameters: learned}
         power-plant: {label: Power plant, data: table-power-plant, parameters: learned}
         protein: {label: Protein, data: table-protein, parameters: learned}
@@ -161,10 +178,13 @@ peers:
         bank-marketing: {label: Bank marketing, data: table-bank-marketing, parameters: learned}
         credit-default: {label: Credit default, data: table-credit-default, parameters: learned}
         credit-scoring: {label: Credit scoring, data: table-credit-scoring, parameters: learned}
+        diabetes: {label: Diabetes, data: table-diabetes, train: 30000, parameters: learned}
         letter: {label: Letter, data: table-letter, parameters: learned}
         magic: {label: MAGIC, data: table-magic, parameters: learned}
         page-blocks: {label: Page blocks, data: table-page-blocks, parameters: learned}
+        satimage: {label: Satimage, data: table-satimage, parameters: learned}
         splice: {label: Splice, data: table-splice, parameters: learned}
+        students-dropout: {label: "Students' dropout", data: table-students-dropout, parameters: learned}
 
   presets:
     quick:
@@ -212,6 +232,19 @@ peers:
             letter: null
             page-blocks: null
             splice: null
+            hotel-rates: null
+            diabetes: null
+            satimage: null
+            students-dropout: null
+        long:
+          seeds: 1
+          threads: 1
+          train: 6000
+          test: 2000
+          rows:
+            covtype: null
+            covtype-7: null
+            checkerboard: {label: Checkerboard, data: checkerboard, parameters: *checkerboard}
         growth: {seeds: 1, threads: 1, test: 2000, sweep: {train: [4000, 12000]}}
         product: {threads: 1, train: 8192, rows: {d3: null}}
     workstation:
@@ -233,6 +266,12 @@ peers:
             protein:  # That solver takes 32,700 rows, and refuses 32,800 at once, with memory to spare.
               skip: {kernel-ridge: "SciPy 1.17's solver refuses a matrix of 32,800 rows or more."}
             elevation: *libsvm-once
+        long:
+          seeds: 3
+          settings: {time_limit: 300}
+          rows:
+            covtype: {seeds: {auto: 1, auto-svm: 1}}
+            covtype-7: {skip: {auto: &slow it would pass the time limit., auto-svm: *slow}}
         growth: {seeds: 3}
         tables: {seeds: 3, settings: {time_limit: 300}}
 

@@ -1,5 +1,7 @@
 """The kernel support vector classifier."""
 
+from __future__ import annotations  # so that help() shows ArrayLike, and not all that it stands for
+
 from collections.abc import Callable
 from typing import Any
 
@@ -22,7 +24,7 @@ from gramless.solvers.base import Model, Problem, Solver, pair_targets, solve_in
 _BYTES_FOR_A_COEFFICIENT = 16  # in the solver and in the model
 
 
-def _has_probabilities(estimator: "KernelSVC") -> bool:
+def _has_probabilities(estimator: KernelSVC) -> bool:
     if not estimator.probability:
         raise AttributeError("predict_proba needs probability=True.")
     return True
@@ -39,7 +41,7 @@ class KernelSVC(SupportVectorMachine, KernelClassifier):
         The inverse strength of the penalty, as in `SVC`. `np.inf` is taken as 1e10.
     solver : str, or an object from `gramless.solvers`
         "auto" chooses, and `solver_` says what it chose. "smo" and "ipm" work with the true kernel. "mehrotra"
-        works on a low-rank factor.
+        works on a low-rank factor. "cells" approximates a long table with a narrow kernel in linear time.
         "dsg", "udsg", "cdsg" and "svrg" are stochastic, as in `KernelLogisticRegression`.
     probability : bool
         Whether to offer `predict_proba`. It costs up to five more fits, and one on large sets.

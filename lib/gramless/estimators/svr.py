@@ -1,5 +1,7 @@
 """Support vector regression."""
 
+from __future__ import annotations  # so that help() shows ArrayLike, and not all that it stands for
+
 from dataclasses import replace
 from typing import Any, Self
 
@@ -28,7 +30,7 @@ class KernelSVR(RegressorMixin, SupportVectorMachine):
     epsilon : float
         An error up to this size costs nothing.
     solver : str, or an object from `gramless.solvers`
-        "auto", "smo", "mehrotra" or "ipm", as in `KernelSVC`.
+        "auto", "smo", "mehrotra", "ipm" or "cells", as in `KernelSVC`.
     kernel, gamma, degree, coef0, fit_intercept, cache_size, tol, max_iter, random_state, verbose
         As in `KernelSVC`.
 

@@ -18,6 +18,7 @@ class Profile(NamedTuple):
     distance: Literal["squared", "euclidean", "manhattan"]
     rate: float
     polynomial: tuple[float, float] = (0.0, 0.0)  # a and b
+    costs: tuple[float, ...] = ()  # of the last features, which are codes: see `OnCodes`
 
     @property
     def gamma(self) -> float:
@@ -89,7 +90,7 @@ class Term(NamedTuple):
 
     kernel: "Kernel"
     weight: float = 1.0
-    columns: list[int] | None = None
+    columns: list[int] | slice | None = None
     scales: Array | None = None  # only for a kernel that a shift does not change
 
     def points(self, X: Array, Y: Array) -> tuple[Array, Array]:
@@ -101,7 +102,7 @@ class Term(NamedTuple):
 
     def _seen(self, X: Array, origin: Array | None) -> Array:
         if self.columns is not None:
-            X = dense(X).take(self.columns, axis=1)
+            X = np.ascontiguousarray(dense(X)[:, self.columns])
         if self.scales is None:
             return X
         if is_sparse(X):
@@ -119,6 +120,7 @@ class Kernel:
 
     has_constant_diagonal: ClassVar[bool] = True  # if not, it overrides `diagonal_at`
     is_linear: ClassVar[bool] = False  # whether it is x . y, so that K v is X (Y' v)
+    is_exact_in_float32: ClassVar[bool] = False  # whether its own formula lets a sum of kernels stay in float32
 
     @property
     def diagonal(self) -> float:
@@ -136,6 +138,10 @@ class Kernel:
     def terms(self) -> list[Term]:
         """If the kernel is a weighted sum of others, those. Each then takes the fastest path that it offers."""
         return []
+
+    def places(self, X: Array) -> Array | None:
+        """For a sum: the first columns of X, if rows that are near in those are the ones that it finds most alike."""
+        return None
 
     @property
     def profile(self) -> Profile | None:

@@ -5,12 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from gramless.arrays import Array, positive_integer
+from gramless.arrays import positive_integer
 from gramless.losses import Insensitive, PairwiseHinge
-from gramless.machine import available_memory, run_tasks
+from gramless.machine import available_memory, map_tasks
 from gramless.operators.blocks import KernelBlocks
 from gramless.solvers.base import CONVERGED, TINY, Fit, Problem, Run, Solver
-from gramless.solvers.full.cells import coordinates
 from gramless.solvers.models import KernelExpansion
 from gramless.solvers.svm.decomposition import Decomposition
 from gramless.solvers.svm.dual import Dual, DualSolution, Goal, Units, dual_fit, gather, support_of
@@ -95,13 +94,8 @@ class _Descent:
         return solution
 
     def _decompose(self, dual: Dual, blocks: KernelBlocks, tol: float) -> DualSolution:
-        return Decomposition(dual, blocks, self._places, self.working_set, self.max_iter, self.memory, self.run).solve(
-            tol
-        )
-
-    @cached_property
-    def _places(self) -> Array | None:
-        return coordinates(self.problem.X, self.problem.kernel)
+        work = Decomposition(self.problem, dual, blocks, self.working_set, self.max_iter, self.memory, self.run)
+        return work.solve(tol)
 
     @cached_property
     def _blocks(self) -> KernelBlocks:
@@ -114,13 +108,7 @@ class _Descent:
 
 def _column_by_column(problem: Problem, descent: _Descent) -> Fit:
     duals = [Dual.of(problem, column) for column in range(problem.columns)]
-    found: dict[int, DualSolution] = {}
-
-    def solve_column(column: int, thread: int) -> None:
-        found[column] = descent.solve(duals[column])
-
-    run_tasks(solve_column, len(duals), side_by_side(len(duals)), any_thread=True)
-    solutions = [found[column] for column in range(len(duals))]
+    solutions = map_tasks(descent.solve, duals, side_by_side(len(duals)))
     coef, intercept = gather(problem, duals, solutions)
     support = support_of(problem, duals, solutions)
     support = replace(support, vectors=support.vectors.astype(descent.model_dtype(), copy=False))

@@ -5,6 +5,7 @@ coefficients stay valid.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -33,6 +34,9 @@ _TINY = 1e-300
 
 
 class CentreBasis:
+    _design: "CentreDesign | None"
+    _room: Array | None
+
     def __init__(self, problem: Problem, blocks: KernelBlocks, memory: float, rng: np.random.Generator) -> None:
         """`memory` is the bytes of K(rows, centres) that may be stored. The rest is recomputed in every pass."""
         self.problem = problem
@@ -42,9 +46,7 @@ class CentreBasis:
         self.centres = np.empty(0, int)  # row numbers
         self.lower = np.empty((0, 0), order="F")  # L
         self.unexplained = 1.0  # the share of the last candidates' variance that the centres before them missed
-        self.preconditioner = Preconditioner()  # it serves any rows
-        self._design: CentreDesign | None = None
-        self._room: Array | None = None
+        self._forget()
 
     @property
     def size(self) -> int:
@@ -52,7 +54,9 @@ class CentreBasis:
 
     def grow(self, candidates: Array, most: int) -> int:
         """Add up to `most` of these rows, those first that the centres explain least. Returns their number."""
-        self._forget()
+        if not len(candidates):
+            return 0
+        self._forget()  # its memory is needed
         diagonal = self.problem.diagonal[candidates]
         floor = _REDUNDANT[self.blocks.dtype.itemsize] * diagonal.max()
         known, rest = self._kernel_values(candidates)
@@ -74,6 +78,11 @@ class CentreBasis:
         self._forget()
         self.blocks = blocks
         self.__dict__.pop("_all_rows", None)
+
+    def penalise(self, ridge: float) -> None:
+        """Go on with another penalty, and the same kernel values."""
+        self.problem = replace(self.problem, ridge=ridge)
+        self.preconditioner = Preconditioner(self.problem, self.centres, self.lower, self.rng)
 
     def expansion(self, coef: Array) -> Array:
         """The weights of the centres' kernel functions."""
@@ -99,24 +108,26 @@ class CentreBasis:
         One design after another gets the same pages, since to touch a new page costs as much as to fill it.
         """
         if self._room is None:
-            affordable = int(self.memory / (self.size * self.blocks.dtype.itemsize))
-            self._room = np.empty((min(len(self.problem.X), affordable), self.size), self.blocks.dtype)
+            affordable = self.memory / (self.size * self.blocks.dtype.itemsize)
+            self._room = np.empty((int(min(len(self.problem.X), affordable)), self.size), self.blocks.dtype)
         return self._room[:rows]
 
     def _forget(self) -> None:
-        self._design = None
-        self._room = None
-        self.preconditioner = Preconditioner()
+        self._design = self._room = None
+        self.preconditioner = Preconditioner(self.problem, self.centres, self.lower, self.rng)  # it serves any rows
 
     def _kernel_values(self, candidates: Array) -> tuple[Array, Array]:
         """K(centres, candidates) and K(candidates, candidates), by columns as LAPACK takes them."""
         X, kernel = self.problem.X, self.problem.kernel
-        points = X[candidates].astype(np.float64)
-        among = kernel_matrix(points, points, kernel, factorable=True).T
-        if not self.size:
-            return np.empty((0, len(points))), among
-        centres = X[self.centres].astype(np.float64)
-        return kernel_matrix(points, centres, kernel, factorable=True).T, among
+        # A cusp keeps the matrix far from singular, and float32 then spares a first fit the compiling for float64.
+        has_a_cusp = any(term.kernel.profile and term.kernel.profile.has_a_cusp for term in kernel.terms())
+        dtype = self.blocks.dtype if has_a_cusp and X.dtype == np.float32 else np.float64
+        points, centres = X[candidates].astype(dtype), X[self.centres].astype(dtype)
+
+        def values(others: Array) -> Array:
+            return kernel_matrix(points, others, kernel, factorable=True).astype(np.float64, copy=False).T
+
+        return values(centres) if self.size else np.empty((0, len(points))), values(points)
 
     def _extend(self, rows: Array, border: Array, corner: Array) -> None:
         """L becomes [[L, 0], [border, corner]]. Only the lower triangle of `corner` counts."""
@@ -128,6 +139,7 @@ class CentreBasis:
         lower[old:, old:] = np.triu(corner.T).T
         self.lower = lower
         self.centres = np.concatenate([self.centres, rows])
+        self._forget()
 
 
 class CentreDesign(Design):

@@ -14,31 +14,44 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
 from gramless.arrays import Array
-from gramless.learning.folds import places_in_class
+from gramless.learning.folds import NO_TIES, Ties
 from gramless.machine import thread_count
 
 # It takes numbers and columns of the type "category", the target, whether that is a regression, and a seed.
-Fitter = Callable[[pd.DataFrame, Array, bool, int], Any]
+# Those that are `installed` also take `ties`, by which they hold rows out.
+Fitter = Callable[..., Any]
 
 # A common recipe for a better fit than the defaults give: small steps, and as many trees as held-out rows allow.
 _LEARNING_RATE = 0.04
 _COLUMN_SHARE, _ROW_SHARE = 0.7, 0.8
 _STOPPING_SHARE = 0.15  # of the training rows
 _MOST_TREES, _PATIENCE = 5000, 100
+_MOST_CATEGORIES = 255  # of a column, that scikit-learn's trees take. The rarer ones become gaps.
 
 
-def fit_histogram(X: pd.DataFrame, y: Array, regression: bool, seed: int, **settings: Any) -> Any:
-    """At its defaults. A column without any value would stop it, and so would a class of one row on a large table."""
+def fit_histogram(X: pd.DataFrame, y: Array, regression: bool, seed: int, ties: Ties = NO_TIES, **settings: Any) -> Any:
+    """At its defaults. A column without any value would stop it, and so would a class of one row on a large table.
+
+    It can only hold out random rows, so with ties it does not stop early.
+    """
     kind = HistGradientBoostingRegressor if regression else HistGradientBoostingClassifier
     filled = X.columns[X.notna().any()]
-    settings = {"early_stopping": "auto" if _can_hold_out(y, regression) else False} | settings
+    commonest = {name: own.value_counts().index[:_MOST_CATEGORIES] for name, own in X.select_dtypes("category").items()}
+
+    def prepared(table: pd.DataFrame) -> pd.DataFrame:
+        common = {name: table[name].where(table[name].isin(kept)) for name, kept in commonest.items()}
+        return table.assign(**common)[filled]
+
+    settings = {"early_stopping": "auto" if _can_hold_out(y, regression) and not ties else False} | settings
     trees = kind(random_state=seed, **settings)
-    return make_pipeline(FunctionTransformer(lambda table: table[filled]), trees).fit(X, y)
+    return make_pipeline(FunctionTransformer(prepared), trees).fit(X, y)
 
 
 def fit_stopped_histogram(X: pd.DataFrame, y: Array, regression: bool, seed: int) -> Any:
     """Stopped early on some of the rows, and then refitted to all."""
-    fit = partial(fit_histogram, X, y, regression, seed, learning_rate=_LEARNING_RATE, max_features=_COLUMN_SHARE)
+    fit = partial(
+        fit_histogram, X, y, regression, seed, NO_TIES, learning_rate=_LEARNING_RATE, max_features=_COLUMN_SHARE
+    )
     trees = _PATIENCE
     if _can_hold_out(y, regression):
         stopping = {"validation_fraction": _STOPPING_SHARE, "n_iter_no_change": _PATIENCE}
@@ -56,18 +69,17 @@ def fit_lightgbm(X: pd.DataFrame, y: Array, regression: bool, seed: int) -> Any:
     return _lightgbm(regression, seed).fit(X, y)
 
 
-def fit_stopped_lightgbm(X: pd.DataFrame, y: Array, regression: bool, seed: int) -> Any:
+def fit_stopped_lightgbm(X: pd.DataFrame, y: Array, regression: bool, seed: int, ties: Ties = NO_TIES) -> Any:
     """Stopped early on some of the rows, and then refitted to all. The rows must be in random order."""
     sampling = {"colsample_bytree": _COLUMN_SHARE, "subsample": _ROW_SHARE, "subsample_freq": 1}
     model = partial(_lightgbm, regression, seed, learning_rate=_LEARNING_RATE, **sampling)
-    numbers, class_sizes = places_in_class(y, regression)
-    held = numbers < np.floor(_STOPPING_SHARE * class_sizes)
+    kept, held = ties.split(y, regression, _STOPPING_SHARE)
     trees = _PATIENCE
     if held.any():
         callback = import_module("lightgbm").early_stopping(_PATIENCE, verbose=False)
         stopping = {"eval_set": [(X[held], y[held])], "callbacks": [callback]}
         with warnings.catch_warnings(action="ignore"):  # newer versions prefer another name for eval_set
-            trees = model(n_estimators=_MOST_TREES).fit(X[~held], y[~held], **stopping).best_iteration_
+            trees = model(n_estimators=_MOST_TREES).fit(X[kept], y[kept], **stopping).best_iteration_
     return model(n_estimators=trees).fit(X, y)
 
 
@@ -77,8 +89,10 @@ def _lightgbm(regression: bool, seed: int, **settings: Any) -> Any:
     return kind(random_state=seed, n_jobs=thread_count(), verbose=-1, **settings)
 
 
-def fit_catboost(X: pd.DataFrame, y: Array, regression: bool, seed: int, trees: int | None = None) -> Any:
-    """At its defaults, unless the number of trees is given."""
+def fit_catboost(
+    X: pd.DataFrame, y: Array, regression: bool, seed: int, ties: Ties = NO_TIES, trees: int | None = None
+) -> Any:
+    """At its defaults, unless the number of trees is given. It holds no rows out."""
     catboost = import_module("catboost")
     kind = catboost.CatBoostRegressor if regression else catboost.CatBoostClassifier
     names = X.select_dtypes("category").columns.tolist()
