@@ -200,6 +200,35 @@ kcg:
       accept: {max: 1.5}
       reason: Halfway between linear and quadratic.
 
+  prose:
+    abstract:
+      - if: {fewer-iterations: holds, equal-cost: holds, tree-on-puget: holds}
+        text: Kernel conjugate gradient needs far fewer iterations than its rival, and its tree pays on large maps.
+    summary:
+      - if: {fewer-iterations: holds, equal-cost: holds, tighter-bound: holds}
+        text: >-
+          PCG needs at least {fewer-iterations.extreme.inverses} times the iterations of KCG, whose steps cost no more and
+          whose bound is tighter.
+      - if: {fewer-iterations: holds apart, equal-cost: holds apart, tighter-bound: holds apart}
+        text: The same holds on a stand-in for Soil.
+      - if: {tree-on-puget: holds, tree-growth: holds}
+        text: On Puget Sound the tree is {tree-on-puget.values} times as fast, and its cost is far below quadratic.
+      - if: {condition-numbers: holds apart, convergence-rate: holds apart}
+        text: PCG is far worse conditioned, and KCG obeys the proven bound.
+      - if: {tree-on-soil: fails apart}
+        text: On the stand-in for Soil the tree is only {tree-on-soil.values} times as fast.
+    conclusion:
+      - if: {fewer-iterations: holds, equal-cost: holds}
+        text: >-
+          The paper's main claim holds. On its own data PCG needs {fewer-iterations.inverses} times the iterations of KCG,
+          and an iteration of KCG needs no more products with the kernel matrix.
+      - if: {condition-numbers: holds apart, pcg-breaks-the-bound: holds apart}
+        text: The theory explains this, since PCG's condition number is {condition-numbers.values} times KCG's.
+      - if: {tree-on-puget: holds}
+        text: The tree is {tree-on-puget.values} times as fast as a tiled product on {tree-on-puget.sizes} points.
+      - if: {tree-on-soil: fails apart}
+        text: It gains little on our small stand-in for Soil, where that product is already quick.
+
   references:
     - >-
       Ratliff, N. and Bagnell, J. A. Kernel Conjugate Gradient.

@@ -477,8 +477,8 @@ mcm:
       reason: An ordering, between the ends of the paper's range.
       cause: >-
         The paper gives neither its predictor nor its parameters for this set. With the true kernel,
-        which matches its other tables, Nystrom's AUC is above 99.98 at every rank and falls by 0.01 point. Through its
-        own features the AUC does rise, from 80 to 96.
+        which matches its other tables, Nystrom's AUC is already {more-centres.references} with the fewest centres.
+        Figure 4 shows that it does rise when Nystrom predicts through its own features.
     log-linear-time:
       statement: An iteration of the circulant method costs O(n log n).
       source: Table 1
@@ -496,6 +496,77 @@ mcm:
       relation: ratio
       accept: {max: 0.1}
       reason: We read "far less" as a tenth. At these sizes a growth exponent cannot tell the methods apart.
+
+  prose:
+    abstract:
+      - if: {faster-than-nystrom: holds, large-accuracy: holds, reads-the-features: fails, better-than-parzen: fails}
+        text: >-
+          Circulant Newton trains as fast and scores as well on the large sets as published, but its training never
+          reads the features, and in {better-than-parzen.failed.count} of {better-than-parzen.count} large tasks it
+          labels no better than a Parzen window.
+    summary:
+      - if: {large-accuracy: holds, baselines-by-protocol: holds, large-auc: holds, mcc: holds}
+        text: >-
+          On the large sets with published parameters, all five methods have the published accuracy, AUC and Matthews
+          correlation.
+      - if: {faster-than-nystrom: holds, speed-up-grows: holds, log-linear-time: holds, linear-space: holds}
+        text: >-
+          The method trains {faster-than-nystrom.inverses} times as fast as Nystrom, with a lead that grows, in
+          log-linear time and little memory.
+      - if: {faster-than-features: holds}
+        text: It also trains faster than random features.
+      - if: {comparable-to-exact: holds}
+        text: It is about as accurate as the exact method.
+      - if: {newton-equations: holds apart}
+        text: Its Newton equation is the fastest of the three.
+      - if: {fewer-iterations: holds}
+        text: Most approximations need fewer iterations than the exact method.
+      - if: {small-accuracy: fails, small-auc: fails, small-baselines: fails, small-baselines-auc: fails}
+        text: >-
+          The small sets' scores are missed on {small-accuracy.failed.data}, and the baselines' on
+          {small-baselines.failed.data}.
+      - if:
+          large-accuracy: fails apart
+          baselines-by-protocol: fails apart
+          large-auc: fails apart
+          macro-f1: fails apart
+          mcc: fails apart
+        text: >-
+          Where we had to choose the parameters, some scores differ, and macro-F1 by up to
+          {macro-f1.apart.extreme.distances} points.
+      - if: {few-iterations: fails}
+        text: On {few-iterations.failed.data} the method needs {few-iterations.failed.ours} iterations, and not fewer than ten.
+      - if: {checkerboard: fails, more-centres: fails}
+        text: On the checkerboard, Nystrom is level with the method even with few centres, and more do not help it.
+      - if: {macro-f1: is open}
+        text: Whether macro-F1 is as published for {macro-f1.open.places}.
+      - if: {fewer-iterations: is open}
+        text: Whether most approximations need fewer iterations than the exact method.
+      - if: {faster-than-features: is open}
+        text: Whether the method is faster than random features on {faster-than-features.open.data}.
+      - if: {newton-equations: is open apart}
+        text: Whether its Newton equation is the fastest of the three.
+    conclusion:
+      - if: {large-accuracy: holds, faster-than-nystrom: holds}
+        text: >-
+          The paper's large tables can be reproduced. With the published parameters the method's accuracy is within
+          {large-accuracy.extreme.distances} points of the published one on {large-accuracy.data}, and it trains
+          {faster-than-nystrom.inverses} times as fast as the two Nystrom methods.
+      - if: {small-accuracy: fails}
+        text: >-
+          Among the small sets, the exact and the circulant method miss the published accuracy on
+          {small-accuracy.failed.data} by {small-accuracy.failed.distances} points.
+      - if: {small-accuracy-by-f: fails}
+        text: Deciding by the sign of f moves the miss to {small-accuracy-by-f.failed.data}, so neither rule fits every set.
+      - if: {reads-the-features: fails, better-than-parzen: fails}
+        text: >-
+          The speed has a cause that the paper does not state. The circulant is built without the features, and
+          shuffling them leaves the coefficients as they were. In {better-than-parzen.failed.count} of
+          {better-than-parzen.count} large tasks, a Parzen window that needs no training labels the test rows as well.
+      - if: {baselines-by-features: fails}
+        text: >-
+          The baselines match their published scores only if they too predict with the true kernel, so the tables say
+          more about that kernel than about any way of training.
 
   references:
     - >-
