@@ -393,6 +393,43 @@ nfft:
       reason: The same test, with parameters that suit each kernel and are chosen without the test rows.
       kind: finding
 
+  prose:
+    abstract:
+      - if: {predict-break-even: holds apart, matched-time: fails apart}
+        text: The NFFT interior point method predicts much faster than LIBSVM, but does not always reach its accuracy sooner.
+      - if: {predict-break-even: holds apart, matched-time: is open apart}
+        text: The NFFT interior point method predicts much faster than LIBSVM, but we cannot show that it reaches its accuracy sooner.
+      - if: {predict-break-even: holds apart, matched-time: holds apart}
+        text: The NFFT interior point method predicts much faster than LIBSVM, and reaches its accuracy sooner on cod-rna.
+    summary:
+      - if: {predict-break-even: holds apart, predict-orders-of-magnitude: holds apart}
+        text: The method predicts {predict-break-even.inverses} times as fast as LIBSVM.
+      - if: {fit-break-even-cod-rna: holds apart}
+        text: On cod-rna's large sizes it fits {fit-break-even-cod-rna.inverses} times as fast.
+      - if: {features-set-up-fastest: holds apart, sketch-sets-up-slowest: holds apart, features-need-more: holds apart}
+        text: Random features are the quickest preconditioner to set up and need more iterations, and the sketch is slow to set up.
+      - if: {tighter-is-affordable: holds apart}
+        text: A tighter tolerance takes {tighter-is-affordable.values} times as long.
+      - if: {matched-time: fails apart}
+        text: At matched accuracy it is not sooner than LIBSVM {matched-time.failed.places}.
+      - if: {tighter-is-better: fails apart}
+        text: A tighter tolerance does not make it more accurate.
+      - if: {matched-time: is open apart}
+        text: Whether it reaches LIBSVM's accuracy sooner than LIBSVM.
+    conclusion:
+      - if: {predict-break-even: holds apart}
+        text: >-
+          All of our runs are on subsets. The method's clearest gain is in prediction, where it is
+          {predict-break-even.inverses} times as fast as LIBSVM.
+      - if: {as-accurate-fair: fails apart}
+        text: >-
+          With parameters that suit each kernel, it is {as-accurate-fair.failed.distances} points less accurate than LIBSVM
+          {as-accurate-fair.failed.places}.
+      - if: {accuracy-fair: fails apart}
+        text: >-
+          Under that protocol its accuracy is at most {accuracy-fair.extreme.values} times LIBSVM's, against
+          {accuracy-authors.extreme.values} under the authors'.
+
   references:
     - >-
       Wagner, T., Pearson, J. W. and Stoll, M. (2023). A preconditioned interior point method for support vector
