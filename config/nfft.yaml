@@ -427,7 +427,7 @@ nfft:
           {as-accurate-fair.failed.places}.
       - if: {accuracy-fair: fails apart}
         text: >-
-          Under that protocol its accuracy is at most {accuracy-fair.extreme.values} times LIBSVM's, against
+          Under a fair protocol its accuracy is at most {accuracy-fair.extreme.values} times LIBSVM's, against
           {accuracy-authors.extreme.values} under the authors'.
 
   references:
