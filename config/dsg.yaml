@@ -456,6 +456,43 @@ dsg:
       accept: {min: 0.9, max: 1.1}
       reason: A tenth more time buys a method 5 % more steps.
 
+  prose:
+    abstract:
+      - if: {udsg-mostly-ahead: holds, cdsg-ahead-plain: holds, cdsg-ahead: fails}
+        text: >-
+          Reusing old random features helps doubly stochastic gradients, but on CIFAR-10 the paper's best method leads
+          only with a step that is not preconditioned.
+    summary:
+      - if: {udsg-mostly-ahead: holds, cdsg-ahead-plain: holds, svrg-stalls: holds, libsvm-lower: holds}
+        text: On CIFAR-10, UDSG beats DSG, CDSG beats both with the printed step, SVRG stalls, and LIBSVM ends lowest.
+      - if: {udsg-mostly-ahead: holds apart, libsvm-lower: holds apart}
+        text: The orderings for UDSG and LIBSVM also hold on stand-ins.
+      - if: {rate: holds apart, cdsg-rate: holds apart}
+        text: All three methods converge at the proven rate.
+      - if: {cdsg-ahead: fails}
+        text: With a preconditioned step, CDSG is not the best on {cdsg-ahead.failed.data}.
+      - if: {faster-than-networks: fails, as-good-as-networks: fails}
+        text: CDSG is not sooner than the fixed network, and ends {as-good-as-networks.failed.distances} points behind the networks.
+      - if: {svm-errors: fails}
+        text: LIBSVM's training error is {svm-errors.failed.distances} points from the published one.
+      - if: {cdsg-ahead: fails apart, cdsg-ahead-plain: fails apart, cdsg-ahead-large: fails apart, svrg-stalls: fails apart}
+        text: On stand-ins, CDSG does not always lead with either step, and SVRG hardly stalls.
+      - if: {svm-errors: fails apart, paced-errors: fails apart, final-errors: fails apart}
+        text: With our own step lengths and network, the published errors are missed.
+    conclusion:
+      - if: {udsg-mostly-ahead: holds}
+        text: >-
+          The paper's simpler idea holds. On CIFAR-10, reusing an old block in every second step leaves
+          {udsg-mostly-ahead.values} of DSG's loss for the same work.
+      - if: {cdsg-ahead-plain: holds, cdsg-ahead: fails}
+        text: >-
+          Whether its check adds to that depends on the step. With the printed one, CDSG has {cdsg-ahead-plain.values} of
+          the others' loss. With a preconditioned one it has {cdsg-ahead.values}.
+      - if: {as-good-as-networks: fails}
+        text: On a network's features, CDSG ends {as-good-as-networks.failed.distances} points behind the networks themselves.
+      - if: {selection-helps: holds}
+        text: Selecting λ and γ on validation rows gains it {selection-helps.distances} points.
+
   references:
     - >-
       Li, C.-L. and Póczos, B. (2016). Utilize old coordinates: faster doubly stochastic gradients for kernel methods.
