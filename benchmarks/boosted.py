@@ -40,11 +40,12 @@ def measure(table: pd.DataFrame, seed: int, name: str) -> list[object]:
 
 
 def report(found: pd.DataFrame) -> None:
-    """Geometric means over the splits, and then over the tables."""
-    means = found.pivot_table(COLUMNS[4:], ["task", "table"], "model", aggfunc=gmean)
+    """Geometric means over the splits that both models have, and then over the tables."""
+    fits = found.pivot(index=["task", "table", "seed"], columns="model")
     pairs = [*product(["loss", "fit"], ["LightGBM", "CatBoost"]), ("predict", "LightGBM")]
-    ratios = pd.DataFrame({f"{what} over {rival}'s": means[what, "ours"] / means[what, rival] for what, rival in pairs})
-    ratios = ratios.assign(**{"fit, s": means["fit", "ours"], "one row, ms": 1000 * means["row", "ours"]})
+    ratios = pd.DataFrame({f"{what} over {rival}'s": fits[what, "ours"] / fits[what, rival] for what, rival in pairs})
+    ratios = ratios.assign(**{"fit, s": fits["fit", "ours"], "one row, ms": 1000 * fits["row", "ours"]})
+    ratios = ratios.groupby(["task", "table"]).agg(lambda values: gmean(values.dropna()))
     print_header("Table", *ratios)
     for task, part in ratios.groupby("task"):
         for (_, table), values in part.iterrows():
