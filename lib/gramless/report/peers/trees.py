@@ -21,7 +21,7 @@ _LOSS = "The loss is the root mean squared error or the log-loss on the test row
 _SETTINGS = (
     "A model that is stopped early has a learning rate of 0.04, finds its number of trees on 15 % of the training "
     "rows, and is then refitted to all. The learned kernel's constants were chosen on other splits of the registry's "
-    "sixteen tables, which favours it on those."
+    "tables, which favours it on those."
 )
 
 
