@@ -273,7 +273,10 @@ peers:
             covtype: {seeds: {auto: 1, auto-svm: 1}}
             covtype-7: {skip: {auto: &slow it would pass the time limit., auto-svm: *slow}}
         growth: {seeds: 3}
-        tables: {seeds: 3, settings: {time_limit: 300}}
+        tables:
+          seeds: 3
+          settings: {time_limit: 300}
+          rows: {hotel-rates: null, diabetes: null, satimage: null, students-dropout: null}  # not in the committed report
 
   claims: {}
 
