@@ -193,7 +193,6 @@ dsg:
         rate: {seeds: 1, settings: {steps: 500}, rows: {abalone: {fallback: {data: abalone-sklego}}}}
         timing: {seeds: 1, train: 15000, test: 1000, settings: {steps: 50}, rows: {cifar10: *quick-cifar10}}
     # CIFAR-10 is the paper's. The other sets are stand-ins of the same kind, with smaller batches and blocks.
-    # One seed of the paper's methods takes a core for an hour, and only the rate has all ten.
     workstation:
       settings: {pilots: 5}
       methods:
@@ -201,7 +200,6 @@ dsg:
         cdsg-capped: {rows: [cifar10]}
       experiments:
         medium: &workstation-medium
-          seeds: &seeds 3
           settings: {steps: 500}
           rows:
             cifar10:
@@ -226,7 +224,6 @@ dsg:
               seeds: *ours
         medium-plain: *workstation-medium
         svm:
-          seeds: *seeds
           rows:
             epsilon:
               <<: *pine
@@ -235,7 +232,6 @@ dsg:
               # In three runs on a Zen 3 core LIBSVM took 14 s, in which DSG as printed took 149 to 151 steps.
               settings: {steps: 150}
         large: &workstation-large
-          seeds: *seeds
           threads: 1
           settings: {steps: 200, deformed_rows: 8100000, monitored_rows: 10000}
           rows:
@@ -245,7 +241,6 @@ dsg:
               parameters: {batch: 2000, block: 256}
         large-svm: *workstation-large
         nets:
-          seeds: *seeds
           threads: 1
           settings: {monitored_rows: 5000}
           rows:
@@ -257,7 +252,6 @@ dsg:
               settings: {deformed_rows: 120000}
               parameters: {batch: 4096, block: 256}
         selected: {seeds: 3, threads: 1, settings: {monitored_rows: 5000}}
-        timing: {seeds: *seeds}
       claims:  # These causes rest on this preset's runs.
         cdsg-ahead:
           cause: >-
@@ -505,5 +499,5 @@ dsg:
       The optimum was first computed on a subset of centres, and its loss on CIFAR-10 lay above that of the stochastic
       methods. It is now the solution of the full system.
     - >-
-      The runs were planned with ten seeds. After results had been seen, all but the rate's were cut to the first three,
-      for their cost.
+      The runs were planned with ten seeds. After results had been seen, the optimum, the capped reading and the selected
+      parameters, which the paper does not have, were cut to the first three for their cost.

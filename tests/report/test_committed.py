@@ -109,8 +109,7 @@ def test_the_scorecard_shows_the_causes_of_failed_and_of_open_claims():
         ("mcm", "task in ['fit', 'boundary']", 10),
         ("kcg", "task != 'select'", 10),
         ("nfft", "method != 'mehrotra'", 10),
-        ("dsg", "experiment == 'rate'", 10),
-        ("dsg", "experiment != 'rate' and task != 'select'", 3),
+        ("dsg", "method not in ['optimum', 'cdsg-capped'] and experiment != 'selected'", 10),
     ],
 )
 def test_the_cells_of_the_papers_methods_have_the_seeds_that_the_readme_states(study, cells, seeds):
