@@ -1,6 +1,8 @@
 import pandas as pd
 import pytest
 
+from gramless.report import dsg
+from gramless.report.dsg.figures import figure1 as dsg_figure1
 from gramless.report.peers.figures import figure1
 from gramless.report.peers.tables import table2
 from gramless.report.peers.trees import loss_table
@@ -100,3 +102,24 @@ def test_a_seed_that_timed_out_is_marked_in_the_table_and_left_out_of_the_figure
     (line,) = table2(race).blocks[0].rows
     assert (line[3], line[-1]) == (seconds, "1 of 3 timed out")
     assert figure1(race).figure.axes[0].lines[0].get_xydata().tolist() == [[15, 90]]
+
+
+def test_a_seed_that_diverged_is_named_and_does_not_set_the_scale():
+    fits = [
+        fit("a", "cdsg", seed, experiment="medium-plain", features=2, work=2e12, loss=loss)
+        for seed, loss in enumerate([0.1, 0.2, 1e7])
+    ]
+    traces = [
+        {key: run[key] for key in KEYS} | {"trace": "progress", "work": work, "loss": factor * run["loss"]}
+        for run in fits
+        for work, factor in ((1e12, 2), (2e12, 1))
+    ]
+    study = {
+        "methods": {"cdsg": {"label": "CDSG", "experiments": ["medium-plain"]}},
+        "experiments": {"medium-plain": {"rows": {"a": {"label": "a", "data": "a"}}}},
+    }
+    runs = View("tiny", study, {}, {}, pd.DataFrame(fits), pd.DataFrame(traces))
+    plot = dsg_figure1(runs)
+    assert dsg.divergence(next(iter(runs.rows("medium-plain"))), "cdsg") == "diverged in 1 of 3 seeds"
+    assert plot.notes[0].startswith("a, plain step: CDSG diverged in 1 of 3 seeds")
+    assert plot.figure.axes[0].get_ylim() == pytest.approx((0.18, 0.42))

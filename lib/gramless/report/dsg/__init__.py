@@ -2,13 +2,15 @@
 
 import pandas as pd
 
-from gramless.report.view import View
+from gramless.report.numbers import plural
+from gramless.report.view import Row, View
 from gramless.study.planning.budgets import SECONDS, WORK
 
 OTHER_READINGS = ("cdsg-capped", "cdsg-sample")
 WORK_UNIT = 1e12
 WORK_TITLE = "Counted work (10¹² multiply-adds)"
 
+_DIVERGED = 1000  # a loss. That of f = 0 is below 10 on every set.
 _BUDGETS = {
     WORK: "Work counts the multiply-adds of each method as it is printed, and is not the time that our runs took.",
     SECONDS: "Times are CPU seconds for each thread, so the figures vary with the machine.",
@@ -18,6 +20,13 @@ _BUDGETS = {
 def measure_of(runs: pd.DataFrame) -> str:
     """Return what the budget of these results or traces was measured in."""
     return WORK if runs.get(WORK, pd.Series()).notna().any() else SECONDS
+
+
+def divergence(row: Row, method: str) -> str:
+    """Return words such as "diverged in 1 of 10 seeds", or "" if no run of the method did."""
+    losses = row.of(method).get("loss", pd.Series())
+    diverged = (~losses.lt(_DIVERGED)).sum()
+    return f"diverged in {diverged} of {plural(len(losses), 'seed')}" if diverged else ""
 
 
 def budget_sentence(view: View, *experiments: str) -> str:

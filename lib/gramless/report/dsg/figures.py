@@ -5,12 +5,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from gramless.report.dsg import OTHER_READINGS, WORK_TITLE, WORK_UNIT, budget_sentence, measure_of
+from gramless.report.dsg import OTHER_READINGS, WORK_TITLE, WORK_UNIT, budget_sentence, divergence, measure_of
 from gramless.report.exhibits import Plot
 from gramless.report.numbers import count, number
 from gramless.report.style import begin_panel, curve, look, panels, plain, shared_legend
@@ -36,6 +37,7 @@ _MEDIUM = [
     _Panel("medium-plain", ", plain step", 0.12),
 ]
 _LARGE_START = 0.1
+_ROOM = 0.1  # above and below the lines of a panel whose bands are cut off, as a share of the lines' height
 
 
 def figure1(view: View) -> Plot:
@@ -57,7 +59,8 @@ def figure1(view: View) -> Plot:
         f"run is left out, and Table 7 counts the steps. {budget_sentence(view, *experiments)} {_LEFT_OUT} {_BANDS} "
         f"{view.conditions(*experiments)}"
     )
-    return Plot(caption, figure, _size_notes(view, "medium") + view.data_notes("medium", sizes=True))
+    diverged = [note for row, kind in cells for note in _divergence_notes(row, kind.suffix)]
+    return Plot(caption, figure, diverged + _size_notes(view, "medium") + view.data_notes("medium", sizes=True))
 
 
 def figure2(view: View) -> Plot:
@@ -75,7 +78,9 @@ def figure2(view: View) -> Plot:
         f"{budget_sentence(view, 'large', 'large-svm')} {_LEFT_OUT} {_BANDS} {view.conditions('large', 'large-svm')}"
     )
     steps = _step_notes(view, "large", ", softmax") + _step_notes(view, "large-svm", ", SVM")
-    return Plot(caption, figure, _size_notes(view, "large") + steps + view.data_notes("large", sizes=True))
+    diverged = [note for row, _, loss in cells for note in _divergence_notes(row, f", {loss}")]
+    notes = [*dict.fromkeys(diverged), *_size_notes(view, "large"), *steps, *view.data_notes("large", sizes=True)]
+    return Plot(caption, figure, notes)
 
 
 def figure3(view: View) -> Plot:
@@ -109,8 +114,10 @@ def _panel_for_each_row(view: View, experiment: str, draw: Callable[[Axes, Row],
 
 
 def _draw(axes: Axes, view: View, row: Row, metric: str, start: float, hidden: tuple[str, ...] = ()) -> None:
-    """From the share `start` of the budget on."""
+    """From the share `start` of the budget on. A run that diverged sets neither a line nor the scale."""
     x = measure_of(row.traces)
+    has_diverged = any(divergence(row, method) for method in row.methods)
+    centre = "median" if has_diverged else "mean"
     for method, label in row.methods.items():
         trace = _in_units(row.trace("progress", method))
         if trace.empty or method in hidden:
@@ -118,8 +125,20 @@ def _draw(axes: Axes, view: View, row: Row, metric: str, start: float, hidden: t
         if method == "optimum":
             axes.axhline(trace[metric].mean(), label=plain(label), **_GUIDE)
         else:
-            curve(axes, trace[trace[x] >= start * trace[x].max()], x, metric, method, label, centre="mean")
+            curve(axes, trace[trace[x] >= start * trace[x].max()], x, metric, method, label, centre)
     axes.set(xlabel=_AXES[x], ylabel=_AXES[metric])
+    if has_diverged:
+        heights = pd.concat(pd.Series(line.get_ydata()) for line in axes.lines).loc[np.isfinite]
+        room = _ROOM * (heights.max() - heights.min())
+        axes.set_ylim(heights.min() - room, heights.max() + room)
+
+
+def _divergence_notes(row: Row, suffix: str) -> list[str]:
+    return [
+        f"{row.label}{suffix}: {label} {words}, so the lines are medians and the bands are cut off."
+        for method, label in row.methods.items()
+        if (words := divergence(row, method))
+    ]
 
 
 def _draw_rate(view: View, axes: Axes, row: Row) -> None:

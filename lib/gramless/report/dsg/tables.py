@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from gramless.report.dsg import WORK_TITLE, WORK_UNIT, budget_sentence, measure_of
+from gramless.report.dsg import WORK_TITLE, WORK_UNIT, budget_sentence, divergence, measure_of
 from gramless.report.exhibits import Block, Column, Table, best_marked, paired_columns
 from gramless.report.markup import Text
 from gramless.report.numbers import BLANK, as_published, count, listed, mean_and_spread, number, plural
@@ -14,7 +14,6 @@ from gramless.solvers.base import CONVERGED
 from gramless.study.planning.budgets import WORK
 
 _DATA_SET = Column("Data set", numeric=False)
-_DIVERGED = 1000  # a mean loss. That of f = 0 is below 10 on every set.
 
 _Cells = dict[Column, str]  # of one row
 
@@ -161,9 +160,9 @@ def _loss(row: Row, method: str) -> str:
     """With four decimals, since the methods differ in the third."""
     if (runs := row.of(method)).empty:
         return row.status(method)
+    if words := divergence(row, method):
+        return words
     losses = runs["loss"]
-    if not losses.mean() < _DIVERGED:
-        return "diverged"
     return f"{losses.mean():.4f}" + (f" ({losses.std():.4f})" if len(losses) > 1 else "")
 
 
