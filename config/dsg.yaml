@@ -255,42 +255,51 @@ dsg:
       claims:  # These causes rest on this preset's runs.
         cdsg-ahead:
           cause: >-
-            With the damped step, CDSG ends 0.3 to 0.4 % above UDSG on all three sets. It reuses a block in most steps,
+            With the damped step, CDSG ends 0.2 to 0.5 % above UDSG on all three sets. It reuses a block in most steps,
             and so takes more steps than the others, but they gain less. The likely cause is the preconditioner, which
             the paper's check knows nothing of: with the step as printed, CDSG is ahead on CIFAR-10. The paper also
             defines its check for one row and one feature, and we apply it to means over a batch.
         cdsg-ahead-plain:
-          cause_if_inconclusive: >-
-            On CIFAR-10, CDSG is ahead of both methods. On each stand-in it is ahead in two seeds, and behind UDSG in
-            the third, whose short runs selected another step length. Three seeds are too few for that spread.
+          cause: >-
+            On CIFAR-10, the paper's own set, CDSG is ahead of both methods. The failure comes from one seed on the
+            stand-in for Year, in which CDSG diverged with the step that its short runs had selected. It is ahead there
+            in seven seeds of ten. The paper's check sets no limit on a step, and the paper does not say how it chose
+            its step lengths.
         svrg-stalls:
           cause: >-
-            SVRG stalls 5 % above DSG on CIFAR-10. On the stand-in for Epsilon its fixed features come within 1 % of the
-            optimum's loss, which leaves DSG no room to be 1 % lower. That stand-in has 54 features for Epsilon's 2,000,
-            so this failure says little about the paper's data.
+            SVRG stalls 5 % above DSG on CIFAR-10. On both stand-ins its fixed features come within 2 % of the
+            optimum's loss, which leaves DSG little room to be 1 % lower. They have about 50 features, where Epsilon has
+            2,000, so this failure says little about the paper's data.
         svm-errors:
           cause: >-
-            LIBSVM's mean training error is 1.5 points below the published one. The likely cause is the bandwidth. The
+            LIBSVM's mean training error is 1.6 points below the published one. The likely cause is the bandwidth. The
             paper says only that it comes from the median trick, and the error is very sensitive to it. On one seed,
             γ = 1 / (2 median²) in place of 1 / median² raised it from 37 to 45 %. The paper also counts 60,000
             training rows, where CIFAR-10 has 50,000.
         cdsg-ahead-large:
-          cause_if_inconclusive: >-
-            CDSG's mean error is the lowest with both losses, but by under 0.2 point, and with the hinge loss by 0.01 or
-            less. Three seeds cannot tell that from chance. With the hinge loss it reuses a block in one step of twenty,
-            and so is nearly DSG.
+          cause: >-
+            With the logistic loss CDSG has the lowest mean error. With the hinge loss it is 0.14 point behind UDSG. It
+            then reuses a block in one step of sixteen, and so is nearly DSG.
         cdsg-ahead-large-loss:
           cause_if_inconclusive: >-
-            CDSG's mean loss is 6 % below DSG's and 2 % below UDSG's. Three seeds are too few for the second gap.
+            CDSG's mean loss is 3 % below DSG's, and within 1 % of UDSG's.
         faster-than-networks:
-          cause_if_inconclusive: >-
+          cause: >-
             On CIFAR-10, CDSG is by then far ahead of the joint network, but 0.6 point behind the fixed one, whose
-            batches are so cheap that it has finished. Three seeds are too few to rule out chance among four cases.
+            batches are so cheap that it has finished.
         as-good-as-networks:
           cause: >-
             On CIFAR-10 the published λ is too strong for our network's features: even the exact optimum has more error
             than the fixed network. With λ selected on validation rows, CDSG has 0.3 point less error than that network.
-            It stays 1.3 points behind the joint network, which goes on improving the features.
+            It stays 1.3 points behind the joint network, which goes on improving the features. On the stand-in for
+            MNIST-8M, CDSG and the exact optimum are both over a tenth of a point behind the networks.
+        work-is-time:
+          cause_if_inconclusive: >-
+            The shares are 4 to 6 points apart on average, which is about the limit. Figure 4 shows the likely cause:
+            the first steps take longer than their count says. The runs also shared the machine with one other job.
+        work-is-fair:
+          cause_if_inconclusive: >-
+            The mean times are within 3 % of each other, but single runs vary by up to a third.
 
   claims:
     cdsg-ahead:
@@ -501,3 +510,6 @@ dsg:
     - >-
       The runs were planned with ten seeds. After results had been seen, the optimum, the capped reading and the selected
       parameters, which the paper does not have, were cut to the first three for their cost.
+    - >-
+      Both findings on time and counted work were supported by three seeds on a Zen 3. Those were replaced by ten on a
+      Zen 5, so that all timed runs share a processor.
