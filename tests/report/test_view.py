@@ -73,6 +73,12 @@ def test_a_data_set_in_two_experiments_has_one_note_on_its_seeds():
     assert both.data_notes(*experiments) == ["a, 1 seed for Few and Rare."]
 
 
+def test_mixed_cpus_get_no_warning_where_no_time_matters():
+    mixed = view([fit("a", "learned"), fit("a", "trees", cpu="New")], ["a"])
+    assert "Warning" in mixed.conditions("tables")
+    assert mixed.conditions("tables", timed=False).endswith("Old and New.")
+
+
 def test_labels_with_commas_are_told_apart():
     rows = ["a", "b, large", "c, small"]
     fits = [fit(row, "trees", mark="subset: half") for row in rows]

@@ -131,15 +131,15 @@ class View:
     def published(self, row: Row, method: str, metric: str) -> list[float]:
         return published_value(self.figures, row.experiment, row.key, method, metric)
 
-    def conditions(self, *experiments: str) -> str:
-        """The preset, seeds and threads, as a sentence for a caption."""
+    def conditions(self, *experiments: str, timed: bool = True) -> str:
+        """The preset, seeds and threads, as a sentence for a caption. Mixed CPUs get a warning if times matter."""
         ran = self.results[self.results["experiment"].isin(experiments) & (self.results["status"] == "ok")]
         if ran.empty:
             return f"Preset {self.preset}."
         threads = plural(int(ran["threads"].max()), "thread")
         counts = _seed_counts(ran)["seeds"]
         seeds = plural(ran["seed"].nunique(), "seed") + (" unless noted" if counts.nunique() > 1 else "")
-        warning = f" Warning: {MIXED_CPUS}, and {self._incomparable(ran)}." if mixed_cpus(ran) else ""
+        warning = f" Warning: {MIXED_CPUS}, and {self._incomparable(ran)}." if timed and mixed_cpus(ran) else ""
         if len(made_by := commits(ran)) > 1:
             warning += f" Its results come from the commits {listed(made_by)}."
         return f"Preset {self.preset}: {seeds}, {threads}, {listed(ran['cpu'].unique())}.{warning}"

@@ -30,5 +30,13 @@ def divergence(row: Row, method: str) -> str:
 
 
 def budget_sentence(view: View, *experiments: str) -> str:
-    rows = [row for experiment in experiments for row in view.rows(experiment) if not row.reason]
-    return " ".join(_BUDGETS[name] for name in sorted({measure_of(row.results) for row in rows}))
+    return " ".join(_BUDGETS[name] for name in sorted(_measures(view, experiments)))
+
+
+def conditions(view: View, *experiments: str) -> str:
+    """Return a caption's conditions. Counted work compares across CPUs, but seconds such as LIBSVM's do not."""
+    return view.conditions(*experiments, timed="svm" in experiments or SECONDS in _measures(view, experiments))
+
+
+def _measures(view: View, experiments: tuple[str, ...]) -> set[str]:
+    return {measure_of(row.results) for experiment in experiments for row in view.rows(experiment) if not row.reason}

@@ -11,7 +11,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from gramless.report.dsg import OTHER_READINGS, WORK_TITLE, WORK_UNIT, budget_sentence, divergence, measure_of
+from gramless.report.dsg import (
+    OTHER_READINGS,
+    WORK_TITLE,
+    WORK_UNIT,
+    budget_sentence,
+    conditions,
+    divergence,
+    measure_of,
+)
 from gramless.report.exhibits import Plot
 from gramless.report.numbers import count, number
 from gramless.report.style import begin_panel, curve, look, panels, plain, shared_legend
@@ -57,7 +65,7 @@ def figure1(view: View) -> Plot:
         "the others the damped step. The dashed line is the loss of the exact penalised solution. SVRG stops after "
         "a fixed number of passes, and its line goes on level from there. The start of each "
         f"run is left out, and Table 7 counts the steps. {budget_sentence(view, *experiments)} {_LEFT_OUT} {_BANDS} "
-        f"{view.conditions(*experiments)}"
+        f"{conditions(view, *experiments)}"
     )
     diverged = [note for row, kind in cells for note in _divergence_notes(row, kind.suffix)]
     return Plot(caption, figure, diverged + _size_notes(view, "medium") + view.data_notes("medium", sizes=True))
@@ -75,7 +83,7 @@ def figure2(view: View) -> Plot:
     caption = (
         "Training loss and test error along each run, on at most 100 principal components. A step reads one batch of "
         "B rows, so a run may see only a part of the training rows. "
-        f"{budget_sentence(view, 'large', 'large-svm')} {_LEFT_OUT} {_BANDS} {view.conditions('large', 'large-svm')}"
+        f"{budget_sentence(view, 'large', 'large-svm')} {_LEFT_OUT} {_BANDS} {conditions(view, 'large', 'large-svm')}"
     )
     steps = _step_notes(view, "large", ", softmax") + _step_notes(view, "large-svm", ", SVM")
     diverged = [note for row, _, loss in cells for note in _divergence_notes(row, f", {loss}")]

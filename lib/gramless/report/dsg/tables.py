@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from gramless.report.dsg import WORK_TITLE, WORK_UNIT, budget_sentence, divergence, measure_of
+from gramless.report.dsg import WORK_TITLE, WORK_UNIT, budget_sentence, conditions, divergence, measure_of
 from gramless.report.exhibits import Block, Column, Table, best_marked, paired_columns
 from gramless.report.markup import Text
 from gramless.report.numbers import BLANK, as_published, count, listed, mean_and_spread, number, plural
@@ -146,7 +146,7 @@ def table7(view: View) -> Table:
     caption = (
         "How the runs of Figure 1 end. No verdict uses the other readings of CDSG. This table is not in the paper. "
         "The loss is a mean (standard deviation). The steps, those that reused a block, and the selected first length "
-        f"are medians. {budget_sentence(view, *updates)} {view.conditions(*updates)}"
+        f"are medians. {budget_sentence(view, *updates)} {conditions(view, *updates)}"
     )
     return Table(caption, columns, blocks, view.data_notes(*updates) + _optimum_notes(view))
 
@@ -181,7 +181,7 @@ def _errors(view: View, experiment: str, metric: str, subject: str, extra: Calla
     columns = [_DATA_SET, Column("", numeric=False), *map(Column, methods.values())]
     caption = (
         f"{subject}: mean (standard deviation), with the least in bold. {budget_sentence(view, experiment)} "
-        f"{view.conditions(experiment)}"
+        f"{conditions(view, experiment)}"
     )
     notes = [*_added_notes(view, experiment), *view.data_notes(experiment, sizes=True, methods=methods)]
     if experiment == "nets":
