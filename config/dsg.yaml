@@ -277,7 +277,7 @@ dsg:
             γ = 1 / (2 median²) in place of 1 / median² raised it from 37 to 45 %. The paper also counts 60,000
             training rows, where CIFAR-10 has 50,000.
         cdsg-ahead-large:
-          cause: >-
+          cause_if_inconclusive: >-
             With the logistic loss CDSG has the lowest mean error. With the hinge loss it is 0.14 point behind UDSG. It
             then reuses a block in one step of sixteen, and so is nearly DSG.
         cdsg-ahead-large-loss:
@@ -379,8 +379,9 @@ dsg:
         against: published
         accept: {sampling_errors: 2}
         reason: A sampling error is that of the published figure on this row's test rows.
-        not_tested:
-          - reason: The paper's networks are described in an appendix that our copy lacks, so we chose a small one.
+        cause: >-
+          The paper's networks are described in an appendix that our copy lacks, so we chose a small one. All five
+          methods work on its features, so this failure may be ours and not the paper's.
     final-errors:
       statement: All five methods end with the published test errors.
       source: Table 6
@@ -490,7 +491,8 @@ dsg:
       seen the other two readings' results. The per-sample reading, which never reused a block, was then dropped.
     - >-
       The tolerance for the errors of Table 3 was 2 points, and is now two sampling errors. Its cells for the
-      stochastic methods, and the published errors of Tables 5 and 6, are set aside for what the paper leaves out.
+      stochastic methods are set aside for what the paper leaves out. So were the published errors of Tables 5 and 6,
+      which now count.
     - >-
       Budgets were CPU time, which gave DSG 200 steps on CIFAR-10. After those runs had been seen, they became counted
       work with ten times the steps, and the stand-ins were added. Their sizes, and the limits on SVRG's passes and the
