@@ -132,8 +132,8 @@ class View:
     def published(self, row: Row, method: str, metric: str) -> list[float]:
         return published_value(self.figures, row.experiment, row.key, method, metric)
 
-    def conditions(self, *experiments: str) -> str:
-        """The preset, seeds and threads, as a sentence for a caption."""
+    def conditions(self, *experiments: str, timed: bool = True) -> str:
+        """The preset, seeds and threads, as a sentence for a caption. Mixed CPUs get a warning if times matter."""
         ran = self.results[self.results["experiment"].isin(experiments) & (self.results["status"] == "ok")]
         if ran.empty:
             return f"Preset {self.preset}."
@@ -141,7 +141,7 @@ class View:
         counts = _seed_counts(ran)["seeds"]
         seeds = plural(_usual_seeds([ran]), "seed") + (" unless noted" if counts.nunique() > 1 else "")
         mixed = [lines for _, lines in ran.groupby(["experiment", "row"]) if mixed_cpus(lines)]
-        warning = f" Warning: {MIXED_CPUS}, and {self._incomparable(pd.concat(mixed))}." if mixed else ""
+        warning = f" Warning: {MIXED_CPUS}, and {self._incomparable(pd.concat(mixed))}." if timed and mixed else ""
         if len(made_by := commits(ran)) > 1:
             warning += f" Its results come from the commits {listed(made_by)}."
         cpus = listed(ran["cpu"].unique()) + ("; each data set has one of them" * (mixed_cpus(ran) and not mixed))
