@@ -262,51 +262,49 @@ dsg:
       claims:  # These causes rest on this preset's runs.
         cdsg-ahead:
           cause: >-
-            With the damped step, CDSG ends 0.2 to 0.5 % above UDSG on all three sets. It reuses a block in most steps,
-            and so takes more steps than the others, but they gain less. The likely cause is the preconditioner, which
-            the paper's check knows nothing of: with the step as printed, CDSG is ahead on CIFAR-10. The paper also
-            defines its check for one row and one feature, and we apply it to means over a batch.
+            With the damped step, CDSG's loss on CIFAR-10 is {cdsg-ahead.values} times the others'. It reuses a block in
+            most steps, and so takes more steps than they do, but these gain less. The likely cause is the preconditioner,
+            which the paper's check knows nothing of. The paper also defines its check for one row and one feature, and
+            we apply it to means over a batch.
         cdsg-ahead-plain:
           cause: >-
-            On CIFAR-10, the paper's own set, CDSG is ahead of both methods. The failure comes from one seed on the
-            stand-in for Year, in which CDSG diverged with the step that its short runs had selected. It is ahead there
-            in seven seeds of ten. The paper's check sets no limit on a step, and the paper does not say how it chose
-            its step lengths.
+            The failure on {cdsg-ahead-plain.apart.failed.data} comes from one seed, in which CDSG diverged with the step
+            that its short runs had selected. The paper's check sets no limit on a step, and the paper does not say how
+            it chose its step lengths.
         svrg-stalls:
           cause: >-
-            SVRG stalls 5 % above DSG on CIFAR-10. On both stand-ins its fixed features come within 2 % of the
-            optimum's loss, which leaves DSG little room to be 1 % lower. They have about 50 features, where Epsilon has
-            2,000, so this failure says little about the paper's data.
+            On the stand-ins for {svrg-stalls.apart.failed.data}, SVRG's fixed features come close to the optimum's loss,
+            which leaves DSG little room to be lower. Those sets have far fewer columns than Epsilon, so this failure
+            says little about the paper's data.
         svm-errors:
           cause: >-
-            LIBSVM's mean training error is 1.6 points below the published one. The likely cause is the bandwidth. The
-            paper says only that it comes from the median trick, and the error is very sensitive to it. On one seed,
-            γ = 1 / (2 median²) in place of 1 / median² raised it from 37 to 45 %. The paper also counts 60,000
-            training rows, where CIFAR-10 has 50,000.
+            LIBSVM's training error is {svm-errors.failed.ours} %, against the published {svm-errors.failed.references}.
+            The likely cause is the bandwidth. The paper says only that it comes from the median trick, and on one seed
+            the other usual form of that rule, with half our γ, moved the error well past the published one. The paper
+            also counts more training rows than CIFAR-10 has.
         cdsg-ahead-large:
           cause_if_inconclusive: >-
-            With the logistic loss CDSG has the lowest mean error. With the hinge loss it is 0.14 point behind UDSG. It
-            then reuses a block in one step of sixteen, and so is nearly DSG.
+            With the logistic loss CDSG has the lowest mean error. With the hinge loss it is
+            {cdsg-ahead-large.large-svm.distances} point behind the others. It then seldom reuses a block, and so is
+            nearly DSG.
         cdsg-ahead-large-loss:
-          cause_if_inconclusive: >-
-            CDSG's mean loss is 3 % below DSG's, and within 1 % of UDSG's.
+          cause_if_inconclusive: CDSG's mean loss is {cdsg-ahead-large-loss.open.values} times UDSG's, which ten seeds cannot tell from a tie.
         faster-than-networks:
           cause: >-
-            On CIFAR-10, CDSG is by then far ahead of the joint network, but 0.6 point behind the fixed one, whose
-            batches are so cheap that it has finished.
+            CDSG is by then far ahead of the joint network, but {faster-than-networks.failed.distances} point behind the
+            fixed one, whose batches are so cheap that it has finished.
         as-good-as-networks:
           cause: >-
-            On CIFAR-10 the published λ is too strong for our network's features: even the exact optimum has more error
-            than the fixed network. With λ selected on validation rows, CDSG has 0.3 point less error than that network.
-            It stays 1.3 points behind the joint network, which goes on improving the features. On the stand-in for
-            MNIST-8M, CDSG and the exact optimum are both over a tenth of a point behind the networks.
+            On CIFAR-10 the published λ is too strong for our network's features, since even the exact optimum has more
+            error than the fixed network. Selecting λ and γ on validation rows gains CDSG {selection-helps.distances}
+            point, which is enough against that network, but not against the joint one, which goes on improving the
+            features. On the stand-in for MNIST-8M the exact optimum is behind the networks too.
         work-is-time:
           cause_if_inconclusive: >-
-            The shares are 4 to 6 points apart on average, which is about the limit. Figure 4 shows the likely cause:
-            the first steps take longer than their count says. The runs also shared the machine with one other job.
+            The shares are {work-is-time.values} apart on average, which is about the limit. Figure 4 shows the likely
+            cause: the first steps take longer than their count says. The runs also shared the machine with one other job.
         work-is-fair:
-          cause_if_inconclusive: >-
-            The mean times are within 3 % of each other, but single runs vary by up to a third.
+          cause_if_inconclusive: The ratios of the mean times are {work-is-fair.values}, but single runs vary much more.
 
   claims:
     cdsg-ahead:
@@ -377,10 +375,9 @@ dsg:
         reason: A sampling error is that of the published figure on this row's test rows.
         apart:
           - label: with our own network
-            reason: The paper's networks are described in an appendix that our copy lacks, so we chose a small one.
-        cause: >-
-          The paper's networks are described in an appendix that our copy lacks, so we chose a small one. All five
-          methods work on its features, so this failure may be ours and not the paper's.
+            reason: >-
+              The paper's networks are described in an appendix that our copy lacks, so we chose a small one. All five
+              methods work on its features, so a failure there may be ours and not the paper's.
     final-errors:
       statement: All five methods end with the published test errors.
       source: Table 6
@@ -479,12 +476,16 @@ dsg:
         text: With a preconditioned step, CDSG is not the best on {cdsg-ahead.failed.data}.
       - if: {faster-than-networks: fails, as-good-as-networks: fails}
         text: CDSG is not sooner than the fixed network, and ends {as-good-as-networks.failed.distances} points behind the networks.
+      - if: {as-good-as-networks: fails apart}
+        text: It ends behind them on a stand-in too.
       - if: {svm-errors: fails}
         text: LIBSVM's training error is {svm-errors.failed.distances} points from the published one.
-      - if: {cdsg-ahead: fails apart, cdsg-ahead-plain: fails apart, cdsg-ahead-large: fails apart, svrg-stalls: fails apart}
+      - if: {cdsg-ahead: fails apart, cdsg-ahead-plain: fails apart, svrg-stalls: fails apart}
         text: On stand-ins, CDSG does not always lead with either step, and SVRG hardly stalls.
       - if: {svm-errors: fails apart, paced-errors: fails apart, final-errors: fails apart}
         text: With our own step lengths and network, the published errors are missed.
+      - if: {cdsg-ahead-large: is open apart, cdsg-ahead-large-loss: is open apart, faster-than-networks: is open apart}
+        text: Whether CDSG leads the other two methods, and is sooner than the fixed network, on the stand-in for MNIST-8M.
     conclusion:
       - if: {udsg-mostly-ahead: holds}
         text: >-
@@ -523,9 +524,7 @@ dsg:
       between readings of CDSG. The present step, the reading of CDSG and the floor of 100 steps were fixed after we had
       seen the other two readings' results. The per-sample reading, which never reused a block, was then dropped.
     - >-
-      The tolerance for the errors of Table 3 was 2 points, and is now two sampling errors. Its cells for the
-      stochastic methods are set aside for what the paper leaves out. So were the published errors of Tables 5 and 6,
-      which now count.
+      The tolerance for the errors of Table 3 was 2 points, and is now two sampling errors.
     - >-
       Budgets were CPU time, which gave DSG 200 steps on CIFAR-10. After those runs had been seen, they became counted
       work with ten times the steps, and the stand-ins were added. Their sizes, and the limits on SVRG's passes and the

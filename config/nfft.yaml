@@ -175,9 +175,11 @@ nfft:
               seeds: {sketch: 10, columns: 10, fourier: 10, no-preconditioner: 10}
             rank-200: *susy
             rank-1000: *susy
-            cod-rna-50: &cod-rna-part {data: cod-rna-part, train: 100000}
-            cod-rna-200: *cod-rna-part
-            cod-rna-1000: *cod-rna-part
+            cod-rna-50: &cod-rna-ranks
+              <<: &cod-rna-part {data: cod-rna-part, train: 100000}
+              seeds: {columns: 3, no-preconditioner: 3}  # the paper's figures have neither
+            cod-rna-200: *cod-rna-ranks
+            cod-rna-1000: *cod-rna-ranks
         pivots: {rows: {susy: {data: susy-8}}}
         tolerances:
           sweep: &higgs-sizes {train: [1000, 5000, 10000, 25000]}
