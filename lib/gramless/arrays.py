@@ -55,7 +55,7 @@ def row_blocks(rows: int, width: int, entries: int = 1 << 21) -> list[slice]:
 
 
 def dot(a: Array, b: Array) -> float:
-    """a . b without BLAS, whose threads spin for a while after a call and slow every other thread pool."""
+    """Return a . b without BLAS, whose threads spin for a while after a call and slow every other thread pool."""
     return float(np.einsum("i,i", a.reshape(-1), b.reshape(-1)))
 
 

@@ -16,7 +16,7 @@ _MEMORY_FILES = {2: ("memory.max", "anon"), 1: ("memory.limit_in_bytes", "total_
 
 
 def memory_left() -> Iterator[int]:
-    """The bytes that are left under each limit."""
+    """Yield the bytes that are left under each limit."""
     for version, group in _groups("memory", _PROCESS, os.getpid()):
         limit_file, held_entry = _MEMORY_FILES[version]
         with suppress(OSError, ValueError):  # no such file, or "max"
@@ -25,7 +25,7 @@ def memory_left() -> Iterator[int]:
 
 
 def core_limit() -> int | None:
-    """The cores that the tightest quota of CPU time amounts to, rounded up. None if there is no quota."""
+    """Return the cores that the tightest quota of CPU time amounts to, rounded up, or None if there is none."""
     return _core_limit(_PROCESS, os.getpid())
 
 
@@ -50,7 +50,7 @@ def _statistic(group: Path, name: str) -> int:
 
 @cache
 def _groups(controller: str, process: Path, pid: int) -> list[tuple[int, Path]]:
-    """The version and folder of the process's group and of its ancestors. `pid` only keeps the cache to one process."""
+    """Return the version and folder of the process's group and its ancestors. `pid` keeps the cache to one process."""
     try:
         memberships = [line.split(":", 2) for line in (process / "cgroup").read_text().splitlines()]
         mounts = list(_mounts(controller, process))
@@ -69,7 +69,7 @@ def _groups(controller: str, process: Path, pid: int) -> list[tuple[int, Path]]:
 
 
 def _mounts(controller: str, process: Path) -> Iterator[tuple[int, str, Path]]:
-    """The version, the group at its top, and the mount point of each tree that may hold the controller."""
+    """Yield the version, the group at its top, and the mount point of each tree that may hold the controller."""
     for line in (process / "mountinfo").read_text().splitlines():
         mount, _, source = line.partition(" - ")
         if not source.startswith("cgroup"):

@@ -14,14 +14,15 @@ class Loss(Protocol):
     name: str
     curvature: float  # a bound on it, or for a loss with a kink its scale
 
-    def value(self, f: Array, y: Array) -> Array: ...
+    def value(self, f: Array, y: Array) -> Array:
+        """Return the loss."""
 
     def derivatives(self, f: Array, y: Array) -> tuple[Array, Array]:
-        """The slope and the curvature."""
+        """Return the slope and the curvature."""
 
 
 def sigmoid(f: Array) -> Array:
-    """1 / (1 + exp(-f)), accurate in both tails."""
+    """Return 1 / (1 + exp(-f)), accurate in both tails."""
     tail = np.exp(-np.abs(f))
     return np.where(f >= 0, 1, tail) / (1 + tail)
 
@@ -56,6 +57,7 @@ class Softmax:
 
 
 def log_softmax(f: Array) -> Array:
+    """Return the logarithm of each row's softmax, without overflow."""
     shifted = f - f.max(axis=1, keepdims=True)
     return shifted - np.log(np.exp(shifted).sum(axis=1, keepdims=True))
 
@@ -115,28 +117,29 @@ class Insensitive:
 
 
 def pair_count(classes: int) -> int:
+    """Return the number of pairs of classes."""
     return classes * (classes - 1) // 2
 
 
 def pair_number(first: int, second: Array | int, classes: int) -> Array | int:
-    """The place of the pair first < second in the order (0, 1), (0, 2), ..., (1, 2), ..."""
+    """Return the place of the pair first < second in the order (0, 1), (0, 2), ..., (1, 2), ..."""
     return pair_count(classes) - pair_count(classes - first) + second - first - 1
 
 
 def pairs_of(first: int, classes: int) -> slice:
-    """The places of the pairs of this class with each later one."""
+    """Return the places of the pairs of this class with each later one."""
     start = int(pair_number(first, first + 1, classes))
     return slice(start, start + classes - first - 1)
 
 
 def one_versus_one(codes: Array, classes: int) -> Array:
-    """One column for each pair of classes i < j: -1 for i, +1 for j, and 0 for the rest."""
+    """Return one column for each pair of classes i < j: -1 for i, +1 for j, and 0 for the rest."""
     first, second = np.triu_indices(classes, 1)
     return (codes[:, None] == second).view(np.int8) - (codes[:, None] == first).view(np.int8)
 
 
 def pair_votes(f: Array, classes: int) -> tuple[Array, Array]:
-    """Each class's votes and summed decision values, from those of `one_versus_one` targets."""
+    """Return each class's votes and summed decision values, from those of `one_versus_one` targets."""
     first, second = np.triu_indices(classes, 1)
     starts = classes * np.arange(len(f))[:, None]  # of each row among all rows' classes
 
@@ -147,12 +150,12 @@ def pair_votes(f: Array, classes: int) -> tuple[Array, Array]:
 
 
 def one_versus_all(codes: Array, classes: int) -> Array:
-    """Targets of -1 and +1 for class codes 0, 1, ...: one column for each class, or one for class 1 of two."""
+    """Return targets of -1 and +1 for class codes 0, 1, ...: a column for each class, or one for class 1 of two."""
     return np.where(codes[:, None] == (np.arange(classes) if classes > 2 else [1]), np.int8(1), np.int8(-1))
 
 
 def log_probabilities(f: Array, loss: str = "logistic") -> Array:
-    """One column for each class, from the decision values of `one_versus_all` targets and the loss that they had."""
+    """Return each class's log-probability, from the decision values of `one_versus_all` targets under a loss."""
     if loss == Softmax.name:
         return log_softmax(f)
     if f.shape[1] == 1:
@@ -162,6 +165,6 @@ def log_probabilities(f: Array, loss: str = "logistic") -> Array:
 
 
 def classes_of_pairs(targets: Array) -> Array:
-    """Each row's class, from targets that have a column for each pair of classes."""
+    """Return each row's class, from targets that have a column for each pair of classes."""
     classes = (1 + math.isqrt(1 + 8 * targets.shape[1])) // 2
     return pair_votes(targets, classes)[1].argmax(axis=1)

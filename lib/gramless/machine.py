@@ -21,13 +21,13 @@ _blas_owner = threading.Lock()
 
 
 def core_count() -> int:
-    """The cores that this process may run on, and has a quota for."""
+    """Return the cores that this process may run on, and has a quota for."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min(cores, cgroups.core_limit() or cores)
 
 
 def thread_count() -> int:
-    """The usable cores, capped by OMP_NUM_THREADS (which Snakemake and joblib set).
+    """Return the usable cores, capped by OMP_NUM_THREADS (which Snakemake and joblib set).
 
     Within a task that runs beside others, it is 1.
     """
@@ -39,7 +39,7 @@ def thread_count() -> int:
 
 
 def threads_for(operations: float) -> int:
-    """The threads worth starting for so many vectorised operations: one takes about 0.1 ms to wake."""
+    """Return the threads worth starting for so many vectorised operations: one takes about 0.1 ms to wake."""
     return max(1, min(thread_count(), int(operations / 5e6)))
 
 
@@ -84,7 +84,7 @@ def map_tasks(work: Callable[[Item], Result], items: Sequence[Item], threads: in
 
 @cache
 def _pool(process: int) -> ThreadPoolExecutor:
-    """One for each process: a pool's threads do not survive a fork."""
+    """Return this process's own pool, since a pool's threads do not survive a fork."""
     return ThreadPoolExecutor(os.cpu_count(), "gramless")
 
 
@@ -120,7 +120,7 @@ def _blas() -> ThreadpoolController:
 
 
 def available_memory() -> int:
-    """The bytes that this process can still take, within the limits of its control groups."""
+    """Return the bytes that this process can still take, within the limits of its control groups."""
     return min([psutil.virtual_memory().available, *cgroups.memory_left()])
 
 

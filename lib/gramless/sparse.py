@@ -35,7 +35,7 @@ class SparseRows:
 
     @classmethod
     def of(cls, matrix: Any, name: str = "X") -> "SparseRows":
-        """A checked copy of a SciPy matrix or of an array."""
+        """Return a checked copy of a SciPy matrix or of an array."""
         if matrix.dtype.kind == "c":
             raise ValueError(f"{name} holds complex numbers; points must be real.")
         if matrix.ndim != 2 or 0 in matrix.shape:
@@ -49,7 +49,7 @@ class SparseRows:
 
     @classmethod
     def compressed(cls, matrix: Any) -> "SparseRows":
-        """float32 stays float32, and the rest becomes float64."""
+        """Convert a matrix without checks. float32 stays float32, and the rest becomes float64."""
         from scipy.sparse import csr_array  # slow to import, and dense rows have no need of it
 
         rows = csr_array(matrix, dtype=np.float32 if matrix.dtype == np.float32 else np.float64, copy=True)
@@ -100,7 +100,7 @@ class SparseRows:
 
     @cached_property
     def row_numbers(self) -> Array:
-        """That of each entry."""
+        """The row of each entry."""
         return np.repeat(np.arange(len(self), dtype=np.uint32), np.diff(self.indptr))
 
     @cached_property
@@ -111,50 +111,54 @@ class SparseRows:
         return Postings(columns[starts[:-1]], starts, self.row_numbers[order], self.data[order].astype(np.float64))
 
     def astype(self, dtype: Any, copy: bool = True) -> "SparseRows":
-        """Nothing writes to sparse rows, so they are never copied for its own sake."""
+        """Cast the values. Nothing writes to sparse rows, so `copy` is ignored."""
         return self if self.dtype == dtype else replace(self, data=self.data.astype(dtype))
 
     def toarray(self) -> Array:
+        """Return a dense copy, if there is memory for it."""
         size = self.itemsize * len(self) * self.width
         require_memory(size, f"A dense copy of {len(self):,} x {self.width:,} features", "Reduce the features first.")
         return self.matrix.toarray()
 
     def scaled(self, factors: Array) -> "SparseRows":
-        """With each column multiplied by its factor."""
+        """Multiply each column by its factor."""
         return replace(self, data=self.data * factors[self.indices])
 
 
 def is_sparse(points: object) -> TypeGuard[SparseRows]:
+    """Tell whether the points are `SparseRows`."""
     return isinstance(points, SparseRows)
 
 
 def as_rows(points: Any, name: str) -> Array:
-    """As `as_points`, but a SciPy matrix becomes `SparseRows`. Those pass for an array where rows are only picked."""
+    """Check points as `as_points` does, but turn a SciPy matrix into `SparseRows`, which pass for an array."""
     if is_sparse(points):
         return cast(Array, points)
     return cast(Array, SparseRows.of(points, name)) if hasattr(points, "tocsr") else as_points(points, name)
 
 
 def sparse(points: Any) -> Array:
+    """Return the points as sparse rows."""
     return cast(Array, points if is_sparse(points) else SparseRows.compressed(points))
 
 
 def unless_thin(points: Any) -> Array:
-    """Dense, unless they are better left sparse."""
+    """Return the points as a dense array, unless they are better left sparse."""
     return cast(Array, points if is_sparse(points) and points.is_thin else dense(points))
 
 
 def dense(points: Any) -> Array:
+    """Return the points as a dense array."""
     return points.toarray() if is_sparse(points) else points
 
 
 def row_size(points: Array) -> int:
-    """About the numbers that one row takes in memory."""
+    """Estimate the numbers that one row takes in memory."""
     return 1 + 2 * len(points.data) // max(len(points), 1) if is_sparse(points) else points.shape[1]
 
 
 def sizes(points: Array | SparseRows, power: int) -> Array:
-    """Each row's sum of |x|^power, in float64."""
+    """Return each row's sum of |x|^power, in float64."""
     if isinstance(points, SparseRows):
         return np.bincount(points.row_numbers, np.abs(points.data, dtype=np.float64) ** power, len(points))
     return np.einsum("ij,ij->i", points, points, dtype=np.float64) if power == 2 else np.abs(points).sum(axis=1)

@@ -9,7 +9,7 @@ class Combiner(Protocol):
     """All that a fitted model needs of its features."""
 
     def apply(self, X: Array, coef: Array) -> Array:
-        """Z coef, without ever holding all of Z."""
+        """Return Z coef, without ever holding all of Z."""
 
 
 class FeatureMap(Combiner, Protocol):
@@ -20,4 +20,4 @@ class FeatureMap(Combiner, Protocol):
         """The number of features."""
 
     def transform(self, X: Array) -> Array:
-        """Z, in float64, of shape (len(X), rank)."""
+        """Return Z, in float64, of shape (len(X), rank)."""

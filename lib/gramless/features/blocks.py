@@ -16,7 +16,7 @@ _GROUP_NUMBERS = 1 << 19  # frequencies are applied in groups of about this many
 
 
 def uniforms(seed: int, start: int, count: int) -> Array:
-    """Numbers start:start + count of the SplitMix64 stream, within (0, 1).
+    """Return the numbers start:start + count of the SplitMix64 stream, within (0, 1).
 
     NumPy does not promise that a seed gives the same numbers in its next version. Integer arithmetic does.
     """
@@ -41,7 +41,7 @@ class SeededBlocks:
 
     @classmethod
     def around(cls, X: Array, kernel: Kernel, size: int, rng: np.random.Generator) -> Self:
-        """New blocks, centred on a few of the rows of X."""
+        """Return new blocks, centred on a few of the rows of X."""
         sample = X[np.arange(0, len(X), -(-len(X) // 1000))].astype(np.float64)
         require_resolution(kernel, sample - sample.mean(axis=0), np.float32)
         return cls(kernel, sample.mean(axis=0), size, int(rng.integers(2**63)))
@@ -54,10 +54,11 @@ class SeededBlocks:
         return math.sqrt(self.kernel.diagonal / self.size)
 
     def centred(self, X: Array) -> Array:
+        """Return X less the centre, in float32."""
         return np.ascontiguousarray(X - self.centre, np.float32)
 
     def frequencies(self, block: int) -> Array:
-        """In turns, of shape (size, features)."""
+        """Return a block's frequencies in turns, of shape (size, features)."""
         if block in self._kept:
             return self._kept[block]
         shape = self.size, len(self.centre)
@@ -72,13 +73,13 @@ class SeededBlocks:
         return frequencies
 
     def transform(self, centred: Array, block: int) -> Array:
-        """One block's features, of shape (rows, 2 size)."""
+        """Return one block's features, of shape (rows, 2 size)."""
         Z = waves(centred, self.frequencies(block), sines=True)
         Z *= self.amplitude
         return Z
 
     def combine(self, centred: WaveSum, coef: Array, first: int = 0) -> Array:
-        """The sum of the blocks' features times `coef`, of shape (blocks, 2 size, columns), from block `first` on."""
+        """Sum the blocks' features times `coef`, of shape (blocks, 2 size, columns), from block `first` on."""
         blocks, _, columns = coef.shape
         values = np.zeros((centred.rows, columns))
         for group in row_blocks(blocks, self.size * max(len(self.centre), 2 * columns), entries=_GROUP_NUMBERS):

@@ -30,23 +30,25 @@ def along_axes(tensor: Array, matrices: Sequence[Array]) -> Array:
 
 
 def column_ranges(X: Array) -> tuple[Array, Array]:
-    """Column by column, which for few of them is many times faster than NumPy's reduction along an axis."""
+    """Return each column's minimum and maximum. For few columns this beats NumPy's reduction along an axis."""
     low, high = np.array([(column.min(), column.max()) for column in map(np.ascontiguousarray, X.T)], float).T
     return low, high
 
 
 class Axes(NamedTuple):
+    """The period and the number of Fourier modes along each axis."""
+
     periods: Array
     modes: Array
 
     @property
     def cells(self) -> int:
-        """Of the grid that holds a product of two series."""
+        """The size of the grid that holds a product of two series."""
         return math.prod(2 * self.modes)
 
 
 def box_modes(widths: Array, spectrum: Spectrum, tol: float) -> Axes | None:
-    """The periods and the modes that hold the kernel to `tol`, or None if those would be too many."""
+    """Return the periods and the modes that hold the kernel to `tol`, or None if those would be too many."""
     exponent = math.log(1 / tol)
     with np.errstate(over="ignore", invalid="ignore"):
         periods = widths + 2 * spectrum.half_width(exponent)
@@ -64,13 +66,13 @@ class Series:
     tol: float  # of the non-uniform FFT
 
     def angles(self, X: Array) -> Array:
-        """Stored column by column, which for so few columns is far faster."""
+        """Return the points as angles on the period, in column-major order, which is faster for so few columns."""
         return np.array(
             [(x - np.float64(c)) * (2 * np.pi / p) for x, c, p in zip(X.T, self.centre, self.periods, strict=True)]
         ).T
 
     def apply(self, X: Array, coef: Array) -> Array:
-        """`coef` is complex, of shape (columns, modes along each axis)."""
+        """Evaluate the functions at X. `coef` is complex, of shape (columns, modes along each axis)."""
         values = np.zeros((len(X), len(coef)))
         for block in row_blocks(len(X), 1):
             angles = self.angles(X[block])
@@ -83,6 +85,8 @@ class Series:
 
 @dataclass(frozen=True)
 class BoxBasis:
+    """A basis of the kernel's function space on a box."""
+
     series: Series
     modes: list[Array]  # for each axis, (functions, modes): their Fourier coefficients
     on_grid: list[Array]  # (functions, cells): their values on a grid fine enough for any product of two
@@ -90,6 +94,7 @@ class BoxBasis:
 
     @classmethod
     def around(cls, X: Array, spectrum: Spectrum, tol: float) -> Self:
+        """Return the basis that holds the kernel to `tol` on the bounding box of X."""
         low, high = column_ranges(X)
         if (found := box_modes(high - low, spectrum, tol)) is None:
             raise ValueError("The kernel is too narrow for the solver 'fourier' across these data. Use 'auto'.")
@@ -105,16 +110,17 @@ class BoxBasis:
         return int(self.kept.sum())
 
     def tensor(self, coef: Array) -> Array:
+        """Scatter the coefficients of the kept products into a tensor with an axis for each feature."""
         tensor = np.zeros(self.kept.shape)
         tensor[self.kept] = coef
         return tensor
 
     def spectra(self, coef: Array) -> Array:
-        """The Fourier coefficients of each column of `coef`."""
+        """Return the Fourier coefficients of each column of `coef`."""
         return np.array([along_axes(self.tensor(column), self.modes) for column in coef.T])
 
     def left_out(self, X: Array, weights: Array, spectrum: Spectrum, tol: float) -> Array:
-        """The Fourier coefficients of the part of sum_i weights_i k(x, X_i) that lies outside this basis.
+        """Return the Fourier coefficients of the part of sum_i weights_i k(x, X_i) that lies outside this basis.
 
         That part is negligible on the box, which is why the basis leaves it out. Beyond the box it is not.
         """
@@ -126,7 +132,7 @@ class BoxBasis:
 
 
 def _axis(width: float, period: float, count: int, spectrum: Spectrum, tol: float) -> tuple[Array, Array, Array]:
-    """One axis's functions as Fourier coefficients and on the grid, and their variances over the box."""
+    """Return one axis's functions as Fourier coefficients and on the grid, and their variances over the box."""
     frequencies, amplitudes = np.arange(count) - count // 2, np.sqrt(spectrum.coefficients(count, period))
 
     def features(angles: Array) -> Array:

@@ -26,7 +26,7 @@ Choice = Callable[[Array], int | None]  # from the candidates' residuals to the 
 def pivoted_cholesky(
     X: Array, kernel: Kernel, rank: int, tol: float, rng: np.random.Generator | None = None
 ) -> tuple[Array, NystromFeatures]:
-    """Z of at most `rank` columns with K ~ Z Z', and the features that extend it to new points.
+    """Return Z of at most `rank` columns with K ~ Z Z', and the features that extend it to new points.
 
     It stops early once the mean of the diagonal of K - Z Z' is at most tol times that of K, or nothing but
     rounding is left. The pivots are greedy, or with `rng` random in proportion to that diagonal.
@@ -67,7 +67,7 @@ def _extend(rows: Array, residual: Array, X: Array, kernel: Kernel, chosen: Arra
 
 
 def _greedy(residual: Array) -> tuple[Array, Choice]:
-    """Residuals only fall, so the best candidate is the best of all while it beats what the others had."""
+    """Return the candidates with the largest residuals, and a rule that picks the best while it beats the others."""
     count = min(_CANDIDATES, len(residual))
     order = np.argpartition(-residual, min(count, len(residual) - 1))
     bar = residual[order[count]] if count < len(residual) else 0.0
@@ -75,14 +75,14 @@ def _greedy(residual: Array) -> tuple[Array, Choice]:
 
 
 def _random(residual: Array, rng: np.random.Generator) -> tuple[Array, Choice]:
-    """Rejection sampling: a draw by the old residual is kept with the share of it that is left."""
+    """Return random candidates, and a rule that accepts each with the share of its residual that is left."""
     candidates = rng.choice(len(residual), _CANDIDATES, p=residual / residual.sum())
     turns = enumerate(rng.random(_CANDIDATES) * residual[candidates])
     return candidates, lambda left: next((index for index, bar in turns if left[index] > bar), None)
 
 
 def _pivot_within(block: Array, left: Array, choose: Choice, most: int, noise: float) -> tuple[list[int], Array]:
-    """The pivots among the candidates, and the Cholesky factor of their own block. There is at least one."""
+    """Return at least one pivot among the candidates, and the Cholesky factor of the pivots' own block."""
     picks: list[int] = []
     factor = np.zeros((len(block), most))
     while len(picks) < most and (pick := choose(left)) is not None and left[pick] > 0:

@@ -12,7 +12,7 @@ from gramless.machine import run_tasks, threads_for
 
 
 def times(Z: Array, vectors: Array) -> Array:
-    """Z vectors."""
+    """Return Z vectors."""
     out, shares = np.empty((len(Z), *vectors.shape[1:])), _shares(Z)
 
     def multiply(index: int, thread: int) -> None:
@@ -23,13 +23,13 @@ def times(Z: Array, vectors: Array) -> Array:
 
 
 def transposed_times(Z: Array, vectors: Array) -> Array:
-    """Z' vectors."""
+    """Return Z' vectors."""
     shares = _shares(Z)
     return _summed(lambda rows: Z[rows].T @ vectors[rows], shares, len(shares))
 
 
 def weighted_gram(Z: Array, weights: Array) -> Array:
-    """Z' diag(weights) Z, for weights >= 0."""
+    """Return Z' diag(weights) Z, for weights >= 0."""
     root, rank = np.sqrt(weights), Z.shape[1]
 
     def gram(rows: slice) -> Array:
@@ -40,7 +40,7 @@ def weighted_gram(Z: Array, weights: Array) -> Array:
 
 
 def woodbury(Z: Array, diagonal: Array) -> Callable[[Array], Array]:
-    """A function that applies (diag(diagonal) + Z Z')^-1, at O(n rank^2) now and O(n rank) for each vector."""
+    """Return a function that applies (diag(diagonal) + Z Z')^-1, at O(n rank^2) now and O(n rank) for each vector."""
     inverse = 1 / diagonal
     # Not Cholesky, which fails when rounding hides the identity that is added to this matrix.
     values, vectors = np.linalg.eigh(weighted_gram(Z, inverse))

@@ -27,7 +27,7 @@ class CosineFeatures:
         return len(self.phases)
 
     def cosines(self, X: Array) -> Array:
-        """The features before their amplitudes."""
+        """Return the features before their amplitudes."""
         raise NotImplementedError
 
     def transform(self, X: Array) -> Array:
@@ -48,6 +48,7 @@ class RandomFourier(CosineFeatures):
 
     @classmethod
     def draw(cls, features: int, rank: int, kernel: Kernel, rng: np.random.Generator) -> Self:
+        """Draw `rank` features of the kernel, for points with this many coordinates."""
         frequencies = rng.normal(size=(features, rank)) * frequency_scales(kernel, _spread(rank, rng), features).T
         return cls(*_phases_and_amplitudes(rank, kernel, rng), frequencies)
 
@@ -82,6 +83,7 @@ class SignedCirculant(CosineFeatures):
 
     @classmethod
     def draw(cls, features: int, rank: int, kernel: Kernel, rng: np.random.Generator) -> Self:
+        """Draw `rank` features of the kernel, in blocks of one circulant each."""
         columns = rng.normal(size=(-(-rank // features), features))
         scales = frequency_scales(kernel, _spread(len(columns), rng), features)
         return cls(*_phases_and_amplitudes(rank, kernel, rng), columns, scales, rng.choice([-1.0, 1.0], rank))
@@ -90,18 +92,19 @@ class SignedCirculant(CosineFeatures):
         return cosines((self.project(X) + self.phases) / (2 * np.pi))
 
     def project(self, X: Array) -> Array:
+        """Return the projections w_j . x of each row."""
         spectra = fft.rfft(X[:, None, :] * self.scales, workers=thread_count()) * fft.rfft(self.columns)
         blocks = fft.irfft(spectra, X.shape[1], overwrite_x=True, workers=thread_count())
         return blocks.reshape(len(X), -1)[:, : self.rank] * self.signs
 
 
 def frequency_scales(kernel: Kernel, places: Array, features: int) -> Array:
-    """The standard deviation along each feature of one frequency for each place in [0, 1)."""
+    """Return the standard deviation along each feature of one frequency for each place in [0, 1)."""
     return _frequencies(kernel).scales(places, features)
 
 
 def require_resolution(kernel: Kernel, X: Array, dtype: type) -> None:
-    """An angle of very many turns has no digits left for its phase."""
+    """Refuse a kernel so narrow that the angles would have no digits left for their phases."""
     extent = max(float(X.max()), -float(X.min()), 1e-20)
     if math.sqrt(_frequencies(kernel).largest_gamma) * extent * float(np.finfo(dtype).eps) > _MOST_PHASE_ERROR:
         raise ValueError("The kernel is too narrow for random features across these data. Lower gamma, or use 'auto'.")
@@ -112,7 +115,7 @@ def _frequencies(kernel: Kernel) -> Frequencies:
 
 
 def _spread(count: int, rng: np.random.Generator) -> Array:
-    """Evenly spaced places in [0, 1), each of them uniformly distributed."""
+    """Return evenly spaced places in [0, 1), each of them uniformly distributed."""
     return (rng.permutation(count) + rng.random()) / count
 
 

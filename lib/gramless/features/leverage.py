@@ -14,7 +14,7 @@ _LEAST_RIDGE = 1e-6  # for a sample whose tail of eigenvalues is empty, or is al
 
 
 def leverage_sample(X: Array, kernel: Kernel, size: int, rng: np.random.Generator) -> Array:
-    """The indices of exactly min(size, len(X)) distinct rows.
+    """Return the indices of exactly min(size, len(X)) distinct rows.
 
     A random order of the rows is halved until `size` are left. On the way back up, each level's weighted
     sample estimates the scores of the level above it.
@@ -38,7 +38,7 @@ def leverage_sample(X: Array, kernel: Kernel, size: int, rng: np.random.Generato
 
 
 def ridge_scores(X: Array, rows: Array, sample: Array, weights: Array, kernel: Kernel, head: int) -> Array:
-    """t_i = (K_ii - K_iS (K_SS + r W^-2)^-1 K_Si) / r for the given rows and the weighted sample S.
+    """Return t_i = (K_ii - K_iS (K_SS + r W^-2)^-1 K_Si) / r for the given rows and the weighted sample S.
 
     The ridge r is the sum of all but the `head` largest eigenvalues of W K_SS W, divided by `head`.
     """

@@ -18,20 +18,22 @@ _REDUNDANT = 1e-11
 
 @dataclass(frozen=True)
 class NystromFeatures:
+    """The features of some centres, with the Cholesky factor that whitens them."""
+
     kernel: Kernel
     centres: Array
     factor: Array  # L, lower triangular
 
     @classmethod
     def on(cls, centres: Array, kernel: Kernel) -> Self:
-        """Features on those of `centres` that are independent; repeated rows do no harm."""
+        """Return features on those of `centres` that are independent; repeated rows do no harm."""
         centres = centres.astype(np.float64)
         picks, factor = cls.independent(centres, kernel, _REDUNDANT)
         return cls(kernel, centres[picks], factor)
 
     @staticmethod
     def independent(centres: Array, kernel: Kernel, share: float) -> tuple[Array, Array]:
-        """The places of those that the ones before them miss by more than this share, and their Cholesky factor."""
+        """Return the indices and Cholesky factor of the centres that the others miss by more than `share`."""
         centres = centres.astype(np.float64, copy=False)
         gram = kernel_matrix(centres, centres, kernel, factorable=True)
         floor = share * gram.diagonal().max()
@@ -52,7 +54,7 @@ class NystromFeatures:
         return kernel_operator(X, self.centres, kernel=self.kernel, tol=1e-16) @ self.expansion(coef)
 
     def expansion(self, coef: Array) -> Array:
-        """The weights of the centres' kernel functions."""
+        """Return the weights of the centres' kernel functions."""
         return solve_triangular(self.factor, coef, lower=True, trans="T")
 
     def _whiten(self, block: Array) -> Array:

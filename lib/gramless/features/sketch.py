@@ -7,7 +7,7 @@ from gramless.operators.base import KernelOperator
 
 
 def sketched_factor(operator: KernelOperator, rank: int, tol: float, rng: np.random.Generator) -> Array:
-    """Z with Z Z' = (K Q) (Q' K Q)^+ (K Q)', where Q = orth(K G) and G is Gaussian.
+    """Return Z with Z Z' = (K Q) (Q' K Q)^+ (K Q)', where Q = orth(K G) and G is Gaussian.
 
     Directions weaker than `tol` times the strongest are dropped: in them the products are all error.
     """

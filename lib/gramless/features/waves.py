@@ -35,7 +35,7 @@ def wave_work(features: int, columns: int = 0) -> int:
 
 
 def waves(X: Array, frequencies: Array, *, sines: bool) -> Array:
-    """cos(2 pi X frequencies'), and with `sines` the sines in as many further columns, in the precision of X."""
+    """Return cos(2 pi X frequencies'), and with `sines` the sines in as many more columns, in the precision of X."""
     (n, d), count = X.shape, len(frequencies)
     X, lanes = np.require(X, requirements=["C", "W", "E"]), lane_count(X.dtype)
     panels, out = as_panels(frequencies.astype(X.dtype), lanes), np.empty((n, count * (1 + sines)), X.dtype)
@@ -57,7 +57,7 @@ class WaveSum:
         self.rows, self._panels = len(X), as_panels(X, lane_count(X.dtype))
 
     def __call__(self, frequencies: Array, coef: Array) -> Array:
-        """waves(X, frequencies, sines=True) @ coef in float64, for coef of shape (2 len(frequencies), columns)."""
+        """Return waves(X, frequencies, sines=True) @ coef in float64. `coef` has two rows for each frequency."""
         (count, d, lanes), dtype, columns = self._panels.shape, self._panels.dtype, coef.shape[1]
         frequencies, (coef, exponents) = np.require(frequencies, dtype, ["C", "W"]), rescale(coef, dtype)
         coef = np.pad(coef.reshape(2, -1, columns), [(0, 0), (0, -len(frequencies) % 4), (0, 0)])  # to whole fours
@@ -74,7 +74,7 @@ class WaveSum:
 
 
 def cosines(turns: Array) -> Array:
-    """cos(2 pi turns), for angles that were found in some other way."""
+    """Return cos(2 pi turns), for angles that were found in some other way."""
     lanes = lane_count(turns.dtype)
     padded = np.zeros(-(-turns.size // lanes) * lanes, turns.dtype)
     result = padded[: turns.size].reshape(turns.shape)

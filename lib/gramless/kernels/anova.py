@@ -53,7 +53,7 @@ class Anova(Kernel):
         return sum(summands, np.zeros((len(X), len(Y))))
 
     def terms(self) -> list[Term]:
-        """One for each window."""
+        """Return one Gaussian for each window."""
         parts = zip(self.windows, self.gamma, self.weights, strict=True)
         return [Term(Gaussian(gamma), weight, list(window)) for window, gamma, weight in parts]
 

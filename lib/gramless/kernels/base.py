@@ -1,4 +1,4 @@
-"""What a kernel can offer. Other code asks for that, and never tests a kernel's class."""
+"""The interface of a kernel, and its optional capabilities. Other code asks for those, and never tests a class."""
 
 from typing import ClassVar, Literal, NamedTuple, Protocol, TypeVar, cast
 
@@ -22,7 +22,7 @@ class Profile(NamedTuple):
 
     @property
     def gamma(self) -> float:
-        """That of a Gaussian of about the same width."""
+        """The gamma of a Gaussian of about the same width."""
         return self.rate if self.distance == "squared" else self.rate * self.rate
 
     @property
@@ -31,6 +31,7 @@ class Profile(NamedTuple):
         return self.distance != "squared" and self.polynomial[0] != 1
 
     def at(self, distances: Array) -> Array:
+        """Return the kernel's values at these distances."""
         with np.errstate(over="ignore"):
             t = np.minimum(self.rate * distances, _UNDERFLOW)
         values = np.exp(-t)
@@ -51,27 +52,27 @@ class Overlap(Protocol):
     def power(self) -> int: ...
 
     def from_overlaps(self, overlaps: Array, left: Array, right: Array) -> Array:
-        """The sizes broadcast against `overlaps`, which may be overwritten."""
+        """Return the kernel's values. The sizes broadcast against `overlaps`, which may be overwritten."""
 
 
 class Reach(Protocol):
     """How far a kernel carries. The tree leaves out what lies beyond."""
 
     def squared_distance(self, near: Array | float, log_ratio: float, features: int) -> Array | float:
-        """Where the kernel has fallen by the factor exp(`log_ratio`) from its value at the squared distance `near`."""
+        """Return where the kernel is exp(`log_ratio`) times smaller than at the squared distance `near`."""
 
 
 class Spectrum(Protocol):
-    """Of a kernel that is a product of one and the same function along each axis. It serves the Fourier series."""
+    """The Fourier transform of a kernel that is a product of one and the same function along each axis."""
 
     def half_width(self, log_ratio: float) -> float:
-        """The distance at which that function has fallen by the factor exp(`log_ratio`)."""
+        """Return the distance at which that function has fallen by the factor exp(`log_ratio`)."""
 
     def bandwidth(self, log_ratio: float) -> float:
-        """The frequency, in turns, at which its transform has."""
+        """Return the frequency, in turns, at which its transform has fallen by that factor."""
 
     def coefficients(self, modes: int, period: float) -> Array:
-        """Its Fourier coefficients once it is made periodic, from the lowest frequency to the highest."""
+        """Return its Fourier coefficients once it is made periodic, from the lowest frequency to the highest."""
 
 
 class Frequencies(Protocol):
@@ -79,10 +80,10 @@ class Frequencies(Protocol):
 
     @property
     def largest_gamma(self) -> float:
-        """That of the narrowest Gaussian in the mixture."""
+        """The gamma of the narrowest Gaussian in the mixture."""
 
     def scales(self, places: Array, features: int) -> Array:
-        """Standard deviations that broadcast to (places, features). A place in [0, 1) picks from the mixture."""
+        """Return standard deviations that broadcast to (places, features). A place in [0, 1) picks a component."""
 
 
 class Term(NamedTuple):
@@ -94,7 +95,7 @@ class Term(NamedTuple):
     scales: Array | None = None  # only for a kernel that a shift does not change
 
     def points(self, X: Array, Y: Array) -> tuple[Array, Array]:
-        """What its kernel sees of both. They are one object if X and Y are."""
+        """Return the columns of X and Y that this term works on. They are one object if X and Y are."""
         shifts = self.scales is not None and not (is_sparse(X) or is_sparse(Y))
         origin = Y[0].astype(np.float64) if shifts else None
         seen = self._seen(Y, origin)
@@ -128,19 +129,19 @@ class Kernel:
         return 1.0
 
     def diagonal_at(self, X: Array) -> Array:
-        """k(x, x) for each row."""
+        """Return k(x, x) for each row."""
         return np.broadcast_to(self.diagonal, len(X))
 
     def values(self, X: Array, Y: Array) -> Array:
-        """The matrix k(X[i], Y[j]) in float64, for a block of rows."""
+        """Return the matrix k(X[i], Y[j]) in float64, for a block of rows."""
         raise NotImplementedError
 
     def terms(self) -> list[Term]:
-        """If the kernel is a weighted sum of others, those. Each then takes the fastest path that it offers."""
+        """Return the summands, if the kernel is a weighted sum of others. Each then takes its own fastest path."""
         return []
 
     def places(self, X: Array) -> Array | None:
-        """For a sum: the first columns of X, if rows that are near in those are the ones that it finds most alike."""
+        """For a sum, return the first columns of X if near rows in those are the ones that it finds most alike."""
         return None
 
     @property
@@ -173,13 +174,13 @@ class Kernel:
         """Refuse data with this many features if they do not suit the kernel."""
 
     def require(self, offer: T | None, refusal: str) -> T:
-        """One of its offers. `refusal` says who needs what, in case this kernel does not make it."""
+        """Return a capability of this kernel, or raise an error that starts with `refusal` if it is None."""
         if offer is None:
             raise ValueError(f"{refusal}, which the {type(self).__name__} kernel does not offer.")
         return offer
 
     def gaussian_gamma(self, asker: str) -> float:
-        """For code that is written for the one kernel exp(-gamma |x - y|^2)."""
+        """Return gamma if the kernel is exp(-gamma |x - y|^2), or raise an error that names the `asker`."""
         is_gaussian = self.profile is not None and self.profile.distance == "squared"
         profile = self.require(self.profile if is_gaussian else None, f"{asker} needs one gamma of a Gaussian")
         return profile.rate

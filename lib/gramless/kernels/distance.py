@@ -22,6 +22,7 @@ class DistanceKernel(Kernel):
         object.__setattr__(self, "gamma", _checked(self.gamma))
 
     def profile_for(self, gamma: float) -> Profile:
+        """Return the kernel's formula for one gamma."""
         raise NotImplementedError
 
     def values(self, X: Array, Y: Array) -> Array:
@@ -80,7 +81,10 @@ class _Formulas:
         return self.profile.at(np.sqrt(distances) if self.profile.distance == "euclidean" else distances)
 
     def squared_distance(self, near: Array | float, log_ratio: float, features: int) -> Array | float:
-        """Each profile is log-concave, so it falls at least as fast from `near` on as it does from 0."""
+        """Bound the reach.
+
+        Each profile is log-concave, so it falls at least as fast from `near` on as it does from 0.
+        """
         further = self._fall(log_ratio) / self.profile.rate
         if self.profile.distance == "squared":
             return near + further
@@ -90,7 +94,7 @@ class _Formulas:
             return np.square(np.sqrt(stretch * near) + further)
 
     def _fall(self, log_ratio: float) -> float:
-        """A t at which the profile is at most exp(-log_ratio). The iteration comes from above."""
+        """Return a t at which the profile is at most exp(-log_ratio). The iteration comes from above."""
         a, b = self.profile.polynomial
         t = 2 * log_ratio + 10
         for _ in range(_FIXED_POINT_STEPS):

@@ -1,4 +1,4 @@
-"""The Gaussian kernel. It makes every offer."""
+"""The Gaussian kernel, which has every optional capability."""
 
 import math
 from dataclasses import dataclass

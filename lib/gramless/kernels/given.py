@@ -24,7 +24,10 @@ class Function(Kernel):
 
     @classmethod
     def tried_on(cls, function: Callable[[Any, Any], Any], X: Array) -> Self:
-        """It takes blocks unless only two rows work. The blocks' sizes are such that no other shape can pass."""
+        """Wrap a user's function, after trying how it takes its rows.
+
+        It takes blocks unless only two rows work. The blocks' sizes are such that no other shape can pass.
+        """
         left, right = (X[np.arange(rows) % len(X)].astype(np.float64) for rows in (2, 4 if X.shape[1] == 3 else 3))
         try:
             cls(function, by_blocks=True).values(left, right)
@@ -46,7 +49,7 @@ class Function(Kernel):
 
 
 def checked_values(found: Any, shape: tuple[int, int]) -> Array:
-    """What a user's function returned."""
+    """Return a user's kernel values as an array, if they are finite and of the right shape."""
     values = np.asarray(found.toarray() if hasattr(found, "toarray") else found, np.float64)
     if values.shape != shape:
         raise ValueError(f"The kernel returned the shape {values.shape} for {shape[0]:,} and {shape[1]:,} rows.")
@@ -65,6 +68,7 @@ class Precomputed(Kernel):
 
     @classmethod
     def for_training(cls, matrix: Array) -> Self:
+        """Wrap a Gram matrix, if it is square and symmetric."""
         if matrix.shape[0] != matrix.shape[1]:
             raise ValueError(f"A precomputed kernel must be a square matrix, and X has shape {matrix.shape}.")
         allowed = _ASYMMETRY * max(matrix.max(), -matrix.min())
@@ -80,7 +84,7 @@ class Precomputed(Kernel):
 
 
 def row_numbers(count: int) -> Array:
-    """The points of a `Precomputed` kernel."""
+    """Return the points of a `Precomputed` kernel."""
     return np.arange(count, dtype=np.float64)[:, None]
 
 

@@ -49,6 +49,7 @@ class OnCodes(Kernel):
 
 
 def with_codes(kernel: DistanceKernel, costs: Sequence[float] | Array) -> Kernel:
+    """Extend a kernel to codes with these costs, if there are any."""
     return OnCodes(cast(Profile, kernel.profile)._replace(costs=tuple(costs))) if len(costs) else kernel
 
 

@@ -53,12 +53,13 @@ class KernelChoice:
     def resolve(
         self, X: Array, y: Array | None = None, *, classes: bool = False, weights: Array | None = None
     ) -> Kernel:
+        """Return the kernel object, with any rule for gamma applied to the training data."""
         kernel = self._made(X, y, classes, weights)
         kernel.check_features(X.shape[1])
         return kernel
 
     def gamma_to_tune(self, X: Array) -> float | None:
-        """Where a search for gamma starts, or None for a kernel that has none."""
+        """Return the gamma at which a search starts, or None for a kernel that has none."""
         if isinstance(self.kernel, Kernel):
             raise ValueError("A kernel object has its own gamma, which cannot be tuned. Give the kernel by its name.")
         if self.kernel == "precomputed":
@@ -102,7 +103,7 @@ class KernelChoice:
         return self.kernel
 
     def _gamma(self, X: Array, weights: Array | None) -> Any:
-        """A number, or one for each feature as it was given."""
+        """Return a number, or one for each feature as it was given."""
         if self._has_many_gammas:
             return self.gamma
         return resolve_gamma(self.gamma, X, weights, manhattan=self.kernel == "laplacian")

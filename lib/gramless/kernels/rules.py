@@ -14,7 +14,7 @@ WINDOW = 3  # features: the most that a non-uniform FFT takes
 
 
 def informative_windows(X: Array, y: Array | None, *, classes: bool) -> list[list[int]]:
-    """Consecutive triples of the columns, ranked by their mutual information with y, or as they stand without y."""
+    """Return consecutive triples of the columns, ranked by their mutual information with y if it is given."""
     order = list(range(X.shape[1]))
     if y is not None and len(order) > WINDOW and len(X) > 2 * len(np.unique(y) if classes else range(2)):
         from sklearn import feature_selection  # slow to import, and seldom needed
@@ -28,7 +28,7 @@ def informative_windows(X: Array, y: Array | None, *, classes: bool) -> list[lis
 
 
 def resolve_gamma(gamma: Any, X: Array, weights: Array | None = None, *, manhattan: bool = False) -> float:
-    """A number as it is. "auto" is 1 / d and "scale" 1 / (d var X), as in scikit-learn. "median" is 1 / distance^2.
+    """Return gamma as a number. "auto" is 1 / d, "scale" is 1 / (d var X), and "median" is 1 / distance^2.
 
     With `manhattan` gamma multiplies a distance and not its square: "scale" is 1 / (d std X), and "median" is
     1 / distance.
@@ -65,7 +65,7 @@ def _variance(X: Array, weights: Array) -> float:
 
 
 def _median_distance(X: Array, metric: str) -> float:
-    """Over the distinct pairs of a fixed sample, so that repeated rows cannot make it 0."""
+    """Return the median over the distinct pairs of a fixed sample, so that repeated rows cannot make it 0."""
     sample = X[_fixed_sample(len(X), _MEDIAN_SAMPLE)].astype(np.float64)
     if is_sparse(sample):
         from sklearn.metrics import pairwise_distances  # these two are slow to import, and seldom needed

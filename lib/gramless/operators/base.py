@@ -25,11 +25,11 @@ class KernelOperator(LinearOperator):
         self._transposed: KernelOperator | None = None
 
     def product(self, weights: Array) -> Array:
-        """K weights in float64, for finite real weights of shape (len(Y), columns)."""
+        """Return K weights in float64, for finite real weights of shape (len(Y), columns)."""
         raise NotImplementedError
 
     def swapped(self) -> "KernelOperator":
-        """The same kind of operator with X and Y exchanged."""
+        """Return the same kind of operator with X and Y exchanged."""
         return type(self)(self.Y, self.X, self.kernel)
 
     def _matmat(self, weights: Any) -> Array:

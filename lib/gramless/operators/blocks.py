@@ -20,8 +20,10 @@ _FLOORS = {4: -32.0, 8: -255.0}
 
 
 class KernelBlocks:
+    """The kernel matrix of some points, from which blocks are computed on demand."""
+
     def __init__(self, X: Array, kernel: Kernel, *, single: bool, rough: bool = False) -> None:
-        """With `single` it computes in float32, unless that cannot resolve the kernel's width across the data."""
+        """Lay out the points, in float32 if `single` is set and that resolves the kernel's width across the data."""
         terms = [(term.points(X, X)[0], term.kernel, term.weight) for term in kernel.terms()] or [(X, kernel, 1.0)]
         single = single and all(_resolves_in_float32(points, term) for points, term, _ in terms)
         self.dtype = np.dtype(np.float32 if single else np.float64)
@@ -38,7 +40,7 @@ class KernelBlocks:
         self.work = sum(term.work for term, _ in self._terms)  # the operations in one entry
 
     def columns(self, chosen: Array | None) -> "Columns":
-        """K[:, chosen], or all of K."""
+        """Return K[:, chosen], or all of K."""
         terms = [(term.with_targets(chosen), weight) for term, weight in self._terms]
         return Columns(terms, self._rows if chosen is None else len(chosen), self.dtype)
 
@@ -97,12 +99,14 @@ class _PlainTerm:
 
 @dataclass(frozen=True)
 class Columns:
+    """Some columns of a kernel matrix, which are not stored."""
+
     terms: list[tuple[_FusedTerm | _PlainTerm, float]]
     width: int
     dtype: np.dtype
 
     def matrix(self, rows: Array | slice, out: Array | None = None) -> Array:
-        """These rows of the columns. A slice saves a copy of its rows, and needs `out`."""
+        """Return these rows of the columns. A slice saves a copy of its rows, and needs `out`."""
         if out is None:
             assert not isinstance(rows, slice)
             out = np.empty((len(rows), self.width), self.dtype)
@@ -115,7 +119,7 @@ class Columns:
         return out
 
     def combine(self, rows: Array, weights: Array) -> Array:
-        """matrix(rows)' weights in float64, without the matrix."""
+        """Return matrix(rows)' weights in float64, without the matrix."""
         if not len(rows):
             return np.zeros((self.width, weights.shape[1]))
         first, *others = (term.combine(rows, scale * weights, self.width) for term, scale in self.terms)
@@ -130,17 +134,17 @@ class KeptColumns:
         self._slots, self._used = np.full(chosen.max() + 1, -1), 0
 
     def combine(self, rows: Array, weights: Array) -> Array:
-        """As `Columns.combine`."""
+        """Return K[rows, chosen]' weights in float64."""
         out = np.zeros((weights.shape[1], self._columns.width))
         _add_rows(self._rows, self._kept(rows), weights.astype(np.float64), out)
         return out.T
 
     def block(self, rows: Array, places: Array) -> Array:
-        """These rows, at some places among the chosen columns."""
+        """Return these rows, at some positions among the chosen columns."""
         return self._rows[np.ix_(self._kept(rows), places)]
 
     def _kept(self, rows: Array) -> Array:
-        """Their slots. Rows that are new are computed."""
+        """Return the rows' slots, after computing those that are new."""
         new = np.unique(rows[self._slots[rows] < 0])
         if len(new):
             self._columns.matrix(new, self._rows[self._used : self._used + len(new)])

@@ -1,4 +1,4 @@
-"""`kernel_operator`: the one door to every way of computing K v."""
+"""`kernel_operator`, and the choice among the ways of computing K v."""
 
 from __future__ import annotations  # so that help() shows ArrayLike, and not all that it stands for
 
@@ -38,7 +38,7 @@ def kernel_operator(
     method: str = "auto",
     tol: float = 1e-6,
 ) -> KernelOperator:
-    """The matrix K[i, j] = k(X[i], Y[j]), as a SciPy `LinearOperator`.
+    """Return the matrix K[i, j] = k(X[i], Y[j]), as a SciPy `LinearOperator`.
 
     Parameters
     ----------
@@ -75,7 +75,7 @@ def kernel_operator(
 
 
 def repeated_operator(X: Array, kernel: Kernel, method: str, tol: float) -> KernelOperator:
-    """K(X, X) for a solver. Many products repay a longer set-up, so "auto" may also store the matrix."""
+    """Return K(X, X) for a solver. Many products repay a longer set-up, so "auto" may also store the matrix."""
     size = X.itemsize * len(X) ** 2
     if len(terms := kernel.terms()) > 1:
         stored = size <= _STORED_WINDOW_BYTES * len(terms) and 2 * size <= _STORED_BYTES
@@ -97,9 +97,10 @@ def make_operator(
     relative: bool = False,
     rough: bool = False,
 ) -> KernelOperator:
-    """With `relative`, "auto" keeps to the methods whose error is relative to each row's largest entry.
+    """Return the operator for checked arguments.
 
-    With `rough`, its fused product may give up a digit of the kernel values for speed.
+    With `relative`, "auto" keeps to the methods whose error is relative to each row's largest entry. With `rough`, its
+    fused product may give up a digit of the kernel values for speed.
     """
     if method not in METHODS:
         raise ValueError(f"method must be one of {', '.join(METHODS)}; not {method!r}.")
@@ -123,7 +124,7 @@ def make_operator(
 
 
 def _grid(X: Array, Y: Array, kernel: Kernel, tol: float, products: int, *, asked: bool) -> Grid | None:
-    """The NFFT's grid, unless another method must be faster. It looks at the size of X and never at its rows."""
+    """Return the NFFT's grid, unless another method must be faster. It looks at the size of X and never at its rows."""
     (n, d), m = X.shape, len(Y)
     if kernel.spectrum is None or d > MOST_FEATURES or tol < LEAST_TOL or not (asked or n * m > 1e6):
         return None
@@ -134,7 +135,7 @@ def _grid(X: Array, Y: Array, kernel: Kernel, tol: float, products: int, *, aske
 
 
 def _tree_or_tiles(X: Array, Y: Array, kernel: Kernel, tol: float, products: int, rough: bool) -> KernelOperator:
-    """The tree, if it passes three tests of rising cost: the sizes, a sample of pairs, and its own boxes."""
+    """Return the tree, if it passes three tests of rising cost: the sizes, a sample of pairs, and its own boxes."""
     if kernel.reach is None or kernel.profile is None:
         return tiled_operator(X, Y, kernel, rough=rough)
     (n, d), m = X.shape, len(Y)
@@ -148,7 +149,7 @@ def _tree_or_tiles(X: Array, Y: Array, kernel: Kernel, tol: float, products: int
 
 
 def share_within_reach(X: Array, Y: Array, kernel: Kernel, tol: float) -> float:
-    """About the share of pairs that even a perfect tree must compute."""
+    """Estimate the share of pairs that even a perfect tree must compute."""
     rng = np.random.default_rng(0)
     sample = kernel_matrix(X[rng.integers(len(X), size=128)], Y[rng.integers(len(Y), size=512)], kernel)
     return float(np.mean(sample > tol / len(Y)))

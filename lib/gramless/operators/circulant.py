@@ -18,7 +18,7 @@ from gramless.machine import threads_for
 
 @cache
 def level_sizes(n: int, levels: int) -> tuple[int, ...]:
-    """The sides of the smallest near-cube with at least n cells whose sides suit the FFT."""
+    """Return the sides of the smallest near-cube with at least n cells whose sides suit the FFT."""
     side = n ** (1 / levels)
     suitable = [q for q in range(max(1, int(side / 1.3)), int(side * 1.3) + 2) if fft.next_fast_len(q) == q]
     shapes = [
@@ -30,7 +30,7 @@ def level_sizes(n: int, levels: int) -> tuple[int, ...]:
 
 
 def level_column(size: int, gamma: float) -> Array:
-    """One level's first column: entry i adds up the kernel at each distance in the set {i, size - i}."""
+    """Return one level's first column: entry i adds up the kernel at each distance in the set {i, size - i}."""
     steps = np.arange(size, dtype=np.float64)
     with np.errstate(over="ignore"):
         near, far = np.exp(-gamma * steps**2), np.exp(-gamma * (size - steps) ** 2)
@@ -54,7 +54,7 @@ class MultilevelCirculant:
         return self._filter(vector, self.eigenvalues)
 
     def solve(self, vector: Array, scale: float, shift: float) -> Array:
-        """(scale K_q + shift I)^-1 vector, or the pseudo-inverse's product where that is singular."""
+        """Return (scale K_q + shift I)^-1 vector, or the pseudo-inverse's product where that is singular."""
         eigenvalues = scale * self.eigenvalues + shift
         return self._filter(vector, np.divide(1, eigenvalues, out=eigenvalues, where=eigenvalues != 0))
 

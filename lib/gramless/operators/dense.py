@@ -16,7 +16,7 @@ _STRIP_ROWS = 128
 
 
 def kernel_matrix(X: Array, Y: Array, kernel: Kernel, *, factorable: bool = False) -> Array:
-    """The matrix k(X[i], Y[j]).
+    """Return the matrix k(X[i], Y[j]).
 
     With `factorable`, entries below the fourth root of the least normal number are 0. Products of such
     entries are subnormal, which slows BLAS severalfold, and beside a unit diagonal they count for nothing.
@@ -95,7 +95,7 @@ class BlockwiseOperator(KernelOperator):
 
 
 def _linear_product(X: Array, Y: Array, weights: Array) -> Array:
-    """X (Y' weights), for so few columns at a time that the features' sums stay small."""
+    """Return X (Y' weights), for so few columns at a time that the features' sums stay small."""
     left, right = (side.matrix if is_sparse(side) else side for side in (X, Y))
     return np.hstack([left @ (right.T @ weights[:, part]) for part in row_blocks(weights.shape[1], Y.shape[1])])
 

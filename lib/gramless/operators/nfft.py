@@ -42,13 +42,14 @@ class Grid:
     outliers: Array  # sources left outside the box, whose columns are computed directly
 
     def cost(self, targets: int, sources: int, products: int = 1) -> float:
+        """Estimate the cost of a product, in kernel values of the tiled product."""
         d = len(self.modes)
         transforms = _COST_OF_A_MODE[d] * math.prod(self.modes) + _COST_OF_A_POINT[d] * (targets + sources)
         return transforms + len(self.outliers) * targets + _COST_OF_A_PLAN / products
 
 
 def choose_grid(Y: Array, kernel: Kernel, tol: float, *, symmetric: bool = False) -> Grid | None:
-    """The cheapest grid that meets `tol`, or None if every one needs too many modes.
+    """Return the cheapest grid that meets `tol`, or None if every one needs too many modes.
 
     A few far sources would stretch the box, and the modes with it, so it may pay to leave them out.
     """
@@ -81,7 +82,7 @@ def _spectrum_of(kernel: Kernel) -> Spectrum:
 
 
 def _transform_tol(tol: float) -> float:
-    """The share of a product's tolerance that each of its two transforms may take."""
+    """Return the share of a product's tolerance that each of its two transforms may take."""
     return min(tol, 0.1) / 10
 
 
@@ -153,13 +154,13 @@ class Transform:
         self._run(lambda index, rows: self.plans[index].setpts(*np.ascontiguousarray(angles[rows].T)))
 
     def spread(self, weights: Array) -> Array:
-        """sum_j weights_j exp(-i k . angles_j), for each mode k."""
+        """Return sum_j weights_j exp(-i k . angles_j), for each mode k."""
         spectra = np.empty((len(self.plans), *self.modes), complex)
         self._run(lambda index, rows: self.plans[index].execute(weights[rows], out=spectra[index]))
         return spectra.sum(axis=0)
 
     def gather(self, spectrum: Array) -> Array:
-        """sum_k spectrum_k exp(i k . angles_j), for each point j."""
+        """Return sum_k spectrum_k exp(i k . angles_j), for each point j."""
         values, spectrum = np.empty(self.points, complex), np.ascontiguousarray(spectrum)
         self._run(lambda index, rows: self.plans[index].execute(spectrum, out=values[rows]))
         return values

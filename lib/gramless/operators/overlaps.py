@@ -13,7 +13,7 @@ _OPERATIONS_FOR_AN_ENTRY = 100  # about, for the count of threads
 
 
 def alike(X: Array, Y: Array, kernel: Kernel) -> tuple[Array, Array]:
-    """Both sparse if that pays and the kernel allows it, and else both dense. They are one object if X and Y are."""
+    """Return X and Y both sparse, if that pays and the kernel allows it, or else both dense. `Y is X` is kept."""
     if not (is_sparse(X) or is_sparse(Y)):
         return X, Y
     stays_sparse = kernel.takes_sparse_rows and any(is_sparse(side) and side.is_thin for side in (X, Y))
@@ -42,7 +42,7 @@ def sparse_matrix(X: SparseRows, Y: SparseRows, kernel: Kernel, out: Array) -> A
 def _add_overlaps(
     data: Array, indices: Array, indptr: Array, first: int, postings: Postings, manhattan: bool, out: Array
 ) -> None:
-    """For the rows from `first` on. `kernels.base.Overlap` defines both kinds."""
+    """Add the overlaps of the rows from `first` on to `out`. `kernels.base.Overlap` defines both kinds."""
     columns, starts, rows, values = postings
     for row in range(len(out)):
         overlaps = out[row]
@@ -63,7 +63,7 @@ def _add_overlaps(
 
 @compiled
 def _place(columns: Array, column: int) -> int:
-    """By bisection, or -1 if it is not there."""
+    """Find a column's index by bisection, or return -1 if it is not there."""
     low, high = 0, len(columns)
     while low < high:
         middle = (low + high) // 2

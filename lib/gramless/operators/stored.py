@@ -13,16 +13,19 @@ _TILE = 384  # rows and columns: a tile is used twice while it is in the second-
 
 
 class StoredTriangle:
+    """One triangle of a kernel matrix, in tiles."""
+
     def __init__(self, dtype: np.dtype) -> None:
         self.dtype = dtype
         self._strips: list[slice] = []
         self._tiles: list[list[Array]] = []  # for each strip: the rows of all strips up to it, against its own
 
     def bytes_for(self, rows: int) -> float:
+        """Return the memory that the triangle of so many rows takes."""
         return self.dtype.itemsize * rows * (rows + _TILE) / 2
 
     def extend(self, blocks: KernelBlocks) -> "StoredTriangle":
-        """To the rows of `blocks`, which begin with those that it has."""
+        """Grow the triangle to the rows of `blocks`, which begin with those that it has."""
         rows = np.arange(len(blocks.diagonal))
         first, held = len(self._strips), self._strips[-1].stop if self._strips else 0
         self._strips += [slice(start, min(start + _TILE, len(rows))) for start in range(held, len(rows), _TILE)]
@@ -38,7 +41,7 @@ class StoredTriangle:
         return self
 
     def product(self, weights: Array) -> Array:
-        """K weights in float64. Call it under `serial_blas`."""
+        """Return K weights in float64. Call it under `serial_blas`."""
         weights, exponents = rescale(weights, self.dtype)
         sums = np.zeros((thread_count(), *weights.shape))
 

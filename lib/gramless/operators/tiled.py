@@ -30,7 +30,7 @@ class TiledOperator(KernelOperator):
         self._operands = pack(X, Y, kernel.require(kernel.profile, "The fused product needs a profile"), rough=rough)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """The layout follows the width of the processor's vectors, so a pickle's may not suit this one."""
+        """Lay out the points anew, since the processor that made the pickle may have had other vectors."""
         TiledOperator.__init__(self, state["X"], state["Y"], state["kernel"])
 
     def product(self, weights: Array) -> Array:
@@ -38,13 +38,13 @@ class TiledOperator(KernelOperator):
 
 
 def tiled_operator(X: Array, Y: Array, kernel: Kernel, *, rough: bool = False) -> KernelOperator:
-    """The exact product that stores no K: fused if the rows are dense and the kernel has a profile."""
+    """Return the exact product that stores no K: fused if the rows are dense and the kernel has a profile."""
     is_fused = kernel.profile and not is_sparse(X)
     return TiledOperator(X, Y, kernel, rough=rough) if is_fused else BlockwiseOperator(X, Y, kernel)
 
 
 def tiled_product(operands: Operands, rows: int, weights: Array, *, symmetric: bool = False) -> Array:
-    """K weights in float64, for the first `rows` targets."""
+    """Return K weights in float64, for the first `rows` targets."""
     # Each group of columns recomputes K, so groups grow with the cost of an entry.
     width = max(_TILE_COLUMNS, 4 * operands.panels.shape[1])
     groups = (weights[:, start : start + width] for start in range(0, weights.shape[1], width))

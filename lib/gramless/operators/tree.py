@@ -47,14 +47,14 @@ class TreeOperator(KernelOperator):
         self.share = self._estimate_share()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """The layout follows the width of the processor's vectors, so a pickle's may not suit this one."""
+        """Lay out the points anew, since the processor that made the pickle may have had other vectors."""
         TreeOperator.__init__(self, state["X"], state["Y"], state["kernel"], state["tol"])
 
     def swapped(self) -> "TreeOperator":
         return TreeOperator(self.Y, self.X, self.kernel, self.tol)
 
     def error_bound(self, weights: Array) -> Array:
-        """For each column of `weights`, a bound on the error of every entry of the product."""
+        """Return a bound on the error of every entry of the product, for each column of `weights`."""
         return self.tol * np.abs(weights).max(axis=0)
 
     def product(self, weights: Array) -> Array:
@@ -78,11 +78,11 @@ class TreeOperator(KernelOperator):
         return result
 
     def _stack(self) -> Array:
-        """A descent holds at most one pair for each level of either tree."""
+        """Allocate the stack of a descent, which holds at most one pair for each level of either tree."""
         return np.empty((len(self._targets.child) + len(self._sources.child), 2), np.intp)
 
     def _estimate_share(self) -> float:
-        """The share of all pairs that a product computes, from up to 64 leaves."""
+        """Estimate the share of all pairs that a product computes, from up to 64 leaves."""
         targets, leaves = self._targets, np.flatnonzero(self._targets.child < 0)
         leaves = leaves[np.argsort(targets.start[leaves])][:: -(-len(leaves) // 64)].copy()
         reached = _count_reached(targets, self._sources, self._reach, leaves, self._stack())
@@ -90,7 +90,7 @@ class TreeOperator(KernelOperator):
 
 
 def squared_reach(near: Array, reach: Reach, shape: tuple[int, ...], tol: float, dtype: np.dtype) -> Array:
-    """The squared distance past which a row needs no source, given that of a source near it."""
+    """Return the squared distance past which a row needs no source, given that of a source near it."""
     sources, features = shape
     underflow = reach.squared_distance(0.0, -np.finfo(dtype).minexp * math.log(2), features)
     negligible = reach.squared_distance(near, max(math.log(sources) - math.log(tol), 0), features)
@@ -119,7 +119,7 @@ def with_groups_merged(X: Array, kernel: Kernel) -> Array:
 
 
 def _subtrees(tree: Tree, most_rows: int) -> Array:
-    """The largest nodes of at most `most_rows` rows, in the order of their rows."""
+    """Return the largest nodes of at most `most_rows` rows, in the order of their rows."""
     small = tree.stop - tree.start <= most_rows
     children = np.concatenate([[0], tree.child[~small], tree.child[~small] + 1])
     nodes = children[small[children]]

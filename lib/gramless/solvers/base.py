@@ -45,7 +45,7 @@ class Problem:
 
     @property
     def columns(self) -> int:
-        """Those of the decision values."""
+        """The number of columns of the decision values."""
         return pair_count(self.loss.classes) if isinstance(self.loss, PairwiseHinge) else self.targets.shape[1]
 
     @cached_property
@@ -54,10 +54,11 @@ class Problem:
         return self.kernel.diagonal_at(self.X)
 
     def on_rows(self, rows: Array) -> "Problem":
+        """Return the same problem on some of its rows."""
         return replace(self, X=self.X[rows], targets=self.targets[rows], weights=self.weights[rows])
 
     def risk(self, f: Array, y: Array) -> float:
-        """The weighted sum of the losses, for one column of the targets or for all."""
+        """Return the weighted sum of the losses, for one column of the targets or for all."""
         return math.fsum(dot(self.weights[rows], _by_row(self.loss.value(f[rows], y[rows]))) for rows in _blocks(f))
 
     @property
@@ -66,20 +67,20 @@ class Problem:
         return 1 if self.loss.name == Softmax.name else self.targets.shape[1]
 
     def risks(self, f: Array) -> Array:
-        """The weighted sum of the losses, for each of the `parts`."""
+        """Return the weighted sum of the losses, for each of the `parts`."""
         blocks = (np.einsum("i,ij->j", self.weights[b], self.loss.value(f[b], self.targets[b])) for b in _blocks(f))
         return self.by_part(sum(blocks, np.zeros(f.shape[1])))
 
     def by_part(self, sums: Array) -> Array:
-        """From a sum for each column to one for each of the `parts`."""
+        """Reduce a sum for each column to one for each of the `parts`."""
         return sums.reshape(self.parts, -1).sum(axis=1)
 
     def losses(self, f: Array) -> Array:
-        """Each row's weighted loss, over all columns."""
+        """Return each row's weighted loss, over all columns."""
         return self.weights * np.concatenate([_by_row(self.loss.value(f[b], self.targets[b])) for b in _blocks(f)])
 
     def derivatives(self, f: Array, y: Array) -> tuple[Array, Array]:
-        """The weighted slope and curvature of the loss, in the shape of f."""
+        """Return the weighted slope and curvature of the loss, in the shape of f."""
         slope, curvature = np.empty(f.shape), np.empty(f.shape)
         weights = self.weights if f.ndim == 1 else self.weights[:, None]
         for rows in _blocks(f):
@@ -89,7 +90,7 @@ class Problem:
 
 
 def _blocks(f: Array) -> list[slice]:
-    """Small enough for a formula's temporaries to stay in cache."""
+    """Cut the rows into blocks so small that a formula's temporaries stay in cache."""
     return row_blocks(len(f), f[:1].size, entries=8192)
 
 
@@ -120,18 +121,19 @@ class Run:
         self._start = self.clock()
 
     def limits(self, tol: float, max_iter: int) -> tuple[float, int]:
-        """The caller's `tol` and `max_iter`, or else the solver's defaults given here."""
+        """Return the caller's `tol` and `max_iter`, or else the solver's defaults given here."""
         return tol if self.tol is None else self.tol, max_iter if self.max_iter is None else self.max_iter
 
     def seconds(self) -> float:
-        """The time since this run began, less the observer's."""
+        """Return the time since this run began, less the observer's."""
         return self.clock() - self._start
 
     def out_of_time(self) -> bool:
+        """Tell whether the budget of work or of seconds is spent."""
         return self.work >= self.max_work or self.seconds() >= self.max_seconds
 
     def untimed(self, items: Iterable[T]) -> Iterator[T]:
-        """The items, with the clock stopped while each is loaded."""
+        """Yield the items, with the clock stopped while each is loaded."""
         before = self.seconds()
         for item in items:
             self._start += self.seconds() - before
@@ -139,6 +141,7 @@ class Run:
             before = self.seconds()
 
     def record(self, **entry: float) -> None:
+        """Add an entry to the history, and show it to the observer with the clock stopped."""
         entry["seconds"] = self.seconds()
         self.history.append(entry)
         if self.observer:
@@ -147,8 +150,10 @@ class Run:
 
 
 class Model(Protocol):
+    """A fitted function."""
+
     def decision(self, X: Array) -> Array:
-        """f(X) + b in float64, with one column for each column of the targets."""
+        """Return f(X) + b in float64, with one column for each column of the targets."""
 
 
 @dataclass(frozen=True)
@@ -163,6 +168,8 @@ class Support:
 
 @dataclass(frozen=True)
 class Fit:
+    """What a solver returns."""
+
     model: Model
     dual: Array  # (n, columns): alpha, with f = K alpha for whatever matrix the solver put in place of K; or no rows
     iterations: list[int]  # for each column
@@ -190,21 +197,24 @@ class Solver:
     takes_sparse_rows: ClassVar[bool] = False  # whether X may be `SparseRows`: it only picks rows, for the kernel
 
     def solve(self, problem: Problem, run: Run) -> Fit:
+        """Minimise the problem's objective."""
         raise NotImplementedError
 
     def choose(self, problem: Problem) -> "Solver":
-        """The solver that will do the work."""
+        """Return the solver that will do the work."""
         return self
 
     def choose_again(self, problem: Problem, failed: "Solver") -> "Solver | None":
-        """The solver to try after one that `choose` or this method returned has failed."""
+        """Return the solver to try after one that `choose` or this method returned has failed."""
         return None
 
     # scikit-learn clones and searches over anything with these two methods, as in `solver__rank`.
     def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """Return the settings by name."""
         return {setting.name: getattr(self, setting.name) for setting in fields(self)}
 
     def set_params(self, **settings: Any) -> Self:
+        """Change some settings, and return the solver."""
         for name, value in settings.items():
             if name not in self.get_params():
                 known = ", ".join(self.get_params()) or "none"
@@ -214,6 +224,8 @@ class Solver:
 
 
 class Attempt(NamedTuple):
+    """A fit, with the solver that made it."""
+
     solver: Solver  # the one that did the work
     problem: Problem  # as that solver was given it
     fit: Fit
@@ -238,7 +250,7 @@ def solve_in_turn(
 
 
 def _posed_for(solver: Solver, problem: Problem) -> Problem:
-    """Several classes share one softmax if the solver can fit that, and pairs get a column each if it needs that."""
+    """Restate the problem for a solver: with one softmax if it can fit that, or a column for each pair if it must."""
     loss = problem.loss
     if loss.name == "logistic" and problem.columns > 1 and Softmax.name in solver.losses:
         return replace(problem, loss=Softmax())
@@ -248,7 +260,7 @@ def _posed_for(solver: Solver, problem: Problem) -> Problem:
 
 
 def pair_targets(codes: Array, classes: int) -> Array:
-    """`one_versus_one`, unless those targets and the coefficients that go with them would not fit in memory."""
+    """Return `one_versus_one` targets, unless they and their coefficients would not fit in memory."""
     pairs = pair_count(classes)
     require_memory(10 * pairs * len(codes), f"This solver on {pairs:,} pairs of classes", "Use the solver 'smo'.")
     return one_versus_one(codes, classes)

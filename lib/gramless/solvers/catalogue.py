@@ -9,14 +9,17 @@ LIBRARY = "gramless.solvers.named"
 
 
 def solver_names(package: str = LIBRARY) -> list[str]:
+    """List the names of a package's solvers, without importing them."""
     return sorted(module.name.replace("_", "-") for module in pkgutil.iter_modules(import_module(package).__path__))
 
 
 def solver_module(name: str, package: str = LIBRARY) -> str:
+    """Return the name of a solver's module."""
     return f"{package}.{name.replace('-', '_')}"
 
 
 def solver_class(name: str, package: str = LIBRARY) -> type[Solver]:
+    """Import the solver of this name, and return its class."""
     if name not in solver_names(package):
         raise ValueError(f"There is no solver {name!r}. The solvers are: {', '.join(solver_names(package))}.")
     module = import_module(solver_module(name, package))
@@ -27,6 +30,7 @@ def solver_class(name: str, package: str = LIBRARY) -> type[Solver]:
 
 
 def solver_classes() -> dict[str, type[Solver]]:
+    """Return all of the library's solver classes by name."""
     return {name: solver_class(name) for name in solver_names()}
 
 

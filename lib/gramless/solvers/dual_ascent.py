@@ -24,14 +24,14 @@ _NEWTON_STEPS, _LONGEST_STEP, _LAST_STEP = 20, 2.0, 0.3  # for one row. The step
 
 
 def suits_ascent(problem: Problem) -> bool:
-    """Whether it is one logistic model or softmax, whose penalty is not too weak."""
+    """Tell whether the problem is one logistic model or softmax, whose penalty is not too weak."""
     stiffness = problem.weights.max() * problem.diagonal.max() / problem.ridge
     is_logistic = isinstance(problem.loss, Logistic | Softmax) and problem.parts == 1
     return bool(is_logistic and stiffness <= _MAX_STIFFNESS and problem.diagonal.all())
 
 
 def ascend(problem: Problem, run: Run) -> Fit:
-    """Until the duality gap is `run.tol` of the objective.
+    """Run dual coordinate ascent until the duality gap is `run.tol` of the objective.
 
     The intercept is a constant term of the kernel, and so is drawn weakly towards the log-odds of the classes' shares.
     The fit's `state` is its decision values at the rows.
@@ -64,7 +64,7 @@ def ascend(problem: Problem, run: Run) -> Fit:
 
 
 def _dual_objective(C: Array, logs: Array, q: Array, coef: Array, shifted_values: Array) -> float:
-    """The entropy of q, less the penalty and the prior's part. `shifted_values` has the prior twice."""
+    """Return the entropy of q, less the penalty and the prior's part. `shifted_values` has the prior twice."""
     return -float(np.einsum("i,ij,ij->", C, q, logs) + np.einsum("ij,ij->", coef, shifted_values) / 2)
 
 
@@ -72,7 +72,7 @@ def _dual_objective(C: Array, logs: Array, q: Array, coef: Array, shifted_values
 def _visit(
     K: Array, C: Array, order: Array, least_gap: float, logs: Array, q: Array, values: Array, scratch: Array
 ) -> float:
-    """One pass. It returns the sum of the rows' gaps, each as it was before that row's visit."""
+    """Update each row once. Return the sum of the rows' duality gaps, each as it was before that row's update."""
     goal, before, total = scratch[0], scratch[1], 0.0
     for row in order:
         for code in range(len(values)):

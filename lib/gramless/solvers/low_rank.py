@@ -23,9 +23,11 @@ class LowRankSolver(Solver):
     rank: int = 1000
 
     def features(self, problem: Problem, rng: np.random.Generator) -> FeatureMap:
+        """Draw the feature map."""
         raise NotImplementedError
 
     def most_features(self, problem: Problem) -> int:
+        """Return the largest number of features that the map can have."""
         return positive_integer(self.rank, "rank")
 
     def solve(self, problem: Problem, run: Run) -> Fit:
@@ -51,6 +53,7 @@ class UniformCentres(LowRankSolver):
         return min(super().most_features(problem), len(problem.X))
 
     def centres(self, problem: Problem, rng: np.random.Generator) -> Array:
+        """Draw the indices of the centres."""
         return rng.choice(len(problem.X), self.most_features(problem), replace=False)
 
     def features(self, problem: Problem, rng: np.random.Generator) -> FeatureMap:

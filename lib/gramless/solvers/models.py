@@ -34,7 +34,7 @@ class KernelExpansion:
 
     @classmethod
     def constant(cls, kernel: Kernel, X: Array, intercept: Array) -> Self:
-        """It has one of the rows X as a centre without weight, since a product needs one."""
+        """Return a constant function. It has one row of X as a centre without weight, since a product needs one."""
         return cls(kernel, X[:1].astype(np.float64), np.zeros((1, len(intercept))), intercept)
 
     def decision(self, X: Array) -> Array:
@@ -75,7 +75,7 @@ class PairExpansion:
         return values
 
     def by_pairs(self) -> KernelExpansion:
-        """The same function, with a column of coefficients for each pair."""
+        """Return the same function, with a column of coefficients for each pair."""
         classes = len(self.counts)
         first, second = np.triu_indices(classes, 1)
         coef = np.zeros((len(self.centres), len(first)))
@@ -88,7 +88,7 @@ class PairExpansion:
 
 @compiled(fastmath={"contract"})
 def _sum_by_pairs(K: Array, counts: Array, coef: Array, sums: Array, out: Array) -> None:
-    """For each row, `sums` first gets each class's share of its pairs. A pair's value is the sum of two shares."""
+    """Sum each pair's decision value from the shares of its two classes, which `sums` holds for one row at a time."""
     classes = len(counts)
     for row in range(len(K)):
         centre = 0

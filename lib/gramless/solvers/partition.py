@@ -19,12 +19,16 @@ _BLENDED_SHARE = 0.05  # of a cell's outsiders, the nearest, lie where it still 
 
 
 class Cell(NamedTuple):
+    """A leaf of the partition."""
+
     own: Array  # row numbers
     outsiders: Array  # rows of other cells, by their distance from its planes
     margin: float  # beyond its planes, within which it knows the rows well
 
 
 class Cut(NamedTuple):
+    """A plane that divides the rows, with what lies on either side."""
+
     normal: Array  # of length 1, or 0 among equal rows
     offset: float
     below: "Cut | Cell"
@@ -49,7 +53,7 @@ def coordinates(X: Array, kernel: Kernel) -> Array | None:
 def cut_into_cells(
     points: Array, most: int, rng: np.random.Generator, *, outsiders: int = 0, least_share: float = 0.1
 ) -> Cut | Cell:
-    """No cell has more than `most` rows of its own, or more than so many `outsiders`.
+    """Cut the rows into cells of at most `most` rows of their own, and at most so many `outsiders`.
 
     Either side of a cut gets at least `least_share` of its rows, which bounds the depth.
     """
@@ -83,11 +87,12 @@ def cut_into_cells(
 
 
 def leaves(tree: Cut | Cell) -> list[Cell]:
+    """List the cells, from below to above."""
     return [tree] if isinstance(tree, Cell) else leaves(tree.below) + leaves(tree.above)
 
 
 def blended(tree: Cut | Cell, models: Iterator[Model]) -> Model:
-    """One model from those of the `leaves`. A cut is blended only as far as all cells under it know their outsiders."""
+    """Join the models of the `leaves` into one. A cut is blended as far as all cells under it know their outsiders."""
     if isinstance(tree, Cell):
         return next(models)
     margin = min(cell.margin for cell in leaves(tree))
@@ -96,13 +101,13 @@ def blended(tree: Cut | Cell, models: Iterator[Model]) -> Model:
 
 
 def partition(points: Array, most: int, rng: np.random.Generator) -> list[Array]:
-    """The row numbers of each cell, in random order. None has more than `most`."""
+    """Return the row numbers of each cell, in random order. None has more than `most`."""
     cells = leaves(cut_into_cells(points, most, rng))
     return [cells[index].own for index in rng.permutation(len(cells))]
 
 
 def nearby_rows(points: Array, cells: list[Array], most: int) -> Callable[[int], Array]:
-    """A function from a cell's number to about `most` rows of the cells before it, those with the nearest centres."""
+    """Return a function from a cell's number to about `most` rows of the cells before it, those with the nearest centres."""
     centres = np.array([points[rows].mean(axis=0, dtype=np.float64) for rows in cells])
     sizes = np.array([len(rows) for rows in cells])
 
@@ -115,7 +120,7 @@ def nearby_rows(points: Array, cells: list[Array], most: int) -> Callable[[int],
 
 
 def _plane(sample: Array, rng: np.random.Generator) -> tuple[Array, float]:
-    """The plane between two means, as its unit normal and its offset along that."""
+    """Return the plane between two means, as its unit normal and its offset along that."""
     middle = sample.mean(axis=0)
     size = np.abs(sample - middle).max() or 1
     sample = (sample - middle) / size  # so that no square overflows

@@ -11,7 +11,7 @@ _ROWS, _COLUMNS = 128, 512  # of the sample, which then costs under a millisecon
 
 
 class Probe(NamedTuple):
-    """The values are relative to the mean k(x, x)."""
+    """Measures of a kernel's width on some rows, relative to the mean k(x, x)."""
 
     mean_value: float
     largest_row_mean: float  # times n, about the largest eigenvalue of K

@@ -48,7 +48,7 @@ class _Versions:
             partial.replace(self._path(key))
 
     def _path(self, key: Any) -> Path:
-        """The key holds the types of the arguments, and the CPU."""
+        """Return the file of one compiled version. The key holds the types of the arguments, and the CPU."""
         own = Path(self.function.__code__.co_filename)
         files = [own, *(Path(__file__).with_name(name) for name in _INLINED), *_compiled_imports(self.function)]
         sources = [_digest(file) for file in files]
@@ -57,7 +57,7 @@ class _Versions:
 
 
 def _compiled_imports(function: Callable[..., Any]) -> list[str]:
-    """The files of all compiled functions that this one's module knows, since it may have their code inside it."""
+    """List the files of the compiled functions that this one's module imports, since it may inline them."""
     known = (value for value in function.__globals__.values() if isinstance(value, Dispatcher))
     return sorted({dispatcher.py_func.__code__.co_filename for dispatcher in known})
 

@@ -52,7 +52,7 @@ def _invert(A: Array, scales: Array, diagonal: Array, work: Array, out: Array) -
 
 @inlined
 def _subtract_earlier_rows(work: Array, top: int) -> None:
-    """In the panels that are not 0: those of L' from the diagonal on, and those of L^-1 up to it."""
+    """Eliminate four rows, in the panels that are not 0: those of L' from the diagonal on, and of L^-1 up to it."""
     panels, rows, lanes = len(work) // 2, work.shape[1], work.shape[2]
     home, lane = divmod(top, lanes)
     for panel in range(home, panels + home + 1):

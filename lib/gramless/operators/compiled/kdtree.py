@@ -22,7 +22,7 @@ class Tree(NamedTuple):
 
 
 def build_tree(X: Array, leaf: int, dtype: np.dtype) -> Tree:
-    """Every leaf but the last holds exactly `leaf` points."""
+    """Build the tree of X. Every leaf but the last holds exactly `leaf` points."""
     nodes = 2 * -(-len(X) // leaf) - 1
     links, boxes = np.zeros((3, nodes), np.intp), np.empty((2, nodes, X.shape[1]), dtype)
     tree = Tree(np.array(X, dtype, order="C"), np.arange(len(X)), links[0], links[1], links[2], boxes[0], boxes[1])
@@ -31,7 +31,7 @@ def build_tree(X: Array, leaf: int, dtype: np.dtype) -> Tree:
 
 
 def near_distances(tree: Tree, X: Array) -> Array:
-    """For each row of X, the squared distance to a point of the tree that is near, if not always the nearest."""
+    """Return each row's squared distance to a point of the tree that is near, if not always the nearest."""
     distances, step = np.empty(len(X)), 4096
 
     def block(index: int, thread: int) -> None:
@@ -44,7 +44,7 @@ def near_distances(tree: Tree, X: Array) -> Array:
 
 @inlined
 def box_gap(a: Tree, i: int, b: Tree, j: int) -> float:
-    """The least squared distance between node i of `a` and node j of `b`."""
+    """Return the least squared distance between node i of `a` and node j of `b`."""
     total = 0.0
     for k in range(a.low.shape[1]):
         gap = max(np.float64(a.low[i, k]) - b.high[j, k], np.float64(b.low[j, k]) - a.high[i, k], 0.0)
@@ -95,7 +95,7 @@ def _fit_box(tree: Tree, node: int) -> int:
 
 @inlined
 def _select(keys: Array, moves: Array, start: int, stop: int, cut: int) -> None:
-    """Hoare's selection: swap both arrays until no key before `cut` exceeds any from it on."""
+    """Swap both arrays until no key before `cut` exceeds any from it on (Hoare's selection)."""
     first, last = start, stop - 1
     while first < last:
         pivot, i, j = keys[cut], first, last

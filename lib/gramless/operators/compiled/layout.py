@@ -53,13 +53,14 @@ class Operands(NamedTuple):
     costs: Array = np.empty(0)  # the profile's. A released pickle has none, and its operator is laid out anew.
 
     def with_targets(self, X: Array, rows: Array | None = None) -> "Operands":
-        """The same sources against `rows` of X. The last panel is filled up with zeros."""
+        """Return the same sources against `rows` of X. The last panel is filled up with zeros."""
         lanes = lane_count(self.sources.dtype)
         factor = 1.0 if self.form in _UNEXPANDED else -2.0
         panels, norms = _panels(X, rows, self.centre, factor, lanes)
         return self._replace(panels=panels, panel_norms=norms)
 
     def with_sources(self, rows: Array | slice) -> "Operands":
+        """Return the same targets against some of the sources."""
         chosen = self._replace(sources=self.sources[rows], source_norms=self.source_norms[rows])
         if self.form != SPARSE:
             return chosen
@@ -74,11 +75,12 @@ class Operands(NamedTuple):
 
 
 def working_dtype(X: Array, Y: Array, profile: Profile) -> np.dtype:
-    """float32 if both sets are, unless gamma or the squared distances it calls for would leave its range."""
+    """Return float32 if both sets are, unless gamma or the squared distances it calls for would leave its range."""
     return np.result_type(X, Y) if suits_float32(profile) else np.dtype(np.float64)
 
 
 def suits_float32(profile: Profile) -> bool:
+    """Tell whether float32 can hold the kernel's gamma and the squared distances that it calls for."""
     return _SINGLE_GAMMAS[0] < profile.gamma < _SINGLE_GAMMAS[1]
 
 
@@ -129,7 +131,7 @@ class _Plan(NamedTuple):
 
 
 def _plan(Y: Array, targets: Array, profile: Profile, dtype: np.dtype, rough: bool) -> _Plan:
-    """The cheapest form whose rounding is within its limit."""
+    """Return the cheapest form whose rounding is within its limit."""
     sample = _every_so_many(Y, _SAMPLE_ROWS)
     middle = len(sample) // 2
     median = np.partition(sample, middle, axis=0)[middle].astype(np.float64)
@@ -155,7 +157,7 @@ def _plan(Y: Array, targets: Array, profile: Profile, dtype: np.dtype, rough: bo
 
 
 def _centred_sources(Y: Array, plan: _Plan, dtype: np.dtype) -> tuple[Array, Array]:
-    """The `sources` and `places` of `Operands`."""
+    """Return the `sources` and `places` of `Operands`."""
     if plan.form == SPARSE:
         shape = len(Y), max(int(plan.counts.max()), 1)
         sources, places = np.zeros(shape, dtype), np.zeros(shape, np.int32)
@@ -173,7 +175,7 @@ def _centred_sources(Y: Array, plan: _Plan, dtype: np.dtype) -> tuple[Array, Arr
 
 
 def _no_places() -> Array:
-    """Compiled code needs an array of the right type, even where it reads none."""
+    """Return a placeholder. Compiled code needs an array of the right type, even where it reads none."""
     return np.zeros((1, 1), np.int32)
 
 
@@ -182,13 +184,13 @@ def _every_so_many(rows: Array, most: int) -> Array:
 
 
 def as_panels(rows: Array, lanes: int) -> Array:
-    """Any matrix in the layout of the targets: (panels, columns, lanes)."""
+    """Return any matrix in the layout of the targets: (panels, columns, lanes)."""
     panels, _ = _panels(rows, None, np.zeros(rows.shape[1]), 1.0, lanes)
     return panels
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Array:
-    """Zeros that start on a cache line: a vector load across two lines costs twice as much."""
+    """Return zeros that start on a cache line: a vector load across two lines costs twice as much."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
     raw = np.zeros(size + _CACHE_LINE, np.uint8)
     start = -raw.ctypes.data % _CACHE_LINE
@@ -211,7 +213,7 @@ def _panels(X: Array, rows: Array | None, centre: Array, factor: float, lanes: i
 
 
 def _measure(X: Array, centre: Array, dtype: np.dtype) -> tuple[Array, Array]:
-    """Each row's squared distance from the centre, and the entries in which the two differ."""
+    """Return each row's squared distance from the centre, and the entries in which the two differ."""
     norms = np.empty(len(X), dtype)
     counts = np.empty(len(X), np.int32)
     points = _read_only(X)
@@ -224,7 +226,7 @@ def _measure(X: Array, centre: Array, dtype: np.dtype) -> tuple[Array, Array]:
 
 
 def _read_only(X: Array) -> Array:
-    """numba compiles a function anew for an array that is read-only, so all of them are."""
+    """Return a read-only view. numba would compile a second version of a function for a writable array."""
     view = np.ascontiguousarray(X).view(np.ndarray)
     view.flags.writeable = False
     return view
@@ -245,7 +247,7 @@ def _norms(X: Array, start: int, stop: int, centre: Array, norms: Array, counts:
 
 @compiled
 def _centre(Y: Array, start: int, stop: int, centre: Array, lanes: int, values: Array, places: Array) -> None:
-    """With `lanes`, keep only the entries that differ from the centre's."""
+    """Subtract the centre from some rows. With `lanes`, keep only the entries that differ from the centre's."""
     for row in range(start, stop):
         y = Y[row]
         out = values[row]

@@ -28,13 +28,13 @@ from gramless.operators.compiled.simd import (
 
 
 def mirroring_pays(features: int, columns: int) -> bool:
-    """Mirroring halves the kernel evaluations, but its sums across lanes cost more for each column."""
+    """Tell whether to use K's symmetry, which halves the kernel evaluations but costs more for each column."""
     return 3 * columns <= features + 12
 
 
 @inlined
 def four_products(panels: Array, panel: int, sources: Array, j: int, stop: int) -> tuple[Any, Any, Any, Any]:
-    """The inner products of a panel with the sources j to j + 3. From `stop` on, the last source repeats."""
+    """Return the inner products of a panel with the sources j to j + 3. From `stop` on, the last source repeats."""
     _, features, lanes = panels.shape
     j1, j2, j3 = min(j + 1, stop - 1), min(j + 2, stop - 1), min(j + 3, stop - 1)
     a = b = c = d = full(panels, 0)
@@ -78,7 +78,7 @@ def store_four(out: Array, row: int, rows: int, left: int, width: int, edge: Arr
 
 @inlined
 def four_columns(operands: Operands, panel: int, j: int, stop: int) -> tuple[Any, Any, Any, Any]:
-    """The kernel between a panel and the sources j to j + 3. Columns from `stop` on are 0."""
+    """Return the kernel between a panel and the sources j to j + 3. Columns from `stop` on are 0."""
     j1, j2, j3 = min(j + 1, stop - 1), min(j + 2, stop - 1), min(j + 3, stop - 1)
     a, b, c, d = _four_values(operands, operands.polynomial, panel, j, j1, j2, j3)
     if j + 3 >= stop:
@@ -89,7 +89,7 @@ def four_columns(operands: Operands, panel: int, j: int, stop: int) -> tuple[Any
 
 @inlined
 def _four_values(operands: Operands, polynomial: Any, panel: int, j: int, j1: int, j2: int, j3: int) -> tuple[Any, ...]:
-    """numba settles a test for None as it compiles, so the Gaussian's code has nothing of the other kernels' in it."""
+    """Return the kernel between a panel and four sources. numba compiles the test for None away."""
     scale, floor = full(operands.panels, operands.scale), full(operands.panels, operands.floor)
     if polynomial is None:
         a, b, c, d = _four_squares(operands, panel, j, j1, j2, j3)
@@ -119,7 +119,7 @@ def _four_values(operands: Operands, polynomial: Any, panel: int, j: int, j1: in
 
 @inlined
 def _decay_pair(panels: Array, first: Any, second: Any, floor: Any, polynomial: Any) -> tuple[Any, Any]:
-    """(1 + p e + q e^2) 2^e for two vectors e."""
+    """Return (1 + p e + q e^2) 2^e for two vectors e."""
     a, b = exp2_pair(first, second, floor)
     if polynomial[0] == 0:
         return a, b
@@ -130,7 +130,7 @@ def _decay_pair(panels: Array, first: Any, second: Any, floor: Any, polynomial: 
 
 @inlined
 def _four_squares(operands: Operands, panel: int, j: int, j1: int, j2: int, j3: int) -> tuple[Any, ...]:
-    """The squared distances."""
+    """Return the squared distances."""
     panels, sources, norms = operands.panels, operands.sources, operands.source_norms
     _, features, lanes = panels.shape
     if operands.form != DIFFERENCES:
@@ -158,7 +158,7 @@ def _four_squares(operands: Operands, panel: int, j: int, j1: int, j2: int, j3: 
 
 @inlined
 def _four_absolute_sums(operands: Operands, panel: int, j: int, j1: int, j2: int, j3: int) -> tuple[Any, ...]:
-    """The Manhattan distances."""
+    """Return the Manhattan distances."""
     panels, sources = operands.panels, operands.sources
     _, features, lanes = panels.shape
     a = b = c = d = full(panels, 0)

@@ -39,7 +39,7 @@ _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def lane_count(dtype: Any) -> int:
-    """The numbers in one vector."""
+    """Return the numbers in one vector."""
     return VECTOR_BYTES // np.dtype(dtype).itemsize
 
 
@@ -92,7 +92,7 @@ def _spread(builder: Any, vector: Any, scalar: Any) -> Any:
 
 @intrinsic
 def load(typing: Any, array: Any, offset: Any) -> Any:
-    """The vector that starts `offset` entries into `array`."""
+    """Return the vector that starts `offset` entries into `array`."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_address(context, builder, array, *values), align=1)
@@ -112,7 +112,7 @@ def store(typing: Any, array: Any, offset: Any, vector: Any) -> Any:
 
 @intrinsic
 def broadcast(typing: Any, array: Any, offset: Any) -> Any:
-    """The entry at `offset` in `array`, in every lane."""
+    """Return the entry at `offset` in `array`, in every lane."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         data = context.make_array(array)(context, builder, values[0]).data
@@ -124,7 +124,7 @@ def broadcast(typing: Any, array: Any, offset: Any) -> Any:
 
 @intrinsic
 def full(typing: Any, array: Any, number: Any) -> Any:
-    """`number` in every lane, in the precision of `array`."""
+    """Return `number` in every lane, in the precision of `array`."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return _spread(builder, context.get_value_type(signature.return_type), values[1])
@@ -134,7 +134,7 @@ def full(typing: Any, array: Any, number: Any) -> Any:
 
 @intrinsic
 def fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
-    """a b + c, in one instruction where the CPU has it."""
+    """Return a b + c, in one instruction where the CPU has it."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return _llvm(builder, "fmuladd", values[0].type, *values)
@@ -155,7 +155,7 @@ absolute, root = _unary("fabs"), _unary("sqrt")
 
 @intrinsic
 def larger(typing: Any, a: Any, b: Any) -> Any:
-    """The larger in each lane."""
+    """Return the larger in each lane."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", *values), *values)
@@ -165,7 +165,7 @@ def larger(typing: Any, a: Any, b: Any) -> Any:
 
 @intrinsic
 def if_unequal(typing: Any, a: Any, b: Any, value: Any) -> Any:
-    """`value` in the lanes where a and b differ, and 0 in the others."""
+    """Return `value` in the lanes where a and b differ, and 0 in the others."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.select(builder.fcmp_unordered("!=", *values[:2]), values[2], values[2].type(0.0))
@@ -175,7 +175,7 @@ def if_unequal(typing: Any, a: Any, b: Any, value: Any) -> Any:
 
 @intrinsic
 def total(typing: Any, vector: Any) -> Any:
-    """The sum of the lanes."""
+    """Return the sum of the lanes."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         scalar = values[0].type.element
@@ -185,7 +185,7 @@ def total(typing: Any, vector: Any) -> Any:
 
 
 def _exp2_coefficients(degree: int) -> list[float]:
-    """A polynomial near 2^r on [-1/2, 1/2], highest power first. It is exactly 1 at 0, as k(x, x) must be."""
+    """Return a polynomial near 2^r on [-1/2, 1/2], highest power first. It is exactly 1 at 0, as k(x, x) must be."""
     count = degree + degree % 2  # an even number of Chebyshev nodes leaves out r = 0
     nodes = np.cos(np.pi * (np.arange(count) + 0.5) / count) / 2
     return [*np.polyfit(nodes, np.expm1(nodes * np.log(2)) / nodes, degree - 1).tolist(), 1.0]
@@ -193,7 +193,7 @@ def _exp2_coefficients(degree: int) -> list[float]:
 
 @intrinsic
 def exp2_pair(typing: Any, first: Any, second: Any, floor: Any) -> Any:
-    """2^t for two vectors t, to about 2 units in the last place, and 0 where t < floor.
+    """Return 2^t for two vectors t, to about 2 units in the last place, and 0 where t < floor.
 
     The floor must lie in the normal range, so no subnormal number is made. The two are computed in step:
     each instruction waits for the one before it, and a single vector would leave the pipelines half empty.
@@ -224,7 +224,7 @@ def exp2_pair(typing: Any, first: Any, second: Any, floor: Any) -> Any:
 
 
 def _wave(odd: bool) -> Any:
-    """cos(2 pi t), or sin(2 pi t) if `odd`, as a polynomial in t less its nearest integer."""
+    """Make the intrinsic cos(2 pi t), or sin(2 pi t) if `odd`, as a polynomial in t less its nearest integer."""
 
     @intrinsic
     def wave(typing: Any, turns: Any) -> Any:

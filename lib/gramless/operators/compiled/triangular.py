@@ -11,7 +11,7 @@ from gramless.arrays import Array
 
 
 def times_transposed(B: Array, lower: Array) -> Array:
-    """B L', in place. Fortran sees a C-ordered matrix as its transpose, so lower and upper trade places."""
+    """Overwrite B with B L'. Fortran sees a C-ordered matrix as its transpose, so lower and upper trade places."""
     if B.dtype != lower.dtype or not (B.flags.c_contiguous and lower.flags.c_contiguous):
         raise ValueError("The matrices must be C-ordered, and of one type.")
     rows, size = (ctypes.byref(ctypes.c_int(length)) for length in B.shape)

@@ -13,7 +13,7 @@ _ROUNDING = 16 * math.ulp(1.0)
 def minimise_along(
     problem: Problem, y: Array, f: Array, change: Array, cross: float, square: float
 ) -> tuple[float, float]:
-    """The length t, and the shift b of the intercept, that minimise
+    """Return the length t, and the shift b of the intercept, that minimise
 
         risk(f + t change + b) + ridge (t cross + t^2 square / 2).
 

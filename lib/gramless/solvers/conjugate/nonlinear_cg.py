@@ -54,7 +54,7 @@ class ConjugateGradient(Solver):
     product_tol: float = 1e-12
 
     def steepest(self, residual: Array, derivative: Array) -> Multiplying[tuple[Array, Array]]:
-        """The direction of steepest ascent s, and K s, from r and K r."""
+        """Return the direction of steepest ascent s, and K s, from r and K r."""
         raise NotImplementedError
 
     def solve(self, problem: Problem, run: Run) -> Fit:
@@ -101,7 +101,7 @@ class ConjugateGradient(Solver):
 
 
 def _gap(problem: Problem, upper: float, residual: Array, norm: float) -> float:
-    """How far the optimum can lie below `upper`, given that the intercept is optimal."""
+    """Bound how far the optimum lies below `upper`, given that the intercept is optimal."""
     gap = upper  # no loss is negative
     if problem.ridge:  # the objective is strongly convex in f
         gap = min(gap, norm / (2 * problem.ridge))

@@ -12,6 +12,8 @@ _CELLS_IN_A_TASK = 16
 
 
 class Cell(NamedTuple):
+    """The rows of one block of the factor."""
+
     rows: Array  # the neighbours that it is conditioned on, and then its own
     own: int
 
@@ -34,12 +36,12 @@ class CellFactors:
         self._widest, self.softmax = int(widths.max()), softmax
 
     def of(self, cell: int) -> Array:
-        """A view of its blocks: (factors, own rows, all its rows)."""
+        """Return a view of its blocks: (factors, own rows, all its rows)."""
         start, stop = self._layout.entry_starts[cell : cell + 2]
         return self._entries[:, start:stop].reshape(len(self._entries), self._layout.own[cell], -1)
 
     def solve(self, rhs: Array) -> Array:
-        """M' M rhs. For a softmax, less what makes each row of the result sum to 0."""
+        """Return M' M rhs. For a softmax, subtract what makes each row of the result sum to 0."""
         threads, cells = thread_count(), len(self._layout.own)
         rhs = np.ascontiguousarray(rhs)
         sums = np.zeros((threads, *rhs.shape), rhs.dtype)
@@ -83,7 +85,7 @@ def _solve(
 
 @compiled(fastmath={"reassoc", "contract"})
 def _add_gram_product(entries: Array, own: int, vector: Array, out: Array) -> None:
-    """out += M' M vector, in one pass over the `own` rows of M."""
+    """Add M' M vector to `out`, in one pass over the `own` rows of M."""
     width = len(vector)
     for index in range(own):
         row = entries[index * width : (index + 1) * width]

@@ -17,6 +17,8 @@ _LEAST_OF_THE_RIDGE = 1e-2  # for k(x, x) = 1
 
 
 class DualModel:
+    """The dual of the quadratic model at one iterate, solved within the subspace."""
+
     def __init__(self, problem: Problem, values: Array, subspace: Subspace) -> None:
         self.problem, self.subspace = problem, subspace
         self.is_softmax = problem.loss.name == Softmax.name
@@ -36,6 +38,7 @@ class DualModel:
         self.solution = subspace.combined(self.weights)
 
     def residual(self) -> Array:
+        """Return the residual of the dual system at its solution within the subspace."""
         residual = self._response - self.solution.image - self._softness * self.solution.alpha
         if self.is_softmax:  # what all classes of a row share has no effect, and would only add rounding
             residual -= np.average(residual, axis=1, weights=self.curvature, keepdims=True)
@@ -44,7 +47,7 @@ class DualModel:
         return residual
 
     def conjugate(self, alpha: Array) -> Array:
-        """What this direction adds to the subspace. With an intercept, its columns sum to 0 as the optimum's do."""
+        """Make a direction conjugate to the subspace. With an intercept, its columns sum to 0 as the optimum's do."""
         subspace = self.subspace
         overlaps = subspace.images @ alpha.ravel() + subspace.alphas @ (self._softness * alpha).ravel()
         alpha = alpha - (solve_semidefinite(self._matrix, overlaps) @ subspace.alphas).reshape(alpha.shape)
@@ -55,7 +58,7 @@ class DualModel:
         return alpha
 
     def gaps(self, point: Expansion) -> Array:
-        """For each part of the problem, a bound on what the model can gain from the point that it is about."""
+        """Bound what the quadratic model can still gain from `point`, for each part of the problem."""
         ridge, dual = self.problem.ridge, self.solution
         in_the_penalty = ridge * np.einsum("ij,ij->j", point.alpha - dual.alpha, point.image - dual.image)
         in_the_loss = np.einsum("ij->j", np.square(self.slope + ridge * dual.alpha) / self.curvature)

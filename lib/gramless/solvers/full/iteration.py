@@ -28,6 +28,8 @@ _PATIENCE = 60  # steps in which the gap must halve, or rounding is taken to hav
 
 
 class Solution(NamedTuple):
+    """The last iterate, and why the iteration stopped."""
+
     alpha: Array
     intercept: Array
     values: Array  # K alpha + intercept
@@ -82,9 +84,10 @@ def minimise(
 
 
 def _goals(problem: Problem, first: Array, objectives: Array, tol: float) -> Array:
-    """Under a strong penalty the whole fit gains little on a constant, and the gap must be small beside that.
+    """Return the gap at which each part has converged.
 
-    Least squares without noise leaves almost no objective. There it is enough that the error is `tol` of the targets.
+    Under a strong penalty the whole fit gains little on a constant, and the gap must be small beside that. Least
+    squares without noise leaves almost no objective. There it is enough that the error is `tol` of the targets.
     """
     least_share = max(_ROUNDING, tol**2) if problem.loss.name == Squared.name else _ROUNDING
     floor = least_share * np.maximum(first, problem.weights.mean())
@@ -92,7 +95,7 @@ def _goals(problem: Problem, first: Array, objectives: Array, tol: float) -> Arr
 
 
 def _stop(excesses: list[float], max_iter: int) -> str | None:
-    """An excess is the gap over its goal, in the worst part."""
+    """Return the reason to stop, if there is one. An excess is the gap over its goal, in the worst part."""
     if excesses[-1] <= 1:
         return CONVERGED
     if len(excesses) > max_iter:
@@ -102,7 +105,7 @@ def _stop(excesses: list[float], max_iter: int) -> str | None:
 
 
 def _steps_left(excesses: list[float]) -> float:
-    """If the gap goes on falling as it has in the later half of the steps. NaN before that shows."""
+    """Extrapolate the steps to come from the gap's fall in the later half of those so far, or return NaN."""
     earlier = max(1, len(excesses) // 2)
     if len(excesses) <= earlier + 1 or not 0 < excesses[-1] < excesses[earlier]:
         return math.nan

@@ -16,6 +16,8 @@ _SLOWED = 0.05  # of the gain so far. After a smaller step, a new direction is w
 
 
 class Expansion(NamedTuple):
+    """Coefficients of the kernel functions, with the values that they give."""
+
     alpha: Array
     image: Array  # K alpha
 
@@ -41,11 +43,13 @@ class Subspace:
         return self._images[: len(self)]
 
     def add(self, direction: Expansion) -> None:
+        """Append a direction."""
         self._alphas[len(self)], self._images[len(self)] = direction.alpha.ravel(), direction.image.ravel()
         self.gram = np.pad(self.gram, (0, 1))
         self.gram[-1] = self.gram[:, -1] = self.images @ direction.alpha.ravel()
 
     def combined(self, weights: Array) -> Expansion:
+        """Return a weighted sum of the directions."""
         shape = self.problem.targets.shape
         return Expansion((weights @ self.alphas).reshape(shape), (weights @ self.images).reshape(shape))
 
@@ -56,7 +60,7 @@ class Subspace:
         self.gram = combinations @ self.gram @ combinations.T
 
     def minimise(self, start: Function) -> Function:
-        """The true objective, so that no step can raise it, however poor the directions are."""
+        """Minimise the true objective over the span, so that no step can raise it, however poor the directions are."""
         is_quadratic = self.problem.loss.name == Squared.name
         steps = 1 if is_quadratic else _MOST_STEPS
         state, _ = descend(
@@ -65,9 +69,11 @@ class Subspace:
         return state.point
 
     def inner(self, a: Function, b: Function) -> float:
+        """Return the inner product of two functions in the kernel's space."""
         return float(a.coef[: len(self)] @ self.gram @ b.coef[: len(self)])
 
     def direction(self, point: Function, derivatives: Derivatives) -> Function:
+        """Return Newton's step within the span."""
         problem, count = self.problem, len(self)
         shape, ridge = point.values.shape, problem.ridge
         hessian = np.zeros((len(point.coef), len(point.coef)))
@@ -92,7 +98,7 @@ def _between_intercepts(derivatives: Derivatives) -> Array:
 
 
 def solve_semidefinite(matrix: Array, rhs: Array) -> Array:
-    """For a small matrix. Directions without curvature are left out, once all are brought to one size."""
+    """Solve a small semidefinite system, leaving out the directions that have no curvature once it is scaled."""
     sizes = np.sqrt(np.where(matrix.diagonal() > 0, matrix.diagonal(), np.inf))
     values, vectors = np.linalg.eigh(matrix / np.outer(sizes, sizes))
     kept = values > _DEPENDENT * values.max(initial=0)

@@ -32,6 +32,8 @@ _NOISE = 8  # roundings of k(x, x) in an entry of R, at a first guess
 
 
 class Sizes(NamedTuple):
+    """The sizes of the preconditioner's two levels."""
+
     rank: int  # of U
     cell: int  # rows, at most
     neighbours: int  # of each cell
@@ -39,6 +41,8 @@ class Sizes(NamedTuple):
 
 
 class TwoLevel:
+    """A Nystrom factor, and a sparse inverse factor of what that leaves out."""
+
     def __init__(self, problem: Problem, blocks: KernelBlocks, sizes: Sizes, rng: np.random.Generator) -> None:
         rank, cell_rows, neighbours, self._keeps_remainders = sizes
         self.problem, self.blocks, self.dtype = problem, blocks, blocks.dtype
@@ -100,7 +104,7 @@ class TwoLevel:
         self._coarse = damped(lambda damping: cho_factor(A + np.diag(damping * A.diagonal())), self._rounding)
 
     def _remainder(self, index: int, U: Array) -> tuple[Array, float]:
-        """R among a cell's rows, and their largest k(x, x)."""
+        """Return R among a cell's rows, and their largest k(x, x)."""
         rows = self._cells[index].rows
         remainder = self.blocks.columns(rows).matrix(rows)
         remainder -= U @ U.T
@@ -111,7 +115,7 @@ class TwoLevel:
         return remainder, size
 
     def solve(self, rhs: Array) -> Array:
-        """With an intercept, each column of the solution sums to 0."""
+        """Apply the preconditioner. With an intercept, each column of the solution sums to 0."""
         assert self._local, "`follow` comes first."
         size = np.abs(rhs).max() or 1.0
         narrow = (rhs / size).astype(self.dtype)
@@ -125,7 +129,7 @@ class TwoLevel:
 
 
 def _nystrom_factor(problem: Problem, blocks: KernelBlocks, rank: int, rng: np.random.Generator) -> Array:
-    """U, and for an intercept a last column of ones."""
+    """Return U, and for an intercept a last column of ones."""
     centres, inverse = _centres(problem, rank, _EXPLAINED[blocks.dtype.itemsize], rng)
     to_centres, inverse = blocks.columns(centres), np.ascontiguousarray(inverse, blocks.dtype)
     factor = np.empty((len(problem.X), len(centres) + problem.fit_intercept), blocks.dtype)
@@ -139,7 +143,7 @@ def _nystrom_factor(problem: Problem, blocks: KernelBlocks, rank: int, rng: np.r
 
 
 def _centres(problem: Problem, rank: int, explained: float, rng: np.random.Generator) -> tuple[Array, Array]:
-    """Random rows that are independent of each other, and the inverse Cholesky factor of their kernel matrix."""
+    """Draw rows that are independent of each other. Return them and their kernel matrix's inverse Cholesky factor."""
     usable = np.flatnonzero(problem.diagonal > 0)
     drawn = rng.choice(usable, min(rank, len(usable)), replace=False)
     picks, lower = NystromFeatures.independent(problem.X[drawn], problem.kernel, explained)

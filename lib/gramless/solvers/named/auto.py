@@ -60,7 +60,7 @@ class Auto(Solver):
         return _for_the_svm(problem) if isinstance(problem.loss, Hinge | Insensitive) else _for_a_smooth_loss(problem)
 
     def choose_again(self, problem: Problem, failed: Solver) -> Solver | None:
-        """A solver that works with the true kernel, if there is one that the problem's size allows."""
+        """Return a solver that works with the true kernel, if there is one that the problem's size allows."""
         if isinstance(failed, Mehrotra):
             return SMO()
         was_an_approximation = isinstance(failed, Nystrom | Fourier) and failed != _on_all_rows(problem)
@@ -105,7 +105,10 @@ def _on_all_rows(problem: Problem) -> Nystrom:
 
 
 def _for_the_svm(problem: Problem) -> Solver:
-    """A step of Mehrotra's costs n rank^2. Decomposition costs about n^2, and slows down as C grows."""
+    """Choose the SVM's solver.
+
+    A step of Mehrotra's costs n rank^2. Decomposition costs about n^2, and slows down as C grows.
+    """
     ridge = problem.ridge * Units.of(problem).size
     largest_C = float(problem.weights.max()) / ridge
     if problem.columns > _MOST_INTERIOR_PAIRS or largest_C > _MOST_INTERIOR_C:
@@ -132,7 +135,7 @@ def _has_several_classes(problem: Problem) -> bool:
 
 
 def _box(problem: Problem) -> BoxBasis | None:
-    """The basis that `fourier` would use, if that is small enough to be worth a look."""
+    """Return the basis that `fourier` would use, if that is small enough to be worth a look."""
     spectrum = problem.kernel.spectrum
     if spectrum is None or problem.X.shape[1] > MOST_FEATURES:
         return None

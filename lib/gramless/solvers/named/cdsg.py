@@ -39,7 +39,7 @@ class CDSG(DoublyStochastic):
 
 
 def longest_steps(beta: Array, g: Array, rate: float, noise: float) -> Array:
-    """The largest s with 2 |beta - s g|^2 + 2 noise s^2 <= |beta|^2 + rate^2 |g|^2, or 0 if no s >= 0 has that.
+    """Return the largest s with 2 |beta - s g|^2 + 2 noise s^2 <= |beta|^2 + rate^2 |g|^2, or 0 if no s >= 0 has that.
 
     This is equation (9) with s = -eta and noise = (M sigma / B)^2. Inner products run over the last axis.
     """
@@ -51,6 +51,8 @@ def longest_steps(beta: Array, g: Array, rate: float, noise: float) -> Array:
 
 @dataclass
 class CheckedReuse:
+    """The rule of CDSG, which keeps each block's history beta."""
+
     reading: str
     cap: float
     beta: Array = field(default_factory=lambda: np.empty(0))  # (blocks, places in the batch, classes)

@@ -78,7 +78,7 @@ class Cells(Solver):
 
 
 def _nearest_outsiders(problem: Problem, cell: Cell, count: int) -> Array:
-    """Those with the most kernel mass in the cell. For a kernel that is not one of distance, its planes decide."""
+    """Return the outsiders with the most kernel mass in the cell, or for other kernels those nearest to its planes."""
     if problem.kernel.reach is None or not len(cell.outsiders):
         return cell.outsiders[:count]
     kernel = tiled_operator(problem.X[cell.outsiders], problem.X[cell.own], problem.kernel, rough=True)
@@ -88,7 +88,7 @@ def _nearest_outsiders(problem: Problem, cell: Cell, count: int) -> Array:
 
 
 def _fit_its_classes(part: Problem, run: Run) -> Fit:
-    """A cell fits only the classes that it has. The others get a constant that makes them lose."""
+    """Fit the classes that a cell has. The others get a constant that makes them lose."""
     if isinstance(part.loss, Squared | Insensitive):
         return _fit(part, run)
     codes, classes = _codes(part)
@@ -118,7 +118,7 @@ def _fit(part: Problem, run: Run) -> Fit:
 
 
 def _codes(part: Problem) -> tuple[Array, int]:
-    """Each row's class, and the number of classes in the whole problem."""
+    """Return each row's class, and the number of classes in the whole problem."""
     if isinstance(part.loss, PairwiseHinge):
         return part.targets[:, 0], part.loss.classes
     if part.columns == 1:
@@ -127,7 +127,7 @@ def _codes(part: Problem) -> tuple[Array, int]:
 
 
 def _without(part: Problem, present: Array, classes: int) -> tuple[Array, Array]:
-    """The columns that these classes have among themselves, and the decision values in all others.
+    """Return the columns that these classes have among themselves, and the decision values in all others.
 
     An SVM's is the margin. Otherwise a class that none of n rows has gets the odds 1 : n.
     """

@@ -19,8 +19,10 @@ class DSG(DoublyStochastic):
 
 
 class NewBlocks:
+    """The rule of DSG, which never reuses a block."""
+
     def choose(self, iteration: int, blocks: int, slope: Array, rate: float) -> tuple[int, float]:
         return blocks, rate
 
     def moved(self, block: int, slope: Array, length: float, shrink: float) -> None:
-        """It needs no memory."""
+        """Do nothing, since this rule has no memory."""

@@ -30,6 +30,8 @@ class Exact(Solver):
 
 
 class DenseSystem(KernelSystem):
+    """Newton's system with the stored kernel matrix."""
+
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         self.matrix = kernel_matrix(problem.X, problem.X, problem.kernel, factorable=True).T
@@ -46,7 +48,7 @@ class DenseSystem(KernelSystem):
         return lambda vector: cho_solve((self._factor, True), vector, check_finite=False)
 
     def _factorise(self, root: Array) -> None:
-        """Where rounding makes the matrix indefinite, damp the step: the solution does not move."""
+        """Factorise Newton's matrix, with damping if rounding makes it indefinite. That does not move the solution."""
 
         def factorise(damping: float) -> Array:
             np.multiply(self.matrix, root, out=self._factor)
@@ -60,7 +62,7 @@ class DenseSystem(KernelSystem):
 
 
 def _cholesky_in_place(A: Array, whole: int = 5000, step: int = 1024) -> None:
-    """The lower factor. A large matrix goes block by block, since Ctrl-C must wait for a call to LAPACK."""
+    """Overwrite A with its lower Cholesky factor. A large one goes by blocks, since Ctrl-C must wait for LAPACK."""
     if len(A) <= whole:
         cho_factor(A, lower=True, overwrite_a=True, check_finite=False)
         return

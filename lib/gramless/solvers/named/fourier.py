@@ -44,6 +44,7 @@ class Fourier(Solver):
     kernel_tol: float | None = None
 
     def tolerance(self, problem: Problem) -> float:
+        """Return the largest error that a kernel value may have."""
         if self.kernel_tol is None:
             mean_penalty = problem.ridge / float(problem.weights.sum())
             return min(max(_SHARE_OF_THE_PENALTY * mean_penalty, _LEAST_ERROR), _MOST_DEFAULT_ERROR)

@@ -121,7 +121,7 @@ class IPM(Solver):
         )
 
     def _factor(self, operator: KernelOperator, rng: np.random.Generator) -> Array | None:
-        """Z with K ~ Z Z'. It has fewer than `rank` columns if K has."""
+        """Return Z with K ~ Z Z'. It has fewer than `rank` columns if K has."""
         X, kernel, rank = operator.X, operator.kernel, min(self.rank, len(operator.X))
         if self.preconditioner in ("greedy", "random"):
             return pivoted_cholesky(X, kernel, rank, self.factor_tol, rng if self.preconditioner == "random" else None)[

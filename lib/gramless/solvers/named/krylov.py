@@ -176,5 +176,5 @@ def _relative_penalty(problem: Problem) -> float:
 
 
 def _in_precision(X: Array, dtype: np.dtype) -> Array:
-    """Only kernels of a distance compute in float32, so the rows may be centred before they lose digits."""
+    """Cast the rows, after centring them if they lose digits. Only kernels of a distance compute in float32."""
     return (X - X.mean(axis=0)).astype(dtype) if dtype.itemsize < X.itemsize else X.astype(dtype, copy=False)

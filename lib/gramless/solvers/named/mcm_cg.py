@@ -14,6 +14,8 @@ _LEAST_PRODUCTS = 100  # to allow: in rounded arithmetic, a small system can tak
 
 
 class ConjugateGradientSystem(CirculantSystem):
+    """Equation (10): K_q stands in for K, with each row's own curvature."""
+
     def linearise(self, curvature: Array) -> tuple[Solve, Array]:
         root = np.sqrt(curvature)
 

@@ -80,12 +80,12 @@ class Mehrotra(Solver):
 
 
 def _rows_of(Z: Array, rows: Array) -> Array:
-    """Without a copy if they are all of them."""
+    """Return Z[rows], without a copy if they are all of them."""
     return Z if np.array_equal(rows, np.arange(len(Z))) else Z[rows]
 
 
 def _error_of_the_factor(problem: Problem, Z: Array, coef: Array) -> float:
-    """How far the true kernel would move the decision values, as a share of their range, at a sample of the rows.
+    """Estimate how far the true kernel would move the decision values, as a share of their range.
 
     If it moves them by e, then `coef` is the true kernel's optimum for margins that are off by at most e.
     """
@@ -119,7 +119,7 @@ class _Point(NamedTuple):
         return longest_step(*zip(self[:4], step[:4], strict=True))
 
     def barrier(self, step: "_Point", length: float) -> float:
-        """The mean product of a variable and its multiplier, after a step."""
+        """Return the mean product of a variable and its multiplier, after a step."""
         pairs = (self.alpha, step.alpha, self.below, step.below), (self.slack, step.slack, self.above, step.above)
         terms = (dot(a, b) + length * (dot(a, db) + dot(da, b) + length * dot(da, db)) for a, da, b, db in pairs)
         return max(sum(terms), 0.0) / (2 * len(self.alpha))
@@ -127,7 +127,7 @@ class _Point(NamedTuple):
 
 @serial_blas()
 def _predict_and_correct(dual: Dual, Z: Array, run: Run) -> DualSolution:
-    """`Z` ends in one more column, of ones for an intercept and else of zeros."""
+    """Solve one dual problem. `Z` ends in one more column, of ones for an intercept and else of zeros."""
     tol, max_iter = run.limits(tol=1e-6, max_iter=200)
     tol, y, ones, alpha = max(tol, 1e-12), dual.y, np.ones(len(dual.y)), dual.balanced_start()
     point, iteration, gap = _Point(alpha, dual.bound - alpha, ones, ones, ones, 0.0), 0, 0.0
@@ -151,7 +151,7 @@ def _predict_and_correct(dual: Dual, Z: Array, run: Run) -> DualSolution:
 
 
 def _newton_steps(dual: Dual, Z: Array, point: _Point) -> Callable[[Array | float, Array | float], _Point]:
-    """A function from the wanted values of alpha below and slack above to the step towards them.
+    """Return a function from the wanted values of alpha below and slack above to the step towards them.
 
     Woodbury's identity leaves a small system in the change of w = Z' Y alpha and of the intercept.
     """

@@ -100,7 +100,7 @@ class Nystrom(Solver):
         return Fit(model, np.empty((0, problem.columns)), [point.steps], [point.stop], {"rank": basis.size, **notes})
 
     def _limits(self, n: int) -> tuple[int, float]:
-        """The most centres, and the bytes that are left for kernel values."""
+        """Return the most centres, and the bytes that are left for kernel values."""
         if self.memory_mb is None:
             memory = min(available_memory() / 2, _MOST_MEMORY)
         else:

@@ -24,6 +24,8 @@ class Parzen(Solver):
 
 
 class IdentitySystem(KernelSystem):
+    """Newton's system with the identity in place of K."""
+
     def multiply(self, vector: Array) -> Array:
         return vector
 

@@ -40,6 +40,7 @@ class SVRG(Solver):
     step: float | None = None
 
     def default_step(self, problem: Problem) -> float:
+        """Return the step length that is taken if none is given."""
         return safe_step(problem) * float(problem.weights.mean() / problem.weights.max())
 
     @serial_blas()
@@ -91,7 +92,7 @@ class SVRG(Solver):
         return Fit(model(), np.empty((0, columns)), [iteration], [stop])
 
     def _features(self, problem: Problem, rng: np.random.Generator) -> tuple[SeededBlocks, Array]:
-        """The map, and its values with a last column for the intercept."""
+        """Return the feature map, and its values with a last column for the intercept."""
         n, size = len(problem.X), positive_integer(self.block, "block")
         require_memory(8 * n * size, f"{2 * size:,} features of {n:,} rows", "Lower block, or use the solver 'dsg'.")
         features = SeededBlocks.around(problem.X, problem.kernel, size, rng)

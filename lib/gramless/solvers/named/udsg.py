@@ -24,6 +24,8 @@ class UDSG(DoublyStochastic):
 
 @dataclass
 class UniformReuse(NewBlocks):
+    """The rule of UDSG, which draws the old block uniformly."""
+
     grow: int
     reuse: int
     rng: np.random.Generator

@@ -27,6 +27,7 @@ class Function(NamedTuple):
     values: Array  # at the training rows, with the intercept
 
     def moved(self, step: "Function", length: float) -> "Function":
+        """Return this function plus `length` times the step."""
         coef = length * step.coef
         coef += self.coef
         values = length * step.values
@@ -35,6 +36,8 @@ class Function(NamedTuple):
 
 
 class Trial(NamedTuple):
+    """A point on the search line, with its objective."""
+
     point: Function
     objective: float
 
@@ -48,10 +51,11 @@ def armijo_search(
     *,
     longer: bool = False,
 ) -> Trial | None:
-    """The first of the lengths 1, 1/2, 1/4, ... that passes Armijo's test; None if the step leads uphill.
+    """Backtrack to the first of the lengths 1, 1/2, 1/4, ... that passes Armijo's test.
 
-    An indefinite matrix can give an uphill step, and the test as usually printed would then accept a rise.
-    With `longer`, a step that gains more than the quadratic model promised is extended while that pays.
+    Return None if the step leads uphill. An indefinite matrix can give an uphill step, and the test as usually printed
+    would then accept a rise. With `longer`, a step that gains more than the quadratic model promised is extended while
+    that pays.
     """
 
     def trial_at(length: float) -> Trial:

@@ -34,11 +34,13 @@ _TINY = 1e-300
 
 
 class CentreBasis:
+    """An orthonormal basis of the centres' kernel functions, which can grow."""
+
     _design: "CentreDesign | None"
     _room: Array | None
 
     def __init__(self, problem: Problem, blocks: KernelBlocks, memory: float, rng: np.random.Generator) -> None:
-        """`memory` is the bytes of K(rows, centres) that may be stored. The rest is recomputed in every pass."""
+        """Start without centres. Up to `memory` bytes of K(rows, centres) are stored, and the rest is recomputed."""
         self.problem = problem
         self.blocks = blocks
         self.memory = memory
@@ -85,17 +87,19 @@ class CentreBasis:
         self.preconditioner = Preconditioner(self.problem, self.centres, self.lower, self.rng)
 
     def expansion(self, coef: Array) -> Array:
-        """The weights of the centres' kernel functions."""
+        """Return the weights of the centres' kernel functions."""
         weights, _ = lapack.dtrtrs(self.lower, coef[:-1], lower=True, trans=1)
         return weights
 
     def at(self, rows: Array) -> "CentreDesign":
+        """Return the design matrix at these rows. The last one is kept."""
         if self._design is None or not np.array_equal(self._design.rows, rows):
             self._design = CentreDesign(self, rows)
         return self._design
 
     @serial_blas()
     def values(self, coef: Array) -> Array:
+        """Return the function's values at all rows."""
         return self._all_rows.combine(self.centres, self.expansion(coef)) + coef[-1]
 
     @cached_property
@@ -103,7 +107,7 @@ class CentreBasis:
         return self.blocks.columns(None)
 
     def room_for(self, rows: int) -> Array:
-        """For the kernel values of so many rows, or of as many as memory allows.
+        """Return a buffer for the kernel values of so many rows, or of as many as memory allows.
 
         One design after another gets the same pages, since to touch a new page costs as much as to fill it.
         """
@@ -117,7 +121,7 @@ class CentreBasis:
         self.preconditioner = Preconditioner(self.problem, self.centres, self.lower, self.rng)  # it serves any rows
 
     def _kernel_values(self, candidates: Array) -> tuple[Array, Array]:
-        """K(centres, candidates) and K(candidates, candidates), by columns as LAPACK takes them."""
+        """Return K(centres, candidates) and K(candidates, candidates), by columns as LAPACK takes them."""
         X, kernel = self.problem.X, self.problem.kernel
         # A cusp keeps the matrix far from singular, and float32 then spares a first fit the compiling for float64.
         has_a_cusp = any(term.kernel.profile and term.kernel.profile.has_a_cusp for term in kernel.terms())
@@ -130,7 +134,7 @@ class CentreBasis:
         return values(centres) if self.size else np.empty((0, len(points))), values(points)
 
     def _extend(self, rows: Array, border: Array, corner: Array) -> None:
-        """L becomes [[L, 0], [border, corner]]. Only the lower triangle of `corner` counts."""
+        """Extend L to [[L, 0], [border, corner]]. Only the lower triangle of `corner` counts."""
         old = self.size
         new = old + len(rows)
         lower = np.zeros((new, new), order="F")
@@ -167,7 +171,7 @@ class CentreDesign(Design):
         return out + coef[-1]
 
     def kernel_values(self, places: Array) -> Array:
-        """A copy of those at these places among the rows, which must be in rising order."""
+        """Return a copy of the kernel values at these positions among the rows, which must be in rising order."""
         if places[-1] < len(self.stored):
             return self.stored[places]
         return self.columns.matrix(self.rows[places])

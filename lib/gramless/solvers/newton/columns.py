@@ -16,12 +16,14 @@ _LOST_GAIN = ROUNDING**1.25  # of the objective. Well under its rounding, since 
 
 
 class ColumnSystem(System, Protocol):
+    """A `System` for one column of the targets, which can also give its gradient."""
+
     @property
     def size(self) -> int:
         """The number of coefficients."""
 
     def gradient(self, point: Function, slope: Array) -> Array:
-        """K (slope + ridge alpha): the gradient in alpha, whatever coefficients the system works in."""
+        """Return K (slope + ridge alpha), the gradient in alpha, whatever coefficients the system works in."""
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,7 @@ class _SmallGradient:
         return norm <= self.enough or self.gain_is_lost
 
     def is_met_by(self, move: Move) -> bool:
-        """Once the promised gain is lost in rounding, no `tol` can ask for more. The gradient is recorded first."""
+        """Note whether the promised gain is lost in rounding. It then stops once the gradient has been recorded."""
         self.gain_is_lost = abs(move.rate) <= _LOST_GAIN * abs(move.before.objective)
         return False
 

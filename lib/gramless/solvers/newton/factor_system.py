@@ -17,6 +17,8 @@ _LEAST_RIDGE = 1e-15  # of the Hessian's trace, to keep it invertible without a 
 
 
 class FactorSystem:
+    """Newton's system in the coefficients of the factor's columns."""
+
     def __init__(self, Z: Array, problem: Problem) -> None:
         self.Z = Z
         self.size = Z.shape[1]
@@ -28,6 +30,7 @@ class FactorSystem:
         return float(a.coef @ b.coef)
 
     def gradient(self, point: Function, slope: Array) -> Array:
+        """Return the gradient in alpha."""
         return self.Z @ (slope @ self.Z + self.ridge * point.coef)
 
     def direction(self, point: Function, derivatives: Derivatives) -> Function:
@@ -47,7 +50,7 @@ class FactorSystem:
         return Function(coef, shift, self.Z @ coef + shift)
 
     def _hessian(self, curvature: Array) -> Array:
-        """Z' Lambda Z + ridge I. Every column of the targets starts from the same one."""
+        """Return Z' Lambda Z + ridge I. Every column of the targets starts from the same one."""
         if self._first and np.array_equal(self._first[0], curvature):
             return self._first[1]
         hessian = np.zeros((self.size, self.size))

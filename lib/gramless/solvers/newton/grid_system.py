@@ -27,10 +27,13 @@ _LEAST_CURVATURE = 1e-100  # of the intercept
 
 
 def solves_directly(box: BoxBasis) -> bool:
+    """Tell whether the basis is small enough for its Hessian to be formed and factorised."""
     return box.size <= _DIRECT_SIZE and box.kept.size <= _DIRECT_PRODUCTS and max(box.kept.shape) <= _DIRECT_AXIS
 
 
 class GridBasis:
+    """A Fourier basis, with Newton's equation on its grid."""
+
     def __init__(self, box: BoxBasis, problem: Problem) -> None:
         self.box = box
         self.problem = problem
@@ -40,18 +43,20 @@ class GridBasis:
             self._products, self._places = _products_and_places(box)
 
     def at(self, rows: Array) -> "_GridDesign":
+        """Return the design matrix at these rows."""
         return _GridDesign(self, rows)
 
     def values(self, coef: Array) -> Array:
+        """Return the function's values at all rows."""
         return self.box.series.apply(self.problem.X, self.box.spectra(coef[:-1])) + coef[-1]
 
     def sums(self, weights: Array) -> Array:
-        """Each basis function's sum against the grid's weights, and then the intercept's."""
+        """Return each basis function's sum against the grid's weights, and then the intercept's."""
         of_the_basis = along_axes(weights, self._from_grid)[self.box.kept]
         return np.append(of_the_basis, weights.sum() * self.problem.fit_intercept)
 
     def solve(self, gradient: Array, weights: Array) -> Array:
-        """The Newton step, for the grid's weights of the curvature."""
+        """Return the Newton step, for the grid's weights of the curvature."""
         border = self.sums(weights)  # the Hessian's row for the intercept
         border[-1] = max(border[-1], _LEAST_CURVATURE) if self.problem.fit_intercept else 1.0
         if solves_directly(self.box):
@@ -83,7 +88,7 @@ class GridBasis:
 
 
 def _products_and_places(box: BoxBasis) -> tuple[list[Array], Array]:
-    """For each axis, the products of its functions two by two; and each entry of the Hessian's place among them."""
+    """Return the pairwise products of each axis's functions, and the index of each Hessian entry among them."""
     products = []
     places = np.zeros((box.size, box.size), np.intp)
     for functions, own in zip(box.on_grid, np.nonzero(box.kept), strict=True):
@@ -112,7 +117,10 @@ class _GridDesign(Design):
         return np.column_stack([self._column_step(*column) for column in columns])
 
     def _column_step(self, coef: Array, slope: Array, curvature: Array) -> Array:
-        """The slope and the curvature are real, so they share one complex transform."""
+        """Return one column's Newton step.
+
+        The slope and the curvature are real, so they share one complex transform.
+        """
         scale = (np.abs(slope).sum() or 1) / (curvature.sum() or 1)  # so that neither swamps the other
         packed = np.empty(len(slope), complex)
         packed.real = slope

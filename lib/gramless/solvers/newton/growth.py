@@ -29,6 +29,8 @@ _TINY = 1e-300
 
 @dataclass(frozen=True)
 class Growth:
+    """Adds centres to a basis, and fits again after each addition."""
+
     basis: CentreBasis
     run: Run
     max_rank: int
@@ -90,7 +92,7 @@ class Growth:
         return min(max(self.basis.size, _FIRST_RANK), self.max_rank - self.basis.size)
 
     def _leap(self) -> int:
-        """Where no gain is asked for, a smaller fit only shows where centres are needed, and few such will do."""
+        """Return the centres to add where no gain is asked for. A smaller fit then only shows where they are needed."""
         smaller = self.max_rank // _LEAP
         return (smaller if smaller >= 2 * self.basis.size else self.max_rank) - self.basis.size
 
@@ -101,7 +103,7 @@ class Growth:
         return problem.by_part(np.einsum("ij,ij->j", slope, slope) / np.maximum(curvature.sum(axis=0), _TINY))
 
     def _is_hopeless(self, point: Iterate, size: int) -> bool:
-        """Whether `max_rank` centres would leave more than twice their number of the effective dimension.
+        """Tell whether `max_rank` centres would leave more than twice their number of the effective dimension.
 
         They leave about the trace that they miss, times curvature / ridge. That trace is taken to go on falling by the
         power of the rank by which it fell for the first `size` centres. Once they hold most of it, it falls far faster.
@@ -114,7 +116,10 @@ class Growth:
         return bool(missed * (curvature @ problem.diagonal) / problem.ridge > 2 * self.max_rank)
 
     def _needs(self, point: Iterate) -> Array:
-        """At the optimum a row's coefficient is its slope, so large slopes mark the rows that the basis lacks."""
+        """Score the rows as further centres.
+
+        At the optimum a coefficient is its row's slope, so large slopes mark them.
+        """
         problem = self.basis.problem
         slopes = np.abs(problem.derivatives(point.values, problem.targets)[0])
         if problem.parts > 1:  # each target gets the same say

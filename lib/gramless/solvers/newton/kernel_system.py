@@ -22,21 +22,23 @@ Solve = Callable[[Array], Array]
 
 
 class KernelSystem:
+    """Newton's system in alpha, for a matrix that a subclass supplies."""
+
     def __init__(self, problem: Problem) -> None:
         self.size = len(problem.weights)
         self.ridge = problem.ridge
         self.fit_intercept = problem.fit_intercept
 
     def multiply(self, vector: Array) -> Array:
-        """K vector."""
+        """Return K vector."""
         raise NotImplementedError
 
     def symmetric_solver(self, root: Array) -> Solve:
-        """A function that applies (S K S + ridge I)^-1, where S = diag(root) = Lambda^(1/2)."""
+        """Return a function that applies (S K S + ridge I)^-1, where S = diag(root) = Lambda^(1/2)."""
         raise NotImplementedError
 
     def linearise(self, curvature: Array) -> tuple[Solve, Array]:
-        """A function that applies (Lambda K + ridge I)^-1, and the diagonal Lambda that it stands on."""
+        """Return a function that applies (Lambda K + ridge I)^-1, and the diagonal Lambda that it stands on."""
         root = np.sqrt(np.maximum(curvature, _LEAST_CURVATURE))
         solve = self.symmetric_solver(root)
         return lambda vector: root * solve(vector / root), curvature
@@ -45,6 +47,7 @@ class KernelSystem:
         return dot(a.coef, b.values - b.intercept if b.intercept else b.values)
 
     def gradient(self, point: Function, slope: Array) -> Array:
+        """Return the gradient in alpha."""
         return self.multiply(slope + self.ridge * point.coef)
 
     def direction(self, point: Function, derivatives: Derivatives) -> Function:

@@ -21,7 +21,7 @@ class _Step(NamedTuple):
 
 
 def truncated_cg(product: Map, precondition: Map, rhs: Array, forcing: float, most: int) -> tuple[Array, int]:
-    """An approximation to A^-1 rhs that is good enough for a Newton step, and the products that it took.
+    """Return an approximation to A^-1 rhs that is good enough for a Newton step, and the products that it took.
 
     It stops once a step adds less than `forcing` of the mean gain of the steps so far (Nash and Sofer, 1990),
     and before a direction whose curvature is not positive.
@@ -42,7 +42,7 @@ def truncated_cg(product: Map, precondition: Map, rhs: Array, forcing: float, mo
 
 
 def solve_by_cg(product: Map, rhs: Array, tol: float, most: int) -> Array:
-    """A^-1 rhs, to a residual of `tol` times the first. It goes on through negative curvature."""
+    """Return A^-1 rhs, to a residual of `tol` times the first. It goes on through negative curvature."""
     solution = np.zeros_like(rhs)
     enough = tol * math.sqrt(dot(rhs, rhs))
     for products, step in enumerate(_steps(product, lambda residual: residual, rhs), 1):
@@ -53,7 +53,7 @@ def solve_by_cg(product: Map, rhs: Array, tol: float, most: int) -> Array:
 
 
 def _steps(product: Map, precondition: Map, rhs: Array) -> Iterator[_Step]:
-    """From a start at 0. Each step costs one product, and they end only if nothing is left to divide by."""
+    """Yield the iterates of conjugate gradients from 0, at one product each, until nothing is left to divide by."""
     solution = np.zeros_like(rhs)
     residual = rhs
     direction = precondition(residual)

@@ -16,7 +16,7 @@ from gramless.solvers.newton.armijo import Function, armijo_search
 
 
 class Derivatives(NamedTuple):
-    """Of the weighted loss, at each row and column."""
+    """The derivatives of the weighted loss, at each row and column."""
 
     slope: Array
     curvature: Array  # the diagonal
@@ -24,7 +24,7 @@ class Derivatives(NamedTuple):
     weights: Array
 
     def hessian_times(self, rows: slice, change: Array) -> Array:
-        """The Hessian of these rows' losses, times a change in their values."""
+        """Return the Hessian of these rows' losses, times a change in their values."""
         if self.probabilities is None:
             return self.curvature[rows] * change
         p = self.probabilities[rows]
@@ -36,13 +36,15 @@ class System(Protocol):
     """The linear algebra of one stand-in for K."""
 
     def inner(self, a: Function, b: Function) -> float:
-        """The inner product whose norm is penalised."""
+        """Return the inner product whose norm is penalised."""
 
     def direction(self, point: Function, derivatives: Derivatives) -> Function:
-        """The Newton step, or an approximation to it."""
+        """Return the Newton step, or an approximation to it."""
 
 
 class State(NamedTuple):
+    """An iterate, with its objective and the steps that led to it."""
+
     point: Function
     objective: float
     steps: int
@@ -61,12 +63,14 @@ class Move(NamedTuple):
 class Criterion(Protocol):
     """When to stop. It also keeps the run's history, in the terms that it judges by."""
 
-    def is_met_at(self, state: State, derivatives: Derivatives) -> bool: ...
+    def is_met_at(self, state: State, derivatives: Derivatives) -> bool:
+        """Tell whether to stop at this iterate."""
 
-    def is_met_by(self, move: Move) -> bool: ...
+    def is_met_by(self, move: Move) -> bool:
+        """Tell whether to stop after this step."""
 
     def stop_when_stuck(self, state: State, rate: float) -> str:
-        """What it means that the line search has found no lower point."""
+        """Return the reason to report when the line search has found no lower point."""
 
 
 def descend(
@@ -80,7 +84,7 @@ def descend(
     steps: int = 0,
     longer: bool = False,
 ) -> tuple[State, str]:
-    """The last state, and why it is the last. `steps` have been taken before; `longer` is the line search's."""
+    """Run Newton's method, and return the last state and the reason to stop. `steps` have been taken before."""
     objective_at = partial(_objective, system, problem, y)
     state = State(start, objective_at(start), steps)
     while True:

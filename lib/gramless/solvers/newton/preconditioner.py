@@ -35,7 +35,7 @@ _LARGEST_RIDGE = 1e20  # relative to the curvature, so that it stays within floa
 
 
 def factorising(rank: int) -> AbstractContextManager[None]:
-    """The threads for a factorisation of this size."""
+    """Return a context with the BLAS threads that suit a factorisation of this size."""
     return nullcontext() if rank >= _THREADED_RANK else serial_blas()
 
 
@@ -45,9 +45,11 @@ class Rows(Protocol):
     rows: Array
     dtype: np.dtype
 
-    def values(self, coef: Array) -> Array: ...
+    def values(self, coef: Array) -> Array:
+        """Return the values of the functions with these coefficients."""
 
-    def kernel_values(self, places: Array) -> Array: ...
+    def kernel_values(self, places: Array) -> Array:
+        """Return the kernel values at these positions among the rows."""
 
 
 class Preconditioner:
@@ -64,16 +66,18 @@ class Preconditioner:
         return self._credit <= 0
 
     def spend(self, products: int) -> None:
+        """Count some products against the time until a renewal pays."""
         self._credit -= products
 
     def solve(self, residual: Array) -> Array:
-        """Up to a constant factor, which conjugate gradients ignore."""
+        """Apply the inverse, up to a constant factor, which conjugate gradients ignore."""
         assert self._factor is not None
         scale = np.abs(residual).max() or 1.0  # any size of residual must fit in float32
         narrowed = (residual / scale).astype(self._factor.dtype)
         return scale * cho_solve((self._factor, True), narrowed, check_finite=False).astype(float)
 
     def renew(self, design: Rows, curvature: Array) -> None:
+        """Draw a new sample, and factorise its Hessian."""
         rank = len(self.centres)
         chances = self._chances(design, curvature)
         self._factor = None  # its memory is needed
@@ -93,7 +97,7 @@ class Preconditioner:
         self._credit = _LEAST_PRODUCTS + _PAYBACK * cost_in_products
 
     def _chances(self, design: Rows, curvature: Array) -> Array:
-        """That of each row to be in the sample."""
+        """Return each row's chance to be in the sample."""
         rank = len(self.centres)
         rows = len(design.rows)
         wanted = max(min(rank, _MOST_DRAWN), _SAMPLE_PASSES * rows / rank)
@@ -108,7 +112,7 @@ class Preconditioner:
         return np.minimum(chances, 1)
 
     def _leverages(self, design: Rows, factor: Array, curvature: Array) -> Array:
-        """Each row's leverage as the last preconditioner sees it, from a sketch. It is large where that was blind."""
+        """Sketch each row's leverage under the last preconditioner. It is large where that one was blind."""
         probes = self.rng.standard_normal((len(factor), _PROBES)).astype(design.dtype)
         directions = solve_triangular(factor, probes, trans=1, lower=True, check_finite=False)
         values = design.values(directions.astype(float))
@@ -117,7 +121,7 @@ class Preconditioner:
 
 
 def _sampled_hessian(design: Rows, lower: Array, picked: Array, roots: Array) -> tuple[Array, Array]:
-    """Z' Z in the lower triangle, and Z' roots, where Z holds the picked rows' features times `roots`."""
+    """Return Z' Z in the lower triangle, and Z' roots, where Z holds the picked rows' features times `roots`."""
     rank = len(lower)
     trsm, syrk = get_blas_funcs(("trsm", "syrk"), dtype=design.dtype)
     lower = lower.astype(design.dtype, copy=False)
@@ -133,7 +137,7 @@ def _sampled_hessian(design: Rows, lower: Array, picked: Array, roots: Array) ->
 
 
 def _bordered_factor(gram: Array, border: Array, roots: Array, ridge: float) -> Array:
-    """The Cholesky factor of the Hessian with the intercept's row, damped as far as rounding makes necessary."""
+    """Return the Cholesky factor of the Hessian with the intercept's row, damped as far as rounding makes necessary."""
     rank = len(gram)
     corner = max(float(roots @ roots), 1.0)
 

@@ -31,6 +31,8 @@ _LEAST_TILE_ROWS = 512  # for an efficient matrix product
 
 @dataclass(frozen=True)
 class Remainder:
+    """The part R of the kernel matrix that some centres leave out."""
+
     problem: Problem
     centres: Array  # row numbers
     lower: Array  # the Cholesky factor of their kernel matrix
@@ -38,7 +40,7 @@ class Remainder:
 
     @serial_blas()
     def error(self, values: Array, rng: np.random.Generator, *, every_row: bool) -> float:
-        """The change that the step makes in a decision value, as a share of those values' range.
+        """Estimate the change that the step makes in a decision value, as a share of those values' range.
 
         With `every_row` it is the largest change. Otherwise it is the one that 1 % of the rows exceed.
         """
@@ -63,17 +65,17 @@ class Remainder:
         return float(np.sort(changes)[-1 - spared])
 
     def neediest(self, values: Array, count: int, rng: np.random.Generator) -> Array:
-        """Up to `count` rows that would serve best as further centres."""
+        """Return up to `count` rows that would serve best as further centres."""
         candidates = rng.choice(len(values), min(len(values), _CANDIDATES_FOR_A_ROW * count), replace=False)
         return self._least_served(candidates, self.problem.derivatives(values, self.problem.targets)[0], count)
 
     def _variances(self, rows: Array) -> Array:
-        """The diagonal of R at these rows."""
+        """Return the diagonal of R at these rows."""
         parts = (self._whitened(rows[block]) for block in row_blocks(len(rows), len(self.centres)))
         return self.problem.diagonal[rows] - np.concatenate([np.einsum("ij,ij->j", part, part) for part in parts])
 
     def _least_served(self, candidates: Array, slope: Array, count: int) -> Array:
-        """Half are rows that the centres explain least. The rest are such rows whose loss also pulls at the fit."""
+        """Pick rows that the centres explain least. Half of them are also chosen for the slope of their loss."""
         pull = (np.abs(slope) / np.maximum(np.abs(slope).max(axis=0), _TINY)).max(axis=1)
         variances = self._variances(candidates)
         unexplained = variances > _NOISE * self.problem.diagonal[candidates].max()
@@ -83,7 +85,7 @@ class Remainder:
         return candidates[np.argsort(-needs)[:count]]
 
     def _newton_system(self, probes: Array, slope: Array, curvature: Array) -> tuple[Array, Array, Array]:
-        """R' slope, R' diag(curvature) R for each column of the targets, and R among the probes."""
+        """Return R' slope, R' diag(curvature) R for each column of the targets, and R among the probes."""
         X = self.problem.X
         sources = np.concatenate([probes, self.centres])
         whitened = self._whitened(probes)
@@ -113,7 +115,7 @@ class Remainder:
         return gradients.sum(axis=0), hessians.sum(axis=0), among_probes
 
     def _fine_enough(self, combination: Array, variances: Array, curvature: Array) -> KernelBlocks:
-        """The fit's own kernel values, unless their rounding would show in the Hessian. float32 halves the time."""
+        """Return the fit's own kernel values, unless their rounding would show in the Hessian. float32 halves the time."""
         problem = self.problem
         rounding = _SINGLE_ROUNDING * problem.diagonal.max() * np.linalg.norm(combination, axis=0)
         false_curvature = rounding**2 * curvature.sum(axis=0).max()
@@ -122,7 +124,7 @@ class Remainder:
         return KernelBlocks(problem.X, problem.kernel, single=False)
 
     def _whitened(self, rows: Array) -> Array:
-        """L^-1 K[centres, rows]."""
+        """Return L^-1 K[centres, rows]."""
         X = self.problem.X
         points, centres = X[rows].astype(np.float64), X[self.centres].astype(np.float64)
         block = kernel_matrix(points, centres, self.problem.kernel, factorable=True)

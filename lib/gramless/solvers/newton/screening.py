@@ -36,10 +36,11 @@ class Design:
     """The basis functions at some rows, as a `System` of the loop. A subclass has the two products."""
 
     def values(self, coef: Array) -> Array:
+        """Return the values of the function with these coefficients."""
         raise NotImplementedError
 
     def newton_step(self, coef: Array, derivatives: Derivatives) -> Array:
-        """In the coefficients, or an approximation to it."""
+        """Return Newton's step in the coefficients, or an approximation to it."""
         raise NotImplementedError
 
     def inner(self, a: Function, b: Function) -> float:
@@ -51,17 +52,22 @@ class Design:
 
 
 class Basis(Protocol):
+    """A finite basis that is orthonormal in the kernel's space."""
+
     @property
     def size(self) -> int: ...
 
-    def at(self, rows: Array) -> Design: ...
+    def at(self, rows: Array) -> Design:
+        """Return the design matrix at these rows."""
 
     def values(self, coef: Array) -> Array:
-        """At all rows."""
+        """Return the function's values at all rows."""
 
 
 @dataclass
 class Iterate:
+    """A function in the basis, with the steps that led to it."""
+
     coef: Array
     values: Array  # at all rows
     steps: int = 0
@@ -77,7 +83,7 @@ class Standardised(NamedTuple):
 
 
 def standardised(problem: Problem) -> Standardised:
-    """Least squares is linear in its targets, so each is solved at unit size."""
+    """Scale the targets of least squares to size 1. It is linear in them, so nothing is lost."""
     if problem.loss.name != Squared.name:
         return Standardised(problem, np.ones(problem.columns), np.zeros(problem.columns))
     shift = np.average(problem.targets, axis=0, weights=problem.weights) * problem.fit_intercept
@@ -88,7 +94,7 @@ def standardised(problem: Problem) -> Standardised:
 
 
 def constant_start(problem: Problem, size: int) -> Iterate:
-    """The best constant function."""
+    """Return the best constant function."""
     coef = np.zeros((size + 1, problem.columns))
     if problem.fit_intercept and problem.loss.name != Squared.name:
         shares = np.einsum("i,ij->j", problem.weights, problem.targets > 0) / problem.weights.sum()
@@ -99,7 +105,7 @@ def constant_start(problem: Problem, size: int) -> Iterate:
 
 
 def coarse_start(basis: Basis, problem: Problem, run: Run) -> Iterate:
-    """The optimum on nested samples of the rows, which saves most of the steps on all of them."""
+    """Return the optimum on nested samples of the rows, which saves most of the steps on all of them."""
     start = constant_start(problem, basis.size)
     n = len(problem.X)
     if n < _COARSE_ROWS or problem.loss.name == Squared.name:
@@ -120,7 +126,7 @@ def coarse_start(basis: Basis, problem: Problem, run: Run) -> Iterate:
 
 
 def _chances_in_a_sample(targets: Array) -> Array:
-    """They sum to 1."""
+    """Return each row's probability in a sample. They sum to 1."""
     is_positive = targets > 0
     shares = is_positive.mean(axis=0)
     errors = np.einsum("ij->i", np.where(is_positive, 1 - shares, shares))
@@ -162,7 +168,7 @@ def minimise_in(basis: Basis, problem: Problem, start: Iterate, run: Run, tol: f
 
 
 def _retreat(problem: Problem, start: Iterate, lowest: float, end: Iterate) -> tuple[Iterate, float]:
-    """The best point on the way back from `end` to `start`, whose objective is `lowest`, and its own objective."""
+    """Return the best point on the way back from `end` to `start`, whose objective is `lowest`, and its own objective."""
     best = replace(end, coef=start.coef, values=start.values)
     for _ in range(_MOST_HALVINGS):
         end = replace(end, coef=(start.coef + end.coef) / 2, values=(start.values + end.values) / 2)
@@ -177,7 +183,7 @@ def _objective(problem: Problem, point: Iterate, losses: Array) -> float:
 
 
 def _of_missing_classes(targets: Array, active: Array) -> Array:
-    """A mask of the rows whose class has no active row. Without them, the intercept would have no optimum."""
+    """Return a mask of the rows whose class has no active row. Without them, the intercept would have no optimum."""
     is_positive = targets > 0
     seen = is_positive[active]
     is_unseen = np.where(is_positive, ~seen.any(axis=0), seen.all(axis=0))
@@ -185,12 +191,13 @@ def _of_missing_classes(targets: Array, active: Array) -> Array:
 
 
 def part_objectives(problem: Problem, coef: Array, values: Array) -> Array:
-    """The objective of each of the problem's parts."""
+    """Return the objective of each of the problem's parts."""
     squared_norms = np.einsum("ij,ij->j", coef[:-1], coef[:-1])
     return problem.risks(values) + problem.ridge * problem.by_part(squared_norms) / 2
 
 
 def descend_in(design: Design, problem: Problem, start: Iterate, run: Run, tol: float) -> Iterate:
+    """Run Newton's method on one design matrix, until a step gains less than `tol` of the objective."""
     _, max_iter = run.limits(tol, MAX_ITER)
     state, stop = descend(
         design,
@@ -212,7 +219,7 @@ class _SmallGain:
     tol: float
 
     def is_met_at(self, state: State, derivatives: Derivatives) -> bool:
-        """Only a step can tell."""
+        """Return False, since only a step can tell."""
         return False
 
     def is_met_by(self, move: Move) -> bool:
@@ -228,7 +235,7 @@ class _SmallGain:
         return CONVERGED if is_rounding else NO_DESCENT
 
     def _is_met_in_each_part(self, move: Move) -> bool:
-        """A target that is mostly noise has a large objective, beside which a smooth target's gains would not show."""
+        """Test each target apart, since a noisy one's large objective would hide a smooth one's gains."""
         point, step = move.after.point, move.step
         in_the_loss = np.einsum("ij,ij->j", move.slope, step.values)
         in_the_penalty = np.einsum("ij,ij->j", point.coef[:-1] - step.coef[:-1], step.coef[:-1])
@@ -247,5 +254,5 @@ class _SmallGain:
 
 
 def _on_rows(problem: Problem, rows: Array) -> Problem:
-    """Its X is left whole: a design knows its own rows."""
+    """Restrict the targets and weights to some rows. X is left whole, since a design knows its own rows."""
     return replace(problem, targets=problem.targets[rows], weights=problem.weights[rows])

@@ -27,6 +27,8 @@ _JITTER = 1e-7  # the damping in the code of Dai et al.
 
 
 class Batch(NamedTuple):
+    """The rows of one step."""
+
     X: Array
     targets: Array
     weights: Array
@@ -40,10 +42,10 @@ class Rule(Protocol):
     """
 
     def choose(self, iteration: int, blocks: int, slope: Array, rate: float) -> tuple[int, float]:
-        """The block to move (`blocks` for a new one) and the step length, where `rate` is the scheduled length."""
+        """Return the block to move (`blocks` for a new one) and the step length, where `rate` is the scheduled length."""
 
     def moved(self, block: int, slope: Array, length: float, shrink: float) -> None:
-        """Hear of the step that was taken, in which all earlier coefficients were multiplied by `shrink`."""
+        """Take note of the step that was taken, in which all earlier coefficients were multiplied by `shrink`."""
 
 
 @dataclass
@@ -84,15 +86,17 @@ class DoublyStochastic(Solver):
     rows: int | None = None
 
     def rule(self, rng: np.random.Generator) -> Rule:
+        """Return the rule that chooses each step's block."""
         raise NotImplementedError
 
     def default_step(self, problem: Problem) -> float:
+        """Return the first step length that is taken if none is given."""
         if self.update == "plain":
             return safe_step(problem)
         return 1.0 if self.update == "damped" else 0.25 / problem.loss.curvature
 
     def batch_rows(self, rows: int) -> int:
-        """The rows in a step, for data of this length."""
+        """Return the rows in a step, for data of this length."""
         return min(max(rows // 100, 2048), 32768) if self.batch is None else positive_integer(self.batch, "batch")
 
     def step_work(self, problem: Problem) -> StepWork:
@@ -121,7 +125,7 @@ class DoublyStochastic(Solver):
 
 
 def safe_step(problem: Problem) -> float:
-    """The inverse of a bound on the curvature of the mean objective."""
+    """Return the inverse of a bound on the curvature of the mean objective."""
     penalty = problem.ridge / float(problem.weights.sum())
     return 1 / (problem.loss.curvature * (problem.kernel.diagonal + problem.fit_intercept) + penalty)
 
@@ -139,7 +143,7 @@ class Descent:
     damping_rises = False  # in a stream that an earlier release pickled, which goes on as it began
 
     def __init__(self, solver: DoublyStochastic, problem: Problem, rng: np.random.Generator) -> None:
-        """Of the problem's rows it reads only a few, to centre the features."""
+        """Start from f = 0. Of the problem's rows it reads only a few, to centre the features."""
         if solver.update not in UPDATES:
             raise ValueError(f"update must be one of {', '.join(UPDATES)}; not {solver.update!r}.")
         size, columns, self.update = positive_integer(solver.block, "block"), problem.targets.shape[1], solver.update
@@ -154,6 +158,7 @@ class Descent:
         self.coef, self.intercept, self.iteration = np.zeros((0, 2 * size, columns)), np.zeros(columns), 0
 
     def fit(self) -> Fit:
+        """Return the present model as a `Fit`."""
         model = FeatureModel(self.features, self.coef, self.intercept)
         notes: dict[str, float] = {"blocks": len(self.coef), "reused": self.iteration - len(self.coef)}
         return Fit(model, np.empty((0, len(self.intercept))), [self.iteration], [FINISHED], notes, self)
@@ -162,7 +167,7 @@ class Descent:
     def take(
         self, batches: Iterable[Batch], mass: float, run: Run, keep: Callable[[Iterate], Iterate] | None = None
     ) -> None:
-        """One step for each batch, until the run's time is up. `mass` is the weight of the whole data.
+        """Take one step for each batch, until the run's time is up. `mass` is the weight of the whole data.
 
         Before each step, `keep` may make the iterate keep its values on the rows that the batches come from.
         """
@@ -214,7 +219,7 @@ class Descent:
         return iterate, objective
 
     def _damped_step(self, chosen: float, scheduled: float, penalty: float) -> _Step:
-        """The step that moves the weak directions as one of the `chosen` length at the first damping would.
+        """Return the step that moves the weak directions as one of the `chosen` length at the first damping would.
 
         The preconditioner is made of the same random block as the gradient. That biases the step towards a stronger
         penalty, and only a rising damping removes the bias. A choice beyond the schedule lowers the damping and leaves
@@ -227,7 +232,7 @@ class Descent:
         return _Step(min(length, 1 / pull) if pull else length, pull, curvature, damping)
 
     def _direction(self, Z: Array, residual: Array, weights: Array, step: _Step) -> tuple[Array, Array]:
-        """The block's gradient and the intercept's, preconditioned together unless the update is plain.
+        """Return the block's gradient and the intercept's, preconditioned together unless the update is plain.
 
         It overwrites Z.
         """
@@ -248,7 +253,7 @@ class Descent:
 
 
 def _shuffled_batches(problem: Problem, in_a_pass: int, steps: int, rng: np.random.Generator) -> Iterator[Batch]:
-    """Passes over the rows in random order, in nearly equal batches. Only a batch is ever read from X."""
+    """Yield nearly equal batches, in passes over the rows in random order. Only a batch is ever read from X."""
     while True:
         for rows in np.array_split(rng.permutation(len(problem.X)), in_a_pass):
             if steps == 0:

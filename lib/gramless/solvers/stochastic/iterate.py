@@ -29,6 +29,7 @@ class Iterate:
 
     @classmethod
     def of(cls, features: SeededBlocks, coef: Array, intercept: Array) -> Self:
+        """Return the iterate that has these coefficients."""
         return cls(features, intercept, tuple(coef), np.ones(len(coef)), np.square(coef).sum(axis=(1, 2)))
 
     @property
@@ -39,10 +40,11 @@ class Iterate:
 
     @property
     def squared_norm(self) -> float:
-        """Return that of the coefficients."""
+        """The sum of the squares of the coefficients."""
         return float(self.squares @ np.square(self.factors))
 
     def model(self) -> FeatureModel:
+        """Return the function as a model."""
         return FeatureModel(self.features, self.coef, self.intercept)
 
     def decision(self, X: Array) -> Array:

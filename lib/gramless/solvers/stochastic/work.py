@@ -30,6 +30,7 @@ class StepWork(NamedTuple):
         return self.of_a_block + self.is_preconditioned * (self.batch * width**2 // 2 + width**3 // 3)
 
     def of_a_step(self, blocks: int) -> int:
+        """Count one step, when the model has so many blocks."""
         return blocks * self.of_a_block + self.of_the_update
 
     def of_growing(self, steps: int) -> int:
@@ -48,5 +49,6 @@ def keeping_pays(rows: int, batch: int, steps: int, done: int = 0, blocks: int =
 
 
 def keeping_fits(rows: int, features: int, columns: int) -> bool:
+    """Tell whether there is memory to keep f on all rows."""
     needed = rows * (_BYTES_FOR_A_FEATURE * features + _BYTES_FOR_A_COLUMN * columns)
     return needed < _MEMORY_SHARE * available_memory()

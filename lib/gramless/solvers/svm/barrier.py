@@ -101,7 +101,7 @@ class CodedSchedule(PrintedSchedule):
         return 0.0 if gmres_ran_out else super().length(room, gmres_ran_out)
 
     def _diverges(self, iteration: int, primal: float, dual: float) -> bool:
-        """The primal residual has risen, and the dual one thrice in a row, or twice and to above that of step 1."""
+        """Tell whether the primal residual has risen, and the dual one thrice in a row, or twice to above step 1's."""
         if iteration in (1, 4):  # the authors compare from step 6 on, and that one with step 4
             self._watched.append((primal, dual))
         if iteration < 6:

@@ -48,10 +48,12 @@ _COSTLY_VIOLATION = 0.5
 
 
 class Decomposition:
+    """The state of the working-set method on one dual problem."""
+
     def __init__(
         self, problem: Problem, dual: Dual, blocks: KernelBlocks, size: int, max_iter: int, memory: float, run: Run
     ) -> None:
-        """`size` is the rows of a working set, and `memory` the bytes for kernel values."""
+        """Set up for working sets of `size` rows, with `memory` bytes for kernel values."""
         self.problem = problem
         self.dual = dual
         self.blocks = blocks
@@ -66,6 +68,7 @@ class Decomposition:
         self.stop = CONVERGED
 
     def solve(self, tol: float) -> DualSolution:
+        """Optimise until no pair of rows violates the KKT conditions by more than `tol`."""
         dual = self.dual
         n = len(dual.y)
         order = np.random.default_rng(0).permutation(n)  # any first rows are then a sample
@@ -98,7 +101,10 @@ class Decomposition:
         return rows
 
     def _start_from_cells(self, rows: Rows, places: Array) -> None:
-        """With an intercept each cell's a sums to 0, and so does that of all."""
+        """Solve each cell on its own, as a start.
+
+        With an intercept each cell's a sums to 0, and so does that of all.
+        """
         for cell in partition(places, _CELL, np.random.default_rng(0)):
             part = rows.part(cell)
             self._reduce(part, _CELL_GOAL)
@@ -131,7 +137,7 @@ class Decomposition:
         rows.g[outside] -= self._values_at(rows.index[outside], rows)
 
     def _at_bounds(self, rows: Rows, guess: Array) -> Array:
-        """`high` where the guess of g is large and `low` elsewhere, parted where the sum of a is 0 if it must be."""
+        """Return `high` where the guess of g is large and `low` elsewhere, parted so that a sums to 0 if it must."""
         if not self.paired:
             return np.where(guess > 0, rows.high, rows.low)
         order = np.argsort(-guess)
@@ -209,12 +215,12 @@ class Decomposition:
         return chosen[is_free][: self.size // 2]
 
     def _values_at(self, targets: Array, rows: Rows) -> Array | float:
-        """K a at these rows of the data."""
+        """Return K a at these rows of the data."""
         support = np.flatnonzero(rows.a)
         return self._combine(targets, rows.index[support], rows.a[support])
 
     def _combine(self, targets: Array, sources: Array, weights: Array) -> Array | float:
-        """K[targets, sources] weights."""
+        """Return K[targets, sources] weights."""
         if not len(targets) or not len(sources):
             return 0.0
         return self.blocks.columns(targets).combine(sources, weights[:, None])[:, 0]

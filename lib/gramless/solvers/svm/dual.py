@@ -28,6 +28,7 @@ class Units(NamedTuple):
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
+        """Return the units of a problem's targets."""
         if not isinstance(problem.loss, Insensitive):
             return cls()
         origin = float(problem.targets.mean()) if problem.fit_intercept else 0.0
@@ -48,6 +49,7 @@ class Dual:
 
     @classmethod
     def of(cls, problem: Problem, column: int) -> Self:
+        """Return the dual problem of one column."""
         targets = problem.targets[:, column]
         if not isinstance(problem.loss, Insensitive):
             rows = np.flatnonzero((targets != 0) & (problem.weights > 0))
@@ -60,11 +62,17 @@ class Dual:
         return cls(column, rows, y, problem.weights[rows] / problem.ridge / size, y * problem.fit_intercept, wanted)
 
     def is_support(self, alpha: Array, margins: Array) -> Array:
-        """An interior point leaves no alpha at 0. It is taken for 0 where it is smaller than the margin's surplus."""
+        """Mark the support vectors.
+
+        An interior point leaves no alpha at 0, so one below its margin's surplus counts as 0.
+        """
         return alpha / alpha.max() > margins - self.wanted
 
     def balanced_start(self) -> Array:
-        """Half the bound, lowered in the larger class until y' alpha = 0. It saves about a quarter of the steps."""
+        """Return half the bound, lowered in the larger class until y' alpha = 0.
+
+        It saves about a quarter of the steps.
+        """
         totals = np.where(self.y > 0, self.bound[self.y > 0].sum(), self.bound[self.y < 0].sum())
         return self.bound / 2 * totals.min() / totals
 
@@ -82,6 +90,8 @@ class Dual:
 
 
 class DualSolution(NamedTuple):
+    """The result for one dual problem."""
+
     alpha: Array
     intercept: float
     iterations: int
@@ -99,17 +109,18 @@ class Goal(NamedTuple):
     least: float
 
     def given(self, spread: float) -> float:
+        """Return the violation to stop at, for decision values of this range."""
         return min(self.tol, max(self.share * spread, self.least))
 
 
 def is_lost_in_rounding(coef: Array, diagonal: Array) -> bool:
-    """With a huge C, coefficients of either sign can be so large that their sum is mostly rounding."""
+    """Tell whether the coefficients are so large, as under a huge C, that their sum is mostly rounding."""
     return bool(np.finfo(float).eps * np.abs(coef * diagonal).max() > TOLERANCE)
 
 
 @contextmanager
 def naming_C(problem: Problem, solver: str) -> Iterator[None]:
-    """An interior point leaves the range of floats only if its box is huge. Say so, in place of a message on NaN."""
+    """Turn an overflow into an error that names C. An interior point overflows only if its box is huge."""
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
             yield
@@ -119,7 +130,7 @@ def naming_C(problem: Problem, solver: str) -> Iterator[None]:
 
 
 def gather(problem: Problem, duals: list[Dual], solutions: list[DualSolution]) -> tuple[Array, Array]:
-    """The coefficients y alpha of every row, and the intercepts, in the targets' units."""
+    """Return the coefficients y alpha of every row, and the intercepts, in the targets' units."""
     origin, size = Units.of(problem)
     coef = np.zeros(problem.targets.shape)
     for dual, solution in zip(duals, solutions, strict=True):
@@ -128,6 +139,7 @@ def gather(problem: Problem, duals: list[Dual], solutions: list[DualSolution]) -
 
 
 def support_of(problem: Problem, duals: list[Dual], solutions: list[DualSolution]) -> Support:
+    """Collect the support vectors of all columns, class by class."""
     coef, _ = gather(problem, duals, [each._replace(alpha=each.alpha * each.is_support) for each in solutions])
     rows = np.flatnonzero(coef.any(axis=1))
     if isinstance(problem.loss, Insensitive):
@@ -141,11 +153,12 @@ def support_of(problem: Problem, duals: list[Dual], solutions: list[DualSolution
 
 
 def dual_fit(model: Model, coef: Array, solutions: list[DualSolution], support: Support, **notes: float) -> Fit:
+    """Pack the solutions of all columns into a `Fit`."""
     notes["duality_gap"] = max(solution.gap for solution in solutions)
     return Fit(model, coef, [s.iterations for s in solutions], [s.stop for s in solutions], notes, support=support)
 
 
 def longest_step(*pairs: tuple[Array, Array]) -> float:
-    """The largest t, possibly infinite, for which value + t change >= 0 in every (value, change)."""
+    """Return the largest t, possibly infinite, for which value + t change >= 0 in every (value, change)."""
     fastest = max(-float((change / value).min()) for value, change in pairs)
     return 1 / fastest if fastest > 0 else np.inf

@@ -45,7 +45,7 @@ class AllPairs:
         self.stops = [CONVERGED]
 
     def fit(self, run: Run, dtype: Callable[[], np.dtype]) -> Fit:
-        """`dtype` gives that of the model's support vectors, once all pairs are solved."""
+        """Solve all pairs. `dtype` then gives the type of the model's support vectors."""
         batched = np.sort(self.sizes)[:2].sum() <= _SMALL_PAIR
         if batched:
             _ = self._own_blocks  # before the threads need it
@@ -77,7 +77,7 @@ class AllPairs:
         self.stops.append(solution.stop)
 
     def _solve_small(self, first: int, run: Run) -> None:
-        """All small pairs of this class with a later one."""
+        """Solve all small pairs of this class with a later one."""
         later = np.arange(first + 1, self.classes)
         partners = later[self.sizes[first] + self.sizes[later] <= _SMALL_PAIR]
         if not len(partners):
@@ -88,7 +88,7 @@ class AllPairs:
         run.record(column=int(pairs[-1]), iteration=1, objective=objective, gap=float(self.gaps[pairs].max()))
 
     def _solve_batch(self, first: int, partners: Array) -> float:
-        """Returns the sum of the pairs' objectives."""
+        """Solve one class against some partners, and return the sum of the pairs' objectives."""
         own = self.members[first]
         others = np.concatenate([self.members[partner] for partner in partners])
         blocks, block_starts = self._own_blocks
@@ -129,5 +129,5 @@ class AllPairs:
 
 
 def side_by_side(problems: int) -> int:
-    """The threads that take one problem each. With few problems, they serve each one's kernel values better."""
+    """Return the threads that take one problem each. With few problems, they serve each one's kernel values better."""
     return thread_count() if problems >= 2 * thread_count() else 1

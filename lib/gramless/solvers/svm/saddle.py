@@ -13,6 +13,8 @@ Map = Callable[[Array], Array]
 
 
 class SaddleStep(NamedTuple):
+    """The solution of one Newton system."""
+
     alpha: Array
     multiplier: float
     margins: Array  # Y K Y alpha
@@ -20,7 +22,7 @@ class SaddleStep(NamedTuple):
 
 
 def block_triangular(inverse: Map, border: Array) -> Map:
-    """The inverse of the paper's preconditioner [[A, 0], [-y', -1]], where `inverse` applies A^-1."""
+    """Return the inverse of the paper's preconditioner [[A, 0], [-y', -1]], where `inverse` applies A^-1."""
 
     def apply(vector: Array) -> Array:
         alpha = inverse(vector[:-1])
@@ -30,7 +32,7 @@ def block_triangular(inverse: Map, border: Array) -> Map:
 
 
 def block_factorised(inverse: Map, border: Array) -> Map:
-    """The triangular preconditioner times its upper factor, which leaves no eigenvalue away from 1 for an exact A."""
+    """Return the triangular preconditioner times its upper factor, which leaves no eigenvalue away from 1 for an exact A."""
     triangular, response = block_triangular(inverse, border), inverse(border)
     schur = dot(border, response) or 1.0
 
@@ -56,7 +58,7 @@ def solve_saddle(
 
 
 def gmres(apply: Map, rhs: Array, preconditioner: Map, tol: float, max_iter: int) -> tuple[Array, Array, int]:
-    """x, A x and the iterations taken, until |rhs - A x| <= tol |rhs|. It preconditions on the right.
+    """Run right-preconditioned GMRES until |rhs - A x| <= tol |rhs|. Return x, A x and the iterations.
 
     SciPy's spends one more product on its final residual. Most solves here take one or two, so that would
     add half again, and A x is already known from the Arnoldi relation.

@@ -29,6 +29,8 @@ class SmallPairs(NamedTuple):
 
 
 class Solutions(NamedTuple):
+    """The results for one class against each of its partners."""
+
     own_coef: Array  # (partners, own rows)
     other_coef: Array  # (partners' rows,)
     intercepts: Array  # this and the rest: one for each partner
@@ -38,6 +40,7 @@ class Solutions(NamedTuple):
 
 
 def solve_small_pairs(pairs: SmallPairs, goal: Goal, fit_intercept: bool) -> Solutions:
+    """Solve the SVM of each pair."""
     own_rows, other_rows = pairs.cross.shape
     count = len(pairs.sizes)
     found = Solutions(
@@ -55,7 +58,10 @@ def solve_small_pairs(pairs: SmallPairs, goal: Goal, fit_intercept: bool) -> Sol
 
 @compiled
 def _solve_all(pairs: SmallPairs, goal: Goal, paired: bool, matrix: Array, vectors: Array, found: Solutions) -> None:
-    """`matrix` and `vectors` are room to work in, since compiled code here allocates nothing."""
+    """Solve each pair in turn.
+
+    `matrix` and `vectors` are room to work in, since compiled code here allocates nothing.
+    """
     own = len(pairs.own_bounds)
     start = 0
     for pair in range(len(pairs.sizes)):
@@ -100,7 +106,7 @@ def _solve_all(pairs: SmallPairs, goal: Goal, paired: bool, matrix: Array, vecto
 
 @inlined
 def _assemble(pairs: SmallPairs, pair: int, start: int, K: Array) -> None:
-    """The pair's kernel matrix, from its four blocks. Its partner's rows begin at `start`."""
+    """Fill the pair's kernel matrix from its four blocks. Its partner's rows begin at `start`."""
     own, size = len(pairs.own_bounds), pairs.sizes[pair]
     for row in range(own):
         for column in range(own):
@@ -114,7 +120,7 @@ def _assemble(pairs: SmallPairs, pair: int, start: int, K: Array) -> None:
 
 @inlined
 def _set_gradient(K: Array, y: Array, a: Array, g: Array) -> float:
-    """g = y - K a. Returns the range of the decision values K a."""
+    """Set g = y - K a, and return the range of the decision values K a."""
     for k in range(len(g)):
         g[k] = 0.0
     for row in range(len(a)):
@@ -130,7 +136,7 @@ def _set_gradient(K: Array, y: Array, a: Array, g: Array) -> float:
 
 @inlined
 def _optimality(a: Array, g: Array, low: Array, high: Array, paired: bool) -> tuple[float, float]:
-    """The largest violation of the KKT conditions, and the intercept, both as LIBSVM defines them."""
+    """Return the largest violation of the KKT conditions, and the intercept, both as LIBSVM defines them."""
     top, bottom = -np.inf, np.inf
     total, free = 0.0, 0
     for k in range(len(a)):
@@ -148,7 +154,7 @@ def _optimality(a: Array, g: Array, low: Array, high: Array, paired: bool) -> tu
 
 @inlined
 def _objective(y: Array, a: Array, g: Array, low: Array, high: Array, intercept: float) -> tuple[float, float]:
-    """The primal objective, and the duality gap relative to it."""
+    """Return the primal objective, and the duality gap relative to it."""
     half_norm, losses, total = 0.0, 0.0, 0.0
     for k in range(len(a)):
         half_norm += a[k] * (y[k] - g[k]) / 2

@@ -25,7 +25,7 @@ def optimise_block(K: Array, a: Array, g: Array, low: Array, high: Array, goal: 
 
 @inlined
 def _key(score: float, index: int) -> np.int32:
-    """An integer that is ordered as `score` is, with `index` in its low bits: an integer maximum vectorises."""
+    """Return an integer that is ordered as `score` is, with `index` in its low bits: an integer maximum vectorises."""
     bits = np.float32(score).view(np.int32)
     return np.int32((bits ^ ((bits >> 31) & 0x7FFFFFFF)) & -MOST_ROWS | index)
 
@@ -37,7 +37,7 @@ def _larger(a: np.int32, b: np.int32) -> np.int32:
 
 @inlined
 def _flat(halves: Array) -> float:
-    """The least curvature that a step assumes. `halves` is half of the diagonal of K."""
+    """Return the least curvature that a step assumes. `halves` is half of the diagonal of K."""
     largest = _LEAST_DIAGONAL
     for k in range(len(halves)):
         largest = max(largest, 2 * halves[k])
@@ -63,6 +63,7 @@ def move_pairs(
     goal: float,
     steps: int,
 ) -> int:
+    """Take SMO steps on pairs of rows, which keep the sum of `a`. Return their number."""
     real, least = K.dtype.type, np.int32(-(2**31))
     flat = _flat(halves)
     first, second, move = K[0], K[0], real(0)
@@ -101,6 +102,7 @@ def move_singles(
     goal: float,
     steps: int,
 ) -> int:
+    """Take coordinate steps on single rows, for an SVM without an intercept. Return their number."""
     real = K.dtype.type
     column, move, flat = K[0], real(0), _flat(halves)
     for step in range(steps):

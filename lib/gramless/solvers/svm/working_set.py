@@ -32,30 +32,34 @@ class Rows:
 
     @classmethod
     def at_zero(cls, index: Array, y: Array, aim: Array, bound: Array) -> Self:
+        """Return the start at alpha = 0."""
         return cls(index, np.zeros(len(y)), aim.copy(), np.minimum(y * bound, 0), np.maximum(y * bound, 0))
 
     def part(self, chosen: Array) -> "Rows":
-        """A copy."""
+        """Return a copy of some rows."""
         return Rows(self.index[chosen], self.a[chosen], self.g[chosen], self.low[chosen], self.high[chosen])
 
     def put(self, chosen: Array, part: "Rows") -> None:
+        """Write a part's variables back."""
         self.a[chosen] = part.a
         self.g[chosen] = part.g
 
 
 class Optimality(NamedTuple):
+    """How far the rows are from the KKT conditions."""
+
     rising: Array  # g where a may rise, and else -inf
     falling: Array  # -g where it may fall
     intercept: float
     violation: float  # the largest, over all pairs of rows
 
     def within(self, reach: float) -> Array:
-        """Which rows violate the conditions, or would if the intercept moved by `reach`."""
+        """Mark the rows that violate the conditions, or would if the intercept moved by `reach`."""
         return (self.rising > self.intercept - reach) | (self.falling > -self.intercept - reach)
 
 
 def optimality(rows: Rows, paired: bool) -> Optimality:
-    """`paired` says that there is an intercept. It is the mean g of the free rows, or else mid-way, as in LIBSVM."""
+    """Measure the violations. If `paired`, the intercept is the free rows' mean g, or else mid-way, as in LIBSVM."""
     rising, falling = np.empty((2, len(rows.a)))
     free_total, free_rows = _survey(rows.a, rows.g, rows.low, rows.high, rising, falling)
     top = float(rising.max())
@@ -68,7 +72,7 @@ def optimality(rows: Rows, paired: bool) -> Optimality:
 
 
 def choose_working_set(state: Optimality, size: int, recent: Array) -> Array:
-    """The worst violators on either side, then the `recent` rows that the last set left free. It overwrites `state`."""
+    """Return the worst violators on either side, then the `recent` free rows of the last set. It overwrites `state`."""
     if len(state.rising) <= size:
         return np.arange(len(state.rising))
     room = size - len(recent)
@@ -97,7 +101,7 @@ def _survey(a: Array, g: Array, low: Array, high: Array, rising: Array, falling:
 
 
 def _largest(values: Array, count: int) -> Array:
-    """The places of up to `count` of the largest values that are not -inf."""
+    """Return the places of up to `count` of the largest values that are not -inf."""
     bar = -np.finfo(float).max
     if count >= _BAR_PLACE:
         sample = np.sort(values[:: count // _SAMPLED_OF_THE_COUNT])
