@@ -20,18 +20,18 @@ _DECIMAL = re.compile(r"[-+]?(\d++\.?\d*|\.\d+)")
 
 
 def tidy(text: object) -> str:
-    """Without stray spaces, and with each accent in one form."""
+    """Remove stray spaces, and bring each accent to one form."""
     return " ".join(unicodedata.normalize("NFC", str(text)).split())
 
 
 def name_key(name: object) -> str:
-    """Names are compared without their letter case and stray spaces. One letter keeps its case."""
+    """Return the form in which names are compared: without letter case and stray spaces. One letter keeps its case."""
     text = tidy(name)
     return text if len(text) == 1 else text.casefold()
 
 
 def category_key(text: str) -> str:
-    """The rule of models in format 1, which must never change. It gives the empty text for a missing cell."""
+    """Return a cell's category by the rule of format 1, which must never change. A missing cell gives ""."""
     key = name_key(text)
     return "" if key in MISSING else key
 
@@ -44,7 +44,7 @@ class Spelling:
     gaps: list[str]  # the texts, in lower case, that stand for a missing cell
 
     def key(self, cell: str) -> str:
-        """The empty text for a missing cell. 2 and 2.0 are one category."""
+        """Return a cell's category, or the empty text for a missing cell. 2 and 2.0 are one category."""
         text = _cell_text(cell)
         if text.casefold() in self.gaps:
             return ""
@@ -71,6 +71,7 @@ def declared_spelling(levels: Iterable[str], match_case: bool | None) -> Spellin
 
 
 def note_case(cells: Iterable[str], spelling: Spelling, reading: Reading) -> None:
+    """Tell the user how texts that differ only in letter case are treated, if there are such."""
     texts = [text for text in dict.fromkeys(map(_cell_text, cells)) if spelling.key(text)]
     if reading.match_case is None and (variants := case_variants(texts)):
         examples = " and ".join(map(shown, variants[0][:2]))
@@ -82,6 +83,7 @@ def note_case(cells: Iterable[str], spelling: Spelling, reading: Reading) -> Non
 
 
 def counted_by(key: Callable[[str], str], cells: Mapping[str, int]) -> Counter[str]:
+    """Add up the counts of the cells that have the same key."""
     counts: Counter[str] = Counter()
     for cell, times in cells.items():
         counts[key(cell)] += times
@@ -89,7 +91,7 @@ def counted_by(key: Callable[[str], str], cells: Mapping[str, int]) -> Counter[s
 
 
 def case_variants(texts: Iterable[str]) -> list[list[str]]:
-    """The groups of texts that differ only in letter case."""
+    """Return the groups of texts that differ only in letter case."""
     groups = defaultdict(list)
     for text in texts:
         groups[text.casefold()].append(text)
@@ -97,7 +99,7 @@ def case_variants(texts: Iterable[str]) -> list[list[str]]:
 
 
 def find_categories(cells: Iterable[str], categories: Sequence[str], key: Callable[[str], str]) -> list[int]:
-    """Each cell's place among the keys `categories`, or -1.
+    """Return each cell's index among the keys `categories`, or -1.
 
     Other programs respell codes, as 007 to 7 and True to 1. So a cell also finds the only category of its value.
     """
@@ -112,7 +114,7 @@ def find_categories(cells: Iterable[str], categories: Sequence[str], key: Callab
 
 
 def _plain_number(text: str) -> str:
-    """A number without the zeros and the sign that add nothing. As text, since a long code overflows a float."""
+    """Strip a number of the zeros and the sign that add nothing. It stays text, since a long code overflows a float."""
     text = str(BOOLEANS.get(text.casefold(), text))
     if not _DECIMAL.fullmatch(text):
         return text
@@ -128,7 +130,7 @@ def _cell_text(cell: str) -> str:
 
 
 def _words_among_gaps(texts: Iterable[str]) -> list[str]:
-    """A column has one way to write a gap. If that is the empty cell, then NA means something else."""
+    """Return the usual marks of a missing value that are words here. If empty cells are missing, NA is a word."""
     present = MISSING.intersection(text.casefold() for text in texts)
     words = [word for word in _ALSO_WORDS if word in present]
     has_plain_gaps = len(words) < len(present)

@@ -91,7 +91,7 @@ def zone_of(cells: Cells) -> str | None:
 
 
 def as_days(cells: Cells, zone: str | None) -> Array:
-    """A zoned time counts as the clock shows it: in `zone`, or else in its own."""
+    """Convert times to days. A zoned time counts as the clock shows it: in `zone`, or else in its own."""
     if getattr(cells.type, "tz", None):
         cells = pc.local_timestamp(cells.cast(pa.timestamp(cells.type.unit, zone or cells.type.tz)))
     return as_counts(np.asarray(cells))
@@ -105,10 +105,12 @@ def as_counts(values: Array) -> Array:
 
 
 def as_moments(days: Array) -> Array:
+    """Convert counts of days to timestamps."""
     return _DAY_ZERO + as_durations(days * _SECONDS_IN["d"])
 
 
 def as_durations(seconds: Array) -> Array:
+    """Convert counts of seconds to durations."""
     return np.round(seconds * 1e6).astype("timedelta64[us]")
 
 

@@ -39,6 +39,7 @@ class Distinct(NamedTuple):
 
 
 def is_frame(X: Any) -> bool:
+    """Tell whether X is a data frame of any library."""
     return nw.dependencies.is_into_dataframe(X) or hasattr(X, "to_pandas")
 
 
@@ -88,6 +89,7 @@ def without_views(cells: Cells) -> Cells:
 
 
 def as_text(cell: object) -> str:
+    """Return a cell as a file would spell it. A missing one is empty."""
     if isinstance(cell, str):
         return cell
     if pd.isna(cell) is True:
@@ -130,7 +132,7 @@ def find_columns(wanted: Iterable[str], present: Iterable[str]) -> list[int]:
 
 
 def _loose_key(name: str) -> str:
-    """A header's first name may or may not have lost a "# ", as the mark of a comment."""
+    """Return a name's key without a leading "# ", which a header's first name may or may not have lost."""
     return name_key(name).casefold().removeprefix("# ")
 
 

@@ -29,6 +29,8 @@ _LIKE_A_TIME = re.compile(r"\d:\d\d|\b\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}\b")  # in 
 
 
 class Typed(NamedTuple):
+    """A column's type, and its values in that type."""
+
     type: ColumnType
     values: Any  # as `ColumnType.read` gives them
     is_identifier: bool = False
@@ -68,7 +70,7 @@ def _sample(cells: Cells) -> Counter[str]:
 
 
 def _are_codes(cells: Cells, sample: Counter[str], reading: Reading) -> bool:
-    """Whole numbers were made text on purpose, unless they nearly all differ and yet do not number the rows."""
+    """Tell whether whole numbers were made text on purpose. Not if they nearly all differ, yet do not number rows."""
     if not sample or not all(map(_CODE.fullmatch, sample)):
         return False
     numbers = [float(text) for text in sample]
@@ -81,7 +83,7 @@ def _are_words(sample: Counter[str]) -> bool:
 
 
 def _is_identifier(cells: Cells, reading: Reading) -> bool:
-    """Text that was declared as such is kept unless nearly all of it differs. In CSV, it must mostly recur."""
+    """Tell whether text only tells the rows apart. Declared text must nearly all differ, and that of CSV mostly."""
     different, rows = len(cells.unique()), len(cells)
     seldom_recurs = different > max(rows / 2, MAX_CATEGORIES) and not reading.has_dtypes
     return seldom_recurs or different > max(NEARLY_ALL * rows, _MIN_IDENTIFIERS)
@@ -116,7 +118,7 @@ def _are_mistakes(cells: Cells, values: Values, reading: Reading) -> bool:
 
 
 def _texts(cells: Cells, sample: Counter[str], reading: Reading) -> Typed:
-    """Text holds categories, unless it only tells the rows apart."""
+    """Type a column of text as categories, unless it only tells the rows apart."""
     is_identifier = _is_identifier(cells, reading)
     outcome = "left out: nearly every row has its own text" if is_identifier else "taken as categories"
     fact = f"the column {shown(reading.name)} is {outcome}"

@@ -31,6 +31,8 @@ _FORMS = {decimal: _number_form(decimal) for decimal in _GROUP_MARKS}
 
 
 class Quantity(NamedTuple):
+    """A number with its unit."""
+
     amount: float
     unit: str
 

@@ -32,18 +32,22 @@ class Reading:
     _given: set[str] = field(default_factory=set, init=False)
 
     def place(self, row: SupportsIndex) -> str:
+        """Name a row for a message."""
         return f"row {row}"
 
     def holds(self, row: SupportsIndex, cell: str) -> str:
+        """Say that the column holds this text in a row."""
         return self.has(row, shown(cell))
 
     def has(self, row: SupportsIndex, thing: str) -> str:
+        """Say that the column holds something in a row."""
         return f"the column {shown(self.name)} holds {thing} in {self.place(row)}"
 
     def note(self, fact: str, advice: str) -> None:
         """Mention a guess that is nearly always right. In Python it passes in silence."""
 
     def warn(self, fact: str, advice: str) -> None:
+        """Warn of a guess that may be wrong, once for each advice."""
         if self._is_new(advice):
             warnings.warn(str(self.error(fact, advice)), ColumnWarning, stacklevel=2)
 
@@ -52,6 +56,7 @@ class Reading:
         self.warn(fact, TAKEN_AS_MISSING)
 
     def error(self, fact: str, advice: str) -> ValueError:
+        """Return the error for a fact and its advice."""
         return ValueError(sentences(fact, _FLAGS.sub(" Give the column its dtype to settle this.", advice).lstrip()))
 
     def _is_new(self, advice: str) -> bool:
@@ -61,6 +66,7 @@ class Reading:
 
 
 def sentences(fact: str, advice: str) -> str:
+    """Join a fact and its advice into a message."""
     return f"{fact[0].upper()}{fact[1:]}. {advice}".rstrip()
 
 

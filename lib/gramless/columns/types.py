@@ -67,7 +67,7 @@ class ColumnType:
         return np.array([places.get(category_key(text), -1) for text in texts], int)
 
     def report_unknown(self, cells: Cells, categories: list[str], reading: Reading) -> None:
-        """A new category is ordinary. Several that fill most of the column suggest that it is coded in another way."""
+        """Mention new categories. Warn if several fill most of the column, since it may be coded in another way."""
         counts = distinct(cells, reading.missing).counts
         unknown = list(itertools.compress(counts, self.category_places(list(counts), categories) < 0))
         new = [text for text in unknown if text.casefold() not in MISSING]

@@ -25,6 +25,8 @@ _TRIAL_ROWS = 100  # Arrow is slow to fail on a whole column of words
 
 
 class Values(NamedTuple):
+    """The numbers in a column, and the kind of each cell."""
+
     numbers: Array  # dates count days, and durations seconds. Text and a missing value are NaN.
     rows: dict[str, Array]  # a mask for each kind of cell that occurs
     decimal: str
@@ -39,6 +41,7 @@ class Habits(NamedTuple):
 
 
 def read_values(cells: Cells, reading: Reading, habits: Habits) -> Values:
+    """Read each cell as a number, a date, a duration or text."""
     if pa.types.is_dictionary(cells.type):
         cells = cells.cast(cells.type.value_type)
     habits = habits._replace(decimal=reading.decimal or habits.decimal)
@@ -53,6 +56,7 @@ def read_values(cells: Cells, reading: Reading, habits: Habits) -> Values:
 
 
 def is_text(cells: Cells) -> bool:
+    """Tell whether the cells have a type of strings."""
     return cells.type in (pa.string(), pa.large_string())
 
 

@@ -38,7 +38,7 @@ _DECISION_ENTRIES = 1 << 20  # in one block of their decision values
 
 
 class KernelMachine(BaseEstimator):
-    """A subclass says which loss it has, and how strong the penalty is."""
+    """The base of the estimators with a plain kernel. A subclass gives the loss and the strength of the penalty."""
 
     kernel: KernelArgument
     gamma: Gamma
@@ -65,6 +65,7 @@ class KernelMachine(BaseEstimator):
         return super().__new__(cls)
 
     def set_params(self, **settings: Any) -> Self:
+        """Set parameters by name, and return the estimator."""
         if message := refusal(type(self), settings):
             raise ValueError(message)
         return super().set_params(**settings)
@@ -82,7 +83,7 @@ class KernelMachine(BaseEstimator):
         return None
 
     def _checked(self, X: Any, y: ArrayLike, weights: ArrayLike | None, *, reset: bool, **rules: bool) -> Training:
-        """A solver that reads batches gets X as it is, which may be mapped from a file. No row is left out yet."""
+        """Validate the training data. A solver that reads batches gets X as it is, which may be mapped from a file."""
         layout: dict[str, Any] = {"dtype": [np.float64, np.float32], "order": "C"} if self._solver().keeps_rows else {}
         if reset:
             self._stream = None
@@ -112,7 +113,10 @@ class KernelMachine(BaseEstimator):
         return resolve_solver(self.solver, self._loss.name)
 
     def _kernel(self, training: Training) -> Kernel:
-        """The weights must be the rows' own. Those of the classes change the loss, and not what the rows look like."""
+        """Return the kernel for these rows.
+
+        The weights must be the rows' own, since those of classes change only the loss.
+        """
         choice = KernelChoice(training.kernel, "auto" if self.gamma is None else self.gamma, self.degree, self.coef0)
         return choice.resolve(training.X, training.y, classes=is_classifier(self), weights=training.weights)
 
@@ -138,7 +142,7 @@ class KernelMachine(BaseEstimator):
         return Run(self._generator(), tol, max_iter, cache_bytes=self._cache_bytes(), start=self._start)
 
     def _solve(self, problem: Problem, training: Training) -> Fit:
-        """Returns the fit as the solver gave it."""
+        """Run the solver, keep its model, and return the fit as the solver gave it."""
         run, tried = self._new_run(), [clone(self._solver())]
         with progress_bar(lambda: tried[-1].name, problem.columns, shown=bool(self.verbose)) as run.observer:
             solver, _, fit = solve_in_turn(tried[0], problem, run, on_choice=tried.append)
@@ -148,7 +152,7 @@ class KernelMachine(BaseEstimator):
         return fit
 
     def _keep_constant(self, problem: Problem, training: Training, value: float, classes: int) -> None:
-        """For a problem that leaves nothing to solve."""
+        """Keep a constant model, for a problem that leaves nothing to solve."""
         model = KernelExpansion.constant(problem.kernel, problem.X, np.array([value]))
         nothing = Support(np.empty(0, int), np.zeros(classes, int), problem.X[:0], np.empty((0, 1)))
         fit = Fit(model, np.empty((0, 1)), [0], [CONVERGED], {"duality_gap": 0.0}, support=nothing)
@@ -170,7 +174,7 @@ class KernelMachine(BaseEstimator):
         return self._stream is None
 
     def _solve_further(self, training: Training, targets: Array, loss: Loss, kernel: Kernel) -> None:
-        """One pass over these rows, in their order."""
+        """Take one pass of stochastic steps over these rows, in their order."""
         problem = self._pose(training, targets, loss, kernel, self._ridge())
         X, weights = problem.X, problem.weights
         if self._stream is None:
@@ -192,7 +196,7 @@ class KernelMachine(BaseEstimator):
         return np.concatenate(list(self._decisions(X)))
 
     def _decisions(self, X: ArrayLike, columns: int = 1) -> Iterator[Array]:
-        """The decision values, block by block. Give their `columns` if they could outweigh the rows."""
+        """Yield the decision values, block by block. Give their `columns` if they could outweigh the rows."""
         check_is_fitted(self, "n_iter_")
         points = validate_data(self, self._as_numbers(X), reset=False, accept_sparse="csr")
         rows, features = points.shape

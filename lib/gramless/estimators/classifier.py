@@ -23,7 +23,7 @@ RULED_OUT = 40.0
 
 
 class KernelClassifier(ClassifierMixin, KernelMachine):
-    """A subclass says how labels become targets."""
+    """The base of the classifiers with a plain kernel. A subclass says how labels become targets."""
 
     classes_: Array
     class_weight: dict[Any, float] | str | None
@@ -72,10 +72,10 @@ class KernelClassifier(ClassifierMixin, KernelMachine):
         return self
 
     def _calibrate(self, problem: Problem, codes: Array, model: Model | None) -> None:
-        """For a model whose decision values are no log-odds. It is None if it is a constant."""
+        """Fit the probabilities of a model whose decision values are no log-odds. It is None if it is a constant."""
 
     def _for_all_classes(self, scores: Array, absent: Array | float) -> Array:
-        """From a column for each of the model's classes to one for each of `classes_`."""
+        """Widen a column for each of the model's classes to one for each of `classes_`."""
         if self._weighted is None:
             return scores
         widened = np.empty((len(scores), len(self.classes_)))

@@ -8,6 +8,7 @@ from gramless.solvers.base import LOST_IN_ROUNDING, OFF_THE_OPTIMUM, OUT_OF_ITER
 
 
 def warn_unless_converged(solver: Solver, fit: Fit) -> None:
+    """Raise a ConvergenceWarning, with advice, for each way in which the fit fell short."""
     for stop in fit.failures:
         warnings.warn(f"The solver {solver.name!r} {_explained(stop, solver, fit)}", ConvergenceWarning, stacklevel=4)
 

@@ -19,6 +19,6 @@ _ADVICE = {
 
 
 def refusal(estimator: type, keywords: Iterable[str]) -> str | None:
-    """The message for the first such keyword. A user's subclass may have taken one up."""
+    """Return the message for the first such keyword. A user's subclass may have taken one up."""
     foreign = (name for name in keywords if name in _ADVICE and name not in estimator._get_param_names())  # type: ignore[attr-defined]
     return next((f"{estimator.__name__} has no parameter {name!r}. {_ADVICE[name]}" for name in foreign), None)

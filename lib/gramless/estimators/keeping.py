@@ -15,7 +15,7 @@ from gramless.sparse import is_sparse, sparse
 
 
 def as_expansion(model: Model) -> KernelExpansion | PairExpansion | None:
-    """The model as a sum of kernel functions on some rows, if it is one."""
+    """Return the model as a sum of kernel functions on some rows, if it is one."""
     if isinstance(model, SideBySide):
         return _joined(model)
     if isinstance(model, FeatureModel) and isinstance(features := model.features, NystromFeatures):
@@ -24,7 +24,7 @@ def as_expansion(model: Model) -> KernelExpansion | PairExpansion | None:
 
 
 def _joined(model: SideBySide) -> KernelExpansion | None:
-    """Only if all parts have the same centres."""
+    """Join the parts into one expansion, if they all have the same centres."""
     parts = [part for part in map(as_expansion, model.models) if isinstance(part, KernelExpansion)]
     if len(parts) < len(model.models) or not all(_same_rows(part.centres, parts[0].centres) for part in parts):
         return None
@@ -39,7 +39,7 @@ def _same_rows(first: Any, second: Any) -> bool:
 
 
 def to_keep(fit: Fit, training: Training) -> Fit:
-    """It shares no memory with the caller's X, holds no precomputed matrix, and is sparse if X was."""
+    """Return a fit that shares no memory with the caller's X, holds no precomputed matrix, and is sparse if X was."""
     copies: dict[int, Array] = {}  # the model and the support may share their rows, and should go on doing so
 
     def kept(rows: Array) -> Array:
@@ -66,7 +66,7 @@ def _own_rows(rows: Any, training: Training) -> Any:
 
 
 def has_thin_centres(model: Model) -> bool:
-    """If so, new rows need not be made dense for it."""
+    """Tell whether the model's centres are sparse, so that new rows need not be made dense."""
     if isinstance(model, SideBySide):
         return all(map(has_thin_centres, model.models))
     if not isinstance(model, KernelExpansion | PairExpansion):
@@ -75,7 +75,7 @@ def has_thin_centres(model: Model) -> bool:
 
 
 def precomputed_decision(model: Any, matrix: Array) -> Array:
-    """`matrix` has the kernel between the new rows and all training rows."""
+    """Return the decision values, from the kernel `matrix` between the new rows and all training rows."""
     if isinstance(model, SideBySide):
         return np.hstack([precomputed_decision(part, matrix) for part in model.models])[:, model.order]
     return replace(model, kernel=Precomputed(matrix)).decision(row_numbers(len(matrix)))

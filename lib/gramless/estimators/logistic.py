@@ -118,17 +118,17 @@ class KernelLogisticRegression(KernelClassifier):
         return one_versus_all(codes, classes), Softmax() if _is_joint(self._solver(), classes) else Logistic()
 
     def decision_function(self, X: ArrayLike) -> Array:
-        """The log-odds: of shape (n,) for `classes_[1]` of two classes, or else (n, n_classes)."""
+        """Return the log-odds, of shape (n,) for `classes_[1]` of two, or else (n, n_classes)."""
         values = self._log_odds(X)
         return values[:, 0] if values.shape[1] == 1 else values
 
     def predict(self, X: ArrayLike) -> Array:
-        """The class with the largest log-odds, which still differ where the probabilities round to a tie."""
+        """Return the class with the largest log-odds, which differ even where probabilities tie."""
         values = self._log_odds(X)
         return self.classes_[(values[:, 0] > 0).astype(int) if values.shape[1] == 1 else values.argmax(axis=1)]
 
     def predict_log_proba(self, X: ArrayLike) -> Array:
-        """The logarithm of `predict_proba`."""
+        """Return the logarithm of `predict_proba`."""
         values = self._decision(X)
         logs = log_probabilities(values, "softmax" if _is_joint(self.solver_, self._model_classes) else "logistic")
         if self._weighted is None:
@@ -144,7 +144,7 @@ class KernelLogisticRegression(KernelClassifier):
         return self._for_all_classes(values, absent=values.min(axis=1, keepdims=True) - RULED_OUT)
 
     def predict_proba(self, X: ArrayLike) -> Array:
-        """Probabilities of shape (n, n_classes), in the order of `classes_`."""
+        """Return probabilities of shape (n, n_classes), in the order of `classes_`."""
         return np.exp(self.predict_log_proba(X))
 
 

@@ -99,10 +99,11 @@ class TablePreparation(TransformerMixin, BaseEstimator):
         return [name for name in self.names_ if self.types_[name].kind == DATE]
 
     def fit(self, X: Any, y: object = None) -> Self:
+        """Learn the columns' types, categories and scales."""
         return self.learn(self.infer(X))
 
     def transform(self, X: Any, *, fill: bool = True) -> Any:
-        """Without `fill`, a missing number stays NaN."""
+        """Return the matrix for new rows. Without `fill`, a missing number stays NaN."""
         check_is_fitted(self)
         return self.encode(self.read(X), fill=fill)
 

@@ -24,7 +24,7 @@ _LEAD = 1e-9  # in the logarithm, of the predicted class over any that ties with
 
 
 def log_probabilities(values: Array, classes: int, slope: float) -> Array:
-    """Of shape (rows, classes), from values of shape (rows, pairs)."""
+    """Couple decision values of shape (rows, pairs) into log-probabilities of shape (rows, classes)."""
     against = np.zeros((len(values), classes))  # log(1 / p)
     for first in range(classes - 1):
         odds = slope * values[:, pairs_of(first, classes)]
@@ -34,7 +34,7 @@ def log_probabilities(values: Array, classes: int, slope: float) -> Array:
 
 
 def led_by(logs: Array, winners: Array) -> Array:
-    """A vote can favour another class than the coupling does. Those two then trade their probabilities."""
+    """Make the vote's winner the most probable class, by swapping its probability with the leader's."""
     rows, leaders = np.arange(len(logs)), logs.argmax(axis=1)
     highest = logs[rows, leaders]
     logs[rows, leaders] = logs[rows, winners]
@@ -45,7 +45,7 @@ def led_by(logs: Array, winners: Array) -> Array:
 def fit_slope(
     problem: Problem, codes: Array, whole: Model, fit: Callable[[Problem], Model], rng: np.random.Generator
 ) -> float:
-    """By cross-validation. `whole` is the model of all rows, which must serve if no class has a row to spare."""
+    """Fit the sigmoid's slope by cross-validation. The model `whole` must serve if no class has a row to spare."""
     order = rng.permutation(len(codes))
     room = max(1, min(_ENOUGH_ROWS, _MOST_VALUES // problem.columns))
     held, values = [], []
@@ -64,7 +64,7 @@ def fit_slope(
 
 
 def _best_slope(values: Array, codes: Array, weights: Array, classes: int) -> float:
-    """As Platt does, it doubts each label a little, so that rows without an error do not make it infinite."""
+    """Minimise the cross-entropy, with Platt's smoothed labels so that rows without an error leave it finite."""
     doubt = 1 / (len(codes) / classes + 2)
     targets = np.where(codes[:, None] == np.arange(classes), 1 - doubt, doubt / (classes - 1)) * weights[:, None]
     size = float(np.abs(values).mean()) or 1.0

@@ -54,7 +54,7 @@ def stages_bar(*, shown: bool) -> Iterator[tuple[Callable[[str, int | None], Non
 
 
 def _time_left(entry: dict[str, float]) -> str:
-    """For a solver that foresees its steps. The set-up counts as one more of them."""
+    """Describe the time left, for a solver that foresees its steps. The set-up counts as one more of them."""
     if not math.isfinite(steps := entry.get("steps_left", math.nan)):
         return ""
     seconds = steps * entry["seconds"] / (entry["iteration"] + 1)

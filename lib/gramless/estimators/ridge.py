@@ -87,7 +87,7 @@ class KernelRidge(MultiOutputMixin, RegressorMixin, KernelMachine):
         return positive_number(self.alpha, "alpha", or_zero=True)
 
     def _alphas(self, targets: int) -> Array:
-        """One for each target."""
+        """Return one alpha for each target."""
         given = np.ravel(np.asarray(self.alpha, object)).tolist()
         if np.ndim(self.alpha) > 1 or len(given) not in (1, targets):
             raise ValueError(f"alpha has shape {np.shape(self.alpha)}, and y has {targets} targets.")
@@ -130,7 +130,7 @@ class KernelRidge(MultiOutputMixin, RegressorMixin, KernelMachine):
         return replace(training, y=targets.reshape(len(targets), -1)).weighted(training.weights)
 
     def predict(self, X: ArrayLike) -> Array:
-        """Of shape (n,) or (n, n_targets), as `y` was."""
+        """Return predictions of shape (n,) or (n, n_targets), as `y` was."""
         values = self._decision(X)
         return values[:, 0] if self._flat else values
 

@@ -30,6 +30,7 @@ class SparsePreparation(TransformerMixin, BaseEstimator):
         self.first = first
 
     def fit(self, X: Any, y: object = None) -> Self:
+        """Learn the width, and each column's divisor."""
         rows = csr_array(X, dtype=np.float64)
         count, self.n_features_in_ = rows.shape
         self.baseline_ = None

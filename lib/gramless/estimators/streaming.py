@@ -26,7 +26,7 @@ if_streaming = available_if(_streams)
 
 
 def stream_codes(y: Array, classes: ArrayLike | None, known: Array | None) -> tuple[Array, Array]:
-    """The classes of a whole stream, and each label's index among them. `known` are those of earlier calls."""
+    """Return the classes of a whole stream, and each label's index among them. `known` are those of earlier calls."""
     check_classification_targets(y)
     if known is None and classes is None:
         raise ValueError("The first call to partial_fit needs `classes`: all the labels that the stream will hold.")

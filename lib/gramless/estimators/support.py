@@ -18,6 +18,8 @@ _HARD_MARGIN = 1e10  # stands for an infinite C. No finite number can meet a mar
 
 
 class SupportVectorMachine(KernelMachine):
+    """The base of `KernelSVC` and `KernelSVR`."""
+
     C: float
     cache_size: float | None = None
     _support: Support | None = None
@@ -29,7 +31,10 @@ class SupportVectorMachine(KernelMachine):
         return None if self.cache_size is None else 2**20 * positive_number(self.cache_size, "cache_size")
 
     def _generator(self) -> np.random.Generator:
-        """Without a seed, scikit-learn's SVMs still give the same model every time. So do ours, unless stochastic."""
+        """Return a fixed generator if there is no seed, as scikit-learn's SVMs repeat too.
+
+        Stochastic solvers do not.
+        """
         is_repeatable = self.random_state is None and self._solver().keeps_rows
         return np.random.default_rng(0) if is_repeatable else super()._generator()
 

@@ -142,7 +142,7 @@ class KernelSVC(SupportVectorMachine, KernelClassifier):
         return self._for_all_classes(counts[None], absent=0)[0].astype(np.int32)
 
     def decision_function(self, X: ArrayLike) -> Array:
-        """For two classes, f + b of shape (n,), positive for `classes_[1]`.
+        """Return f + b for two classes, of shape (n,) and positive for `classes_[1]`.
 
         For more, each class's votes plus a tie-breaker within (-1/3, 1/3), of shape (n, n_classes). With "ovo" it is
         each pair's value, positive for its first class, for the classes that had any weight.
@@ -155,13 +155,13 @@ class KernelSVC(SupportVectorMachine, KernelClassifier):
         return self._for_all_classes(self._by_blocks(X, self._scores), absent=-1.0)
 
     def predict(self, X: ArrayLike) -> Array:
-        """The class with the most votes."""
+        """Return the class with the most votes."""
         winners = self._by_blocks(X, self._winners)
         return self.classes_[winners if self._weighted is None else self._weighted[winners]]
 
     @available_if(_has_probabilities)
     def predict_log_proba(self, X: ArrayLike) -> Array:
-        """The logarithm of `predict_proba`."""
+        """Return the logarithm of `predict_proba`."""
         check_is_fitted(self, "n_iter_")
         if (slope := self._slope) is None:
             raise NotFittedError("Probabilities need a call of `fit` with probability=True.")
@@ -170,7 +170,7 @@ class KernelSVC(SupportVectorMachine, KernelClassifier):
 
     @available_if(_has_probabilities)
     def predict_proba(self, X: ArrayLike) -> Array:
-        """Probabilities of shape (n, n_classes). The most probable class is the one that `predict` gives."""
+        """Return probabilities of shape (n, n_classes). The largest is that of the predicted class."""
         return np.exp(self.predict_log_proba(X))
 
     @property
@@ -183,10 +183,10 @@ class KernelSVC(SupportVectorMachine, KernelClassifier):
         return votes + sums / (3 * (np.abs(sums) + 1))
 
     def _winners(self, values: Array) -> Array:
-        """Among the model's classes."""
+        """Return each row's winner, as an index among the model's classes."""
         return (self._scores(values) if self.break_ties else pair_votes(values, self._voters)[0]).argmax(axis=1)
 
     def _by_blocks(self, X: ArrayLike, convert: Callable[[Array], Array]) -> Array:
-        """The pairs' values of all rows at once may not fit in memory."""
+        """Convert the pairs' decision values block by block, since all at once may not fit in memory."""
         check_is_fitted(self, "n_iter_")
         return np.concatenate([convert(values) for values in self._decisions(X, columns=pair_count(self._voters))])

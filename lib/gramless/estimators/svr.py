@@ -96,5 +96,5 @@ class KernelSVR(RegressorMixin, SupportVectorMachine):
         return self
 
     def predict(self, X: ArrayLike) -> Array:
-        """Of shape (n,)."""
+        """Return predictions of shape (n,)."""
         return self._decision(X)[:, 0]

@@ -11,6 +11,8 @@ from gramless.kernels.given import checked_values
 
 @dataclass(frozen=True)
 class Training:
+    """The checked training data of an estimator with a plain kernel."""
+
     X: Array  # or `SparseRows`; for a precomputed kernel, row numbers
     y: Array
     weights: Array
@@ -20,7 +22,7 @@ class Training:
     kept: Array | None = None  # the numbers of these rows among those given, unless they are all of them
 
     def weighted(self, weights: Array) -> "Training":
-        """With these weights, and without the rows whose weight is 0."""
+        """Return the same data with these weights, and without the rows whose weight is 0."""
         if weights.all():
             return replace(self, weights=weights)
         if not weights.any():
@@ -29,11 +31,12 @@ class Training:
         return replace(self, X=self.X[rows], y=self.y[rows], weights=weights[rows], kept=self.given_numbers(rows))
 
     def given_numbers(self, rows: Array) -> Array:
+        """Translate indices among these rows to indices among those that the user gave."""
         return rows if self.kept is None else self.kept[rows]
 
 
 def is_numeric_table(X: Any) -> bool:
-    """If not, only a function can say what its rows have in common."""
+    """Tell whether X is a table of numbers. If not, only a function can say what its rows have in common."""
     try:
         table = np.asarray(X)
     except ValueError:  # its rows differ in length
@@ -42,6 +45,6 @@ def is_numeric_table(X: Any) -> bool:
 
 
 def function_matrix(function: Any, rows: Any, others: Any) -> Array:
-    """One call for all pairs, with both as the user gave them."""
+    """Call a user's kernel once for all pairs, with both sides as the user gave them."""
     shape = [side.shape[0] if hasattr(side, "shape") else len(side) for side in (rows, others)]
     return checked_values(function(rows, others), (shape[0], shape[1]))

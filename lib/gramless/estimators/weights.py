@@ -10,6 +10,7 @@ from gramless.arrays import Array, positive_number
 
 
 def row_weights(sample_weight: ArrayLike | None, rows: int) -> Array:
+    """Return a checked weight for each row."""
     if sample_weight is None or np.isscalar(sample_weight):
         return np.broadcast_to(1.0 if sample_weight is None else positive_number(sample_weight, "sample_weight"), rows)
     weights = check_array(sample_weight, ensure_2d=False, dtype=np.float64, input_name="sample_weight")
@@ -21,7 +22,7 @@ def row_weights(sample_weight: ArrayLike | None, rows: int) -> Array:
 
 
 def class_weights(class_weight: Any, classes: Array, totals: Array) -> Array:
-    """One for each class, whose rows weigh `totals`. "balanced" makes the classes weigh the same."""
+    """Return a weight for each class, whose rows weigh `totals`. "balanced" makes the classes weigh the same."""
     if isinstance(class_weight, str) and class_weight == "balanced":
         return totals[totals > 0].mean() / np.where(totals > 0, totals, np.inf)
     if not isinstance(class_weight, dict):
@@ -36,6 +37,6 @@ def class_weights(class_weight: Any, classes: Array, totals: Array) -> Array:
 
 
 def label_codes(labels: Array) -> tuple[Array, Array]:
-    """The sorted classes, and each label's index among them. `np.unique` would sort all the labels for that."""
+    """Return the sorted classes, and each label's index among them. `np.unique` would sort all the labels for that."""
     classes = np.unique(labels)
     return classes, np.searchsorted(classes, labels)

@@ -16,7 +16,10 @@ _FAINT = 1e-4  # of k(x, x): beside an intercept, a neighbour this far away has 
 
 
 def warn_if_too_narrow(X: Array, kernel: Kernel, *, sign_decides: bool) -> None:
-    """With `sign_decides`, the nearest row gives the label however faint it is, until its kernel value underflows."""
+    """Warn if nearly every row is out of the kernel's reach of all others.
+
+    With `sign_decides`, the nearest row gives the label however faint it is, until its kernel value underflows.
+    """
     if len(X) < _LEAST_ROWS or not kernel.has_constant_diagonal:
         return
     probes = np.random.default_rng(0).choice(len(X), min(_PROBES, len(X)), replace=False)

@@ -39,6 +39,6 @@ def unpacked(path: Path, steps: Sequence[str]) -> Iterator[IO[bytes]]:
 
 
 def steps_by_suffix(path: Path) -> list[str]:
-    """The steps that undo the compression suffixes of a name: ["xz", "gz"] for "a.gz.xz"."""
+    """Return the steps that undo the compression suffixes of a name: ["xz", "gz"] for "a.gz.xz"."""
     suffix = path.suffix.removeprefix(".")
     return [suffix, *steps_by_suffix(path.with_suffix(""))] if suffix in _OPENERS else []

@@ -20,10 +20,12 @@ def atomic_path(path: Path) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str) -> None:
+    """Write UTF-8 text to a file that appears whole or not at all."""
     with atomic_path(path) as partial:
         partial.write_text(text, encoding="utf-8")
 
 
 def copy_file(source: Path, target: Path) -> None:
+    """Copy a file, so that the target appears whole or not at all."""
     with atomic_path(target) as partial:
         shutil.copyfile(source, partial)

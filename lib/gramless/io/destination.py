@@ -23,6 +23,7 @@ _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def is_standard_output(path: Path) -> bool:
+    """Tell whether the path stands for standard output."""
     return path in (STANDARD_OUTPUT, Path("/dev/stdout"))
 
 
@@ -43,6 +44,7 @@ def require_writable(path: Path) -> None:
 
 
 def require_writable_folder(folder: Path) -> None:
+    """Make the folder if needed, and raise an OSError if no file can be made in it."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -54,7 +56,7 @@ def require_writable_folder(folder: Path) -> None:
 
 @contextmanager
 def open_output(path: Path, *, seekable: bool = False) -> Iterator[IO[bytes]]:
-    """The path "-" is standard output. If the writer must seek, a pipe gets its content at the end."""
+    """Open a path for writing, where "-" is standard output. If the writer must seek, a pipe is written at the end."""
     require_writable(path)
     try:
         with _opened(path, seekable=seekable) as stream:
@@ -104,7 +106,7 @@ def _is_stream(path: Path) -> bool:
 
 
 def _is_replaceable(file: Path) -> bool:
-    """A new file in its place would lose its other names and its owner, and needs a folder that can be written."""
+    """Tell whether a new file can take its place without a loss of its other names or its owner."""
     if not file.exists():
         return True
     status = file.stat()
@@ -148,7 +150,7 @@ def _overwriting(file: Path) -> Iterator[IO[bytes]]:
 
 @contextmanager
 def _when_ready(open_file: Callable[[], AbstractContextManager[IO[bytes]]]) -> Iterator[IO[bytes]]:
-    """The file is not opened until all of its content is ready."""
+    """Yield a temporary file, and open the real one only when all of its content is ready."""
     with tempfile.TemporaryFile() as ready:
         yield ready
         ready.seek(0)

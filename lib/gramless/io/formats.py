@@ -15,7 +15,7 @@ from gramless.arrays import Array
 
 
 def line_blocks(stream: IO[bytes], size: int = 1 << 24) -> Iterator[tuple[int, IO[bytes]]]:
-    """Whole lines, about `size` bytes at a time, each block with the number of lines before it."""
+    """Yield whole lines, about `size` bytes at a time, each block with the number of lines before it."""
     before = 0
     while block := stream.read(size) + stream.readline():
         if block.strip():
@@ -33,7 +33,7 @@ def read_delimited(
     categories: Sequence[str] = (),
     before: int = 0,
 ) -> tuple[Array, Array]:
-    """A text table whose "first" or "last" column is the label.
+    """Read a text table whose "first" or "last" column is the label.
 
     A column of text becomes one indicator column for each of `categories`, in its place. For a block of a
     larger file, `before` is the number of lines before it.
@@ -69,7 +69,7 @@ def _numbers(column: pd.Series, categories: Sequence[str], before: int) -> Array
 
 
 def read_frame(stream: IO[bytes], *, is_parquet: bool = False) -> pd.DataFrame:
-    """Parquet, or a CSV table with a header in which a gap is an empty field. A column of text becomes a category."""
+    """Read Parquet, or CSV with a header and empty fields for missing values. A column of text becomes a category."""
     if is_parquet:
         table = pd.read_parquet(stream)
     else:
@@ -80,14 +80,14 @@ def read_frame(stream: IO[bytes], *, is_parquet: bool = False) -> pd.DataFrame:
 
 
 def frame_arrays(table: pd.DataFrame) -> tuple[Array, Array]:
-    """The target is the last column. A category becomes indicators, and a missing number stays NaN."""
+    """Split a frame into features and its last column. A category becomes indicators, and NaN stays."""
     labels = table.iloc[:, -1]
     X = pd.get_dummies(table.iloc[:, :-1]).to_numpy(float)
     return X, labels.to_numpy(float if pd.api.types.is_numeric_dtype(labels) else str)
 
 
 def read_libsvm(stream: IO[bytes], *, features: int) -> tuple[Array, Array]:
-    """LIBSVM text. The width is given, since a file need not mention its first or last feature."""
+    """Read LIBSVM text. The width is given, since a file need not mention its first or last feature."""
     from sklearn.datasets import load_svmlight_file  # slow to import, and few sets need it
 
     X, y = load_svmlight_file(stream, n_features=features, zero_based=False)
@@ -95,7 +95,7 @@ def read_libsvm(stream: IO[bytes], *, features: int) -> tuple[Array, Array]:
 
 
 def read_idx(images: IO[bytes], labels: IO[bytes]) -> tuple[Array, Array]:
-    """A pair of IDX files of unsigned bytes, as MNIST comes."""
+    """Read a pair of IDX files of unsigned bytes, as MNIST comes."""
     pixels = _idx_array(images)
     return pixels.reshape(len(pixels), -1), _idx_array(labels).astype(float)
 
@@ -103,7 +103,7 @@ def read_idx(images: IO[bytes], labels: IO[bytes]) -> tuple[Array, Array]:
 def read_heights(
     stream: IO[bytes], *, array: str | None = None, stride: int = 1, size: int | None = None
 ) -> tuple[Array, Array]:
-    """An elevation map, as each cell's row and column, and its height: a greyscale image, or `array` in an npz file.
+    """Read an elevation map as each cell's row, column and height, from a greyscale image or an npz file's `array`.
 
     Every `stride`-th cell is kept, and of those at most `size` along each side.
     """
@@ -116,7 +116,7 @@ def read_heights(
 
 
 def read_npz(stream: IO[bytes]) -> Iterator[tuple[Array, Array]]:
-    """The arrays X_train and y_train of a NumPy archive, then X_test and y_test."""
+    """Read the arrays X_train and y_train of a NumPy archive, then X_test and y_test."""
     with np.load(stream) as archive:
         for part in ("train", "test"):
             X = archive[f"X_{part}"]
@@ -124,7 +124,7 @@ def read_npz(stream: IO[bytes]) -> Iterator[tuple[Array, Array]]:
 
 
 def read_cifar(stream: IO[bytes]) -> Iterator[tuple[Array, Array]]:
-    """The batches in a tar archive of CIFAR-10's binary edition. By name, the training batches come first."""
+    """Read the batches in a tar archive of CIFAR-10's binary edition. By name, the training batches come first."""
     try:
         with tarfile.open(fileobj=stream, mode="r|") as archive:
             files = ((member.name, archive.extractfile(member)) for member in archive if member.name.endswith(".bin"))
@@ -136,7 +136,7 @@ def read_cifar(stream: IO[bytes]) -> Iterator[tuple[Array, Array]]:
 
 
 def read_cifar_batch(content: bytes) -> tuple[Array, Array]:
-    """Each record is a label, and then the red, green and blue planes of an image."""
+    """Read one batch, whose records are a label and then the red, green and blue planes of an image."""
     records = np.frombuffer(content, np.uint8).reshape(-1, 1 + 3 * 32 * 32)
     return records[:, 1:], records[:, 0].astype(float)
 

@@ -40,12 +40,13 @@ _OPTIONAL_KEYS = {"feature_names_in_", "duality_gap_"}
 
 
 def digest(model: Any, archive: zipfile.ZipFile) -> str:
-    """Of a model's description, and of which array lies under which name."""
+    """Hash a model's description, and which array lies under which name."""
     arrays = {entry.filename: entry.CRC for entry in archive.infolist() if entry.filename.endswith(".npy")}
     return hashlib.sha256(json.dumps([model, arrays], sort_keys=True).encode()).hexdigest()
 
 
 def check_description(description: dict[str, Any], archive: zipfile.ZipFile) -> None:
+    """Check a description against its digest or, in format 1, against the keys that its writer wrote."""
     if description["format"] != 1 or "digest" in description:
         _require(description["digest"] == digest(description["model"], archive), "its digest differs")
         return
@@ -58,7 +59,7 @@ def check_description(description: dict[str, Any], archive: zipfile.ZipFile) -> 
 
 
 def check_sizes(model: Any) -> None:
-    """For format 1: each list of names must be as long as the arrays that go with it."""
+    """Check that each list of names in a model of format 1 is as long as the arrays that go with it."""
     steps = [step for _, step in model.steps] if isinstance(model, Pipeline) else [model]
     width = None  # of what the step before gives
     for step in steps:
@@ -89,7 +90,7 @@ def _check_estimator(estimator: Any) -> None:
 
 
 def _nodes(value: Any) -> Iterator[dict[str, Any]]:
-    """Everything in a description that says what it is."""
+    """Yield everything in a description that says what it is."""
     if isinstance(value, dict):
         if "is" in value:
             yield value

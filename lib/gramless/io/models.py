@@ -150,13 +150,13 @@ def save_model(model: KernelMachine | LearnedMachine | Pipeline, path: str | os.
 
 
 def load_model(path: str | os.PathLike[str]) -> Any:
-    """The estimator in a model file. That of `gramless fit` is a pipeline, which takes a data frame."""
+    """Return the estimator in a model file."""
     with Path(path).open("rb") as stream:
         return read_model(stream, str(path))
 
 
 def write_model(model: KernelMachine | LearnedMachine | Pipeline, stream: IO[bytes]) -> None:
-    """`stream` must be able to seek."""
+    """Write a model file to a stream that can seek."""
     arrays: list[np.ndarray] = []
     encoded = _encode(model, arrays)
     with zipfile.ZipFile(stream, "w") as archive:
@@ -168,7 +168,7 @@ def write_model(model: KernelMachine | LearnedMachine | Pipeline, stream: IO[byt
 
 
 def read_model(stream: IO[bytes], name: str) -> Any:
-    """`stream` must be able to seek. `name` is for messages."""
+    """Read a model file from a stream that can seek. `name` is for messages."""
     try:
         archive = zipfile.ZipFile(stream)
         require_memory(2 * sum(entry.file_size for entry in archive.infolist()), name, "Is it a model?")
@@ -233,7 +233,7 @@ def _encode(value: Any, arrays: list[np.ndarray]) -> Any:
 
 
 def _read_array(archive: zipfile.ZipFile, number: int) -> np.ndarray:
-    """It is read whole, so that its checksum is verified."""
+    """Read an array whole, so that its checksum is verified."""
     return np.load(BytesIO(archive.read(f"{number}.npy")), allow_pickle=False)
 
 

@@ -141,7 +141,7 @@ class Kernel:
         return []
 
     def places(self, X: Array) -> Array | None:
-        """For a sum, return the first columns of X if near rows in those are the ones that it finds most alike."""
+        """Return the columns of X whose distances say best which rows a sum of kernels finds alike, if it has such."""
         return None
 
     @property

@@ -32,7 +32,7 @@ _MIN_GAIN = 0.003  # of the loss. A smaller one is not worth the other folds.
 def tune(
     estimator: Any, X: Any, y: ArrayLike, scoring: Any = None, cv: Any = None, groups: ArrayLike | None = None
 ) -> Any:
-    """An unfitted copy of `estimator`, with the gamma and C (or alpha) that cross-validation selects.
+    """Return an unfitted copy of `estimator`, with the gamma and C (or alpha) that score best.
 
     It climbs from the estimator's own values through up to 20 pairs, by three-fold cross-validation on at most 15,000
     random rows. A pair is dropped as soon as it lags behind the best one. From 30,000 dense rows on, it then climbs

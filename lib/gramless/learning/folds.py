@@ -13,6 +13,8 @@ _MOST_FOLDS_IN_TIME = 3  # so that each fit has at least two periods
 
 
 class Places(NamedTuple):
+    """Each row's rank within its class, and the size of that class."""
+
     number: Array  # each row's number within its class, from 0
     class_size: Array
 
@@ -35,7 +37,7 @@ def group_codes(groups: Any) -> Array:
 
 
 def places_in_class(y: Array, regression: bool) -> Places:
-    """The rows of a regression are one class."""
+    """Number the rows within each class. The rows of a regression are one class."""
     codes = np.zeros(len(y), int) if regression else np.searchsorted(np.unique(y), y)
     counts = np.bincount(codes)
     starts = np.cumsum(counts) - counts
@@ -45,7 +47,7 @@ def places_in_class(y: Array, regression: bool) -> Places:
 
 
 def stratified_folds(y: Array, regression: bool, count: int) -> list[Array]:
-    """A mask for each fold that is not empty. A class of one row is in none, so that every fit has every class."""
+    """Return a mask for each fold that is not empty. A class of one row is in none, so every fit has every class."""
     numbers, class_sizes = places_in_class(y, regression)
     folds = ((numbers % count == fold) & (class_sizes > 1) for fold in range(count))
     return [fold for fold in folds if fold.any()]
@@ -53,7 +55,7 @@ def stratified_folds(y: Array, regression: bool, count: int) -> list[Array]:
 
 @dataclass(frozen=True)
 class Ties:
-    """What binds rows to one another. The methods that hold rows out need them in random order."""
+    """The groups and times that rows are held out by. Its methods need the rows in random order."""
 
     groups: Array | None = None  # whole numbers from 0
     times: Array | None = None  # numbers
@@ -65,12 +67,15 @@ class Ties:
         return Ties(*(None if values is None else values[rows] for values in (self.groups, self.times)))
 
     def as_arguments(self) -> dict[str, Array | None]:
-        """For a learned estimator's `fit`. What has one value in all these rows cannot split them, and is left out."""
+        """Return `groups` and `time` for a learned estimator's `fit`. One that has a single value here is left out."""
         named = {"groups": self.groups, "time": self.times}
         return {name: values if values is not None and np.ptp(values) else None for name, values in named.items()}
 
     def folds(self, y: Array, regression: bool, count: int) -> list[Split]:
-        """At most `count`, none of them empty. In time, the latest comes first, and each keeps what lies before it."""
+        """Return at most `count` folds, none empty.
+
+        In time, the latest comes first, and each keeps what lies before it.
+        """
         if not self:
             return [Split(~held, held) for held in stratified_folds(y, regression, count)]
         if self.times is None:
@@ -97,7 +102,7 @@ class Ties:
         return split if split.kept.any() and split.held.any() else Split(np.ones(len(y), bool), np.zeros(len(y), bool))
 
     def _turns(self, y: Array, regression: bool) -> Array:
-        """For each row, the number of its group. Groups are numbered class by class, by their first row."""
+        """Return each row's group number. Groups are numbered class by class, by their first row."""
         groups, _ = pd.factorize(self.groups)
         _, first_rows = np.unique(groups, return_index=True)
         classes = np.zeros(len(first_rows)) if regression else y[first_rows]
@@ -123,7 +128,7 @@ NO_TIES = Ties()
 
 
 def _with_every_class(split: Split, y: Array, regression: bool) -> Split:
-    """The rows of a class that the fit would not know are kept after all."""
+    """Move to the kept rows any class that the fit would not know."""
     if regression:
         return split
     is_unknown = ~pd.Series(y).isin(pd.unique(y[split.kept])).to_numpy()

@@ -39,10 +39,10 @@ def heat_of(fold: Fold, X: Array) -> Fold | None:
 def refine(
     race_on: Callable[[Fold, float], Race], best: Setting, X: Array, sample: Array, gamma_for: Callable[[Array], float]
 ) -> Setting:
-    """`best` was selected on the rows `sample` of X. It stands unless the neighbourhoods speak clearly against it.
+    """Search again on dense neighbourhoods.
 
-    Random rows beside them keep the comparison fair to wide kernels. `gamma_for` gives the gamma of a kernel that is
-    as wide as some rows lie apart.
+    `best`, from the rows `sample`, stands unless they speak clearly against it. Random rows beside them keep the
+    comparison fair to wide kernels. `gamma_for` gives the gamma of a kernel that is as wide as some rows lie apart.
     """
     if len(X) < _LEAST_SURPLUS * len(sample):
         return best

@@ -81,6 +81,7 @@ class Trials:
     _full_fits: deque[_Fitted] = field(default_factory=lambda: deque(maxlen=_REMEMBERED))
 
     def losses(self, setting: Setting, fold: Fold, is_heat: bool) -> Array:
+        """Fit one setting on one fold, and return the losses of the held rows."""
         candidate = clone(self.estimator)
         machine = last_step(candidate).set_params(verbose=False, **self.parameters(setting))
         if machine.solver not in (Auto.name, Auto()):
@@ -100,6 +101,7 @@ class Trials:
 
 
 def last_step(model: Any) -> Any:
+    """Return the estimator at the end of a pipeline, or the model itself."""
     return last_step(model[-1]) if isinstance(model, Pipeline) else model
 
 

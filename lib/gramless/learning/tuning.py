@@ -25,13 +25,17 @@ Fold = tuple[Array, Array]  # the numbers of the rows to fit, and of those to sc
 
 
 class Setting(NamedTuple):
+    """A candidate for gamma and C."""
+
     gamma: float  # NaN for a kernel that has none
     C: float
 
     def rounded(self) -> "Setting":
+        """Round both, so that the printed setting gives the same model."""
         return Setting(*(float(f"{value:.{_DIGITS}g}") for value in self))
 
     def in_words(self, joint: str) -> str:
+        """Describe the setting, with `joint` between its two parts."""
         return f"C {self.C:g}" if math.isnan(self.gamma) else f"gamma {self.gamma:g}{joint}C {self.C:g}"
 
 
@@ -48,6 +52,7 @@ class Race:
     _known: dict[tuple[Setting, int], Array] = field(default_factory=dict)
 
     def beats(self, challenger: Setting, best: Setting) -> bool:
+        """Tell whether the challenger is better than the best setting so far, on as few folds as show it."""
         rounds = [[self.heat]] if self.heat else []
         rounds += [self.folds[: count + 1] for count in range(len(self.folds))]
         for folds in rounds:

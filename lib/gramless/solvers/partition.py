@@ -107,7 +107,7 @@ def partition(points: Array, most: int, rng: np.random.Generator) -> list[Array]
 
 
 def nearby_rows(points: Array, cells: list[Array], most: int) -> Callable[[int], Array]:
-    """Return a function from a cell's number to about `most` rows of the cells before it, those with the nearest centres."""
+    """Return a function that finds, for a cell's number, about `most` rows of the nearest cells before it."""
     centres = np.array([points[rows].mean(axis=0, dtype=np.float64) for rows in cells])
     sizes = np.array([len(rows) for rows in cells])
 

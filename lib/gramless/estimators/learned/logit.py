@@ -101,21 +101,21 @@ class LearnedKernelClassifier(ClassifierMixin, LearnedMachine):
         return self
 
     def decision_function(self, X: Any) -> Array:
-        """The log-odds: of shape (n,) for `classes_[1]` of two classes, or else (n, n_classes)."""
+        """Return the log-odds, of shape (n,) for `classes_[1]` of two, or else (n, n_classes)."""
         return self._applied(self._log_odds, X)
 
     def predict(self, X: Any) -> Array:
-        """The most probable class."""
+        """Return the most probable class."""
         values = self.decision_function(X)
         return self.classes_[(values > 0).astype(int) if values.ndim == 1 else values.argmax(axis=1)]
 
     def predict_log_proba(self, X: Any) -> Array:
-        """The logarithm of `predict_proba`."""
+        """Return the logarithm of `predict_proba`."""
         values = self.decision_function(X)
         return log_probabilities(values.reshape(len(values), -1), "logistic" if values.ndim == 1 else "softmax")
 
     def predict_proba(self, X: Any) -> Array:
-        """Probabilities of shape (n, n_classes), in the order of `classes_`."""
+        """Return probabilities of shape (n, n_classes), in the order of `classes_`."""
         return np.exp(self.predict_log_proba(X))
 
     def _log_odds(self, features: Array) -> Array:

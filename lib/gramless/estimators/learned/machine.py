@@ -43,10 +43,12 @@ _CHANCE_GAPS = 5  # mean gaps between training dates. A row from the same period
 
 
 class TwinWarning(UserWarning):
-    """A table has twins, and no groups were given."""
+    """A table has near-duplicate rows, and no groups were given."""
 
 
 class LearnedMachine(BaseEstimator):
+    """The base of the two estimators that learn their kernel."""
+
     random_state: Any
     verbose: bool
     _model: Committee
@@ -69,7 +71,7 @@ class LearnedMachine(BaseEstimator):
         return hasattr(self, "feature_importances_")
 
     def contributions(self, X: Any) -> pd.DataFrame:
-        """Each column's part in each row's prediction, as its Shapley value.
+        """Return each column's part in each row's prediction, as its Shapley value.
 
         The result has the column "baseline", which is the mean over the training rows, and then the model's columns.
         A row adds up to the prediction of a regression, and to the log-odds of `classes_[1]` among two classes. With
@@ -90,7 +92,7 @@ class LearnedMachine(BaseEstimator):
         return pd.DataFrame(self._applied(parts, X), index, ["baseline", *names])
 
     def _explained(self, row: Array) -> Callable[[Array], Array]:
-        """The function of encoded rows whose value at this one is explained."""
+        """Return the function of encoded rows whose value at this one is explained."""
         raise NotImplementedError
 
     def _begin(self, X: Any, y: Any, sample_weight: Any, groups: Any, time: Any) -> tuple[Rows, Clock]:
@@ -110,7 +112,7 @@ class LearnedMachine(BaseEstimator):
 
     @contextmanager
     def _workshop(self, rows: Rows, y: Array, *, has_groups: bool) -> Iterator[Workshop]:
-        """`y` has a regression's targets as floats, or the classes' codes. The caller sets `_model` within it."""
+        """Yield what a fit needs, and finish the fit afterwards. The caller sets `_model` within the block."""
         rng = self.random_state
         if not isinstance(rng, np.random.Generator):
             rng = np.random.default_rng(check_random_state(rng).randint(2**31 - 1))
@@ -135,7 +137,7 @@ class LearnedMachine(BaseEstimator):
             self.feature_importances_ = importances(self._model, X, self._origins, sample.weights, rng)
 
     def _applied(self, function: Callable[[Array], Array], X: Any) -> Array:
-        """The function's values at the encoded rows of X."""
+        """Return the function's values at the encoded rows of X."""
         check_is_fitted(self)
         table = as_table(X)
         columns = self._features.read(table, named=hasattr(self, "feature_names_in_"), owner=type(self).__name__)
@@ -169,14 +171,14 @@ class LearnedMachine(BaseEstimator):
 
 
 def find_twins(table: pd.DataFrame, y: Array, *, regression: bool) -> Twins | None:
-    """Those that a fit to this table would find."""
+    """Return the near-duplicate rows that a fit to this table would find."""
     rows = training_rows(table, y, None, None, None)
     with serial_blas():
         return _twins(rows, rows.y, regression)
 
 
 def _twins(rows: Rows, y: Array, regression: bool) -> Twins | None:
-    """Codes have no distances, so their columns are left out."""
+    """Find near-duplicate rows. Codes have no distances, so their columns are left out."""
     X = rows.X[:, : rows.X.shape[1] - len(rows.features.coded_)]
     if not X.size:
         return None

@@ -23,7 +23,7 @@ _TAMING_SHARE = 0.5  # of the time, for Huber's loss
 
 
 class _Forecast(NamedTuple):
-    """For each row, on the scale on which the target was fitted."""
+    """Each row's prediction, on the scale on which the target was fitted."""
 
     values: Array
     has_twins: Array
@@ -104,14 +104,14 @@ class LearnedKernelRegressor(RegressorMixin, LearnedMachine):
         return self
 
     def predict(self, X: Any, return_std: bool = False) -> Any:
-        """The target's expected value. With `return_std`, a pair of that and the standard deviation of a new target."""
+        """Return the expected targets. With `return_std`, also a new target's standard deviation."""
         if not return_std:
             return self._applied(self._expected, X)
         means, deviations = self._applied(self._with_deviations, X).T
         return means, deviations
 
     def predict_interval(self, X: Any, coverage: float = 0.9) -> Array:
-        """Lower and upper ends, of shape (n, 2), between which the share `coverage` of the targets should lie.
+        """Return bounds of shape (n, 2), between which the share `coverage` of targets should lie.
 
         That holds on average over rows that are drawn as the training rows were.
         """
@@ -122,7 +122,7 @@ class LearnedKernelRegressor(RegressorMixin, LearnedMachine):
         return self._applied(lambda features: self._quantiles(features, [tail, 1 - tail]), X)
 
     def predict_quantiles(self, X: Any, quantiles: ArrayLike) -> Array:
-        """Of shape (n, len(quantiles)): the values below which those shares of the targets should lie."""
+        """Return the values below which these shares of the targets should lie, one column for each."""
         levels = np.atleast_1d(quantiles)
         if levels.ndim > 1 or not levels.size or levels.dtype.kind != "f" or not ((levels > 0) & (levels < 1)).all():
             raise ValueError(f"quantiles must be shares between 0 and 1, such as [0.1, 0.9], not {quantiles!r}.")
@@ -150,7 +150,7 @@ class LearnedKernelRegressor(RegressorMixin, LearnedMachine):
         return _Forecast(values + (shares * means)[:, 0], shares[:, 0] > 0)
 
     def _by_errors(self, forecast: _Forecast, function: Callable[[Errors], Array]) -> Array:
-        """The function's values for each row, from the errors of rows with twins or from those of the others."""
+        """Apply a function to the errors that suit each row: those of rows with twins, or those of the others."""
         if self._twin_errors is None:
             return function(self._errors)
         return np.where(forecast.has_twins, function(self._twin_errors).T, function(self._errors).T).T

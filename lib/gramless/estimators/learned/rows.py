@@ -18,6 +18,8 @@ from gramless.learning.folds import Ties, group_codes
 
 
 class Rows(NamedTuple):
+    """The encoded training rows, with their weights, groups and times."""
+
     features: TableFeatures
     X: Array  # encoded by them
     y: Array
@@ -26,7 +28,7 @@ class Rows(NamedTuple):
 
 
 def training_rows(table: pd.DataFrame, y: Any, sample_weight: Any, groups: Any, time: Any) -> Rows:
-    """A row of weight 0 is removed before anything is learned from it."""
+    """Check and encode the training data. A row of weight 0 is removed before anything is learned from it."""
     y = column_or_1d(y, warn=True)
     check_consistent_length(table, y)
     weights = row_weights(sample_weight, len(y))
@@ -45,6 +47,7 @@ def training_rows(table: pd.DataFrame, y: Any, sample_weight: Any, groups: Any, 
 
 
 def as_table(X: Any) -> pd.DataFrame:
+    """Return X as a data frame that has rows and columns."""
     if is_frame(X):
         X = as_frame(X)
     if isinstance(X, pd.DataFrame) and X.size:
@@ -79,7 +82,7 @@ def _moments(time: pd.Series) -> Array:
 
 
 def _without_copies(rows: Rows) -> Rows:
-    """Equal rows of one group become one row with their total weight. Groups of one row are then no groups."""
+    """Merge equal rows of one group into one row with their total weight. Groups of one row are then no groups."""
     groups, times = rows.ties.groups, rows.ties.times
     if groups is None:
         return rows

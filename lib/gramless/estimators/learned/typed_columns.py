@@ -11,12 +11,12 @@ from gramless.estimators.preparation import TablePreparation
 
 
 class TypedColumns(TablePreparation):
-    """It returns a data frame of numbers, dates, durations and numbered categories. `scale` has no effect."""
+    """Returns a data frame of numbers, dates, durations and numbered categories. `scale` has no effect."""
 
     _most_kept = None
 
     def transform(self, X: Any, *, fill: bool = True) -> pd.DataFrame:
-        """A new category is missing. It is -1 where a model up to format 3 had too many to number them all."""
+        """Type the columns. A new category is missing, or -1 where a model up to format 3 had too many to number."""
         check_is_fitted(self)
         numbered = pd.DataFrame(self.read(X), copy=False)
         for name, categories in self.categories_.items():

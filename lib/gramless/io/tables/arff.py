@@ -35,7 +35,7 @@ class _Attribute(NamedTuple):
     date_format: str | None = None
 
     def typed(self, cells: pa.Array) -> pa.Array:
-        """A date that does not fit the declared format stays as it is, and so is read or refused as other text is."""
+        """Give cells their declared type. A date that does not fit its format stays text, and is judged as such."""
         if not self.date_format:
             return cells.dictionary_encode() if self.nominal else cells
         moments = parse_moments(cells.to_pylist(), [self.date_format])
@@ -43,11 +43,13 @@ class _Attribute(NamedTuple):
 
 
 def is_arff(lines: Iterator[Line]) -> bool:
+    """Tell whether the first statement is one of ARFF."""
     first = next(_statements(lines), None)
     return first is not None and bool(re.match(r"@(relation|attribute)(\s|$)", first.text, re.IGNORECASE))
 
 
 def arff_source(lines: Iterator[Line], note: Note) -> Source:
+    """Open an ARFF or KEEL file as a source of blocks."""
     statements = _statements(lines)
     attributes, roles = _declarations(statements)
     names = [attribute.name for attribute in attributes]
@@ -61,7 +63,7 @@ def arff_source(lines: Iterator[Line], note: Note) -> Source:
 
 
 def _statements(lines: Iterator[Line]) -> Iterator[Line]:
-    """The lines without comments, and none that is empty."""
+    """Yield the lines without comments, and none that is empty."""
     for number, text in lines:
         if "%" in text and (statement := _BEFORE_COMMENT.match(text)):
             text = statement[0]

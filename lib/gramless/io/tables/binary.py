@@ -21,7 +21,7 @@ _LABELS = {"x": "y", "x_train": "y_train", "data": "target", "features": "labels
 
 
 def parquet_source(stream: IO[bytes]) -> Source:
-    """It heeds what pandas records about its index and its categories."""
+    """Open a Parquet file, and heed what pandas records about its index and its categories."""
     from pyarrow import parquet  # slow to import
 
     file = parquet.ParquetFile(stream)
@@ -50,7 +50,7 @@ def parquet_source(stream: IO[bytes]) -> Source:
 
 
 def npy_source(stream: IO[bytes]) -> Source:
-    """The file is mapped, so that rows are read as they are needed."""
+    """Map an npy file, so that its rows are read as they are needed."""
     version = np.lib.format.read_magic(stream)
     read_header = np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
     shape, by_columns, dtype = read_header(stream)
@@ -59,6 +59,7 @@ def npy_source(stream: IO[bytes]) -> Source:
 
 
 def npz_source(stream: IO[bytes]) -> Source:
+    """Open an npz archive that has features and perhaps labels under their usual names."""
     archive = zipfile.ZipFile(stream)
     members = {entry.filename.removesuffix(".npy").casefold(): entry for entry in archive.infolist()}
     candidates = list(members) if len(members) == 1 else [name for name in _LABELS if name in members]
@@ -84,7 +85,7 @@ def _require_table(shape: tuple[int, ...], dtype: np.dtype) -> None:
 
 
 def _array_source(X: Array, y: Array | None) -> Source:
-    """Further axes are flattened, as those of images."""
+    """Return an array as a source. Further axes, as those of images, are flattened."""
     require_width(math.prod(X.shape[1:]))
     named = bool(X.dtype.names)
     names = list(X.dtype.names or positions(math.prod(X.shape[1:])))

@@ -26,7 +26,7 @@ _NUMBER_WEIGHT = 0.2  # cells that come out as numbers decide between delimiters
 
 
 def guess_delimiter(head: list[str], expected: Expected, note: Note) -> str:
-    """`head` holds the first lines that are not empty."""
+    """Choose the delimiter that fits `head`, the first lines that are not empty."""
     if any(line.count(mark) > MAX_COLUMNS for line in head for mark in _MARKS):
         raise TableError(f"it has more than the limit of {MAX_COLUMNS:,} columns.")
     lines = [line for line in head if line.strip() and not line.startswith("#")][: 2 * _JUDGED_ROWS]
@@ -41,7 +41,7 @@ def guess_delimiter(head: list[str], expected: Expected, note: Note) -> str:
 
 
 def guess_decimal(rows: Rows, delimiter: str | None, note: Note) -> str | None:
-    """Where the cells leave it open, custom decides: those who write a decimal comma part cells with semicolons."""
+    """Choose the decimal mark. If the cells leave it open, semicolons between them suggest a comma."""
     cells = [cell.strip() for row in rows for cell in row if "." in cell or "," in cell]
     if shown := shown_decimal(cells):
         return shown
@@ -75,7 +75,7 @@ def _fitness(rows: Rows, delimiter: str) -> tuple[float, int]:
 
 
 def _is_one_column(lines: list[str], best: str, expected: Expected) -> bool:
-    """Under the one name that a model needs, "1,5" and "New York" are single cells."""
+    """Tell whether the file is the one column that a model needs. "1,5" and "New York" are then single cells."""
     names = [name_key(name) for name in expected.names]
     if not lines or not expected.named or names != [name_key(lines[0].strip().strip('"'))]:
         return False

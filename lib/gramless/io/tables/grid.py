@@ -20,7 +20,7 @@ _MAX_BLANK_RECORDS = 1 << 20  # in a row. A spreadsheet may export all of its ow
 
 
 def delimited_source(head: Passage, passages: Iterator[Passage], options: Options, expected: Expected) -> Source:
-    """`head` repeats the start of the passages."""
+    """Open delimited text as a source of blocks. `head` repeats the start of the passages."""
     lines = [line.text for line in head.filled_lines()]
     hint = EXCEL_HINT.fullmatch(lines[0])
     delimiter = options.delimiter or (hint[1] if hint else guess_delimiter(lines, expected, options.note))
@@ -34,6 +34,7 @@ def delimited_source(head: Passage, passages: Iterator[Passage], options: Option
 
 
 def sheet_source(rows: Iterator[Row], options: Options, expected: Expected) -> Source:
+    """Open the rows of a sheet as a source of blocks."""
     rows = (row for row in rows if row.line > (options.skip or 0))
     head = list(itertools.islice(rows, MIN_HEAD_ROWS))
     head += itertools.islice(rows, HEAD_CELLS // max((len(row.cells) for row in head), default=1))
@@ -52,7 +53,7 @@ class _Grid:
         self.note_quote = only_once(note)
 
     def blocks_of_passages(self, passages: Iterator[Passage], delimiter: str) -> Iterator[Block]:
-        """A passage is split into columns at once, unless it has a row that needs a decision."""
+        """Yield blocks. A passage is split into columns at once, unless it has a row that needs a decision."""
         splits = split_columns(passages, delimiter, self.layout.width)
         for passage, block in splits:
             if block is None or self._may_repeat_header(block):
@@ -102,7 +103,7 @@ class _Grid:
 
 
 def _with_empty_lines(rows: Iterable[Row], line: int) -> Iterator[Row]:
-    """In a sheet or a single column, a record of missing values can only be written as an empty line."""
+    """Yield a blank row for each empty line, which is how a sheet or a single column writes missing values."""
     for row in rows:
         if row.line - line > _MAX_EMPTY_LINES:
             raise TableError(
@@ -114,7 +115,7 @@ def _with_empty_lines(rows: Iterable[Row], line: int) -> Iterator[Row]:
 
 
 def _without_blank_end(blocks: Iterator[Block]) -> Iterator[Block]:
-    """A line of delimiters alone is a record only if another record follows."""
+    """Drop the lines of delimiters alone that no other record follows."""
     held: list[Block] = []
     for block in blocks:
         end = len(block.lines)

@@ -24,17 +24,18 @@ Rows = list[list[str]]
 
 
 def is_word(cell: str) -> bool:
+    """Tell whether a cell is text, and neither a value nor missing."""
     return cell.strip().casefold() not in MISSING and not is_value(cell)
 
 
 def usual_width(rows: Rows) -> int:
-    """The commonest, and of those the widest."""
+    """Return the commonest number of cells in a row, and of several the largest."""
     counts = Counter(map(len, rows))
     return max(counts, key=lambda width: (counts[width], width))
 
 
 def count_titles(rows: Rows, expected: Expected, *, ragged: bool) -> int:
-    """No row is blank. `ragged` rows, as a workbook's, have lost their empty last cells."""
+    """Count the rows above the table. None is blank, and `ragged` ones have lost their empty last cells."""
     titles = _count_by_shape(rows, ragged)
     if not titles or not expected.names or not expected.named:
         return titles
@@ -47,7 +48,7 @@ def count_titles(rows: Rows, expected: Expected, *, ragged: bool) -> int:
 
 
 def _count_by_shape(rows: Rows, ragged: bool) -> int:
-    """Titles and comments fill far fewer cells than the table does, or are split into another number of them."""
+    """Count the first rows that fill far fewer cells than the table does, or have another number of them."""
     width = usual_width(rows[len(rows) // 2 :])
     usual_filled = int(statistics.median(map(_filled, rows[len(rows) // 2 :])))
     for index, (cells, following) in enumerate(itertools.pairwise(rows[:_MAX_TITLE_ROWS])):
@@ -67,6 +68,7 @@ def _count_by_shape(rows: Rows, ragged: bool) -> int:
 
 
 def is_header(first: list[str], body: Rows, decimal: str | None, expected: Expected) -> bool:
+    """Judge whether the first row holds names and not data."""
     words = [place for place, cell in enumerate(first) if is_word(cell)]
     if _holds_expected_names(first, words, expected):
         return True
@@ -95,7 +97,7 @@ def _holds_expected_names(first: list[str], words: list[int], expected: Expected
 
 
 def _numbers_are_names(first: list[str], body: Rows, decimal: str | None) -> bool:
-    """Years and wavelengths rise from column to column, far from the values under them."""
+    """Tell whether numbers rise from column to column, far from the values under them, as years do."""
     names = [cell for cell in first if cell]
     if len(names) >= _MIN_SERIES and names == [str(number) for number in range(len(names))]:  # as pandas writes
         return True
@@ -116,7 +118,7 @@ def _is_far_outside(value: float, column: Array) -> bool:
 
 
 def _is_above_header(cells: list[str], following: list[str], last: list[str]) -> bool:
-    """A title such as "Made by, on" can be one cell short. A true header is then right under it."""
+    """Tell whether a row is a title such as "Made by, on", one cell short and right above a true header."""
     return _filled(cells) < _filled(following) and not _has_number(following) and _has_number(last)
 
 
@@ -126,7 +128,7 @@ def _is_sparse(cells: list[str], usual_filled: int) -> bool:
 
 
 def _belongs_to_table(cells: list[str], below: Rows, ragged: bool) -> bool:
-    """Whether a row that fills few cells is still a header, or data with gaps."""
+    """Tell whether a row that fills few cells is still a header, or data with missing values."""
     columns = [_column(below, place) for place in range(min(len(cells), _JUDGED_COLUMNS))]
     width = usual_width(below)
     if len(cells) == width == 2 and not cells[0].strip() and columns[0]:  # one name, and none over the row names
@@ -144,7 +146,7 @@ def _belongs_to_table(cells: list[str], below: Rows, ragged: bool) -> bool:
 
 
 def _column(rows: Rows, place: int) -> list[str]:
-    """Its filled cells."""
+    """Return a column's filled cells."""
     return [cells[place] for cells in rows[:_JUDGED_ROWS] if place < len(cells) and cells[place].strip()]
 
 

@@ -16,6 +16,8 @@ UNKNOWN = -1  # the place of a label that is none of the model's classes
 
 
 class Labels(NamedTuple):
+    """The targets of one block."""
+
     truth: Array  # numbers, or places among the classes
     present: Array  # which rows have a target
 
@@ -31,6 +33,7 @@ class LabelReader:
         self._knows_any = False
 
     def read(self, cells: Cells, lines: Array) -> Labels:
+        """Read the targets of one block."""
         self._reading.lines = lines
         if self._classes is None:
             values = ColumnType(ANY_VALUE).read(cells, self._reading)
@@ -41,6 +44,7 @@ class LabelReader:
         return labels
 
     def finish(self) -> None:
+        """Report the rows that had no target or an unknown label, and raise an error if no label was known."""
         reading, unknown = self._reading, self._unknown
         if unknown and not self._knows_any:
             fact = (

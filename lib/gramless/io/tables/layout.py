@@ -20,6 +20,8 @@ _OVER_ROW_NAMES = ("", "Unnamed: 0")  # what R and pandas write there
 
 @dataclass(frozen=True)
 class Layout:
+    """Where a table's data start, and which columns they have."""
+
     first_line: int  # of the data
     width: int  # the cells in a row
     kept: list[int]  # the places of those that are columns
@@ -28,6 +30,7 @@ class Layout:
     ragged: bool  # whether rows lose their empty last cells, as a workbook's do
 
     def source(self, blocks: Iterator[Block]) -> Source:
+        """Return a source of these blocks, with the layout's names."""
         if self.header is None:
             return Source(positions(len(self.kept)), blocks, named=False, decimal=self.decimal)
         names = [self.header[place] or f"column {place + 1}" for place in self.kept]
@@ -37,7 +40,7 @@ class Layout:
 
 
 def find_layout(head: list[Row], delimiter: str | None, options: Options, expected: Expected) -> Layout:
-    """`delimiter` is None for a workbook."""
+    """Find the titles, the header and the columns in a file's first rows. `delimiter` is None for a workbook."""
     ragged = delimiter is None
     rows = [row for row in head if not row.blank]
     if not rows:
@@ -78,7 +81,7 @@ def _has_header(first: list[str], body: Rows, decimal: str | None, options: Opti
 
 
 def _is_plainly_header(first: list[str], body: Rows) -> bool:
-    """Somewhere a word stands over numbers, and nowhere a number is a name."""
+    """Tell whether a word stands over numbers somewhere, and no name is a number."""
     return not any(map(is_value, first)) and any(is_value(cell) for cells in body[:MIN_HEAD_ROWS] for cell in cells)
 
 
@@ -91,7 +94,7 @@ def _aligned_header(names: list[str], body: Rows, width: int) -> list[str]:
 
 
 def _without_comment_mark(header: list[str], body: Rows) -> list[str]:
-    """NumPy writes its header as a comment, over nothing but numbers. In "# of rooms" the mark is a word."""
+    """Strip the "# " that NumPy writes before a header over nothing but numbers. In "# of rooms" it is a word."""
     words = header[0].split()
     is_comment = len(words) == 2 and words[0] == "#"
     over_numbers = not any(is_word(cell) for cells in body[:1] for cell in cells)

@@ -32,6 +32,7 @@ _WIDE = 1000  # features. A narrower file is a table like any other, however man
 
 
 def is_libsvm(head: Iterator[Line]) -> bool:
+    """Tell whether most of the first lines look like LIBSVM text."""
     lines = [_without_comment(line.text) for line in itertools.islice(head, _JUDGED_LINES)]
     rows = [text for text in lines if ":" in text]
     if 2 * sum(bool(_WITH_NUMBER.fullmatch(text)) for text in rows) > len(rows):
@@ -41,7 +42,7 @@ def is_libsvm(head: Iterator[Line]) -> bool:
 
 
 def libsvm_source(lines: Iterable[Line], expected: Expected, note: Note) -> Source:
-    """If it knows which features to expect, it streams and keeps to those. If not, it must first find the last one."""
+    """Open LIBSVM text. It streams if it knows which features to expect, and must else find the last one first."""
     is_sparse = bool(expected.indices)
     parts: Iterable[Block] = _parts(
         lines, _MAX_SPARSE_COLUMNS if is_sparse or expected.may_stay_sparse else MAX_COLUMNS
@@ -107,7 +108,7 @@ def _parse(batch: list[Line], max_columns: int) -> Block:
 
 
 def _label(line: Line) -> str:
-    """Empty for a row without one."""
+    """Return a line's label, which is empty for a row without one."""
     label = _LABEL.match(line.text)
     if label and "," in label[0]:
         raise TableError(f"line {line.number} has several labels, {shown(label[0])}, and a row may have one.")
@@ -115,7 +116,7 @@ def _label(line: Line) -> str:
 
 
 def _refuse_stray_words(batch: list[Line], labels: list[str]) -> None:
-    """A word alone in its line is a row of zeros only if it labels other rows too."""
+    """Refuse a word alone in its line, unless it labels other rows too. It is then a row of zeros."""
     with_features = {label for line, label in zip(batch, labels, strict=True) if line.text != label}
     for line, label in zip(batch, labels, strict=True):
         if label not in with_features and not re.fullmatch(_NUMBER, label):

@@ -13,16 +13,19 @@ _LISTED_PAIRS = 4  # in a note
 
 
 class Match(NamedTuple):
+    """The positions in a file of a model's columns."""
+
     features: list[int]  # the place in the file of each of the model's columns
     target: int | None  # if the file has it
 
 
 def expected_by(preparation: TablePreparation) -> Expected:
+    """Return the columns that a fitted model expects of a file."""
     return Expected(preparation.names_, named=_had_header(preparation))
 
 
 def match_columns(preparation: TablePreparation, source: Source, note: Note, ignore: Collection[str] = ()) -> Match:
-    """By name. If either file has no header, by position among the columns that are not in `ignore`."""
+    """Match by name or, if either file has no header, by position among the columns that are not in `ignore`."""
     if source.sparse or (source.named and _had_header(preparation)):
         return _by_name(preparation, source)
     return _by_position(preparation, source, note, ignore)
@@ -49,7 +52,7 @@ def _by_name(preparation: TablePreparation, source: Source) -> Match:
 
 
 def _by_position(preparation: TablePreparation, source: Source, note: Note, ignore: Collection[str]) -> Match:
-    """The file may have all the training file's columns, those without the target, or the features alone."""
+    """Match a file that has all the training file's columns, those without the target, or the features alone."""
     present = [name for name in source.data_names if name != source.target and name not in ignore]
     trained = _training_columns(preparation)
     unlabelled = [name for name in trained if name != preparation.target]

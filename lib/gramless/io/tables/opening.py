@@ -35,12 +35,13 @@ _LISTED_FILES = 6  # in a message
 
 
 def input_name(path: Path) -> str:
+    """Name a path for a message."""
     return "standard input" if path == STANDARD_INPUT else str(path)
 
 
 @contextmanager
 def rereadable(path: Path) -> Iterator[IO[bytes]]:
-    """The file as a stream that can seek. Standard input and pipes are copied to a temporary file."""
+    """Open the file as a stream that can seek. Standard input and pipes are copied to a temporary file."""
     if path != STANDARD_INPUT and not path.exists():
         raise TableError(f"{path} is not there.")
     with ExitStack() as stack:

@@ -18,7 +18,7 @@ class TableError(ValueError):
 
 
 def no_note(message: str) -> None:
-    """For a reading whose guesses nobody needs to hear."""
+    """Discard a message."""
 
 
 @dataclass(frozen=True)
@@ -69,5 +69,6 @@ def only_once(note: Note) -> Note:
 
 
 def require_width(columns: int, limit: int = MAX_COLUMNS) -> None:
+    """Refuse a table that has more columns than the limit."""
     if columns > limit:
         raise TableError(f"it has {columns:,} columns, and the limit is {limit:,}.")

@@ -1,4 +1,4 @@
-"""One door to all formats."""
+"""Opening a table in any of the formats."""
 
 import itertools
 from collections.abc import Iterator
@@ -26,7 +26,7 @@ _MARKUP = ("<!doctype", "<html", "<?xml", '{"', '[{"')
 
 @contextmanager
 def open_table(path: Path, options: Options, expected: Expected) -> Iterator[Source]:
-    """The path "-" is standard input. A `TableError` within the block gains the file's name."""
+    """Open a table, where the path "-" is standard input. A `TableError` within the block gains the file's name."""
     with ExitStack() as stack:
         file = stack.enter_context(rereadable(path))
         try:

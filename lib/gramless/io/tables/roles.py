@@ -25,6 +25,7 @@ class Roles(NamedTuple):
     time: str | None = None
 
     def found_in(self, source: Source) -> "Roles":
+        """Return the same roles under the names that the source has for those columns."""
         return Roles(*(name and source.find([name])[0] for name in self))
 
     @property
@@ -33,12 +34,14 @@ class Roles(NamedTuple):
         return [name for name in (self.weight, self.group) if name]
 
     def refuse_target(self, target: str) -> None:
+        """Raise an error if one of these columns is also the target."""
         for flag, name in self._asdict().items():
             if name == target:
                 raise TableError(f"the column {shown(name)} is the target, and cannot be given to --{flag}.")
 
 
 def read_weights(cells: Cells, reading: FileReading) -> Array:
+    """Read a weight for each row. None may be missing or negative."""
     weights = _quantities(cells, reading, "--weight needs a number in every row.", lambda kind: kind == NUMBER)
     if (weights < 0).any():
         row = (weights < 0).argmax()
@@ -59,6 +62,7 @@ def read_groups(cells: Cells, reading: FileReading) -> Array:
 
 
 def read_times(cells: Cells, reading: FileReading) -> Array:
+    """Read a date or a number for each row."""
     advice = "--time needs a date or a number in every row."
     return _varied(_quantities(cells, reading, advice, lambda kind: kind != TEXT), reading)
 

@@ -18,6 +18,8 @@ ARRAY_BLOCK_CELLS = 16 * BLOCK_CELLS  # cells that stay in arrays are far cheape
 
 
 class Row(NamedTuple):
+    """One record of a text file or a sheet."""
+
     line: int  # where it starts
     cells: list[str]
     height: int = 1  # in lines
@@ -28,16 +30,20 @@ class Row(NamedTuple):
 
 
 class Block(NamedTuple):
+    """Some rows of a table, column by column."""
+
     columns: Sequence[Cells]
     lines: Array  # each row's number in the file
     sparse_rows: Any = None  # the features as a SciPy matrix, if the source has `indices`
 
     @classmethod
     def of(cls, rows: list[Row]) -> "Block":
+        """Return the block of these rows of text."""
         columns = zip(*(row.cells for row in rows), strict=True)
         return cls([pa.array(cells, pa.string()) for cells in columns], np.array([row.line for row in rows]))
 
     def part(self, rows: slice) -> "Block":
+        """Return some of the rows."""
         sparse_rows = None if self.sparse_rows is None else self.sparse_rows[rows]
         return Block([cells[rows] for cells in self.columns], self.lines[rows], sparse_rows)
 
@@ -53,6 +59,8 @@ class Expected(NamedTuple):
 
 @dataclass
 class Source:
+    """An open table: its names, its blocks, and what its format says about them."""
+
     names: list[str]
     blocks: Iterator[Block]
     named: bool = True  # if not, the names are the columns' positions
@@ -84,9 +92,11 @@ class Source:
             raise TableError(f"{error}{advice}") from error
 
     def reading(self, name: str, options: Options, match_case: bool | None = None) -> FileReading:
+        """Return the settings with which one column is read."""
         decimal = options.decimal or self.decimal
         return FileReading(name, options.missing, match_case, decimal, options.day_first, self.has_dtypes, options.note)
 
 
 def positions(count: int) -> list[str]:
+    """Return the names "1", "2", ... of columns that have no header."""
     return [str(number) for number in range(1, count + 1)]

@@ -132,7 +132,7 @@ def _tightened(passage: Passage, delimiter: str) -> Passage:
 
 
 def _checked(row: Row, record: str, delimiter: str, note: Note) -> Row:
-    """A quote that is left open swallows the rows after it, up to the next quote in any cell."""
+    """Return the row, unless a quote that was left open has swallowed the lines after it."""
     if row.height == 1:
         return row
     last_line = row.line + row.height - 1

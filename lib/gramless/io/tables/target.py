@@ -25,13 +25,15 @@ _COUNTRY_CODE = re.compile(r"[A-Z]{2}")
 
 
 class Target(NamedTuple):
+    """A training file's target column."""
+
     y: Array  # of the rows that have one
     present: Array  # which rows those are
     regression: bool
 
 
 def read_target(cells: Cells, reading: Reading, regression: bool | None) -> Target:
-    """Without `regression`, a target of fractions or of many different numbers is one."""
+    """Read the target. If `regression` is None, fractions or many different numbers make it a regression."""
     is_declared = pa.types.is_dictionary(cells.type)
     if regression is None and is_declared:
         regression = False
@@ -84,7 +86,7 @@ def _from_numbers(values: Array, reading: Reading, regression: bool | None) -> T
 
 
 def _from_names(column: Distinct, reading: Reading, *, is_declared: bool) -> Target:
-    """Labels that are one category are one class, under its commonest spelling."""
+    """Read labels as classes. Those that are one category are one class, under its commonest spelling."""
     absent = {""} if is_declared or reading.missing is not None else _absent_labels(column.texts, reading)
     spelled = [text for text in column.texts if text and text in absent]
     advice = f"{spelled[0]!r} counts as none; with --missing '' it is a class." if spelled else ""

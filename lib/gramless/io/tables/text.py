@@ -21,11 +21,15 @@ _DOUBLED_END = "\r\r\n"  # from Python's csv module on Windows, in a file opened
 
 
 class Line(NamedTuple):
+    """One line, with its number in the file."""
+
     number: int
     text: str
 
 
 class Passage(NamedTuple):
+    """Many whole lines of a file."""
+
     text: str  # it ends with the end of a line
     numbers: range  # of its lines in the file
 
@@ -47,6 +51,7 @@ class Passage(NamedTuple):
 
 
 def read_passages(stream: IO[bytes], options: Options) -> Iterator[Passage]:
+    """Decode a stream, and yield it in passages."""
     first_line = 1
     try:
         for text in _whole_lines(_decoded(stream, options)):
@@ -70,6 +75,7 @@ def read_passages(stream: IO[bytes], options: Options) -> Iterator[Passage]:
 
 
 def from_line(passages: Iterable[Passage], first_line: int) -> Iterator[Passage]:
+    """Yield the passages from a line on."""
     for passage in passages:
         unwanted = max(0, first_line - passage.numbers.start)
         if not unwanted:
@@ -85,7 +91,10 @@ def count_lines(text: str) -> int:
 
 
 def _decoded(stream: IO[bytes], options: Options) -> Iterator[str]:
-    """Plain ASCII reads alike in UTF-8 and Windows-1252, so the first block with anything else is the sample."""
+    """Yield the text.
+
+    ASCII reads alike in UTF-8 and Windows-1252, so the first block with more decides the encoding.
+    """
     encoding = options.encoding
     block = stream.read(PASSAGE_BYTES)
     while block and not encoding and block.isascii() and b"\0" not in block:

@@ -44,7 +44,7 @@ def note_subtotal(cells: Cells, reading: Reading) -> None:
 
 
 def _is_total(texts: list[str], above: Block, decimal: str) -> bool:
-    """It says so, as no other row does. Or else each of its numbers is the sum of those above."""
+    """Tell whether a row calls itself a total, as no other does, or each of its numbers sums those above."""
     pairs = [(text, as_number(text, decimal), cells) for text, cells in zip(texts, above.columns, strict=True)]
     if any(SUMMARY_WORD.fullmatch(text) and text not in distinct(cells).texts for text, _, cells in pairs):
         return True

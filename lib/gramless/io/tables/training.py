@@ -37,6 +37,8 @@ _BLOCKS_PER_CHECK = 8  # of the free memory, which takes a millisecond to find o
 
 @dataclass(frozen=True)
 class Training:
+    """A training file's typed features and its target."""
+
     features: Any  # a data frame, or with `indices` a sparse matrix
     y: Array
     target: str
@@ -48,17 +50,20 @@ class Training:
     ties: Ties = NO_TIES
 
     def part(self, rows: Array) -> "Training":
+        """Return some of the rows."""
         features = self.features[rows] if self.indices else self.features.iloc[rows]
         weights = None if self.weights is None else self.weights[rows]
         return replace(self, features=features, y=self.y[rows], weights=weights, ties=self.ties[rows])
 
     def preparation(self, *, scale: bool) -> Any:
+        """Return the unfitted first step of a pipeline with a plain kernel."""
         if self.indices:
             # More features than any table has are words or hashes. Scaling would let the rarest outweigh the rest.
             return SparsePreparation(scale and len(self.indices) <= MAX_COLUMNS, self.indices.start)
         return TablePreparation(scale, self.target, self.columns, **self.conventions)
 
     def typed_columns(self) -> TypedColumns:
+        """Return the unfitted first step of a pipeline with a learned kernel."""
         return TypedColumns(False, self.target, self.columns, **self.conventions)
 
 

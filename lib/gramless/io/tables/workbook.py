@@ -29,7 +29,7 @@ def workbook_rows(stream: IO[bytes], options: Options) -> Iterator[Row]:
 
 
 def _require_limits(archive: zipfile.ZipFile) -> None:
-    """openpyxl would hold a huge cell several times over, so the XML is searched for a stretch without a tag."""
+    """Refuse a huge workbook or cell before openpyxl holds it. A cell shows as a stretch of XML without a tag."""
     if sum(entry.file_size for entry in archive.infolist()) > _MAX_UNPACKED:
         raise TableError(f"the workbook unpacks to more than the limit of {_MAX_UNPACKED >> 30} GB.")
     for name in (name for name in archive.namelist() if name.endswith(".xml")):
@@ -40,7 +40,10 @@ def _require_limits(archive: zipfile.ZipFile) -> None:
 
 
 def _only_table(sheets: list[Any]) -> Any:
-    """A single column counts as a table only if no sheet has more, since notes look the same."""
+    """Return the one sheet that holds a table.
+
+    A single column counts only if no sheet has more, as notes look alike.
+    """
     heads = {sheet: list(itertools.islice(_sheet_rows(sheet), _JUDGED_ROWS)) for sheet in sheets}
     for width in (2, 1):
         tables = [sheet for sheet, rows in heads.items() if sum(len(row.cells) >= width for row in rows) > 1]

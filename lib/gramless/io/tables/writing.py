@@ -35,7 +35,7 @@ _CELL_CHARACTERS = 32_767
 
 @contextmanager
 def table_writer(path: Path, names: list[str], note: Note) -> Iterator[Write]:
-    """A function that appends columns. A regular file appears whole or not at all."""
+    """Yield a function that appends rows, given as columns. A regular file appears whole or not at all."""
     with ExitStack() as stack:
         stream = stack.enter_context(open_output(path))
         inner = Path(path.name)
@@ -125,7 +125,7 @@ def _sheet_writer(stream: IO[bytes], names: list[str]) -> Iterator[Write]:
 
 @contextmanager
 def _parquet_writer(stream: IO[bytes], names: list[str]) -> Iterator[Write]:
-    """The blocks are held to the end, since a column's type is not known while all its cells are empty."""
+    """Yield a writer that holds all blocks to the end, since a column has no type while all its cells are empty."""
     from pyarrow import parquet  # slow to import
 
     parts: list[pa.Table] = []

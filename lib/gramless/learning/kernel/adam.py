@@ -39,13 +39,15 @@ _WEAK_PRIOR = 0.1
 
 
 class Adam:
+    """The optimiser of Kingma and Ba, with a normal prior around the start."""
+
     def __init__(self, start: Parameters, rows: int) -> None:
         self._start, self._rows, self._steps = start, rows, 0
         self.parameters = {name: value.copy() for name, value in start.items()}
         self._means, self._squares = ({name: np.zeros_like(value) for name, value in start.items()} for _ in range(2))
 
     def step(self, gradients: list[Parameters], rate: float) -> None:
-        """Along the mean of the gradients, and the prior's."""
+        """Step along the mean of the gradients plus the prior's."""
         self._steps += 1
         for name, value in self.parameters.items():
             if not value.size:
@@ -61,7 +63,7 @@ class Adam:
 
 @dataclass
 class Lesson:
-    """What one kernel learns from. The rows are numbered as in the objective and in `places`."""
+    """Learns one kernel's parameters. The rows are numbered as in the objective and in `places`."""
 
     family: Family
     objective: Objective
@@ -76,7 +78,7 @@ class Lesson:
         return 2 * min(round(_STEPS_AT_A_BATCH + _STEPS_FOR_A_DOUBLING * doublings), _MOST_STEPS)
 
     def learn(self, tick: Callable[[], None], clock: Clock) -> Parameters:
-        """`tick` is called after each step. If the clock runs faster than the steps, the rate follows it to the end."""
+        """Run Adam, and call `tick` after each step. If time runs out faster than the steps, the rate falls with it."""
         adam = Adam(self.family.start() | self.objective.start(), sum(map(len, self.pools)))
         checked, losses = self._checked_batches(adam.parameters), [math.inf] * _PATIENCE
         best = adam.parameters  # of the search
@@ -99,7 +101,7 @@ class Lesson:
         return best if has_overfitted else adam.parameters
 
     def _checked_batches(self, parameters: Parameters) -> list[Batch]:
-        """Of held-out rows, as those of a step are. If they are few, others fill one batch, to predict them from."""
+        """Return batches of held-out rows. If those are few, others fill one batch, to predict them from."""
         if len(self.held) > BATCH_ROWS:
             return next(replace(self, pools=[self.held])._batches(parameters, BATCH_ROWS))
         filled = np.concatenate([self.held, self.rng.permutation(self.pools[-1])])[:BATCH_ROWS]
@@ -111,7 +113,7 @@ class Lesson:
         return float(np.concatenate([slope.losses for slope in slopes]) @ is_held)
 
     def _slopes(self, parameters: Parameters, batches: list[Batch], *, with_gradients: bool) -> list[Slope]:
-        """With gradients, those in the kernel's parameters are added to the objective's own."""
+        """Evaluate the objective on each batch. With gradients, those in the kernel's parameters join its own."""
         point = Point(self.family, parameters)
 
         def slope_on(batch: Batch) -> Slope:
@@ -125,7 +127,7 @@ class Lesson:
         return slopes
 
     def _batches(self, parameters: Parameters, size: int) -> Iterator[list[Batch]]:
-        """Those of each step. The `parameters` change in between."""
+        """Yield the batches of each step. The `parameters` change in between."""
         objective, rng = self.objective, self.rng
         while len(self.pools[0]) <= size:
             yield [objective.batch(self.pools[0], None, rng)]
@@ -136,7 +138,7 @@ class Lesson:
                     yield [objective.batch(drawn, None, rng), objective.batch(rows, centre, rng)]
 
     def _neighbourhoods(self, point: Point, pool: Array, size: int) -> Iterator[tuple[Array, int]]:
-        """The rows nearest to each of some centres, and those centres."""
+        """Return the rows nearest to each of some centres, and those centres."""
         pool = self.rng.choice(pool, _MOST_CANDIDATES, replace=False) if len(pool) > _MOST_CANDIDATES else pool
         places = self.places[pool]
         points = np.hstack([point.mixed(point.warped(places)), places[:, self.family.coded]])

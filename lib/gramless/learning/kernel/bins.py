@@ -7,12 +7,12 @@ from gramless.operators.compiled.simd import compiled
 
 
 def binned(places: Array, bins_in_a_piece: int) -> Array:
-    """A row lies beyond the bin k if its place exceeds k / `bins_in_a_piece`."""
+    """Return each place's bin. A row lies beyond the bin k if its place exceeds k / `bins_in_a_piece`."""
     return np.ascontiguousarray(np.maximum(np.ceil(bins_in_a_piece * places), 0), np.uint8)
 
 
 def sums_below(bins: Array, pairs: Array, nodes: Array, node_count: int) -> Array:
-    """For each node, feature and bin: the sums of the two columns of `pairs` over the node's rows up to that bin."""
+    """Sum the two columns of `pairs` for each node, feature and bin, over the node's rows up to that bin."""
     sums = np.zeros((node_count, bins.shape[1], int(bins.max(initial=0)) + 1, 2))
     _add_to_bins(bins, pairs, nodes, sums)
     return sums.cumsum(axis=2)

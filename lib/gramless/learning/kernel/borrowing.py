@@ -15,7 +15,7 @@ _CORRELATIONS = expit(np.linspace(-4, 8, 49))  # those that are tried
 
 
 class Loan(NamedTuple):
-    """For each row."""
+    """For each row, the mean of its twins and the share of it that the row takes."""
 
     shares: Array  # (rows, 1): 0 for a row without twins
     means: Array  # (rows, columns)
@@ -23,22 +23,26 @@ class Loan(NamedTuple):
 
 @dataclass(frozen=True)
 class Borrowing:
+    """The group means of the training rows' twins."""
+
     twins: Twins
     means: Array  # for each group: the residual of a regression, or the share of each class
     correlation: float  # between two twins' errors
 
     @classmethod
     def of(cls, twins: Twins, values: Array, correlation: float) -> Self:
+        """Average `values` within each group of twins."""
         return cls(twins, _sums(values, twins.groups) / np.bincount(twins.groups)[:, None], correlation)
 
     def loan(self, X: Array) -> Loan:
+        """Return what each new row takes from its twins."""
         groups = self.twins.groups_of(X)
         sizes = np.where(groups >= 0, np.bincount(self.twins.groups)[groups], 0)
         return Loan(_shares(sizes, self.correlation), self.means[groups])
 
 
 def best_loan(values: Array, groups: Array, loss: Callable[[Loan], float]) -> tuple[float, Loan]:
-    """The correlation with the least loss when each held-out row borrows from the rest of its group, and that loan."""
+    """Select the correlation with the least loss when each held-out row borrows from the rest of its group."""
     sizes = np.bincount(groups)[groups] - 1
     means = (_sums(values, groups)[groups] - values) / np.maximum(sizes, 1)[:, None]
     # Twins that always agreed still leave room for one that does not, by the rule of succession.

@@ -28,10 +28,13 @@ class CategoryFeatures:
     values: Array
 
     def extended(self, X: Array) -> Array:
+        """Append the features to X."""
         return np.hstack([X, self.values[self.starts + 1 + X[:, self.sources].astype(int)]])
 
 
 class Described(NamedTuple):
+    """The category features, and the training rows with them."""
+
     features: CategoryFeatures
     X: Array  # the extended training rows, whose means come from the other folds
     means: Array  # the columns of X that are means
@@ -39,7 +42,7 @@ class Described(NamedTuple):
 
 
 def describe(X: Array, coded: Array, y: Array, sample: Sample, rng: np.random.Generator) -> Described:
-    """X holds codes from 0 in the columns `coded`. `y` has a regression's targets as floats, or the classes' codes."""
+    """Compute the features of the columns `coded`, whose codes start at 0. A regression's `y` is of floats."""
     codes = X[:, coded].astype(int).T
     has_rare_categories = bool(len(X) < _RARE_ROWS * (codes.max(initial=-1) + 1))
     sources, tables, columns = [], [], []
@@ -64,7 +67,7 @@ def describe(X: Array, coded: Array, y: Array, sample: Sample, rng: np.random.Ge
 
 
 def families_of(warps: Warps, columns: Array, coded: Array, described: Described) -> list[Family]:
-    """`columns` has, for each column of X, the table's column that it comes from.
+    """Return the kernel families to search. `columns` has the table's column for each column of X.
 
     Rare categories must not have both their codes and their means in one kernel. Two rows of one category have
     different means only because of their own folds' targets, and a kernel that can pair them reads those off.
@@ -82,7 +85,7 @@ def families_of(warps: Warps, columns: Array, coded: Array, described: Described
 
 
 def _standardised(y: Array, weights: Array) -> Array:
-    """Columns of mean 0 and variance 1 that are not correlated. Classes have one fewer than their number."""
+    """Return the targets as uncorrelated columns of mean 0 and variance 1, one fewer than there are classes."""
     targets = y[:, None] if y.dtype.kind == "f" else np.eye(y.max() + 1)[y, 1:]
     targets = targets - np.average(targets, axis=0, weights=weights)
     variances, axes = np.linalg.eigh(targets.T * weights @ targets / weights.sum())
@@ -90,7 +93,7 @@ def _standardised(y: Array, weights: Array) -> Array:
 
 
 def _folds(ties: Ties, rows: int, rng: np.random.Generator) -> Array:
-    """A group lies in one fold, and without groups so does a period."""
+    """Return each row's fold. A group lies in one fold, and without groups so does a period."""
     if ties.groups is None and ties.times is not None:
         return np.searchsorted(np.sort(ties.times), ties.times) * _FOLDS // rows
     groups = np.arange(rows) if ties.groups is None else ties.groups
@@ -98,7 +101,7 @@ def _folds(ties: Ties, rows: int, rng: np.random.Generator) -> Array:
 
 
 def _means(codes: Array, targets: Array, weights: Array, folds: Array) -> list[tuple[Array, Array]]:
-    """For each combination of the targets in which categories differ: their means, and each row's cross-fitted one.
+    """Return the categories' means, and each row's cross-fitted one, for each target axis in which they differ.
 
     They are the posterior means of a random effect, whose variance is estimated by the method of moments.
     """

@@ -32,6 +32,8 @@ _Kind = Callable[[Array, int, Sample], Objective]  # from the classes' codes, th
 
 
 class Classification(NamedTuple):
+    """The parts of a fitted classifier."""
+
     committee: Committee
     baseline: Array  # the log-odds that the classes' shares give
     novelty: Novelty
@@ -44,6 +46,7 @@ class _Blend(NamedTuple):
 
 
 def fit_classes(workshop: Workshop, codes: Array, clock: Clock) -> Classification:
+    """Learn kernels, weigh them on held-out rows, and fit all rows with those that count."""
     classes = int(codes.max()) + 1
     task = Task(one_versus_all(codes, classes), Logistic() if classes == 2 else Softmax(), _TOL)
     logs = np.log(np.bincount(codes, workshop.sample.weights))
@@ -89,7 +92,7 @@ def fit_classes(workshop: Workshop, codes: Array, clock: Clock) -> Classificatio
 
 
 def with_loan(values: Array, loan: Loan) -> Array:
-    """The log-odds once the probabilities have moved towards the classes of each row's twins."""
+    """Return the log-odds once the probabilities have moved towards the classes of each row's twins."""
     with np.errstate(divide="ignore"):
         logs = np.logaddexp(np.log1p(-loan.shares) + _logs(values), np.log(loan.shares * loan.means))
     moved = np.diff(logs, axis=1) if values.shape[1] == 1 else logs - logs.mean(axis=1, keepdims=True)
@@ -111,7 +114,7 @@ def _borrowing(twins: Twins, codes: Array, checked: Array, forecasts: Array) -> 
 
 
 def _label_is_the_groups(codes: Array, groups: Array | None) -> bool:
-    """If a group's rows nearly always agree, they tell little more than one does, and its effect has no finite size."""
+    """Tell whether a group's rows nearly always agree. They then count as one, and its effect has no finite size."""
     if groups is None:
         return False
     sizes = np.bincount(groups)[groups]
@@ -126,14 +129,14 @@ def _objective(kind: _Kind, codes: Array, rows: Array, sample: Sample) -> Object
 
 
 def _kinds(classes: int) -> list[_Kind]:
-    """The evidence suits noisy or rare classes, and the left-out softmax many that are nearly separable."""
+    """Choose the objectives. The evidence suits noisy or rare classes, and the left-out softmax many separable ones."""
     if classes == 2:
         return [LogisticEvidence]
     return [LogisticEvidence, LeftOutSoftmax] if classes <= _MOST_CLASSES_ONE_AT_A_TIME else [LeftOutSoftmax]
 
 
 def _blend(moves: Array, baseline: Array, targets: Array, sample: Sample, loss: Loss) -> _Blend:
-    """That with the least loss. Only a fit with groups has offsets: their effects take part of the classes' shares."""
+    """Find the weights with the least loss. Only groups call for offsets, as their effects take part of the shares."""
     kinds = len(moves)
     prior = np.concatenate([np.full(kinds, 1 / kinds), np.zeros(len(baseline))])
     row_weights = sample.weights[:, None]

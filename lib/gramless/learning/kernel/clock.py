@@ -14,6 +14,8 @@ _PROBING_SHARE = 0.2  # of a solve's time, at most, for one that only measures t
 
 
 class Clock:
+    """A budget of seconds, which may be infinite."""
+
     def __init__(self, seconds: float = math.inf) -> None:
         self._seconds = seconds
         self._end = time.perf_counter() + seconds
@@ -24,17 +26,17 @@ class Clock:
 
     @property
     def passed(self) -> float:
-        """The share of its time."""
+        """The share of its time that has passed."""
         if self._seconds == math.inf:
             return 0.0
         return 1 - self.left / self._seconds if self._seconds else 1.0
 
     def part(self, share: float) -> "Clock":
-        """A clock for this share of the time that is left."""
+        """Return a clock for this share of the time that is left."""
         return Clock(share * self.left)
 
     def while_time_lasts(self, items: Iterable[T]) -> Iterator[T]:
-        """The first item, and each further one if there is time to do for it what was done for the last."""
+        """Yield the first item, and each further one if there is time to do for it what was done for the last."""
         for item in items:
             start = time.perf_counter()
             yield item
@@ -42,7 +44,7 @@ class Clock:
                 return
 
     def affordable_rows(self, rows: int, solve: Callable[[int], object]) -> int:
-        """How many of the rows can be fitted in the time left, judged by timing `solve` on ever more of them."""
+        """Estimate how many of the rows can be fitted in the time left, by timing `solve` on ever more of them."""
         if self.left == math.inf or rows <= _GROWTH * _LEAST_ROWS:
             return rows
         tried = _LEAST_ROWS
@@ -63,7 +65,7 @@ _POWER = 1.6
 
 
 def _cost(rows: int) -> float:
-    """That of one whole region is 1."""
+    """Return the cost of a solve, where that of one whole region is 1."""
     return min(rows / REGION_ROWS, (rows / REGION_ROWS) ** _POWER)
 
 

@@ -17,6 +17,8 @@ _NEGLIGIBLE = 3e-4  # of the coordinates' variance, in all the directions that a
 
 @dataclass(frozen=True)
 class Embedding:
+    """The map from places among the knots to the coordinates of a `LearnedKernel`."""
+
     warps: Warps
     heights: Array  # (2, knots): of the warps that are mixed, and of the axial ones
     mixed: Array  # which features are
@@ -28,7 +30,7 @@ class Embedding:
 
     @classmethod
     def of(cls, point: Point, places: Array, forest: Forest | None = None) -> Self:
-        """The `places` are those of a sample. The two trees of a pair share its cost."""
+        """Freeze a learned kernel. The `places` are those of a sample, and the two trees of a pair share its cost."""
         family = point.family
         u = point.mixed(point.warped(places)).astype(float)
         mixed, projection = family.mixed, point.mixing
@@ -48,6 +50,7 @@ class Embedding:
         return cls(family.warps, point.heights, mixed, projection, family.axial, kernel, family.coded, forest)
 
     def coordinates(self, places: Array, dtype: np.dtype) -> Array:
+        """Return the coordinates of these rows."""
         out = np.empty((len(places), self.kernel.width), dtype)
         for rows in row_blocks(*places.shape):
             own = places[rows]

@@ -37,6 +37,8 @@ _FAR = 1e-12  # exp(-r) is at least this, so that it has a logarithm
 
 @dataclass(frozen=True)
 class Family:
+    """The features and the shape of the kernels that are searched."""
+
     warps: Warps
     columns: Array  # for each feature of the warps, the table's column that it comes from, numbered from 0
     mixed: Array  # the features of u
@@ -62,6 +64,7 @@ class Family:
         return _MIXING / math.sqrt(len(self.mixed))
 
     def start(self) -> Parameters:
+        """Return the parameters at which learning starts."""
         width = len(self.mixed) if 1 < len(self.mixed) <= _MOST_MIXED else 0
         return {
             "scale": np.zeros(2),
@@ -94,18 +97,20 @@ class Point:
         self.smoothness = float(expit(parameters["smoothness"][0]))
 
     def warped(self, places: Array) -> Array:
+        """Return the warped features, before they are mixed."""
         return self.family.warps.warped(places, self.heights[0], self.family.mixed)
 
     def mixed(self, warped: Array) -> Array:
+        """Return the coordinates u of warped features."""
         return warped if self.mixing is None else warped @ self.mixing
 
     def decay(self, points: Array, others: Array) -> Array:
-        """exp(-r) between rows that are given by u and their categories."""
+        """Return exp(-r) between rows that are given by u and their categories."""
         return kernel_matrix(points, others, with_codes(MaternBlend(1.0), self.category_costs), factorable=True)
 
 
 class BatchKernel:
-    """In float32. Distances come from differences, since the root of an expanded square is not positive definite."""
+    """The kernel on one batch, in float32. It takes distances from differences, to stay positive definite."""
 
     def __init__(self, point: Point, places: Array) -> None:
         family = point.family
@@ -127,14 +132,14 @@ class BatchKernel:
         self.diagonal = float(point.amplitudes.sum())
 
     def matrix(self, constant: float) -> Array:
-        """K plus a constant, which stands for an intercept."""
+        """Return K plus a constant, which stands for an intercept."""
         out = np.empty_like(self._decay)
         settings = np.array([*self._point.amplitudes, self._point.smoothness, constant], np.float32)
         _combine(self._decay, self._logs, self._laplacian, settings, out)
         return out
 
     def gradient(self, slope: Array) -> Parameters:
-        """From the symmetric gradient in K, which is overwritten. So is the batch's own matrix of the second term."""
+        """Return the gradient in the parameters from the symmetric one in K. It overwrites that, and its own matrix."""
         point, family = self._point, self._point.family
         (a, b), s = point.amplitudes.tolist(), point.smoothness
         in_rises = np.zeros(point.rises.shape)
@@ -168,8 +173,7 @@ class BatchKernel:
 
 
 def _pulls(weights: Array, numbers: Array, codes: Array) -> tuple[Array, Array]:
-    """For symmetric weights: each row's sum with the signs of its differences in each of the `numbers`, and the total
-    over the pairs that differ in each of the `codes`."""
+    """Sum symmetric weights by the signs of differences in `numbers`, and over the pairs that differ in `codes`."""
     signed, unequal = np.zeros(numbers.shape, np.float32), np.zeros(codes.shape[1])
     _add_pulls(weights, numbers.T.copy(), codes.T.copy(), signed, unequal)
     return signed, 2 * unequal

@@ -34,20 +34,22 @@ class Forest:
     cuts: Array  # the places beyond which a row goes to the second child
 
     def leaves(self, places: Array) -> Array:
-        """Of shape (rows, trees), numbered from 0."""
+        """Return each row's leaf in each tree, numbered from 0."""
         out = np.empty((len(places), len(self.features)), np.float32)
         _descend(places, self.features, self.cuts, out)
         return out
 
 
 class Half(NamedTuple):
+    """One of the two halves of the rows on which trees are grown."""
+
     places: Array
     labels: Array  # 0 and 1
     weights: Array
 
 
 def grow_forest(halves: list[Half], usable: Array, rng: np.random.Generator) -> Forest | None:
-    """Trees from either half in turn, for as long as they predict the other half better. They cut `usable` features."""
+    """Grow trees on `usable` features from either half in turn, while they predict the other half better."""
     first, second = (Half(*(values[:_MOST_ROWS] for values in half)) for half in halves)
     boosters = [_boost(first, second, usable, rng.spawn(1)[0]), _boost(second, first, usable, rng.spawn(1)[0])]
     trees: list[Forest] = []
@@ -62,7 +64,7 @@ def grow_forest(halves: list[Half], usable: Array, rng: np.random.Generator) -> 
 
 
 def _boost(own: Half, other: Half, usable: Array, rng: np.random.Generator) -> Iterator[tuple[Forest, float, float]]:
-    """Each next tree, and the other half's loss before and after it."""
+    """Yield each next tree, and the other half's loss before and after it."""
     bins = binned(own.places[:, usable], _BINS_IN_A_PIECE)
     share = (own.weights @ own.labels + 0.5) / (own.weights.sum() + 1)
     log_odds, forecasts = (np.full(len(half.labels), math.log(share / (1 - share))) for half in (own, other))
@@ -85,7 +87,7 @@ def _boost(own: Half, other: Half, usable: Array, rng: np.random.Generator) -> I
 
 
 def _tree(bins: Array, derivatives: Array) -> tuple[Array, Array, Array]:
-    """Each node's feature and the last bin of its first child, and each row's leaf."""
+    """Grow one tree. Each node's feature and the last bin of its first child, and each row's leaf."""
     rows, nodes = np.arange(len(bins)), np.zeros(len(bins), int)  # each row's node within its level
     features, cuts = [], []
     for level in range(_DEPTH):
@@ -99,7 +101,7 @@ def _tree(bins: Array, derivatives: Array) -> tuple[Array, Array, Array]:
 
 
 def _gain(sums: Array) -> Array:
-    """What Newton's step gains for rows with these sums of slopes and curvatures."""
+    """Return what Newton's step gains for rows with these sums of slopes and curvatures."""
     return sums[..., 0] ** 2 / (sums[..., 1] + _LEAF_PRECISION)
 
 

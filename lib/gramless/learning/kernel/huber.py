@@ -17,7 +17,7 @@ _LEAST_ROWS = 50  # with fewer, one row may hold half of the squares by chance
 
 
 def fenced(y: Array) -> Array:
-    """With the far-out values moved to the fences. If the quartiles are equal, those of the distinct values serve."""
+    """Clip the far-out values to Tukey's fences. If the quartiles are equal, those of the distinct values serve."""
     low, high = np.quantile(y, [0.25, 0.75])
     if low == high:
         low, high = np.quantile(np.unique(y), [0.25, 0.75])
@@ -25,7 +25,7 @@ def fenced(y: Array) -> Array:
 
 
 def tamed(workshop: Workshop, actual: Array, start: Array, clock: Clock) -> Array:
-    """A flexible kernel would pass through an outlier, so each row is judged by a fit that leaves it out."""
+    """Return targets whose least squares fit minimises Huber's loss. Each row is judged by a fit that leaves it out."""
     rows, targets = np.arange(len(start)), start
     split = workshop.splits(start, regression=True)[0]
     learned = learn_kernel(workshop, start, split, 0, clock.part(workshop.learning_share))
@@ -39,7 +39,7 @@ def tamed(workshop: Workshop, actual: Array, start: Array, clock: Clock) -> Arra
 
 
 def dominant_rows(targets: Array, weights: Array) -> Array:
-    """The few rows that hold most of the targets' squares about their median, the greatest first. Mostly none do."""
+    """Return the few rows, if any, that hold most of the targets' squares about their median, the greatest first."""
     squares = weights * np.square(targets - np.median(targets))
     order = np.argsort(-squares)[: int(np.ceil(_DOMINANT_SHARE * len(targets)))]
     is_half = np.cumsum(squares[order]) > squares.sum() / 2

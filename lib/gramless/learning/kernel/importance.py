@@ -11,7 +11,7 @@ _MOST_SHUFFLED = 128  # columns. More would cost as much as the fit.
 
 
 def importances(committee: Committee, X: Array, columns: Array, weights: Array, rng: np.random.Generator) -> Array:
-    """Shares that sum to 1, or all 0 for a constant. `columns` has the table's column for each column of X.
+    """Return each column's share, or all 0 for a constant. `columns` has the table's column for each column of X.
 
     Each is the mean squared change in the decision values when that column alone is taken from another row: its total
     Sobol index. On a wide table it is the column's share of the variance of the learned coordinates.

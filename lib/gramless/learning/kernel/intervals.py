@@ -29,6 +29,7 @@ class TargetScale:
 
     @classmethod
     def of(cls, y: Array, weights: Array) -> Self:
+        """Choose the scale of a target, and find any bounds at which its values pile up."""
         low, high = float(y.min()), float(y.max())
         if low == high:
             return cls(False, low, 1.0, [low, high])
@@ -45,17 +46,18 @@ class TargetScale:
         return cls(is_root, size * mean, size * _root_mean_square(values / size - mean, weights), bounds)
 
     def standardised(self, y: Array) -> Array:
+        """Bring targets to this scale."""
         return ((np.sqrt(np.maximum(y, 0)) if self.is_root else y) - self.mean) / self.deviation
 
     def restored(self, values: Array, variances: Array | float = 0.0) -> Array:
-        """The target's mean, from the mean and the variance on this scale."""
+        """Return the target's mean, from the mean and the variance on this scale."""
         y = self.mean + self.deviation * values
         if self.is_root:
             y = np.maximum(y, 0) ** 2 + self.deviation**2 * variances
         return np.clip(y, self.bounds[0], self.bounds[1])
 
     def restored_deviations(self, values: Array, deviations: Array) -> Array:
-        """The target's standard deviation, from the mean and the deviation on this scale."""
+        """Return the target's standard deviation, from the mean and the deviation on this scale."""
         deviations = self.deviation * deviations
         if not self.is_root:
             return deviations
@@ -64,7 +66,7 @@ class TargetScale:
 
 
 class Residuals(NamedTuple):
-    """Of rows that had no part in their own prediction."""
+    """The predictions and targets of rows that had no part in their own prediction."""
 
     predictions: Array
     targets: Array  # as they were fitted
@@ -74,6 +76,7 @@ class Residuals(NamedTuple):
     is_honest: Array  # whether the row had no part in the kernel either
 
     def of_rows(self, rows: Array) -> "Residuals":
+        """Return some of the rows."""
         return Residuals._make(field[rows] for field in self)
 
 
@@ -92,6 +95,7 @@ class Errors:
 
     @classmethod
     def of(cls, residuals: Residuals) -> Self:
+        """Fit the spread of the residuals, and keep their scores."""
         predictions, targets, actual, places, sample, is_honest = residuals
         errors, weights = targets - predictions, sample.weights
         order = np.argsort(predictions, kind="stable")
@@ -108,32 +112,35 @@ class Errors:
 
     @property
     def size(self) -> float:
-        """Of a score."""
+        """The root mean square of a score."""
         return _root_mean_square(self.scores, np.ones(len(self.scores))) if self.score_size is None else self.score_size
 
     def variances(self, predictions: Array) -> Array:
-        """On average over the rows with each prediction."""
+        """Return the residuals' variance, on average over the rows with each prediction."""
         return (np.interp(predictions, self.predictions, self.spreads) * self.size) ** 2
 
     def spread(self, predictions: Array, places: Array, excess: Array | float) -> Array:
-        """By which each row's score is multiplied. `excess` is the variance that its novelty adds."""
+        """Return the factor by which each row's score is multiplied. `excess` is the variance that its novelty adds."""
         spreads = np.interp(predictions, self.predictions, self.spreads)
         if self.stumps is None:
             return spreads
         return np.hypot(spreads * self.stumps.factors(places), np.sqrt(excess) / (self.size or 1))
 
     def rows_needed(self, level: float) -> int:
-        """To calibrate the quantile at this level."""
+        """Return the number of rows that calibrate the quantile at this level."""
         return math.ceil(round(1 / min(level, 1 - level), 3)) - 1
 
     def score_at(self, level: float) -> float:
-        """The score beyond which a new one lies with a chance of at most that tail's."""
+        """Return the score beyond which a new one lies with a chance of at most that tail's."""
         rank = max(math.floor(round(min(level, 1 - level) * (len(self.scores) + 1), 9)), 1)
         return float(self.scores[rank - 1 if level <= 0.5 else -rank])
 
 
 def _evenly_weighted(scores: Array, weights: Array) -> Array:
-    """Their quantiles at even steps, as many as the scores effectively are. With equal weights, the sorted scores."""
+    """Return their quantiles at even steps, as many as the scores effectively are.
+
+    With equal weights, the sorted scores.
+    """
     if not len(scores):
         return scores
     count = min(round(weights.sum() ** 2 / (weights @ weights)), _MOST_SCORES)

@@ -27,7 +27,7 @@ _INTERCEPT_VARIANCE = 1.0  # beside k(x, x) = 1
 def left_out_residuals(
     regions: list[Region], count: int, rng: np.random.Generator, *, everywhere: bool = False
 ) -> Array:
-    """For one target, and all `count` rows of the table. It is NaN at rows that were not fitted.
+    """Return the leave-one-out residuals of all `count` rows of the table, or NaN at rows that were not fitted.
 
     On a long table it is NaN outside a random choice of cells too, unless it is wanted `everywhere`.
     """

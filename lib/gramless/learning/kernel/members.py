@@ -14,6 +14,8 @@ _PREDICTED_ENTRIES = 1 << 23
 
 @dataclass(frozen=True)
 class Member:
+    """A learned kernel, and the model that was fitted with it."""
+
     embedding: Embedding
     model: Model
     dtype: str  # of the coordinates
@@ -23,6 +25,7 @@ class Member:
         return self.weight * self.model.decision(self.embedding.coordinates(places, np.dtype(self.dtype)))
 
     def scaled(self, weight: float) -> "Member":
+        """Return the member with its weight multiplied."""
         return replace(self, weight=weight * self.weight)
 
 

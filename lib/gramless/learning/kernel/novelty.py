@@ -25,7 +25,7 @@ _OVERHANG = 1e4  # pieces beyond the outer knots, at which any row is wholly nov
 
 @dataclass(frozen=True)
 class Novelty:
-    """It runs from 0, for a row like the training rows, to 1, for one that they say nothing about.
+    """A score from 0, for a row like the training rows, to 1, for one that they say nothing about.
 
     A learned warp may be flat across a hole in the data, and is flat beyond them. So the warps here have each
     feature's learned weight, but nowhere rise by less than a straight line, and go on rising beyond the data.
@@ -40,6 +40,7 @@ class Novelty:
 
     @classmethod
     def of(cls, learned: Learned, X: Array, split: Split, rng: np.random.Generator) -> Self:
+        """Choose the landmarks, and the variance that held-out rows usually have."""
         embedding = learned.embedding
         warps = embedding.warps
         heights = warps.heights(_rises(embedding))
@@ -52,7 +53,7 @@ class Novelty:
         return replace(novelty._extended(held, rng), usual=float(usual))
 
     def excess(self, X: Array) -> Array:
-        """The variance above the usual, in units of the function's whole variance.
+        """Return the variance above the usual, in units of the function's whole variance.
 
         A Gaussian process would continue a trend beyond the data, and the model does not. So the variance of the
         difference between the function at the row and where the model's warps go flat is added.
@@ -64,11 +65,11 @@ class Novelty:
         return np.maximum(self._variances(coordinates) - self.usual, 0) + unfollowed
 
     def share(self, X: Array) -> Array:
-        """Of the function's variance, that the training rows leave open at these rows and not at usual ones."""
+        """Return the share of the function's variance that the training rows leave open here and not at usual rows."""
         return np.minimum(self.excess(X), 1)
 
     def _extended(self, pool: Array, rng: np.random.Generator) -> Self:
-        """With landmarks drawn from the pool, each by the square of its variance."""
+        """Add landmarks from the pool, each drawn by the square of its variance."""
         keys = rng.exponential(size=len(pool)) / np.maximum(self._variances(pool), _LEAST_RIDGE) ** 2
         return replace(self, landmarks=np.vstack([self.landmarks, pool[np.argsort(keys)[:_FURTHER_LANDMARKS]]]))
 
@@ -92,7 +93,7 @@ def _coordinates(warps: Warps, heights: Array, X: Array) -> Array:
 
 
 def _rises(embedding: Embedding) -> Array:
-    """From each knot's predecessor to it, with both terms of the kernel in one distance."""
+    """Return the rise up to each knot from the one before, with both terms of the kernel in one distance."""
     warps, share = embedding.warps, embedding.kernel.axial_share
     weights = np.zeros((2, len(warps.features)))
     stretch = 1 if embedding.projection is None else np.linalg.norm(embedding.projection, axis=1)
@@ -105,7 +106,7 @@ def _rises(embedding: Embedding) -> Array:
 
 
 def _steps(at_knots: Array, warps: Warps) -> Array:
-    """They are 0 at each feature's first knot."""
+    """Return the differences between consecutive knots, with 0 at each feature's first."""
     steps = np.diff(at_knots, prepend=0)
     steps[..., warps.starts[:-1]] = 0
     return steps

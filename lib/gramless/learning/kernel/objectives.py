@@ -34,11 +34,15 @@ _LEAST_VARIANCE = 1e-3  # of a cavity
 
 
 class Batch(NamedTuple):
+    """The rows of one evaluation of an objective."""
+
     rows: Array
     label: int  # the class that is told from the rest, for an objective that takes one at a time
 
 
 class Slope(NamedTuple):
+    """An objective's gradients on one batch."""
+
     in_kernel: Array
     in_own: Parameters  # in the objective's own parameters
     losses: Array  # of each row, when it is predicted from the others
@@ -46,6 +50,8 @@ class Slope(NamedTuple):
 
 
 class Objective:
+    """A loss of a kernel on batches of rows, which may have parameters of its own."""
+
     intercept_variance: ClassVar[float]
     first_group_variance: ClassVar[float]
 
@@ -53,14 +59,15 @@ class Objective:
         self.sample = sample
 
     def start(self) -> Parameters:
-        """Its own parameters, and those of the kernel that it would start elsewhere."""
+        """Return its own first parameters, and those of the kernel that it would start elsewhere."""
         return {"group": np.log([self.first_group_variance])} if self.sample.has_effects else {}
 
     def batch(self, rows: Array, centre: int | None, rng: np.random.Generator) -> Batch:
-        """`centre` is the row whose neighbours these are."""
+        """Return the batch of these rows. `centre` is the row whose neighbours they are, if any."""
         return Batch(rows, 0)
 
     def slope(self, kernel: BatchKernel, batch: Batch, parameters: Parameters) -> Slope:
+        """Return the gradients on a batch, with the groups' random effects if there are such."""
         K = kernel.matrix(self.intercept_variance)
         if not self.sample.has_effects:
             return self._slope(K, kernel.diagonal, batch, parameters)
@@ -73,10 +80,11 @@ class Objective:
         raise NotImplementedError
 
     def group_variance(self, parameters: Parameters) -> float:
+        """Return the variance of the groups' random effects."""
         return math.exp(parameters["group"][0]) if self.sample.has_effects else 0.0
 
     def ridge(self, parameters: Parameters, amplitude: float) -> float:
-        """For the fit to all rows, with k(x, x) scaled from `amplitude` to 1."""
+        """Return the ridge for the fit to all rows, with k(x, x) scaled from `amplitude` to 1."""
         raise NotImplementedError
 
 
@@ -205,13 +213,13 @@ class LogisticEvidence(Objective):
 
 
 def inverse_root(K: Array, precisions: Array) -> Array:
-    """F with F' F = (K + diag(1 / precisions))^-1."""
+    """Return F with F' F = (K + diag(1 / precisions))^-1."""
     factor, roots, diagonal = np.empty_like(K), np.sqrt(precisions), K.diagonal() * precisions
     return damped(lambda damping: inverse_factor(K, roots, 1 + damping * diagonal, factor), _FIRST_JITTER)
 
 
 def _sites(means: Array, variances: Array, signs: Array) -> tuple[Array, Array]:
-    """The precision and the value of the observation that moves this normal distribution as the label would."""
+    """Return the precision and the value of the observation that moves this normal distribution as the label would."""
     spread = np.sqrt(variances + _LOGISTIC_VARIANCE)
     margin = signs * means / spread
     hazard = np.exp(-(margin**2) / 2 - log_ndtr(margin)) / math.sqrt(2 * math.pi)
@@ -221,14 +229,14 @@ def _sites(means: Array, variances: Array, signs: Array) -> tuple[Array, Array]:
 
 
 def _evidence_slope(inverse: Array, alpha: Array) -> Array:
-    """(A^-1 - alpha alpha') / 2 for each row."""
+    """Return (A^-1 - alpha alpha') / 2, divided by the number of rows."""
     inverse -= alpha * alpha.T
     inverse /= 2 * len(inverse)
     return inverse
 
 
 def _left_out_slope(inverse: Array, alpha: Array, in_residuals: Array) -> Array:
-    """The chain rule through alpha / diag(A^-1)."""
+    """Apply the chain rule through alpha / diag(A^-1)."""
     diagonal = inverse.diagonal()[:, None]
     in_alpha = (in_residuals / diagonal).astype(np.float32)
     in_diagonal = -(in_alpha * alpha / diagonal).sum(axis=1)

@@ -26,6 +26,8 @@ _SOLVING_SHARE = 0.7  # of the time that is left after learning. The rest is for
 
 
 class Regression(NamedTuple):
+    """The parts of a fitted regressor."""
+
     committee: Committee
     errors: Errors
     novelty: Novelty
@@ -34,7 +36,7 @@ class Regression(NamedTuple):
 
 
 def fit_regression(workshop: Workshop, targets: Array, actual: Array, clock: Clock) -> Regression:
-    """The `targets` have about mean 0 and variance 1. The `actual` ones differ where Huber's loss has tamed them."""
+    """Fit and calibrate on standardised `targets`. The `actual` ones differ where Huber's loss has clipped them."""
     task = least_squares(targets)
     workshop = workshop.with_groups_as_rows() if workshop.twins else workshop
     splits, kernels, members, forecasts = [], [], [], []
@@ -64,11 +66,12 @@ def fit_regression(workshop: Workshop, targets: Array, actual: Array, clock: Clo
 
 
 def least_squares(targets: Array) -> Task:
+    """Return the task of fitting these targets by least squares."""
     return Task(targets[:, None], Squared(), _TOL)
 
 
 def learn_kernel(workshop: Workshop, targets: Array, split: Split, member: int, clock: Clock) -> Learned:
-    """A row that is left out alone is predicted from the rest of its group, so groups need the evidence."""
+    """Learn one kernel. Groups need the evidence, since a row that is left out is predicted from its group."""
 
     def judge(rows: Array, sample: Sample) -> Objective:
         kind = Evidence if split.kept.sum() < _LEFT_OUT_ROWS or sample.has_effects else LeftOutError
@@ -80,7 +83,7 @@ def learn_kernel(workshop: Workshop, targets: Array, split: Split, member: int, 
 def _solve_and_forecast(
     workshop: Workshop, learned: Learned, split: Split, task: Task, clock: Clock
 ) -> tuple[Member, Array]:
-    """The fit to all rows, and for some rows the prediction of a fit without them. The others have NaN."""
+    """Fit all rows, and predict some of them by a fit without them. The others get NaN."""
     everything = np.arange(len(workshop.X))
     if not workshop.sample.ties or not split.held.any():
         solved = workshop.solve(learned, everything, task, clock.part(_SOLVING_SHARE))
@@ -93,7 +96,7 @@ def _solve_and_forecast(
 
 
 def _shrinkage(predictions: Array, targets: Array, weights: Array) -> float:
-    """Towards the mean, where the kernel has learned noise."""
+    """Return the factor that shrinks predictions towards the mean, in case the kernel has learned noise."""
     if not len(targets):
         return 1.0
     variance = float(np.average(np.square(targets - predictions), weights=weights)) + np.finfo(float).eps
@@ -105,7 +108,7 @@ def _shrinkage(predictions: Array, targets: Array, weights: Array) -> float:
 
 
 def _borrowed(residuals: Residuals, groups: Array) -> tuple[float, Residuals]:
-    """The correlation of twins, and the residuals that rows have once they borrow from theirs."""
+    """Return the correlation of twins, and the residuals that rows have once they borrow from theirs."""
     errors = (residuals.targets - residuals.predictions)[:, None]
 
     def loss(loan: Loan) -> float:

@@ -13,7 +13,7 @@ _LEAST_WEIGHT = 1e-6  # of the greatest. A row's noise is divided by its weight,
 
 @dataclass(frozen=True)
 class Sample:
-    """The rows of a group share a random effect, whose variance is learned with the kernel."""
+    """The rows' weights and groups. A group shares a random effect, whose variance is learned with the kernel."""
 
     weights: Array
     ties: Ties
@@ -22,7 +22,7 @@ class Sample:
 
     @classmethod
     def of(cls, weights: Array, ties: Ties) -> Self:
-        """The weights are scaled to add up to the effective number of rows (Kish), so their unit does not matter."""
+        """Scale the weights to add up to the effective number of rows (Kish), so that their unit does not matter."""
         weights = np.maximum(weights / weights.max(), _LEAST_WEIGHT)
         weights *= weights.sum() / (weights @ weights)
         if ties.groups is None:
@@ -33,27 +33,31 @@ class Sample:
         return Sample(self.weights[rows], self.ties[rows], self.effect_scales[rows], self.has_effects)
 
     def with_groups_as_rows(self) -> "Sample":
-        """The rows of a group together count as one row does, and have no effect of their own."""
+        """Make the rows of a group together count as one row, without an effect of their own."""
         assert self.ties.groups is not None
         sizes = np.bincount(self.ties.groups)[self.ties.groups]
         return replace(self, weights=self.weights / sizes, has_effects=False)
 
     def firsts_of_groups(self) -> Array:
+        """Return the index of each group's first row."""
         assert self.ties.groups is not None
         return np.sort(np.unique(self.ties.groups, return_index=True)[1])
 
     def effect_coordinates(self) -> Array:
-        """What the kernel `SameGroup` takes."""
+        """Return the points that the kernel `SameGroup` takes."""
         assert self.ties.groups is not None
         return np.column_stack([np.unique(self.ties.groups, return_inverse=True)[1], self.effect_scales])
 
     def dispersion(self, deviations: Array) -> float:
-        """The variance of their weighted sum, for each unit of weight. A group's rows may err together."""
+        """Return the variance of the deviations' weighted sum for each unit of weight.
+
+        A group's rows may err together.
+        """
         terms = self.weights * deviations
         sums = terms if self.ties.groups is None else np.bincount(self.ties.groups, terms)
         return float(sums @ sums / self.weights.sum())
 
 
 def group_means(values: Array, groups: Array) -> Array:
-    """For each row, the mean of its group."""
+    """Return the mean of each row's group."""
     return np.bincount(groups, values)[groups] / np.bincount(groups)[groups]

@@ -13,7 +13,7 @@ _ENTRIES = 1 << 22  # of the mixed rows that are evaluated at once
 
 
 def background(committee: Committee, X: Array, weights: Array, rng: np.random.Generator) -> Array:
-    """Few rows that stand for all: they match the means and spreads of the features, and the mean prediction.
+    """Choose few rows that match the means and spreads of the features, and the mean prediction.
 
     Each next row is the one that brings those of the chosen rows nearest to the table's (herding).
     """
@@ -36,7 +36,7 @@ def background(committee: Committee, X: Array, weights: Array, rng: np.random.Ge
 
 
 def shapley_values(function: Callable[[Array], Array], row: Array, others: Array, columns: Array) -> Array:
-    """The function's mean over the `others`, followed by the parts that lead from it to its value at the row.
+    """Return the function's mean over the `others`, followed by the parts that lead from it to its value at the row.
 
     `columns` has, for each feature, the table's column that it comes from. From each of the others, the columns take
     the row's values one at a time, in a random order and in its reverse. That is exact for sums of terms in one or two

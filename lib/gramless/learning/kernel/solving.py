@@ -48,6 +48,8 @@ class Progress:
 
 
 class Learned(NamedTuple):
+    """A learned kernel with its penalty."""
+
     embedding: Embedding
     ridge: float
     group_variance: float  # both are in units of k(x, x)
@@ -65,6 +67,8 @@ class Region(NamedTuple):
 
 
 class Solved(NamedTuple):
+    """A fitted member, with the solves that made it."""
+
     member: Member
     regions: list[Region]
 
@@ -79,6 +83,8 @@ class Task(NamedTuple):
 
 @dataclass
 class Solving:
+    """Fits rows of one table with learned kernels."""
+
     places: Array  # of all rows of the table
     sample: Sample
     rng: np.random.Generator
@@ -128,6 +134,7 @@ class Solving:
         return Solved(Member(learned.embedding, model, whole.X.dtype.name), regions)
 
     def problem(self, learned: Learned, rows: Array, task: Task) -> Problem:
+        """Pose the problem of these rows in the learned coordinates."""
         dtype = np.dtype(np.float64 if len(rows) <= _DENSE_ROWS else np.float32)
         X, sample = learned.embedding.coordinates(self.places[rows], dtype), self.sample[rows]
         kernel: Kernel = learned.embedding.kernel
@@ -137,12 +144,12 @@ class Solving:
         return Problem(X, task.targets[rows], sample.weights, kernel, task.loss, learned.ridge, True)
 
     def _shared_rows(self, classes: Array) -> Array:
-        """A random sample that every region fits too. It shows each the rest of the table, and every class."""
+        """Draw the rows that every region fits too. They show each the rest of the table, and every class."""
         return in_turn_by_class(classes, self.rng)[:_SHARED_ROWS]
 
 
 def _method(learned: Learned, problem: Problem) -> tuple[int, Callable[[int], Solver]]:
-    """The most rows in a region, and the solver for so many rows."""
+    """Return the most rows in a region, and the solver for so many rows."""
     rows = len(problem.X)
     if rows <= _DENSE_ROWS:
         return rows, lambda rows: Auto()
@@ -155,27 +162,27 @@ def _method(learned: Learned, problem: Problem) -> tuple[int, Callable[[int], So
 
 
 def unsolved(problem: Problem, fit: Fit, rows: Array | slice) -> Array:
-    """What the solver's tolerance and float32 leave of the equations of least squares, at these rows."""
+    """Return what the solver's tolerance and float32 leave of the equations of least squares, at these rows."""
     residuals = problem.targets[rows, 0] - fit.model.decision(problem.X[rows])[:, 0]
     return residuals - problem.ridge * fit.dual[rows, 0] / problem.weights[rows]
 
 
 def _recentred(problem: Problem, fit: Fit) -> Fit:
-    """Under a weak penalty the coefficients are large, and their rounding shifts all predictions alike."""
+    """Correct the intercept, since large coefficients under a weak penalty shift all predictions by their rounding."""
     model = cast(KernelExpansion, fit.model)
     shift = np.median(unsolved(problem, fit, slice(None, None, -(-len(problem.X) // _RECENTRING_ROWS))))
     return replace(fit, model=replace(model, intercept=model.intercept + shift))
 
 
 def in_turn_by_class(codes: Array, rng: np.random.Generator) -> Array:
-    """A random order in which any first part has every class, in about its share."""
+    """Return a random order in which any first part has every class, in about its share."""
     order = rng.permutation(len(codes))
     numbers, class_sizes = places_in_class(codes[order], regression=False)
     return order[np.argsort(numbers / class_sizes, kind="stable")]
 
 
 def _classes(task: Task) -> Array:
-    """A regression has one."""
+    """Return each row's class. A regression has one."""
     if task.loss.name == Squared.name:
         return np.zeros(len(task.targets), int)
     return task.targets[:, 0] if task.targets.shape[1] == 1 else task.targets.argmax(axis=1)

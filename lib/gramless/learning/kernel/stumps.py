@@ -60,4 +60,5 @@ class Stumps:
         return cls(chosen.astype(int), at, jumps, float(level))
 
     def factors(self, places: Array) -> Array:
+        """Return each row's factor."""
         return np.exp(self.level + (places[:, self.features] > self.cuts) @ self.jumps)

@@ -33,12 +33,14 @@ _LEAST_RIDGE = 1e-3  # of k(x, x). A weaker one gains little, and its solve is s
 
 
 class Trial(NamedTuple):
+    """A kernel with its settled penalty, and its predictions."""
+
     learned: Learned
     values: Array  # at the held-out rows
 
 
 def try_out(solving: Solving, learned: Learned, kept: Array, held: Array, task: Task, clock: Clock) -> Trial:
-    """Any first part of `kept` has every class. Centres cannot carry the effects of groups."""
+    """Fit some of the `kept` rows, and predict the `held` ones. Any first part of `kept` must have every class."""
     if not len(held):
         return Trial(learned, np.empty((0, task.targets.shape[1])))
     rows = kept[: min(_MOST_PATH_ROWS, _MOST_PATH_VALUES // task.targets.shape[1])]
@@ -65,13 +67,13 @@ class _Path:
         self._point = constant_start(problem, 0)
 
     def is_narrow(self) -> bool:
-        """It takes its centres in two steps, and sees how much the second helps."""
+        """Take the centres in two steps, and tell whether the second helps so much that all rows are needed."""
         count = round(_CENTRES_FOR_A_ROOT * math.sqrt(self._kept))
         first = self._loss_with(count // _FIRST_SHARE)
         return self._loss_with(count - self._basis.size) < (1 - _NARROW) * first
 
     def best_penalty(self) -> tuple[float, Array]:
-        """The ridge, and the held-out rows' values under it."""
+        """Weaken the penalty while that helps. Return the ridge, and the held-out rows' values under it."""
         ridge, values = self._basis.problem.ridge, self._point.values[self._kept :]
         for _ in range(_MOST_WEAKENINGS):
             if ridge <= _LEAST_RIDGE:
@@ -84,7 +86,7 @@ class _Path:
         return ridge, values
 
     def _loss_with(self, count: int) -> float:
-        """With so many more centres, which are drawn by their rows' slopes."""
+        """Add so many centres, drawn by their rows' slopes, and return the held-out loss."""
         problem, point = self._basis.problem, self._point
         needs = np.abs(problem.derivatives(point.values, problem.targets)[0]).sum(axis=1)
         keys = needs / self._basis.rng.standard_exponential(len(needs))

@@ -42,6 +42,8 @@ class _Neighbours(NamedTuple):
 
 @dataclass(frozen=True)
 class Twins:
+    """The groups of near-duplicate training rows, and a way to find a new row's."""
+
     warps: Warps
     projection: Array  # from places to points
     points: Array  # of the training rows
@@ -50,7 +52,7 @@ class Twins:
 
     @classmethod
     def find(cls, warps: Warps, places: Array, columns: Array, y: Array, *, regression: bool) -> Self | None:
-        """`columns` has, for each column of X, the table's column that it comes from."""
+        """Return the table's twins, if it has such. `columns` has the table's column for each column of X."""
         if len(y) < _LEAST_ROWS:
             return None
         rng = np.random.default_rng(0)  # whether a table has twins does not depend on a seed
@@ -74,11 +76,12 @@ class Twins:
         return cls(warps, projection, points.astype(np.float32), reach, _linked(points, radius))
 
     def in_words(self) -> str:
+        """Say how many rows have twins."""
         share = np.mean(np.bincount(self.groups)[self.groups] > 1)
         return f"{100 * share:.0f} % of the rows have twins: other rows that are nearly the same, the target included."
 
     def groups_of(self, X: Array) -> Array:
-        """For each new row, the group of its twins among the training rows, or -1."""
+        """Return the group of each new row's twins among the training rows, or -1."""
         _, nearest = self._tree.query(self.warps.places(X) @ self.projection, distance_upper_bound=self.reach)
         return np.append(self.groups, -1)[nearest]
 
@@ -88,7 +91,7 @@ class Twins:
 
 
 def _projection(places: Array, columns: Array, probes: Array, rng: np.random.Generator) -> Array:
-    """Each column starts with the same weight. It gains weight if the nearest pairs of rows agree in it."""
+    """Return a projection of the places, in which a column gains weight if the nearest pairs of rows agree in it."""
     count = places.shape[1]
     directions = np.eye(count) if count <= _DIMENSIONS else rng.normal(size=(count, _DIMENSIONS)) / np.sqrt(_DIMENSIONS)
     between_any = _between_any(places, columns)
@@ -105,13 +108,13 @@ def _projection(places: Array, columns: Array, probes: Array, rng: np.random.Gen
 
 
 def _between_any(places: Array, columns: Array) -> Array:
-    """Each column's mean squared difference between two random rows."""
+    """Return each column's mean squared difference between two random rows."""
     sample = places[:: -(-len(places) // _SPREAD_ROWS)]
     return np.maximum(np.bincount(columns, 2 * sample.var(axis=0, dtype=float)), np.finfo(float).eps)
 
 
 def _spreads(places: Array, columns: Array, rows: Array, others: Array) -> Array:
-    """Each column's mean squared difference within these pairs, as a share of that between any two rows."""
+    """Return each column's mean squared difference within these pairs, as a share of that between any two rows."""
     within = np.bincount(columns, np.square(places[rows] - places[others]).mean(axis=0))
     return within / _between_any(places, columns)
 
@@ -135,7 +138,7 @@ def _has_twins(distances: Array, radius: float) -> Array:
 
 
 def _radius(distances: Array) -> float | None:
-    """The least that gives the most probes twins, among those that are followed by a gap."""
+    """Return the least radius that gives the most probes twins, among those that are followed by a gap."""
     found = np.array([np.count_nonzero(_has_twins(distances, radius)) for radius in _RADII])
     near = np.count_nonzero(distances[:, :1] <= _GAP * _RADII, axis=0)
     found[found < _PURITY * near] = 0
@@ -143,7 +146,7 @@ def _radius(distances: Array) -> float | None:
 
 
 def _are_alike(own: Array, of_twins: Array, of_next_rows: Array, regression: bool) -> bool:
-    """Whether the targets of twins are far more alike than those of rows which are merely near."""
+    """Tell whether the targets of twins are far more alike than those of rows which are merely near."""
     pairs = (of_twins, of_next_rows)
     within, between = (np.square(own - other).sum() if regression else (own != other).sum() for other in pairs)
     return bool(within < _LIKENESS * between)
@@ -152,7 +155,10 @@ def _are_alike(own: Array, of_twins: Array, of_next_rows: Array, regression: boo
 def _count_by_chance(
     places: Array, columns: Array, projection: Array, probes: Array, radius: float, rng: np.random.Generator
 ) -> int:
-    """The probes that still have a twin once each column is shuffled. Rows that only share a few categories do."""
+    """Count the probes that still have a twin once each column is shuffled.
+
+    Rows that only share a few categories do.
+    """
     points = np.zeros((len(places), projection.shape[1]))
     for column in range(columns.max() + 1):
         points += rng.permutation(places[:, columns == column] @ projection[columns == column])

@@ -15,6 +15,8 @@ _OVERHANG = 1.0  # pieces, by which a warp goes on beyond its outer knots before
 
 @dataclass(frozen=True)
 class Warps:
+    """The knots of each feature's warp."""
+
     features: Array  # the columns of X that are used
     knots: Array  # those of all features, one after the other
     starts: Array  # where each feature's knots begin, and where the last one's end
@@ -23,7 +25,7 @@ class Warps:
 
     @classmethod
     def of(cls, X: Array, pieces: int) -> Self:
-        """X may have gaps, as NaN."""
+        """Put the knots at each feature's quantiles. X may have missing values, as NaN."""
         sample = X[:: -(-len(X) // _QUANTILE_ROWS)]
         columns = [np.sort(column[~np.isnan(column)]) for column in sample.T]
         features = [index for index, values in enumerate(columns) if _varies(values)]
@@ -46,25 +48,25 @@ class Warps:
         return np.diff(self.starts)
 
     def places(self, X: Array, overhang: float = _OVERHANG) -> Array:
-        """Where each cell lies among its feature's knots: 2.5 is halfway from knot 2 to knot 3."""
+        """Return where each cell lies among its feature's knots: 2.5 is halfway from knot 2 to knot 3."""
         places = np.empty((len(X), len(self.features)), np.float32)
         X = np.ascontiguousarray(X, float)
         _locate(X, self.features, self.knots, self.starts, self.middles, overhang, places)
         return places
 
     def heights(self, rises: Array) -> Array:
-        """At each knot. They are about 0 at the median, which spares float32."""
+        """Return the warps' values at the knots. They are about 0 at the median, which spares float32."""
         heights = np.cumsum(rises)
         return heights - np.repeat(heights[self.starts[:-1] + self.middles.astype(int)], self.counts)
 
     def warped(self, places: Array, heights: Array, chosen: Array, dtype: type = np.float32) -> Array:
-        """The values of the `chosen` features' warps."""
+        """Return the values of the `chosen` features' warps."""
         out: Array = np.empty((len(places), len(chosen)), dtype)
         _interpolate(places, chosen, self.starts, heights, out)
         return out
 
     def rise_gradient(self, places: Array, chosen: Array, gradient: Array) -> Array:
-        """From a gradient in `warped`, whose columns sum to 0, to that in the rises."""
+        """Turn a gradient in `warped`, whose columns sum to 0, into that in the rises."""
         at_knots = np.zeros(len(self.knots))
         _spread(places, chosen, self.starts, np.ascontiguousarray(gradient, np.float32), at_knots)
         from_the_end = np.append(np.cumsum(at_knots[::-1])[::-1], 0)
@@ -72,7 +74,7 @@ class Warps:
 
 
 def _varies(values: Array) -> bool:
-    """They are sorted."""
+    """Tell whether sorted values differ enough to learn from."""
     if not len(values) or values[0] == values[-1]:
         return False
     lowest, highest = np.count_nonzero(values == values[0]), np.count_nonzero(values == values[-1])
@@ -81,7 +83,7 @@ def _varies(values: Array) -> bool:
 
 
 def spread_quantiles(values: Array, levels: Array) -> Array:
-    """Quantiles of the rows and of the distinct values together, so that one common value does not take them all."""
+    """Return quantiles of the rows and of the distinct values together, so that one common value does not take them all."""
     distinct = np.unique(values)
     both = np.concatenate([values, np.repeat(distinct, len(values) // len(distinct))])
     return np.unique(np.quantile(both, levels, method="nearest"))
@@ -93,7 +95,7 @@ def _knots(values: Array, pieces: int) -> Array:
 
 
 def _first_rises(values: Array, knots: Array) -> Array:
-    """Halfway between the standardised value and the standardised rank. An indicator rises by 1."""
+    """Return rises halfway between the standardised value and the standardised rank. An indicator rises by 1."""
     if len(knots) == 2:
         return np.array([0.0, 1.0])
     shares = (knots - knots[0]) / (knots[-1] - knots[0])
@@ -134,7 +136,7 @@ def _interpolate(places: Array, chosen: Array, starts: Array, heights: Array, ou
 
 @compiled
 def _spread(places: Array, chosen: Array, starts: Array, gradient: Array, out: Array) -> None:
-    """The transpose of `_interpolate`."""
+    """Apply the transpose of `_interpolate`."""
     for row in range(len(places)):
         for index in range(len(chosen)):
             feature = chosen[index]

@@ -1,4 +1,4 @@
-"""Where a committee's members are made: the folds, and the learning of a kernel from each."""
+"""What the members of an ensemble share in training: the rows, the folds, and the learning of a kernel from each."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -30,7 +30,7 @@ Judge = Callable[[Array, Sample], Objective]  # makes the objective for these ro
 
 
 def chance_of_a_signal(gain: float) -> float:
-    """At even odds, from the held-out rows' gain in log-likelihood over the baseline. It shrinks a fit to noise."""
+    """Return the posterior chance of a signal at even odds, from the held-out gain in log-likelihood."""
     return float(expit(gain))
 
 
@@ -46,11 +46,11 @@ class Workshop(Solving):
 
     @property
     def learning_share(self) -> float:
-        """Of a member's time. On a short table the solve takes little of it."""
+        """The share of a member's time that goes into learning. On a short table the solve takes little."""
         return 0.8 if len(self.X) <= _TWO_FOLDS else 0.5
 
     def splits(self, y: Array, *, regression: bool) -> list[Split]:
-        """One for each member, whose kernel learns from the kept rows."""
+        """Return one split for each member, whose kernel learns from the kept rows."""
         order = self.rng.permutation(len(y))
         back = np.argsort(order)
         folds = self.sample.ties[order].folds(y[order], regression, _FOLDS)
@@ -61,13 +61,19 @@ class Workshop(Solving):
         return splits or [Split(np.ones(len(y), bool), np.zeros(len(y), bool))]
 
     def with_groups_as_rows(self) -> "Workshop":
-        """For groups whose rows tell little more than one of them does. A kernel then learns from one row of each."""
+        """Count each group as one row, for groups whose rows tell little more.
+
+        A kernel then learns from one of each.
+        """
         return replace(
             self, sample=self.sample.with_groups_as_rows(), whole_groups=replace(self.sample, has_effects=False)
         )
 
     def learn(self, judge: Judge, split: Split, member: int, clock: Clock, labels: Array | None = None) -> Learned:
-        """From the kept rows, for as long as the held ones gain. With the `labels` of two classes, it grows trees."""
+        """Learn a kernel from the kept rows while the held ones gain.
+
+        With the `labels` of two classes, it grows trees.
+        """
         kept, held = np.flatnonzero(split.kept), self.rng.permutation(np.flatnonzero(split.held))[:_SAMPLE_ROWS]
         if self.whole_groups:
             kept, held = (rows[self.whole_groups[rows].firsts_of_groups()] for rows in (kept, held))
@@ -95,7 +101,7 @@ class Workshop(Solving):
         return Learned(embedding, objective.ridge(parameters, amplitude), group_variance)
 
     def _halves(self, labels: Array, sample: Sample) -> list[Array]:
-        """Those that are large enough for trees. No group is in both."""
+        """Split the rows in two, with no group in both, and return the halves that are large enough for trees."""
         order = self.rng.permutation(len(labels))
         halves = Ties(sample.ties.groups)[order].split(labels[order], False, 0.5)
         return [order[half] for half in halves if half.sum() >= _LEAST_TREE_ROWS]

@@ -81,7 +81,7 @@ class _Descent:
         self.refined = False  # whether any problem was solved again, to a tighter goal
 
     def model_dtype(self) -> np.dtype:
-        """A sum that needed float64 in training needs it in prediction."""
+        """Return the model's dtype. A sum that needed float64 in training needs it in prediction."""
         return self.problem.X.dtype if self.single and not self.refined else np.dtype(np.float64)
 
     def solve(self, dual: Dual) -> DualSolution:

@@ -206,7 +206,7 @@ class CentreDesign(Design):
         return step * sizes
 
     def _transposed(self, values: Callable[[slice, Array], Array]) -> Array:
-        """The basis functions' sums against `values`, which may use a tile while that is in cache."""
+        """Return the basis functions' sums against `values`, which may use a tile while that is in cache."""
         sums: dict[int, Array] = {}  # by thread
 
         def add(tile: slice, block: Array, thread: int) -> None:

@@ -115,7 +115,7 @@ class Remainder:
         return gradients.sum(axis=0), hessians.sum(axis=0), among_probes
 
     def _fine_enough(self, combination: Array, variances: Array, curvature: Array) -> KernelBlocks:
-        """Return the fit's own kernel values, unless their rounding would show in the Hessian. float32 halves the time."""
+        """Return the fit's own kernel values, unless their rounding would show in the Hessian."""
         problem = self.problem
         rounding = _SINGLE_ROUNDING * problem.diagonal.max() * np.linalg.norm(combination, axis=0)
         false_curvature = rounding**2 * curvature.sum(axis=0).max()

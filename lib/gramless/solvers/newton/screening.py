@@ -168,7 +168,7 @@ def minimise_in(basis: Basis, problem: Problem, start: Iterate, run: Run, tol: f
 
 
 def _retreat(problem: Problem, start: Iterate, lowest: float, end: Iterate) -> tuple[Iterate, float]:
-    """Return the best point on the way back from `end` to `start`, whose objective is `lowest`, and its own objective."""
+    """Return the best point between `end` and `start`, whose objective is `lowest`, with its own objective."""
     best = replace(end, coef=start.coef, values=start.values)
     for _ in range(_MOST_HALVINGS):
         end = replace(end, coef=(start.coef + end.coef) / 2, values=(start.values + end.values) / 2)

@@ -42,7 +42,7 @@ class Rule(Protocol):
     """
 
     def choose(self, iteration: int, blocks: int, slope: Array, rate: float) -> tuple[int, float]:
-        """Return the block to move (`blocks` for a new one) and the step length, where `rate` is the scheduled length."""
+        """Return the block to move (`blocks` for a new one) and the step length. `rate` is the scheduled length."""
 
     def moved(self, block: int, slope: Array, length: float, shrink: float) -> None:
         """Take note of the step that was taken, in which all earlier coefficients were multiplied by `shrink`."""

@@ -32,7 +32,7 @@ def block_triangular(inverse: Map, border: Array) -> Map:
 
 
 def block_factorised(inverse: Map, border: Array) -> Map:
-    """Return the triangular preconditioner times its upper factor, which leaves no eigenvalue away from 1 for an exact A."""
+    """Return the triangular preconditioner times its upper factor. With an exact A, all eigenvalues are then 1."""
     triangular, response = block_triangular(inverse, border), inverse(border)
     schur = dot(border, response) or 1.0
 
