@@ -31,11 +31,15 @@ _TIE = 1e-14  # relative; probabilities so close differ only by rounding
 
 
 class Predictions(NamedTuple):
+    """A model's answers for some rows."""
+
     values: Array  # (rows, targets)
     probabilities: Array | None  # (rows, classes)
 
 
 class Batch(NamedTuple):
+    """Some rows of a table, as they were read and as the estimator takes them."""
+
     block: Block
     frame: Any  # the model's columns, as they were read
     X: Any  # what the estimator takes, for the usable rows
@@ -43,7 +47,7 @@ class Batch(NamedTuple):
 
 
 class Applier:
-    """A model from its file."""
+    """A model from its file, with the reading of a table for it."""
 
     def __init__(self, options: Namespace) -> None:
         if options.model == options.data == STANDARD_INPUT:
@@ -63,6 +67,7 @@ class Applier:
 
     @contextmanager
     def table(self) -> Iterator[Source]:
+        """Open the user's table."""
         expected = Expected(indices=self.preparation.indices) if self._is_sparse else expected_by(self.preparation)
         with open_table(self._options.data, self._reading, expected) as source:
             if self._is_sparse and not source.indices:
@@ -70,7 +75,7 @@ class Applier:
             yield source
 
     def match(self, source: Source, extra: Collection[str] = ()) -> Match:
-        """The user has a use for the `extra` columns. They are set aside if the others cannot be matched otherwise."""
+        """Find the model's columns. The `extra` ones are set aside if the others cannot be matched otherwise."""
         if self._is_sparse:
             return Match(features=[], target=0)
         ignored = source.find(self._options.ignore)
@@ -82,12 +87,12 @@ class Applier:
             return match_columns(self.preparation, source, self._reading.note, [*ignored, *extra])
 
     def reading(self, source: Source, name: str) -> FileReading:
-        """The texts for a missing value that training was given hold for this file too."""
+        """Return the settings for reading a column. Training's texts for a missing value hold for this file too."""
         missing = [*(self.preparation.missing or ()), *(self._reading.missing or ())]
         return source.reading(name, replace(self._reading, missing=missing), self.preparation.match_case)
 
     def batches(self, source: Source, match: Match) -> Iterator[Batch]:
-        """A batch has the fewer rows the more classes there are, since each has a probability in each row."""
+        """Yield the table in batches. They are shorter with more classes, since each has a probability in each row."""
         readings = [] if self._is_sparse else [self.reading(source, name) for name in self.preparation.names_]
         done = 0
         told = time.monotonic()
@@ -101,7 +106,7 @@ class Applier:
                 told = time.monotonic()
 
     def prepared(self, frame: Any) -> Any:
-        """What the estimator takes, for the model's columns as they were read."""
+        """Return what the estimator takes, for the model's columns as they were read."""
         X = self._taken(frame)
         for scaler in self._scalers:
             X = scaler.transform(X)
@@ -144,7 +149,7 @@ class Applier:
 
 
 def predictions_of(estimator: Any, X: Any, *, proba: bool) -> Predictions:
-    """Labels follow from the probabilities, except where those round to a tie."""
+    """Predict, and with `proba` take the labels from the probabilities, except where those round to a tie."""
     if not proba:
         return Predictions(estimator.predict(X).reshape(X.shape[0], -1), None)
     probabilities = estimator.predict_proba(X)
@@ -157,14 +162,14 @@ def predictions_of(estimator: Any, X: Any, *, proba: bool) -> Predictions:
 
 
 def count_targets(estimator: Any) -> int:
-    """Only a regression from Python can have several."""
+    """Count a model's targets. Only a regression from Python can have several."""
     if hasattr(estimator, "classes_"):
         return 1
     return len(estimator._model.intercept)
 
 
 def _columns_of(estimator: Any) -> TablePreparation | SparsePreparation:
-    """For a model from Python: numeric columns under its names, or by position with perhaps a target last."""
+    """Describe the columns of a model from Python: numeric under its names, or by position with perhaps a target."""
     if estimator.n_features_in_ > MAX_COLUMNS:  # only a LIBSVM file can have them
         return SparsePreparation(scale=False).fit(csr_array((1, estimator.n_features_in_)))
     names = list(getattr(estimator, "feature_names_in_", positions(estimator.n_features_in_)))

@@ -28,16 +28,18 @@ _EPSILON = 0.1  # LIBSVM's
 
 
 def teller(options: Namespace) -> Callable[[str], None]:
+    """Return the function that prints notes, or drops them under --quiet."""
     return (lambda message: None) if options.quiet else say
 
 
 def file_options(options: Namespace) -> Options:
+    """Collect the flags that say how a file is read."""
     settled = ("header", "delimiter", "decimal", "encoding", "sheet", "skip", "day_first", "missing")
     return Options(note=teller(options), **{name: getattr(options, name) for name in settled})
 
 
 def require_output(path: Path, *inputs: Path) -> None:
-    """Refuse before the work, and not after it."""
+    """Refuse an output that cannot be written or would overwrite an input, before the work starts."""
     if path == STANDARD_OUTPUT:
         return
     if path.is_dir():
@@ -48,6 +50,7 @@ def require_output(path: Path, *inputs: Path) -> None:
 
 
 def load_training(options: Namespace, *, may_stay_sparse: bool = False) -> Training:
+    """Read the training file, and say what it holds."""
     regression = options.regression if options.model is None else options.model in ("ridge", "svr")
     if options.regression not in (None, regression):
         raise ValueError(f"--model {options.model} contradicts --{'' if options.regression else 'no-'}regression.")
@@ -73,10 +76,12 @@ def _columns_in_words(data: Training) -> str:
 
 
 def make_preparation(options: Namespace, data: Training) -> TablePreparation | SparsePreparation:
+    """Return the unfitted preparation for a plain kernel."""
     return data.preparation(scale=not options.no_scale)
 
 
 def make_estimator(options: Namespace, data: Training, **settings: Any) -> Any:
+    """Return the estimator with a plain kernel that the flags ask for."""
     settings |= {"gamma": options.gamma, "random_state": options.seed}
     if options.model == "svr":
         # An SVR's C is in the units of its target. That target is in effect standardised, as the features are.
@@ -89,7 +94,7 @@ def make_estimator(options: Namespace, data: Training, **settings: Any) -> Any:
 
 
 def tune_on(options: Namespace, estimator: Any, X: Any, data: Training, ties: Ties) -> Setting:
-    """X holds the prepared rows of `data`, which are in random order."""
+    """Select gamma and C for the estimator. X holds the prepared rows of `data`, which are in random order."""
     folds = own_folds(data.y, ties, data.regression)
     judge = Judge(X, data.y, data.weights)
     unit = getattr(estimator, "C", options.C) / options.C

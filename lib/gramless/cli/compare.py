@@ -17,7 +17,7 @@ ADVICE = "advice.txt"  # in that
 
 
 def run(options: Namespace) -> None:
-    """The work is a process of its own because it forks, which is not safe once OpenMP has run threads."""
+    """Run the comparison in a process of its own, since it forks, which is not safe once OpenMP has run threads."""
     if options.output == STANDARD_OUTPUT:
         raise ValueError("A comparison is a folder of files, and cannot go to standard output. Give -o a folder.")
     work = options.output / WORK

@@ -26,6 +26,7 @@ _COVERAGES = (0.5, 0.8, 0.9)
 
 
 def run(options: Namespace) -> None:
+    """Write the page that explains a model on a labelled table."""
     common.require_output(options.output, options.data, options.model)
     model, rng = Applier(options), np.random.default_rng(0)
     outcomes, sample = [], _Sample(rng)
@@ -82,7 +83,7 @@ class _Sample:
 
 
 def _with_counts(frame: Any) -> Any:
-    """Dates and durations are probed as their days and seconds, which a model takes too."""
+    """Turn dates and durations into their days and seconds, which a model takes too."""
     if not isinstance(frame, pd.DataFrame):
         return frame
     times = {name: as_counts(column.to_numpy()) for name, column in frame.items() if column.dtype.kind in "mM"}
@@ -90,7 +91,10 @@ def _with_counts(frame: Any) -> Any:
 
 
 def _answers(model: Applier, frame: Any) -> Array:
-    """The prediction, or each class's probability. A model without those gives 1 to the class that it predicts."""
+    """Return the prediction, or each class's probability.
+
+    A model without those gives 1 to the class that it predicts.
+    """
     X = model.prepared(frame)
     if model.classes is None:
         return model.estimator.predict(X).reshape(-1, 1)
@@ -100,7 +104,7 @@ def _answers(model: Applier, frame: Any) -> Array:
 
 
 def _coverages(model: Applier, frame: Any, truth: Array) -> list[tuple[float, float, float]]:
-    """For each interval: the share that it promises, the share of the rows that it covers, and its mean width."""
+    """Return for each interval the share that it promises, the share of the rows that it covers, and its width."""
     found = []
     for coverage in _COVERAGES if hasattr(model.estimator, "predict_interval") else ():
         try:

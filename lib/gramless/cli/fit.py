@@ -25,6 +25,7 @@ _LEAST_SECONDS = 1e-3  # a fit does its least in so many
 
 
 def run(options: Namespace) -> None:
+    """Score a model on held-out rows, fit it to all rows, and write its file."""
     clock = Clock(options.time_limit or math.inf)
     common.require_output(options.output, options.data)
     piped = is_standard_output(options.output)
@@ -68,7 +69,7 @@ def run(options: Namespace) -> None:
 
 
 def _steps(options: Namespace, data: Training) -> tuple[Any, Any]:
-    """The preparation and the estimator."""
+    """Return the preparation and the estimator."""
     if options.balanced and data.regression:
         raise ValueError(f"--balanced is for classes, and the target {data.target!r} is a regression.")
     if options.loss and not data.regression:

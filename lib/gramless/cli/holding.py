@@ -14,7 +14,7 @@ _MOST_HELD_OUT = 50_000  # rows, which give an accuracy to 0.2 points
 
 
 def holding_ties(data: Training, tell: Callable[[str], None]) -> Ties:
-    """The user's groups and times. Without groups, each set of twins is one, so that no known row is scored."""
+    """Return the user's groups and times. Without groups each set of twins is one, so no known row is scored."""
     if data.indices:
         return data.ties
     dates = [name for name, column in data.features.items() if column.dtype.kind == "M"]
@@ -30,14 +30,14 @@ def holding_ties(data: Training, tell: Callable[[str], None]) -> Ties:
 
 
 def split_rows(data: Training, ties: Ties, share: float, seed: int) -> tuple[Array, Array]:
-    """The rows to fit and those held out, both in random order."""
+    """Return the rows to fit and those held out, both in random order."""
     order = np.random.default_rng(seed).permutation(len(data.y))
     kept, held = ties[order].split(data.y[order], data.regression, min(share, _MOST_HELD_OUT / len(order)))
     return order[kept], order[held]
 
 
 def in_words(data: Training, ties: Ties) -> str:
-    """What sets the held-out rows apart, such as "later rows of other groups"."""
+    """Say what sets the held-out rows apart, such as "later rows of other groups"."""
     rows = "rows" if ties.times is None else "later rows"
     if ties.groups is not None:
         rows += " without their twins" if data.ties.groups is None else " of other groups"

@@ -18,6 +18,8 @@ from gramless.io.tables.totals import SUMMARY_WORD
 
 
 class Labelled(NamedTuple):
+    """Some rows of a file that have a target."""
+
     frame: Any  # the model's columns, as they were read
     X: Any  # what the estimator takes
     truth: Array  # numbers, or places among the classes
@@ -26,6 +28,7 @@ class Labelled(NamedTuple):
 
 
 def labelled_blocks(model: Applier, options: Namespace) -> Iterator[Labelled]:
+    """Yield the file's rows that have a target, block by block."""
     if count_targets(model.estimator) > 1:
         raise ValueError("This model predicts several targets, and a score is for one. Score it in Python.")
     with model.table() as source:
@@ -51,6 +54,7 @@ def labelled_blocks(model: Applier, options: Namespace) -> Iterator[Labelled]:
 
 
 def baseline_for(model: Applier, truth: Array, options: Namespace) -> scores.Baseline:
+    """Return the baseline that the model file records, or else learn one from the scored rows."""
     if model.preparation.baseline_ is not None:
         return model.preparation.baseline_
     tell = common.teller(options)
@@ -61,7 +65,7 @@ def baseline_for(model: Applier, truth: Array, options: Namespace) -> scores.Bas
 
 
 def _target_place(source: Source, match: Match, named: list[str]) -> int:
-    """The column that the user names, or else the one that was the target in training."""
+    """Return the column that the user names, or else the one that was the target in training."""
     if named:
         place = source.names.index(named[0])
         if place in match.features:

@@ -40,17 +40,19 @@ _PLAIN = {"model": None, "gamma": "scale", "C": 1.0, "kernel": "gaussian", "solv
 
 
 def say(message: str) -> None:
+    """Print a line on standard error."""
     print(message, file=sys.stderr, flush=True)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command `gramless`."""
     options = parse(sys.argv[1:] if arguments is None else arguments)
     with _exit_on_sigterm():
         run_command(lambda options: _subcommand(options.command).run(options), options)
 
 
 def _subcommand(name: str) -> ModuleType:
-    """Its imports make many objects and no garbage. To collect among them would take a tenth of the start."""
+    """Import a subcommand with the garbage collector off, since that would take a tenth of the start."""
     gc.disable()
     module = import_module(f"gramless.cli.{name}")
     gc.freeze()
@@ -72,6 +74,7 @@ def _exit_on_sigterm() -> Iterator[None]:
 
 
 def parse(arguments: Sequence[str]) -> argparse.Namespace:
+    """Parse the arguments, and fill in the defaults of a plain kernel."""
     parser = _parser()
     options, rest = parser.parse_known_args(arguments)
     if rest and options.command != "reproduce":
@@ -86,7 +89,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
 
 
 def run_command(command: Callable[[argparse.Namespace], None], options: argparse.Namespace) -> None:
-    """What a user can mend ends the process with one line."""
+    """Run a subcommand. An error that a user can mend ends the process with one line."""
     from gramless.columns.reading import ColumnWarning
     from gramless.study.errors import StudyError
 
@@ -351,7 +354,7 @@ _character = _checked(str, lambda value: len(value) == 1 and value not in '"\r\n
 
 
 def _file(text: str) -> Path:
-    """Only a bare "-" is a standard stream. `Path` would turn "./-" into one too."""
+    """Parse a path, of which only a bare "-" is a standard stream. `Path` would turn "./-" into one too."""
     path = Path(text)
     return path.absolute() if str(path) == "-" != text else path
 

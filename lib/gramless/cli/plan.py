@@ -11,6 +11,7 @@ from gramless.study.planning.project import load_project
 
 
 def run(options: Namespace) -> None:
+    """Print what a preset would download and cost."""
     config = load_project(options.configfile, config_changes(options))
     plans = {study: plan_study(config, study) for study in config.default_studies}
     jobs = [job for planned in plans.values() for job in planned]
@@ -57,7 +58,7 @@ def _downloads(config: Config, names: list[str]) -> None:
 
 
 def _megabytes_as_doubles(shape: list[int]) -> float:
-    """Compressed text takes about as much: HIGGS has 9 bytes to a number, and YearPredictionMSD 5."""
+    """Estimate a download. Compressed text takes about 8 bytes a number: 9 in HIGGS, and 5 in YearPredictionMSD."""
     rows, features = shape
     return 8 * rows * features / 1e6
 

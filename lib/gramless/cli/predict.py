@@ -24,6 +24,7 @@ class _Addition(NamedTuple):
 
 
 def run(options: Namespace) -> None:
+    """Write a model's predictions for a table."""
     output = options.output or STANDARD_OUTPUT
     common.require_output(output, options.data, options.model)
     tell = common.teller(options)
@@ -81,7 +82,7 @@ def _result_names(estimator: Any, proba: bool) -> list[str]:
 
 
 def _results(estimator: Any, batch: Batch, proba: bool, additions: list[_Addition], width: int) -> list[list[Any]]:
-    """Columns with a cell for each row. That of a row which the model cannot take is empty."""
+    """Return the output columns of a batch. The cells of a row that the model cannot take are empty."""
     cells = np.full((len(batch.usable), width), None, object)
     if batch.usable.any():
         parts = [*predictions_of(estimator, batch.X, proba=proba), *(each.values(batch.X) for each in additions)]

@@ -11,6 +11,7 @@ from gramless.study.planning.project import load_project, project_root
 
 
 def run(options: Namespace) -> None:
+    """Run the packaged workflow in the current folder."""
     if options.slurm and not find_spec("snakemake_executor_plugin_slurm"):
         raise ValueError("--slurm needs the extra 'slurm'. Add it with: pip install snakemake-executor-plugin-slurm")
     changes = config_changes(options)
@@ -32,6 +33,7 @@ def run(options: Namespace) -> None:
 
 
 def config_changes(options: Namespace) -> dict[str, object]:
+    """Return the config keys that the flags set."""
     given = {
         "preset": options.preset,
         "studies": options.study,

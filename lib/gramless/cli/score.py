@@ -8,6 +8,7 @@ from gramless.cli.labelled import baseline_for, labelled_blocks
 
 
 def run(options: Namespace) -> None:
+    """Print a model's scores on a labelled table, beside the baseline's."""
     model = Applier(options)
     blocks = labelled_blocks(model, options)
     outcome = scores.joined([scores.outcome_of(model.estimator, block.X, block.truth) for block in blocks])

@@ -17,7 +17,7 @@ _MOST_RANKED_CLASSES = 30  # an AUC keeps a value for each class of each row
 
 
 class Outcome(NamedTuple):
-    """For each row. Classes are given by their places among the model's."""
+    """Each row's truth and prediction. Classes are given by their indices among the model's."""
 
     truth: Array
     weights: Array
@@ -42,12 +42,14 @@ _MEASURES = {
 
 
 def learn_baseline(y: Array, regression: bool, weights: Array | None = None) -> Baseline:
+    """Return the targets' mean, or the weight of each class."""
     if regression:
         return {"mean": float(np.average(y, weights=weights))}
     return {"counts": pd.Series(np.ones(len(y), int) if weights is None else weights).groupby(y).sum().tolist()}
 
 
 def outcome_of(estimator: Any, X: Any, truth: Array, weights: Array | None = None) -> Outcome:
+    """Predict some rows, and keep all that their scores need."""
     outcome = Outcome(truth, np.ones(len(truth)) if weights is None else weights, estimator.predict(X).ravel())
     if not hasattr(estimator, "classes_"):
         return outcome
@@ -61,28 +63,31 @@ def outcome_of(estimator: Any, X: Any, truth: Array, weights: Array | None = Non
 
 
 def joined(outcomes: list[Outcome]) -> Outcome:
+    """Concatenate the outcomes of several blocks."""
     return Outcome._make(None if parts[0] is None else np.concatenate(parts) for parts in zip(*outcomes, strict=True))
 
 
 def describe(outcome: Outcome, baseline: Baseline, classes: Array | None, rows: str = "rows") -> str:
-    """Such as "accuracy 0.9500 (40 rows); baseline, always 'no': accuracy 0.9500"."""
+    """Describe the scores, as in "accuracy 0.9500 (40 rows); baseline, always 'no': accuracy 0.9500"."""
     trivial = describe_baseline(baseline, outcome.truth, outcome.weights, classes, outcome.log_losses is not None)
     return f"{_in_words(_figures(outcome, classes))} ({len(outcome.truth):,} {rows}); baseline, {trivial}"
 
 
 def describe_baseline(baseline: Baseline, truth: Array, weights: Array, classes: Array | None, log_loss: bool) -> str:
+    """Describe the baseline and its scores."""
     figures = _figures(_baseline_outcome(baseline, truth, weights, log_loss), classes)
     return f"{name_baseline(baseline, classes)}: {_in_words(figures)}"
 
 
 def name_baseline(baseline: Baseline, classes: Array | None) -> str:
+    """Say what the baseline always predicts."""
     if classes is None:
         return f"always {plain_figure(baseline['mean'])}"
     return f"always {classes.tolist()[np.argmax(baseline['counts'])]!r}"
 
 
 def side_by_side(outcome: Outcome, baseline: Baseline, classes: Array | None) -> list[tuple[str, str, str, int]]:
-    """For each measure: its name, the model's figure, the baseline's, and the sign of the model's lead."""
+    """List each measure's name, the model's figure, the baseline's, and the sign of the model's lead."""
     trivial = _baseline_outcome(baseline, outcome.truth, outcome.weights, outcome.log_losses is not None)
     theirs = _figures(trivial, classes) | {"AUC": 0.5}
     found = []
@@ -95,7 +100,7 @@ def side_by_side(outcome: Outcome, baseline: Baseline, classes: Array | None) ->
 
 
 def _decisions(estimator: Any, X: Any) -> Array | None:
-    """None for an SVM that gives one for each pair of classes."""
+    """Return the decision values, or None for an SVM that gives one for each pair of classes."""
     if len(estimator.classes_) > 2 and estimator.get_params().get("decision_function_shape") == "ovo":
         return None
     return estimator.decision_function(X).reshape(X.shape[0], -1)
@@ -130,7 +135,7 @@ def _regression_scores(outcome: Outcome) -> dict[str, float]:
 
 
 def _class_scores(outcome: Outcome) -> dict[str, float]:
-    """An unknown label is an error. It has no probability, and so no log-loss."""
+    """Return a classifier's scores. An unknown label is an error, and has no log-loss."""
     figures = {"accuracy": np.average(outcome.predicted == outcome.truth, weights=outcome.weights)}
     known = outcome.truth != UNKNOWN
     truth, weights = outcome.truth[known], outcome.weights[known]
@@ -142,7 +147,7 @@ def _class_scores(outcome: Outcome) -> dict[str, float]:
 
 
 def _auc(truth: Array, leanings: Array, weights: Array) -> float:
-    """With more than two classes, the mean over each that occurs against the rest."""
+    """Return the AUC. With more than two classes it is the mean over each that occurs against the rest."""
     leanings = np.nan_to_num(leanings)  # a probability of 0 has no finite logarithm
     if leanings.shape[1] == 1:
         return roc_auc_score(truth, leanings[:, 0], sample_weight=weights)

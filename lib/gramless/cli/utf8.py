@@ -7,6 +7,7 @@ import sys
 
 
 def use_utf8_for_ascii() -> None:
+    """Switch the standard streams to UTF-8 if the locale says ASCII."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper) and codecs.lookup(stream.encoding).name == "ascii":
             stream.reconfigure(encoding="utf-8", errors="surrogateescape")
@@ -15,7 +16,7 @@ def use_utf8_for_ascii() -> None:
 
 
 def as_typed(argument: str) -> str:
-    """An argument whose bytes the locale could not decode, read as UTF-8."""
+    """Return an argument as it was typed, reading as UTF-8 any bytes that the locale could not decode."""
     try:
         argument.encode()
     except UnicodeEncodeError:

@@ -17,6 +17,8 @@ _HOW = {LEARNED: "the learned kernel, which is what gramless fit makes", PLAIN: 
 
 @dataclass(frozen=True)
 class Entry:
+    """One kind of model's result on the held-out rows."""
+
     name: str
     seconds: float = math.nan
     score: float = math.nan  # the accuracy, or R2
@@ -25,12 +27,14 @@ class Entry:
 
 
 class Advice(NamedTuple):
+    """Which model to pick, and the table behind that."""
+
     sentence: str
     table: Table
 
 
 def advise(entries: list[Entry], *, regression: bool) -> Advice:
-    """The pick is the least loss. The sentence also names those that the held-out rows cannot tell from it."""
+    """Pick the model with the least loss, and name those that the held-out rows cannot tell from it."""
     measure = "root mean squared error" if regression else "log-loss"
     losses = {entry.name: np.array(entry.losses) for entry in entries if entry.losses}
     means = {name: math.sqrt(own.mean()) if regression else float(own.mean()) for name, own in losses.items()}

@@ -12,7 +12,7 @@ from gramless.study.planning.workflow import presentation
 
 
 def redraw() -> None:
-    """The config's own files say how, whatever the command line has changed."""
+    """Draw the committed report by the config's own files, whatever the command line has changed."""
     config = load_project(None, {"preset": REFERENCE_PRESET})
     tables = {name: path for name in config.studies if (path := COMMITTED / name / "results.csv.gz").is_file()}
     if not tables:

@@ -14,6 +14,8 @@ from gramless.report.markup import Best, Text
 
 @dataclass(frozen=True)
 class Column:
+    """The heading of one column of a table."""
+
     title: str
     group: str = ""  # a heading over neighbouring columns
     numeric: bool = True
@@ -21,7 +23,7 @@ class Column:
 
 
 def paired_columns(titles: Iterable[str]) -> list[Column]:
-    """Ours and the published figure, side by side under each title."""
+    """Return a column of ours and one of the published figure under each title."""
     return [Column(side, title, published=side == "published") for title in titles for side in ("ours", "published")]
 
 
@@ -43,12 +45,14 @@ class Block:
     absent: str = ""
 
     def lines(self) -> list[tuple[str, list[Text]]]:
-        """Each row beside one line of the heading, for LaTeX."""
+        """Pair each row with one line of the heading, for LaTeX."""
         return [(line or "", row or []) for line, row in zip_longest(self.heading, self.rows)]
 
 
 @dataclass(frozen=True)
 class Table:
+    """A table with its caption and notes."""
+
     caption: str
     columns: list[Column]  # the first is that of the blocks' headings
     blocks: list[Block]
@@ -56,17 +60,19 @@ class Table:
     companions: list["Table"] = field(default_factory=list)  # the rows and columns that the paper's table lacks
 
     def lettered_companions(self) -> list[tuple[str, "Table"]]:
-        """Those that have any rows. Table 3 is followed by Table 3a."""
+        """Return the companions that have rows, each with its letter. Table 3 is followed by Table 3a."""
         return list(zip(ascii_lowercase, (table for table in self.companions if table.blocks), strict=False))
 
     def groups(self) -> list[tuple[str, int, int]]:
-        """The title, first column and last column of each group, counted from 1. Empty if there are none."""
+        """Return the title, first column and last column of each group, counted from 1. Empty if there are none."""
         runs = [(title, list(run)) for title, run in groupby(enumerate(self.columns, 1), lambda c: c[1].group)]
         return [(title, run[0][0], run[-1][0]) for title, run in runs] if len(runs) > 1 else []
 
 
 @dataclass(frozen=True)
 class Plot:
+    """A figure with its caption and notes."""
+
     caption: str
     figure: Figure
     notes: list[str] = field(default_factory=list)

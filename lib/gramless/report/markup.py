@@ -47,6 +47,7 @@ Text = str | Formula | Best
 
 
 def latex_text(value: object) -> str:
+    """Escape a value for LaTeX."""
     if isinstance(value, Formula):
         return f"${value.latex}$"
     if isinstance(value, Best):
@@ -55,11 +56,12 @@ def latex_text(value: object) -> str:
 
 
 def markdown_text(value: object) -> str:
+    """Escape a value for Markdown, on one line."""
     return re.sub(r"[\\`*_<>\[\]|&#$~!]", r"\\\g<0>", " ".join(str(value).split()))
 
 
 def from_markdown(page: str) -> Markup:
-    """The sections of a page of the docs, one level down and without its links, which would lead nowhere."""
+    """Render the sections of a page of the docs, one level down and without its links, which would lead nowhere."""
     sections = re.sub(r"^#", "##", "".join(page.partition("\n## ")[1:]), flags=re.MULTILINE)
     html = MarkdownIt("js-default").render(sections)  # this preset escapes HTML, and has tables
     html = html.replace("<table>", '<div class="scroll"><table class="prose">').replace("</table>", "</table></div>")
@@ -83,6 +85,7 @@ def _plain(node: SyntaxTreeNode) -> str:
 
 
 def render(template: str, **context: object) -> str:
+    """Fill a template, with the escaping that its suffix calls for."""
     return _environment(template.rpartition(".")[2]).get_template(template).render(context)
 
 

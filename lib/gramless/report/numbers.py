@@ -23,7 +23,7 @@ PERCENTAGES |= {f"{when}{part}_error" for when in ("", "paced_") for part in ("t
 
 
 def number(value: float, metric: str = "") -> str:
-    """Percentages get two decimals, and everything else three significant digits."""
+    """Format a percentage with two decimals, and anything else with three significant digits."""
     if pd.isna(value):
         return BLANK
     if math.isinf(value) or (metric not in PERCENTAGES and value and not 1e-4 <= abs(value) < 1e7):
@@ -32,7 +32,7 @@ def number(value: float, metric: str = "") -> str:
 
 
 def mean_and_spread(values: pd.Series, metric: str) -> str:
-    """The mean, and in brackets the standard deviation if there is more than one value."""
+    """Format the mean, and in brackets the standard deviation if there is more than one value."""
     values = values.dropna()
     mean = number(values.mean(), metric)
     if len(values) < 2 or "e" in mean or "inf" in mean:
@@ -41,21 +41,24 @@ def mean_and_spread(values: pd.Series, metric: str) -> str:
 
 
 def as_published(figure: list[float]) -> str:
+    """Format a published figure, with its deviation in brackets if it has one."""
     if not figure:
         return BLANK
     return f"{figure[0]:.2f}" + (f" ({figure[1]:.2f})" if len(figure) > 1 else "")
 
 
 def count(value: float) -> str:
+    """Format a whole number with commas."""
     return f"{int(value):,}"
 
 
 def plural(amount: int, noun: str) -> str:
+    """Put an amount before a noun, with an s unless it is 1."""
     return f"{amount} {noun}{'' if amount == 1 else 's'}"
 
 
 def listed(items: Iterable[str]) -> str:
-    """As in a sentence: "a, b and c". Among several, one that has a comma of its own is quoted."""
+    """Join items as "a, b and c". Among several, one that has a comma of its own is quoted."""
     names = list(items)
     if len(names) == 1:
         return names[0]

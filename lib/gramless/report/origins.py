@@ -12,18 +12,20 @@ _UNRECORDED = "unrecorded"
 
 @dataclass(frozen=True)
 class Origin:
+    """One commit and CPU, with the results that they made."""
+
     commit: str
     cpu: str
     share: str  # the results that it made, in words; "" if it made them all
 
 
 def commits(ran: pd.DataFrame) -> list[str]:
-    """Those of these results. A table of format 1 names none."""
+    """List the commits that made these results. A table of format 1 names none."""
     return [commit or _UNRECORDED for commit in ran["commit"].unique()] if "commit" in ran else []
 
 
 def origins(ran: pd.DataFrame, study: Section) -> list[Origin]:
-    """The origin of most results comes first, and the others name their rows and seeds."""
+    """List the origins of a study's results. That of most comes first, and the others name their rows and seeds."""
     if "commit" not in ran:
         return []
     groups = sorted(ran.groupby(["commit", "cpu"], sort=False), key=lambda group: -len(group[1]))
@@ -40,7 +42,7 @@ def origins(ran: pd.DataFrame, study: Section) -> list[Origin]:
 
 
 def _row_share(made: pd.DataFrame, ran: pd.DataFrame, study: Section) -> str:
-    """Names the row, and its methods and seeds unless all are meant."""
+    """Name the row, and its methods and seeds unless all are meant."""
     experiment, row = made.iloc[0][["experiment", "row"]]
     whole = ran[(ran["experiment"] == experiment) & (ran["row"] == row)]
     label = study["experiments"].get(experiment, {}).get("rows", {}).get(row, {}).get("label", row)

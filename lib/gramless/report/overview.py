@@ -21,6 +21,7 @@ from gramless.study.findings.verdicts import VERDICTS
 
 
 def write_index(presentation: dict[str, Any], folder: Path) -> None:
+    """Write the front page, the scorecard and the article, from the studies' folders."""
     studies = presentation["studies"]
     claims = {name: claims_of(study, read_cases(folder / name / "claims.csv")) for name, study in studies.items()}
     papers = {name: study for name, study in studies.items() if "paper" in study}
@@ -65,7 +66,7 @@ def _credits(datasets: dict[str, Any], folders: list[Path]) -> dict[str, list[st
 
 
 def _compile(folder: Path) -> bool:
-    """Whether report.pdf was made. A TeX that is absent or lacks a package costs only that."""
+    """Make report.pdf, and tell whether that worked. A TeX that is absent or lacks a package costs only that file."""
     (folder / "report.pdf").unlink(missing_ok=True)
     if not shutil.which("pdflatex"):
         return False

@@ -116,13 +116,14 @@ def plain(text: str) -> str:
 
 
 def panels(count: int, columns: int, *, width: float = 3.1, height: float = 2.6) -> tuple[Figure, list[Axes]]:
+    """Return a figure with so many panels, in so many columns."""
     rows = max(1, -(-count // columns))
     figure = Figure(figsize=(columns * width, rows * height + 0.4), layout="constrained")
     return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
 
 
 def begin_panel(axes: Axes, index: int, title: str, row: Row) -> bool:
-    """Letter and title a panel, with the row's mark. If the row did not run, say so and return False."""
+    """Title a panel with its letter and the row's mark. If the row did not run, say so and return False."""
     mark = "" if row.reason else textwrap.fill(row.mark, _MARK_WIDTH)
     axes.set_title(plain(f"({chr(ord('a') + index % 26)}) {title}"), pad=6 + 9 * len(mark.splitlines()))
     above: dict[str, Any] = {"xycoords": "axes fraction", "xytext": (0, 3), "textcoords": "offset points"}
@@ -145,7 +146,7 @@ def curve(
     centre: str = "median",
     **options: Any,
 ) -> None:
-    """The median over seeds, or another `centre`, in a band from the least to the greatest.
+    """Draw the median over seeds, or another `centre`, in a band from the least to the greatest.
 
     A trace ends where half of the seeds have. A method that does not record `y` gets no line, and no legend entry.
     """

@@ -39,10 +39,11 @@ class Row:
         return f"{self.label} ({self.mark_kind})" if self.mark and not self.reason else self.label
 
     def size(self, name: str) -> str:
+        """Format the largest value of a size, such as "train"."""
         return count(self.results[name].max())
 
     def sizes(self) -> list[str]:
-        """Training rows, test rows and features, as lines of a heading."""
+        """Format the training rows, test rows and features, as lines of a heading."""
         return [f"{symbol} = {self.size(name)}" for symbol, name in (("n", "train"), ("m", "test"), ("d", "features"))]
 
     def status(self, method: str) -> str:
@@ -52,6 +53,7 @@ class Row:
         return self.absent.get(method, "not run").partition(":")[0]
 
     def of(self, method: str, predictor: str | None = None) -> pd.DataFrame:
+        """Return one method's results, perhaps with one predictor alone."""
         results = self.results[self.results["method"] == method]
         return results if predictor is None else results[results["predictor"] == predictor]
 
@@ -64,11 +66,14 @@ class Row:
         return self.of(method, self.predictor(method))
 
     def trace(self, name: str, method: str) -> pd.DataFrame:
+        """Return one method's trace of this name."""
         return self.traces[(self.traces["trace"] == name) & (self.traces["method"] == method)]
 
 
 @dataclass(frozen=True)
 class View:
+    """A study's configuration and results, by experiment and row."""
+
     preset: str
     study: Section
     datasets: Section
@@ -78,12 +83,13 @@ class View:
     _rows: dict[str, list[Row]] = field(default_factory=dict, init=False)  # by experiment
 
     def rows(self, experiment: str) -> Iterator[Row]:
+        """Iterate over an experiment's rows."""
         if experiment not in self._rows:
             self._rows[experiment] = list(self._find_rows(experiment))
         return iter(self._rows[experiment])
 
     def _find_rows(self, experiment: str) -> Iterator[Row]:
-        """A cell in which any seed failed has no results and no traces, only its reason."""
+        """Yield an experiment's rows. A cell in which any seed failed has no results and no traces, only its reason."""
         labels = self.methods(experiment)
         for key, entry in self._row_entries(experiment).items():
             found, traces = (
@@ -130,10 +136,11 @@ class View:
         return {name: label for name, label in self.main_methods(experiment).items() if name not in in_paper}
 
     def published(self, row: Row, method: str, metric: str) -> list[float]:
+        """Return the published figure and any deviation, or an empty list."""
         return published_value(self.figures, row.experiment, row.key, method, metric)
 
     def conditions(self, *experiments: str, timed: bool = True) -> str:
-        """The preset, seeds and threads, as a sentence for a caption. Mixed CPUs get a warning if times matter."""
+        """State the preset, seeds and threads for a caption. Mixed CPUs get a warning if times matter."""
         ran = self.results[self.results["experiment"].isin(experiments) & (self.results["status"] == "ok")]
         if ran.empty:
             return f"Preset {self.preset}."
@@ -148,7 +155,7 @@ class View:
         return f"Preset {self.preset}: {seeds}, {threads}, {cpus}.{warning}"
 
     def _incomparable(self, ran: pd.DataFrame) -> str:
-        """Names the methods that ran on another CPU than most results, unless all did."""
+        """Name the methods that ran on another CPU than most results, unless all did."""
         odd = ran.loc[ran["cpu"] != ran["cpu"].mode().iloc[0], "method"].unique()
         if len(odd) == ran["method"].nunique():
             return "do not compare"
@@ -184,13 +191,13 @@ class View:
         return shared_notes(notes, {row.label for row in rows})
 
     def without(self, column: str, *values: str) -> Self:
-        """For an exhibit that does not show these jobs, so that its caption and notes leave them out too."""
+        """Leave out some jobs, for an exhibit whose caption and notes must not mention them either."""
         results, traces = (table[~table[column].isin(values)] for table in (self.results, self.traces))
         return replace(self, results=results, traces=traces)
 
 
 def shared_notes(notes: Iterable[tuple[str, str]], everyone: set[str]) -> list[str]:
-    """Each text once, after the labels of the rows that it is about. One about all of several rows needs no labels."""
+    """Give each text once, after the labels of its rows. One about all of several rows needs no labels."""
     subjects: dict[str, list[str]] = {}
     for label, text in dict.fromkeys(notes):
         subjects.setdefault(text, []).append(label)
@@ -218,7 +225,7 @@ def _shortfalls(row: Row, results: pd.DataFrame, labels: dict[str, str], usual: 
 
 
 def _seed_counts(results: pd.DataFrame) -> pd.DataFrame:
-    """One line for each cell, with its number of seeds."""
+    """Return one line for each cell, with its number of seeds."""
     cells = results[results["task"] != "select"].groupby(
         ["experiment", "row", "method", "sweep"], dropna=False, sort=False
     )
@@ -226,7 +233,7 @@ def _seed_counts(results: pd.DataFrame) -> pd.DataFrame:
 
 
 def _other_seeds(results: pd.DataFrame, labels: dict[str, str], usual: int) -> Iterator[str]:
-    """Each note names the methods and the swept values, unless it holds for all of them."""
+    """Yield a note for each unusual number of seeds, with its methods and swept values unless it holds for all."""
     cells = _seed_counts(results)
     short = cells[(cells["seeds"] != usual) & cells["method"].isin(labels)]
     for seeds, few in short.groupby("seeds"):

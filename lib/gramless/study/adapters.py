@@ -21,6 +21,6 @@ class RegressorModel:
 
 
 def as_pairs(scores: Array) -> Array:
-    """From a score for each class to a value for each pair, so that the best class wins the vote."""
+    """Turn a score for each class into a value for each pair, so that the best class wins the vote."""
     first, second = np.triu_indices(scores.shape[1], 1)
     return scores[:, second] - scores[:, first]

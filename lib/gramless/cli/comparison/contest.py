@@ -32,6 +32,8 @@ _LEARNED_SHARE = 0.8  # of the time limit is its own, so that it ends with a mod
 
 @dataclass(frozen=True)
 class Contest:
+    """One split of a user's table, on which the kinds of model are compared."""
+
     table: pd.DataFrame  # from `TypedColumns`
     y: Array  # classes are numbered
     kept: Array
@@ -49,7 +51,7 @@ class Contest:
         return [LEARNED, PLAIN, *boosting.installed()]
 
     def entry(self, name: str, folder: Path, key: str) -> Entry:
-        """A result is kept in the folder, and serves again for the same data, settings and `key`."""
+        """Fit and score one model, or take its result from the folder if the data, settings and `key` are the same."""
         cells = pd.util.hash_pandas_object(self.table).to_numpy()
         settings = [
             key,
@@ -86,7 +88,7 @@ class Contest:
         yield {"losses": losses.tolist(), "score": score}
 
     def _rival(self, name: str) -> tuple[pd.DataFrame, boosting.Fitter]:
-        """The table in the form that it takes, and its fit."""
+        """Return the table in the form that a model takes, and the function that fits it."""
         if name == LEARNED:
             return self.table, partial(fit_learned, time_limit=_LEARNED_SHARE * self.time_limit)
         columns = [part for _, column in self.table.items() for part in _with_calendar(column)]
@@ -100,7 +102,7 @@ class Contest:
 
 
 def _with_calendar(column: pd.Series) -> list[Any]:
-    """A date becomes the same numbers that a learned kernel makes of it."""
+    """Turn a date into the same numbers that a learned kernel makes of it."""
     if column.dtype.kind not in "mM":
         return [column]
     counts = as_counts(column.to_numpy())

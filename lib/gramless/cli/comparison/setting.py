@@ -35,12 +35,15 @@ _ONE_THREAD_ROWS = 500  # a fit to so few gains nothing from threads, so the fit
 
 
 class Setting(NamedTuple):
+    """All that the fits of a comparison need."""
+
     configfile: Path  # within the working folder
     cores: int
     contest: Contest
 
 
 def write_setting(options: Namespace, work: Path) -> Setting:
+    """Split the user's table, and write it and its configuration to the working folder."""
     data = common.load_training(options)
     # Twins are sought and gamma is tuned in a child, so that this process has run no threads when it forks the fits.
     ties = _in_a_child(_holding_ties, options, data)
@@ -88,7 +91,7 @@ def _title(options: Namespace) -> str:
 
 
 def _baseline(fitted: Training, truth: Array, rows: str) -> str:
-    """What the scores of the comparison must beat."""
+    """Describe the baseline that the scores of the comparison must beat."""
     baseline = scores.learn_baseline(fitted.y, fitted.regression)
     classes = None if fitted.regression else np.unique(fitted.y)
     figures = scores.describe_baseline(baseline, truth, np.ones(len(truth)), classes, log_loss=True)

@@ -7,6 +7,7 @@ from gramless.machine import core_count
 
 
 def main(arguments: list[str]) -> int:
+    """Run Snakemake with our progress display, and return its exit status."""
     if arguments[:2] == ["--cores", "all"]:  # Snakemake's own count would miss a CPU quota
         arguments = ["--cores", str(core_count()), *arguments[2:]]
     return run_snakemake(arguments)

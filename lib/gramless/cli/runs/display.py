@@ -21,11 +21,14 @@ _BAR_WIDTH = 30
 
 
 class Step(NamedTuple):
+    """One job, as the display counts it."""
+
     part: str  # a study, "data" or "report"
     seconds: float  # estimated
 
 
 def duration(seconds: float) -> str:
+    """Write a time in the units that suit it."""
     if seconds < 90:
         return f"{seconds:.0f} s"
     minutes = round(seconds / 60)
@@ -71,12 +74,14 @@ class Display:
             self.live.stop()
 
     def start(self, key: Hashable, logs: list[Path]) -> None:
+        """Note that a step has begun, and where its logs are."""
         if key in self.waiting and self.waiting[key].part == "data":
             self.data_logs[key] = logs
         if self.live and len(self.waiting) == 1:  # the last step may print its findings
             self.live.stop()
 
     def finish(self, key: Hashable) -> None:
+        """Count a step as done, and tell a pipe if a line is due."""
         if (step := self.waiting.pop(key, None)) is None:
             return
         lines_before = int(_PIPED_LINES * self._share())
@@ -94,7 +99,7 @@ class Display:
         return self.work_done / self.work if self.work else 1.0
 
     def _parts(self) -> list[tuple[str, int]]:
-        """In the order of a run: the data, the studies, the report."""
+        """List the parts with their jobs, in the order of a run: the data, the studies, the report."""
         return sorted(self.totals.items(), key=lambda item: (item[0] != "data", item[0] == "report", item[0]))
 
     def _status(self) -> str:

@@ -33,6 +33,7 @@ class LogHandler(LogHandlerBase):
         self.stack = ExitStack()
 
     def emit(self, record: logging.LogRecord) -> None:
+        """Take one of Snakemake's records."""
         self.facts |= getattr(record, "gramless", {})
         event = getattr(record, "event", None)
         self.is_up_to_date |= record.getMessage().startswith(_UP_TO_DATE)
@@ -73,7 +74,10 @@ class LogHandler(LogHandlerBase):
             self._write(message)
 
     def close(self) -> None:
-        """Snakemake calls this at its end, and the logging module does again."""
+        """End the display, and print the summary.
+
+        Snakemake calls this at its end, and the logging module does again.
+        """
         self.stack.close()
         facts, self.facts = self.facts, {}
         if facts and (self.display or self.is_up_to_date) and not self.common_settings.dryrun:

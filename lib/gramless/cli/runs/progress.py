@@ -12,13 +12,14 @@ from gramless.cli.runs.display import Display, Step
 
 
 def new_log(folder: Path) -> Path:
+    """Return the path of a log file that is named by the present time."""
     folder.mkdir(parents=True, exist_ok=True)
     return folder / f"run-{time.strftime('%Y-%m-%d-%H%M%S')}.log"
 
 
 @contextmanager
 def progress(steps: Mapping[Any, Step], log: Path, *, quiet: bool = False) -> Iterator[Display]:
-    """Within the block, the standard error of this process and of those that it starts goes to the log."""
+    """Show a display, and meanwhile send the standard error of this process and its children to the log."""
     if not quiet:
         print(f"Running {len(steps):,} jobs. The log is {os.path.relpath(log)}", file=sys.stderr)
     with _stderr_to(log) as terminal, Display(steps, None if quiet else terminal) as display:

@@ -29,6 +29,7 @@ def summarise_success(display: Display | None, studies: list[Path], pages: list[
 
 
 def summarise_failure(display: Display, errors: list[str], log: Path) -> None:
+    """Print the errors of a run that stopped, and how to go on."""
     _say(*errors[-_MOST_ERRORS:])
     jobs = display.done.total()
     _say(f"The run stopped after {jobs:,} jobs. They are kept, and the same command goes on from there.")
@@ -36,7 +37,7 @@ def summarise_failure(display: Display, errors: list[str], log: Path) -> None:
 
 
 def findings(folders: list[Path]) -> list[str]:
-    """The totals of the studies in these folders, and each reason for which something has no result."""
+    """Return the totals of the studies in these folders, and each reason for which something has no result."""
     jobs = [job for folder in folders for job in _jobs(folder / "results.csv.gz")]
     if not jobs:
         return []
@@ -50,7 +51,7 @@ def findings(folders: list[Path]) -> list[str]:
 
 
 def _jobs(table: Path) -> list[Line]:
-    """One line for each job. pandas would take longer to import than this takes to run."""
+    """Read one line for each job, without pandas, which would take longer to import than this takes to run."""
     if not table.is_file():
         return []
     with gzip.open(table, "rt", encoding="utf-8", newline="") as stream:
@@ -58,7 +59,7 @@ def _jobs(table: Path) -> list[Line]:
 
 
 def _reasons(jobs: list[Line], status: str) -> list[str]:
-    """Each names the rows that it empties, or else the methods that it holds up."""
+    """List the reasons for a status, each with the rows that it empties or else the methods that it holds up."""
     filled = {(job["study"], job["experiment"], job["row"]) for job in jobs if job["status"] == OK}
     names: dict[str, dict[str, None]] = {}
     for job in (job for job in jobs if job["status"] == status):

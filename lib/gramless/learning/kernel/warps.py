@@ -83,7 +83,7 @@ def _varies(values: Array) -> bool:
 
 
 def spread_quantiles(values: Array, levels: Array) -> Array:
-    """Return quantiles of the rows and of the distinct values together, so that one common value does not take them all."""
+    """Return quantiles of the rows and the distinct values together, so that no common value takes them all."""
     distinct = np.unique(values)
     both = np.concatenate([values, np.repeat(distinct, len(values) // len(distinct))])
     return np.unique(np.quantile(both, levels, method="nearest"))

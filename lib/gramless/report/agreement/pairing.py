@@ -43,6 +43,7 @@ class Pair:
 
 
 def has_reference(folder: Path) -> bool:
+    """Tell whether the folder holds a study's results."""
     return (folder / "results.csv.gz").is_file()
 
 
@@ -53,6 +54,7 @@ def pair_results(own: pd.DataFrame, folder: Path) -> list[Pair]:
 
 
 def tally(pairs: Iterable[Pair]) -> Counter[str]:
+    """Count the pairs by their outcome."""
     return Counter(pair.outcome for pair in pairs)
 
 

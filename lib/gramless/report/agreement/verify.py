@@ -23,6 +23,8 @@ _COLUMNS = ["format", *_LABELS, "outcome", "metric", "yours", "reference", "fit_
 
 @dataclass(frozen=True)
 class Verification:
+    """The outcome of the target `verify`."""
+
     summary: str  # a few plain lines, for the terminal
     passed: bool  # whether some results could be compared, and none differs or failed
 

@@ -31,6 +31,8 @@ _CAPTION = (
 
 @dataclass(frozen=True)
 class StudyComparison:
+    """One study's results, each paired with the reference's."""
+
     name: str
     study: Section
     pairs: list[Pair]
@@ -68,6 +70,7 @@ class StudyComparison:
         return {side: _origin(lines) for side, lines in sides.items() if lines}
 
     def table(self) -> Table:
+        """Return a table with a line for each cell that has a counterpart."""
         rows: dict[tuple[str, str], dict[tuple, list[Pair]]] = {}
         for pair in (pair for pair in self.pairs if pair.reference):
             cells = rows.setdefault((pair.own["experiment"], pair.own["row"]), {})

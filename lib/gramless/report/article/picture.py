@@ -27,6 +27,7 @@ _LINE_SPREAD = 0.5  # of a line's height, over which its cases are set apart
 
 
 def main_claims(claims: list[Claim]) -> Figure:
+    """Draw a panel for each claim, with its cases and the range that it accepts."""
     rows = -(-len(claims) // 2)
     figure = Figure(figsize=(9.6, 2.0 * rows + 0.3), layout="constrained")
     for index, claim in enumerate(claims):

@@ -30,6 +30,7 @@ def divergence(row: Row, method: str) -> str:
 
 
 def budget_sentence(view: View, *experiments: str) -> str:
+    """Say for a caption what the budgets of these experiments measure."""
     return " ".join(_BUDGETS[name] for name in sorted(_measures(view, experiments)))
 
 

@@ -49,6 +49,7 @@ _ROOM = 0.1  # above and below the lines of a panel whose bands are cut off, as 
 
 
 def figure1(view: View) -> Plot:
+    """Draw the training loss along the runs on the medium sets."""
     view = view.without("method", *OTHER_READINGS)
     cells = [(row, kind) for kind in _MEDIUM for row in view.rows(kind.experiment)]
     ran = {row.key for row, _ in cells if not row.reason}
@@ -72,6 +73,7 @@ def figure1(view: View) -> Plot:
 
 
 def figure2(view: View) -> Plot:
+    """Draw the loss and the test error along the runs on the large set."""
     kinds = [("large", "loss", "softmax"), ("large", "test_error", "softmax"), ("large-svm", "test_error", "SVM")]
     cells = [(row, metric, loss) for experiment, metric, loss in kinds for row in view.rows(experiment)]
     has_runs = any(not row.reason for row, _, _ in cells)
@@ -92,6 +94,7 @@ def figure2(view: View) -> Plot:
 
 
 def figure3(view: View) -> Plot:
+    """Draw the distance from the exact solution against the steps."""
     figure = _panel_for_each_row(view, "rate", partial(_draw_rate, view))
     caption = (
         "The mean squared distance from the exact solution on the test rows, with the plain step θ / (t + t₀). "
@@ -102,6 +105,7 @@ def figure3(view: View) -> Plot:
 
 
 def figure4(view: View) -> Plot:
+    """Draw the time against the counted work."""
     figure = _panel_for_each_row(view, "timing", _draw_timing)
     caption = (
         "CPU time against counted work, along runs in which every step evaluates every block, as the paper prints it. "
@@ -122,7 +126,7 @@ def _panel_for_each_row(view: View, experiment: str, draw: Callable[[Axes, Row],
 
 
 def _draw(axes: Axes, view: View, row: Row, metric: str, start: float, hidden: tuple[str, ...] = ()) -> None:
-    """From the share `start` of the budget on. A run that diverged sets neither a line nor the scale."""
+    """Draw a metric from the share `start` of the budget on. A run that diverged sets neither a line nor the scale."""
     x = measure_of(row.traces)
     has_diverged = any(divergence(row, method) for method in row.methods)
     centre = "median" if has_diverged else "mean"

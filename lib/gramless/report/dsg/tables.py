@@ -19,6 +19,7 @@ _Cells = dict[Column, str]  # of one row
 
 
 def table1(view: View) -> Table:
+    """Tabulate the sizes of the data sets."""
     rows: dict[str, Row] = {}
     for row in (row for experiment in ("medium", "large", "nets") for row in view.rows(experiment)):
         rows.setdefault(row.key, row)
@@ -46,10 +47,12 @@ def table1(view: View) -> Table:
 
 
 def table2(view: View) -> Table:
+    """Tabulate the parameters on the medium sets."""
     return _parameters(view, "medium", "on the medium sets. SVRG gets 4 F frequencies")
 
 
 def table4(view: View) -> Table:
+    """Tabulate the parameters in the comparison with networks."""
     return _parameters(view, "nets", "in the comparison with networks")
 
 
@@ -75,16 +78,19 @@ def _parameter(value: float | str | None) -> str:
 
 
 def table3(view: View) -> Table:
+    """Tabulate the SVM's training errors."""
     subject = "The training error (%) of the one-versus-one SVM, within a budget that stands for LIBSVM's time"
     return _errors(view, "svm", "train_error", subject, _libsvm_times)
 
 
 def table5(view: View) -> Table:
+    """Tabulate the test errors at the point where CDSG has converged."""
     subject = "The test error (%) when CDSG has made 99 % of the fall in its training loss"
     return _errors(view, "nets", "paced_test_error", subject, _pace)
 
 
 def table6(view: View) -> Table:
+    """Tabulate the final test errors, also with selected parameters."""
     table = _errors(view, "nets", "test_error", "The test error (%) at the end of each run", _lengths)
     selected = {row.key: row for row in view.rows("selected") if not row.reason}
     for row, block in zip(view.rows("nets"), table.blocks, strict=True):
@@ -121,6 +127,7 @@ def _grid(rows: Iterable[Row]) -> Table:
 
 
 def table7(view: View) -> Table:
+    """Tabulate how the runs of Figure 1 end."""
     updates = {"medium": "Damped step", "medium-plain": "Plain step"}
     titles = ("Training loss", "Steps", "Reused", "First length")
     labels = view.methods(*updates)
@@ -157,7 +164,7 @@ def _optimum_notes(view: View) -> list[str]:
 
 
 def _loss(row: Row, method: str) -> str:
-    """With four decimals, since the methods differ in the third."""
+    """Format a loss with four decimals, since the methods differ in the third."""
     if (runs := row.of(method)).empty:
         return row.status(method)
     if words := divergence(row, method):

@@ -28,7 +28,7 @@ _SKEWED = 10  # times the median. A positive column that reaches so far gets a l
 
 
 def as_image(figure: Figure) -> str:
-    """A data URL."""
+    """Return a figure as a data URL."""
     stream = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")  # the browser has fonts
@@ -37,6 +37,7 @@ def as_image(figure: Figure) -> str:
 
 
 def calibration(chances: Array, outcomes: Array, event: str) -> Figure:
+    """Draw how often an event happened against its predicted probability."""
     figure, axes = _new()
     bins = np.array_split(np.argsort(chances), int(np.clip(len(chances) // _BIN_ROWS, 1, _BINS)))
     said, seen = (np.array([values[rows].mean() for rows in bins]) for values in (chances, outcomes))
@@ -49,7 +50,7 @@ def calibration(chances: Array, outcomes: Array, event: str) -> Figure:
 
 
 def confusions(truth: Array, predicted: Array, classes: list[str]) -> Figure:
-    """Of the commonest classes."""
+    """Draw the confusion matrix of the commonest classes."""
     counts = np.bincount(truth, minlength=len(classes))
     shown = np.sort(np.argsort(-counts, kind="stable")[:_MOST_CLASSES])
     table = np.array([np.bincount(predicted[truth == code], minlength=len(classes))[shown] for code in shown])
@@ -70,6 +71,7 @@ def confusions(truth: Array, predicted: Array, classes: list[str]) -> Figure:
 
 
 def residuals(predicted: Array, truth: Array) -> list[Figure]:
+    """Draw the residuals against the predictions, and their histogram."""
     (first, scatter), (second, histogram) = _new(), _new()
     opacity = float(np.clip(400 / len(truth), 0.15, 0.8))
     scatter.scatter(predicted, truth - predicted, s=7, color=_COLOURS[0], alpha=opacity, lw=0, rasterized=True)
@@ -83,6 +85,7 @@ def residuals(predicted: Array, truth: Array) -> list[Figure]:
 
 
 def importances(found: list[Importance], loss: str) -> Figure:
+    """Draw a bar for each column's importance."""
     figure, axes = _new((6.5, 0.9 + 0.24 * len(found)))
     names, rises, errors = zip(*found, strict=True)
     axes.barh(range(len(found)), rises, xerr=2 * np.array(errors), color=_COLOURS[0], error_kw={"linewidth": 0.8})
@@ -93,7 +96,7 @@ def importances(found: list[Importance], loss: str) -> Figure:
 
 
 def contributions(reason: Reason) -> Figure:
-    """Each bar starts where the one above it ends, so that they lead from the baseline to the prediction."""
+    """Draw a waterfall of one row's contributions, from the baseline to the prediction."""
     figure, axes = _new((6.5, 0.9 + 0.24 * len(reason.parts)))
     parts = np.array([part for _, _, part in reason.parts])
     starts = reason.baseline + np.cumsum(parts) - parts
@@ -111,7 +114,7 @@ def contributions(reason: Reason) -> Figure:
 
 
 def effects(found: list[Effect], classes: list[str] | None, quantity: str, dates: list[str]) -> list[Figure]:
-    """On one scale. Of two classes they show the second, and of more those that the columns move most."""
+    """Draw the effects on one scale. Of two classes they show the second, and of more those that move most."""
     moves = np.sum([np.ptp(each.means, axis=0) for each in found], axis=0)
     shown = [1] if len(moves) == 2 else sorted(np.argsort(-moves, kind="stable")[: len(_COLOURS)].tolist())
     drawn = np.concatenate([values[..., shown].ravel() for each in found for values in (each.means, each.quartiles)])
@@ -139,7 +142,7 @@ def effects(found: list[Effect], classes: list[str] | None, quantity: str, dates
 
 
 def label(text: str, longest: int = _LONGEST_LABEL) -> str:
-    """On one line, and without the characters that XML forbids."""
+    """Shorten a text to one line, without the characters that XML forbids."""
     printable = " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
     return printable if len(printable) <= longest else f"{printable[: longest - 1]}…"
 

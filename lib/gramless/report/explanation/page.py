@@ -19,6 +19,8 @@ _IMPORTANT = 0.01  # of the largest importance
 
 @dataclass(frozen=True)
 class Subject:
+    """What the page says about the model and its scores."""
+
     model: str  # the two files' names
     data: str
     kind: str  # of estimator
@@ -34,6 +36,7 @@ class Subject:
 
 
 def explanation_page(subject: Subject, probe: Probe) -> str:
+    """Render the page."""
     with matplotlib.rc_context(drawings.STYLE):
         checks = [drawings.as_image(figure) for figure in _checks(subject, probe)]
         columns = _columns(subject, probe) if probe.has_columns else None
@@ -76,7 +79,7 @@ def _columns(subject: Subject, probe: Probe) -> dict[str, Any]:
 
 
 def _effects(subject: Subject, probe: Probe, names: list[str]) -> list[tuple[str, str]]:
-    """Each picture's title and image."""
+    """Return each picture's title and image."""
     effects = []
     for name in names:
         effects += probe.date_effects(name) if name in subject.dates else [probe.effect(name)]

@@ -23,12 +23,16 @@ _LEAST_WEEKS = 8  # over fewer, one curve can show both the trend and the weekda
 
 
 class Importance(NamedTuple):
+    """How much the loss rises when one column is shuffled."""
+
     column: str
     rise: float  # of the mean loss
     error: float  # its standard error
 
 
 class Effect(NamedTuple):
+    """The partial dependence of the answers on one column."""
+
     column: str
     values: Array  # numbers, or the texts of categories
     means: Array  # (values, answers)
@@ -37,17 +41,19 @@ class Effect(NamedTuple):
 
 
 class Probe:
+    """Asks a model about changed copies of some rows."""
+
     def __init__(
         self, answer: Callable[[Any], Array], frame: Any, truth: Array, has_classes: bool, rng: np.random.Generator
     ) -> None:
-        """`answer` gives a column of predictions, or one of probabilities for each class. Rows are in random order."""
+        """Take the rows in random order. `answer` gives a column of predictions, or each class's probability."""
         self._answer, self._frame, self._has_classes, self._rng = answer, frame, has_classes, rng
         self.truth, self.answers = truth, answer(frame)
         self.has_columns = isinstance(frame, pd.DataFrame) and frame.shape[1] <= MOST_COLUMNS
         self.shuffled_rows = min(int(np.clip(_SHUFFLED_ROWS // frame.shape[1], _LEAST_ROWS, _MOST_ROWS)), len(truth))
 
     def importances(self, *, by_errors: bool) -> list[Importance]:
-        """The largest first. The loss is the squared error, the log-loss, or with `by_errors` the share of errors."""
+        """Rank the columns by the rise in the squared error, the log-loss, or with `by_errors` the share of errors."""
         count = self.shuffled_rows
         frame, before = self._frame[:count], self._losses(self.answers[:count], by_errors)
         found = []
@@ -60,7 +66,7 @@ class Probe:
         return sorted(found, key=lambda importance: -importance.rise)
 
     def effect(self, name: str) -> Effect:
-        """The partial dependence: the mean answer when every row is given the same value in this column."""
+        """Return the partial dependence: the mean answer when every row is given the same value in this column."""
         column = self._frame[name]
         if column.dtype.kind == "f":
             values = spread_quantiles(column.dropna().to_numpy(), _GRID)
@@ -69,7 +75,7 @@ class Probe:
         return self._effect(name, values, values[:, None])
 
     def date_effects(self, name: str) -> list[Effect]:
-        """The trend, along which each row keeps its weekday and its time, and then the effect of the weekday."""
+        """Return the trend, along which each row keeps its weekday and its time, and then the effect of the weekday."""
         days = self._frame[name].dropna().to_numpy()
         own, values = np.resize(days, len(self._frame[:_BACKGROUND_ROWS])), spread_quantiles(days, _GRID)
         weekdays = (np.floor(own) - _A_MONDAY) % _WEEK
@@ -81,7 +87,7 @@ class Probe:
         return [trend, weekly._replace(column=f"{name}, by weekday", is_ordered=True)]
 
     def _shuffled(self, frame: pd.DataFrame, names: pd.Index) -> pd.DataFrame:
-        """A copy of the rows for each of these columns, in which that one is shuffled."""
+        """Return a copy of the rows for each of these columns, in which that one is shuffled."""
         rows = np.tile(np.arange(len(frame)), (len(names), 1))
         copies = frame.iloc[rows.ravel()].reset_index(drop=True)
         for place, name in enumerate(names):
@@ -91,7 +97,10 @@ class Probe:
         return copies
 
     def _effect(self, name: str, values: Array, cells: Array) -> Effect:
-        """`cells` has, for each of the values, what all background rows get in this column, or what each one gets."""
+        """Return one effect.
+
+        `cells` has, for each of the values, what all background rows get in this column, or what each one gets.
+        """
         background = self._frame[:_BACKGROUND_ROWS]
         rows = pd.concat([background] * len(values), ignore_index=True)
         rows[name] = np.broadcast_to(cells, (len(values), len(background))).ravel()

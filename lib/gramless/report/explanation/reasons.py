@@ -14,6 +14,8 @@ _MOST_COLUMNS_FOR_THREE = 100  # a row's cost grows with the square of the colum
 
 
 class Reason(NamedTuple):
+    """One row's prediction, split into its columns' contributions."""
+
     line: int  # of the file
     rank: str  # why this row was chosen
     quantity: str  # that the parts add up to
@@ -26,7 +28,7 @@ class Reason(NamedTuple):
 
 
 def chosen_rows(answers: Array, columns: int) -> dict[int, str]:
-    """Rows that span the predictions, each with its rank in words. Of many classes, the likeliest one counts."""
+    """Choose rows that span the predictions, each with its rank in words. Of many classes, the likeliest counts."""
     has_many = answers.shape[1] > 2
     order = np.argsort(answers.max(axis=1) if has_many else answers[:, -1], kind="stable")
     words = ["the surest", "a middling", "the least sure"] if has_many else ["the highest", "a middling", "the lowest"]
@@ -35,7 +37,7 @@ def chosen_rows(answers: Array, columns: int) -> dict[int, str]:
 
 
 def largest_parts(row: pd.Series, parts: Array, dates: list[str]) -> list[tuple[str, str, float]]:
-    """The rest are summed."""
+    """Return the largest contributions with their cells, and the sum of the rest."""
     order = np.argsort(-np.abs(parts), kind="stable")
     count = len(order) if len(order) <= _SHOWN_COLUMNS + 1 else _SHOWN_COLUMNS
     names = row.index[order[:count]]

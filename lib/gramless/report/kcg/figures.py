@@ -12,6 +12,7 @@ _LOSSES = {"logistic": "logistic loss", "squares": "squared loss"}
 
 
 def figure1(view: View) -> Plot:
+    """Draw the risk against the iterations."""
     rows = [row for experiment in _LOSSES for row in view.rows(experiment)]
     figure, axes = panels(len(rows), 2, width=4.2, height=3)
     notes = []
@@ -55,6 +56,7 @@ def _iterations(row: Row, method: str) -> str:
 
 
 def figure2(view: View) -> Plot:
+    """Draw the times with the tree and with the tiled product."""
     experiments = ("soil-timing", "scaling")
     rows = [row for experiment in experiments for row in view.rows(experiment)]
     figure, axes = panels(len(rows), 2, width=4.2, height=3.2)

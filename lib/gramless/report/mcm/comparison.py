@@ -42,7 +42,7 @@ class _Line(NamedTuple):
 
 
 def comparison(view: View, experiment: str, subject: str, metrics: list[str], added: list[str]) -> Table:
-    """`metrics` are the paper's columns, and `added` ours."""
+    """Tabulate the methods of one experiment. `metrics` are the paper's columns, and `added` ours."""
     rows = list(view.rows(experiment))
     main, companions = view.main_methods(experiment), view.companion_methods(experiment)
 

@@ -33,6 +33,7 @@ class _Point(NamedTuple):
 
 
 def figure1(view: View) -> Plot:
+    """Draw the decision boundaries of the three Newton equations."""
     cells = [(row, *method) for row in view.rows("boundary") for method in row.methods.items()]
     figure, axes = panels(len(cells), 3, height=3.5)
     notes = []
@@ -71,10 +72,12 @@ def _draw_boundary(axes: Axes, row: Row, method: str) -> None:
 
 
 def figure2(view: View) -> Plot:
+    """Draw the convergence on the small sets."""
     return _convergence(view, "small")
 
 
 def figure3(view: View) -> Plot:
+    """Draw the convergence on the large sets."""
     return _convergence(view, "large")
 
 
@@ -100,6 +103,7 @@ def _convergence(view: View, experiment: str) -> Plot:
 
 
 def figure4(view: View) -> Plot:
+    """Draw the AUC and the training time on the checkerboard."""
     cells = [(row, metric) for row in view.rows("checkerboard") for metric in ("auc", "fit_seconds")]
     figure, axes = panels(len(cells), 2, width=4.4, height=3.3)
     for index, (panel, (row, metric)) in enumerate(zip(axes, cells, strict=True)):
@@ -133,7 +137,7 @@ def _draw_sweep(axes: Axes, row: Row, method: str, metric: str) -> None:
 
 
 def figure5(view: View) -> Plot:
-    """It is not in the paper."""
+    """Draw our scores against the published ones. The paper has no such figure."""
     published = {method for table in _TABLES for row in view.figures.get(table, {}).values() for method in row}
     view = view.without("method", *view.methods(*_TABLES).keys() - published)
     figure, axes = panels(len(_SCORES), 2, width=3.3, height=3.2)

@@ -17,6 +17,7 @@ _MATCH = 2  # sampling errors, as in the claims on published scores
 
 
 def lost_parameters(view: View) -> Table:
+    """Tabulate the nearest point of the grid for each row."""
     blocks = [_block(view, row) for experiment in _SEARCHED for row in view.rows(experiment)]
     columns = [
         Column("Data set", numeric=False),
@@ -35,7 +36,7 @@ def lost_parameters(view: View) -> Table:
 
 
 def misses(grid: pd.DataFrame, published: dict[str, list[float]], test_rows: float) -> pd.DataFrame:
-    """How far each point's scores are from the published ones, as multiples of their tolerances."""
+    """Return how far each point's scores are from the published ones, as multiples of their tolerances."""
     tolerances = pd.Series({name: tolerance(figure, test_rows, _MATCH) for name, figure in published.items()})
     figures = pd.Series({name: figure[0] for name, figure in published.items()})
     return (grid[figures.index] - figures).abs() / tolerances

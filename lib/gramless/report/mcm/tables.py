@@ -25,6 +25,7 @@ _BASES = {"log2_sigma": 2, "log10_lambda": 10}
 
 
 def table1(view: View) -> Table:
+    """Tabulate the published orders of cost beside the measured exponents."""
     experiments = ("growth-exact", "growth")
     measured = {"peak_mb": "Memory", "step_seconds": "Iteration", "fit_seconds": "Whole fit"}
     blocks = []
@@ -55,6 +56,7 @@ def table1(view: View) -> Table:
 
 
 def table2(view: View) -> Table:
+    """Tabulate each row's parameters, and where they come from."""
     tasks = {
         "small": "Binary, small",
         "large": "Binary, large",
@@ -131,16 +133,19 @@ def _powers(values: list[float]) -> str:
 
 
 def table3(view: View) -> Table:
+    """Tabulate the scores on the small sets."""
     extra = ["accuracy_by_f", "auc_by_f", "log_loss", "ties", "fit_seconds", "predict_seconds", "peak_mb"]
     return comparison(view, "small", "the small binary sets", ["accuracy", "auc"], extra)
 
 
 def table4(view: View) -> Table:
+    """Tabulate the times and scores on the large binary sets."""
     extra = ["log_loss", "ties", "predict_seconds", "peak_mb"]
     return comparison(view, "large", "the large binary sets", ["fit_seconds", "accuracy", "auc"], extra)
 
 
 def table5(view: View) -> Table:
+    """Tabulate the sizes of the multi-class sets."""
     sizes = {"train": "Training rows", "test": "Test rows", "features": "Features", "classes": "Classes"}
     blocks = []
     for row in view.rows("multiclass"):
@@ -158,9 +163,11 @@ def table5(view: View) -> Table:
 
 
 def table6(view: View) -> Table:
+    """Tabulate the times and scores on the multi-class sets."""
     paired, extra = ["fit_seconds", "accuracy", "macro_f1", "mcc"], ["log_loss", "predict_seconds", "peak_mb"]
     return comparison(view, "multiclass", "the multi-class sets, one class against the rest", paired, extra)
 
 
 def table7(view: View) -> Table:
+    """Tabulate the search for the lost parameters."""
     return lost_parameters(view)

@@ -20,6 +20,7 @@ _DASHES = ("-", "--", ":", "-.")  # for methods, where colours stand for rows
 
 
 def figure1(view: View) -> Plot:
+    """Draw the maximal margin classifier."""
     cells = [(row, method) for row in view.rows("margin") for method in row.methods]
     figure, axes = panels(len(cells), max(len(cells), 1), width=5.5, height=4)
     for index, (panel, (row, method)) in enumerate(zip(axes, cells, strict=True)):
@@ -53,11 +54,13 @@ def _draw_margin(axes: Axes, points: pd.DataFrame, surface: pd.DataFrame) -> Non
 
 
 def figure2(view: View) -> Plot:
+    """Draw the preconditioners' set-up times."""
     subject = "The time to set up each preconditioner."
     return _bars(view, "preconditioner_seconds", "Set-up time (s)", subject)
 
 
 def figure3(view: View) -> Plot:
+    """Draw the preconditioners' GMRES iterations."""
     subject = "The mean number of GMRES iterations in an interior point step."
     return _bars(view, "gmres_iterations", "GMRES iterations in a step", subject)
 
@@ -118,6 +121,7 @@ def _rank_notes(rows: list[Row], methods: dict[str, str]) -> list[str]:
 
 
 def figure4(view: View) -> Plot:
+    """Draw the accuracy, the time and the duality gap at several tolerances."""
     rows, methods = list(view.rows("tolerances")), view.methods("tolerances")
     metrics = {"accuracy": "Accuracy (%)", "fit_seconds": "Fit time (s)", "duality_gap": "Relative duality gap"}
     figure, axes = panels(len(metrics) if rows else 0, 3, width=3.3, height=3)
@@ -137,9 +141,10 @@ def figure4(view: View) -> Plot:
 
 
 def figure5(view: View) -> Plot:
+    """Draw the searches under the authors' protocol."""
     return authors_search(view)
 
 
 def figure6(view: View) -> Plot:
-    """It is not in the paper."""
+    """Draw the searches under the fair protocol and with the later weights. The paper has no such figure."""
     return other_searches(view)

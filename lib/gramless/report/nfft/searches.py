@@ -29,6 +29,7 @@ class _Panel(NamedTuple):
 
 
 def authors_search(view: View) -> Plot:
+    """Draw the accuracy and the times of the method and LIBSVM, with a column for each data set."""
     cells = [_Panel(row, metric, row.label) for metric in _AXES for row in view.rows("authors")]
     subject = (
         "Random searches under the authors' protocol, against LIBSVM with the Gaussian kernel. "
@@ -38,6 +39,7 @@ def authors_search(view: View) -> Plot:
 
 
 def other_searches(view: View) -> Plot:
+    """Draw the accuracy and the fit time under the fair protocol, and with the later weights."""
     fair, later = list(view.rows("fair")), {row.key: row for row in view.rows("later-weights")}
     cells = [_Panel(row, metric, f"{row.label}, fair") for metric in ("accuracy", "fit_seconds") for row in fair]
     cells += [
@@ -94,6 +96,7 @@ def _timing_notes(view: View, experiment: str) -> list[str]:
 
 
 def draw_by_size(axes: Axes, runs: pd.DataFrame, metric: str, method: str | int, label: str, dashes: str) -> None:
+    """Draw a metric against the training rows, with a cross where a run timed out."""
     if metric not in runs or runs.empty:
         return
     curve(axes, runs.dropna(subset=metric), "train", metric, method, label, linestyle=dashes)
@@ -104,5 +107,6 @@ def draw_by_size(axes: Axes, runs: pd.DataFrame, metric: str, method: str | int,
 
 
 def label_sizes(axes: Axes, row: Row, axis: str, metric: str) -> None:
+    """Label and scale the axes of a panel whose x axis counts training rows."""
     axes.set(xlabel=_SIZE, ylabel=axis, xscale="log", yscale="linear" if metric == "accuracy" else "log")
     size_ticks(axes, row)

@@ -19,6 +19,7 @@ _FAIR = {"fair_gamma": "γ times the kernel's features, log-uniform", "fair_C": 
 
 
 def table1(view: View) -> Table:
+    """Tabulate our settings beside the published ones."""
     settings, published = view.study["settings"], view.figures.get("settings", {})
 
     def lines(titles: dict[str, str], values: dict[str, Any]) -> list[list[Text]]:

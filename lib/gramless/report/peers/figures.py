@@ -27,10 +27,12 @@ _GROWTH = {"fit_seconds": "Fit time (s)", "predict_seconds": "Predict time (s)",
 
 
 def figure1(view: View) -> Plot:
+    """Draw each task's test score against the fit time."""
     return _frontiers(view, EXPERIMENTS, score_of, SCORE, f"Higher and further left is better. {SCORE_NOTE}")
 
 
 def figure2(view: View) -> Plot:
+    """Draw each task's log-loss against the fit time."""
     advice = "Lower and further left is better. An SVM has no probabilities."
     return _frontiers(view, ("tasks",), lambda row: "log_loss", "Log-loss", advice)
 
@@ -78,6 +80,7 @@ def _draw_frontier(axes: Axes, row: Row, metric: str) -> None:
 
 
 def figure3(view: View) -> Plot:
+    """Draw the growth of time and memory with the rows."""
     cells = [(row, metric) for row in view.rows("growth") for metric in _GROWTH]
     figure, axes = panels(len(cells), 3, width=3.3, height=3)
     for index, (panel, (row, metric)) in enumerate(zip(axes, cells, strict=True)):
@@ -94,8 +97,10 @@ def figure3(view: View) -> Plot:
 
 
 def figure4(view: View) -> Plot:
+    """Draw the learned kernel against boosted trees, over all tables."""
     return trees.summary_figure(view)
 
 
 def figure5(view: View) -> Plot:
+    """Draw the learned kernel against boosted trees, on each table."""
     return trees.figure_by_table(view)

@@ -25,7 +25,7 @@ _MODELS = {  # by the task and the score
 
 
 def score_of(row: Row) -> str:
-    """The column that scores this task's fits."""
+    """Name the column that scores this task's fits."""
     return "r2" if row.results.get("r2", pd.Series()).notna().any() else "accuracy"
 
 
@@ -34,6 +34,7 @@ def _rows(view: View) -> list[Row]:
 
 
 def table1(view: View) -> Table:
+    """Tabulate the ratios of the peers' fit times to ours."""
     rules = view.study["settings"]
     margins = [multiple * rules["slack"] for multiple in _MARGINS]
     columns = [
@@ -84,7 +85,7 @@ def _score_and_time(line: pd.Series) -> list[str]:
 
 
 def _ratio(ratio: Ratio) -> str:
-    """Two digits are all that a timing supports."""
+    """Format a ratio with the two digits that a timing supports."""
     if math.isnan(ratio.value):
         return "none"
     digits = f"{ratio.value:,.0f}" if ratio.value >= 9.95 else f"{ratio.value:#.2g}"
@@ -111,6 +112,7 @@ def _every_fit(rows: list[Row]) -> tuple[list[Column], list[Block]]:
 
 
 def table2(view: View) -> Table:
+    """Tabulate every fit."""
     columns, blocks = _every_fit(_rows(view))
     caption = (
         "Every fit: mean (standard deviation), with n training rows, m test rows and d features. Memory is what the "
@@ -123,7 +125,7 @@ def table2(view: View) -> Table:
 
 
 def _pages(blocks: list[Block]) -> list[list[Block]]:
-    """Whole blocks, in parts that LaTeX need not shrink."""
+    """Cut the blocks into parts that LaTeX need not shrink."""
     pages: list[list[Block]] = [[]]
     for block in blocks:
         if pages[-1] and sum(len(other.lines()) for other in [*pages[-1], block]) > _LINES_ON_A_PAGE:
@@ -143,7 +145,7 @@ def _fits(row: Row, metrics: list[str]) -> Block:
 
 
 def _cell(runs: pd.DataFrame, metric: str) -> str:
-    """A fit that was stopped has the limit as its time, so a mean that includes it is a lower bound."""
+    """Format a cell. A fit that was stopped has the limit as its time, so a mean that includes it is a lower bound."""
     if metric == "fit_seconds" and (runs["stop"] == TIMED_OUT).any():
         return f"> {number(runs[metric].mean())}"
     return mean_and_spread(runs[metric], metric) if metric in runs else BLANK
@@ -162,6 +164,7 @@ def _named(label: str, rank: float) -> str:
 
 
 def table3(view: View) -> Table:
+    """Tabulate the rates of the kernel product."""
     methods, blocks = view.methods("product"), []
     for row in view.rows("product"):
         blocks.append(Block([row.title], [[_rate(row, method) for method in methods]]))
@@ -180,10 +183,12 @@ def _rate(row: Row, method: str) -> str:
 
 
 def table4(view: View) -> Table:
+    """Tabulate the learned kernel against boosted trees."""
     return trees.loss_table(view)
 
 
 def table5(view: View) -> Table:
+    """Tabulate the fits to a long table."""
     caption = (
         "A long table and a narrow kernel, laid out as Table 2. Our cells and liquidSVM's each fit separate models to "
         "parts of the rows, and so approximate the model that our default solver fits to all of them. liquidSVM "

@@ -26,7 +26,10 @@ _SETTINGS = (
 
 
 def losses_and_times(view: View) -> pd.DataFrame:
-    """A line for each table and model that finished in every seed. `ratio` is its loss over the learned kernel's."""
+    """Return a line for each table and model that finished every seed.
+
+    `ratio` is its loss over the learned kernel's.
+    """
     lines = []
     for row in view.rows(_EXPERIMENT):
         metric = _loss_of(view, row)
@@ -40,7 +43,7 @@ def losses_and_times(view: View) -> pd.DataFrame:
 
 
 def summary(cells: pd.DataFrame) -> pd.DataFrame:
-    """A line for each kind of table and model, over the tables on which all of the models finished."""
+    """Return a line for each kind of table and model, over the tables on which all of the models finished."""
     common = cells[cells.groupby("row")["method"].transform("size") == cells["method"].nunique()]
     groups = common.dropna().groupby(["metric", "method"], sort=False)
     return groups.agg(
@@ -62,14 +65,14 @@ def _on_every_table(view: View) -> View:
 
 
 def _title(view: View, lines: pd.DataFrame, kind: str) -> str:
-    """For the lines of the summary on one kind of table."""
+    """Name one kind of table, with its count and any marks."""
     marked = (row for row in view.rows(_EXPERIMENT) if row.mark)
     marks = sorted({row.mark_kind for row in marked if _KINDS[_loss_of(view, row)] == kind})
     return plural(lines["tables"].max(), f"{kind} table") + (f" ({', '.join(marks)})" if marks else "")
 
 
 def _loss_of(view: View, row: Row) -> str:
-    """A table that did not run has only its entry in the registry to say what kind it is."""
+    """Name a table's loss. One that did not run has only its entry in the registry to say what kind it is."""
     if row.reason:
         data = view.study["experiments"][_EXPERIMENT]["rows"][row.key]["data"]
         regression = view.datasets[data].get("regression", False)
@@ -79,6 +82,7 @@ def _loss_of(view: View, row: Row) -> str:
 
 
 def loss_table(view: View) -> Table:
+    """Tabulate the losses, with the fit times as a companion."""
     methods, cells = view.methods(_EXPERIMENT), losses_and_times(view)
     rows, overall = list(view.rows(_EXPERIMENT)), summary(losses_and_times(_on_every_table(view)))
     losses, times = [], []
@@ -106,7 +110,7 @@ def loss_table(view: View) -> Table:
 
 
 def _four_digits(value: float) -> str:
-    """An error in dollars gets more, and no exponent."""
+    """Format four digits. An error in dollars gets more, and no exponent."""
     return f"{value:,.0f}" if value >= 1000 else f"{value:#.4g}"
 
 
@@ -122,12 +126,13 @@ def _in_order(methods: dict[str, str], cells: pd.Series) -> list[Text]:
 
 
 def _family_and_setting(label: str) -> tuple[str, str]:
-    """The label "LightGBM, stopped early" has both."""
+    """Split a label such as "LightGBM, stopped early" into its two parts."""
     family, _, setting = label.partition(", ")
     return family, setting
 
 
 def summary_figure(view: View) -> Plot:
+    """Draw the median loss against the mean fit time, for each kind of table."""
     view = _on_every_table(view)
     overall = summary(losses_and_times(view))
     kinds = [metric for metric in _KINDS if (overall["metric"] == metric).any()]
@@ -151,6 +156,7 @@ def summary_figure(view: View) -> Plot:
 
 
 def figure_by_table(view: View) -> Plot:
+    """Draw the loss against the fit time on each table."""
     rows, cells = list(view.rows(_EXPERIMENT)), losses_and_times(view)
     figure, axes = panels(len(rows), min(max(len(rows), 2), 4), width=2.5, height=2.2)
     for index, (panel, row) in enumerate(zip(axes, rows, strict=True)):
@@ -167,7 +173,7 @@ def figure_by_table(view: View) -> Plot:
 
 
 def _draw_models(axes: Axes, view: View, seconds: pd.Series, losses: pd.Series) -> None:
-    """A line joins the settings of one library."""
+    """Draw a point for each model, and a line through the settings of one library."""
     families: dict[str, list[str]] = {}
     for method, label in view.methods(_EXPERIMENT).items():
         if method in losses:

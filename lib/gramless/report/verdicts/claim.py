@@ -33,7 +33,7 @@ _HOLDS = {
 
 @dataclass(frozen=True)
 class Verdict:
-    """On the cases of a claim that are counted together."""
+    """The outcome of those cases of a claim that are counted together."""
 
     outcome: str
     cases: pd.DataFrame
@@ -45,6 +45,8 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Claim:
+    """A claim of the config, with its judged cases."""
+
     key: str
     entry: Section  # of the config
     study: Section
@@ -94,6 +96,7 @@ class Claim:
         return f"{value:.3f}" if 1 <= value < _NEAR_ONE else number(value)
 
     def range(self, low: float, high: float) -> str:
+        """Format an interval, either end of which may be infinite."""
         ends = {side: self.value(end) for side, end in (("≥", low), ("≤", high)) if math.isfinite(end)}
         if len(ends) == 2:
             return " to ".join(ends.values())
@@ -112,6 +115,7 @@ class Claim:
         return cases.loc[excess.sort_values(ascending=self.entry.get("holds") == "once", kind="stable").index[:1]]
 
     def method(self, key: str | float) -> str:
+        """Return a method's label."""
         return self.study["methods"].get(key, {}).get("label", BLANK if pd.isna(key) else key)
 
     def data(self, case: Section) -> str:
@@ -133,4 +137,5 @@ class Claim:
 
 
 def claims_of(study: Section, cases: pd.DataFrame) -> dict[str, Claim]:
+    """Give each of a study's claims its cases."""
     return {key: Claim(key, entry, study, cases[cases["claim"] == key]) for key, entry in study["claims"].items()}

@@ -41,6 +41,7 @@ class _Sentence:
 
 
 def abstract(papers: Section, claims: dict[str, dict[str, Claim]]) -> str:
+    """Write the article's abstract."""
     found = sum((counts(claims[name]) for name in papers), Counter[tuple[str, bool]]())
     own, apart = ([found[outcome, is_apart] for outcome in VERDICTS] for is_apart in (False, True))
     stated = sum(claim.kind == "paper" for name in papers for claim in claims[name].values())

@@ -48,6 +48,8 @@ class Line:
 
 @dataclass(frozen=True)
 class Finding:
+    """One claim, as a scorecard prints it."""
+
     key: str
     statement: str
     source: str
@@ -60,11 +62,14 @@ class Finding:
 
 @dataclass(frozen=True)
 class Scorecard:
+    """All claims of one study, as they are printed."""
+
     findings: dict[str, list[Finding]]  # by the title of their kind
     departures: list[str]  # why cases on the paper's data are counted apart
 
 
 def scorecard(claims: dict[str, Claim]) -> Scorecard:
+    """Put a study's claims into words."""
     by_kind = {title: [claim for claim in claims.values() if claim.kind == kind] for kind, title in TITLES.items()}
     findings = {title: [_finding(claim, claims) for claim in some] for title, some in by_kind.items() if some}
     reasons = (
@@ -80,6 +85,7 @@ def counts(claims: dict[str, Claim]) -> Counter[tuple[str, bool]]:
 
 
 def totals(papers: Section, claims: dict[str, dict[str, Claim]]) -> Table:
+    """Tabulate the verdicts on the authors' claims, by paper."""
     columns = {
         **{(each, False): Column(each.capitalize(), "On the paper's data") for each in VERDICTS},
         **{(each, True): Column(word.capitalize(), "Counted apart") for each, word in APART_WORDS.items()},

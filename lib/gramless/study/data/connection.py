@@ -44,7 +44,7 @@ def _tls_context() -> ssl.SSLContext:
 
 
 def _explained(error: Exception) -> Exception:
-    """A bad certificate or proxy gets no retries, since only the user can mend it. The next run asks again."""
+    """Put a failure into words. A bad certificate or proxy gets no retries, since only the user can mend it."""
     cause: BaseException = error
     while inner := cause.__cause__ or cause.__context__:
         cause = inner

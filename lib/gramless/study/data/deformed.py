@@ -21,7 +21,7 @@ class DeformedImages:
     """
 
     def __init__(self, images: Array, rows: int, project: Callable[[Array], Array], rng: np.random.Generator) -> None:
-        """`images` has shape (n, channels, height, width)."""
+        """Prepare the fields for `images` of shape (n, channels, height, width)."""
         count, channels, height, width = images.shape
         self._padded = np.pad(images.astype(np.float32), [(0, 0), (0, 0), (_MARGIN, _MARGIN), (_MARGIN, _MARGIN)])
         noise = rng.standard_normal((_FIELDS, 2, height, width))
@@ -44,6 +44,7 @@ class DeformedImages:
         return np.concatenate([self._project(self.pixels(rows[b])) for b in row_blocks(len(rows), 1, entries=1024)])
 
     def pixels(self, rows: Array) -> Array:
+        """Return these rows as flat images, before any projection."""
         count, channels, _, stride = self._padded.shape
         turns, images = rows // count, rows % count
         fields = np.where(turns > 0, (self._starts[images] + turns) % _FIELDS, _FIELDS)

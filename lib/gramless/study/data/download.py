@@ -28,7 +28,7 @@ _PAGE_STARTS = (b"<!doctype", b"<html", b"<?xml")
 
 
 def download(url: str, path: Path, *, is_gzip: bool = False, lines: int | None = None) -> bool:
-    """Returns whether the server confirmed that all of it arrived. `is_gzip` says that the file itself is gzip.
+    """Download a file, and tell whether the server confirmed all of it. `is_gzip` says that the file itself is gzip.
 
     With `lines`, the start of a gzip file is enough, once it unpacks to so many whole lines.
     What has arrived stays in a hidden file beside `path`, from which this or a later run goes on.
@@ -62,7 +62,10 @@ class _Transfer:
         self.edition_file.unlink(missing_ok=True)
 
     def attempt(self) -> bool:
-        """A reply with no length ends the same way whether it is whole or cut off. So the rest is asked for."""
+        """Try once.
+
+        A reply with no length ends the same way whether it is whole or cut off, so the rest is asked for.
+        """
         confirmed = self._request()
         if not confirmed:
             first_size = self.size()
@@ -172,13 +175,13 @@ class _LineCounter:
 
 
 def _validator(reply: requests.Response) -> str:
-    """What If-Range can name this edition by. A weak ETag never matches there (RFC 9110, section 13.1.5)."""
+    """Return what If-Range can name this edition by. A weak ETag never matches there (RFC 9110, section 13.1.5)."""
     tag = reply.headers.get("ETag", "")
     return tag if tag and not tag.startswith("W/") else reply.headers.get("Last-Modified", "")
 
 
 def _content_range(reply: requests.Response) -> tuple[int | None, int | None]:
-    """The first byte of the reply, and the size of the whole file, where the server gives them."""
+    """Return the first byte of the reply, and the size of the whole file, where the server gives them."""
     match = re.fullmatch(r"bytes (?:(\d+)-\d+|\*)/(?:(\d+)|\*)", reply.headers.get("Content-Range", "").strip())
     first, total = match.groups() if match else (None, None)
     return None if first is None else int(first), None if total is None else int(total)
