@@ -26,7 +26,7 @@ class Forecast:
 
 
 def moved_names(old: str) -> Callable[[str], Any]:
-    """A `__getattr__` for the module of this old name."""
+    """Return a `__getattr__` for the module of this old name."""
 
     def find(name: str) -> Any:
         if name.startswith("__") or not hasattr(new := import_module(MOVED[old]), name):
@@ -43,11 +43,12 @@ class _OldModules:
         return ModuleSpec(name, self) if name in MOVED else None  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> None:
-        """Python's own empty module will do."""
+        """Leave the module to Python, whose empty one will do."""
 
     def exec_module(self, module: ModuleType) -> None:
         vars(module)["__getattr__"] = moved_names(module.__name__)
 
 
 def install() -> None:
+    """Make the old names of modules importable."""
     sys.meta_path.append(_OldModules())

@@ -5,6 +5,8 @@ Each folder beside this file holds the fixtures of the release at that commit.
 
 import json
 import pickle
+import re
+import shlex
 import sys
 import warnings
 from pathlib import Path
@@ -14,15 +16,19 @@ import pytest
 from sklearn.exceptions import InconsistentVersionWarning
 
 from gramless import KernelLogisticRegression, load_model, save_model
+from gramless.cli.main import main
 from gramless.solvers import named
 from gramless.study.planning.config import load_config
 from gramless.study.tables import complete, read_table
 from make_fixtures import answer, rows
+from make_models import answers, probe_of, table
 from reference import ROOT, SCHEMAS, raw_config
 from surface import command_line, config_keys, signatures
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
 PICKLES = [path for release in RELEASES for path in sorted(release.glob("pickles/*.pickle"))]
+MODELS = [path for release in RELEASES for path in sorted(release.glob("models/*.pickle"))]
+PROGRAMS = [path for release in RELEASES for path in sorted(release.glob("programs/*.txt"))]
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 
 
@@ -30,8 +36,14 @@ def promised(release, part):
     return json.loads((release / "surface.json").read_text())[part]
 
 
-def test_there_are_fixtures():
-    assert len(PICKLES) > 40
+def named_by_release(path):
+    return f"{path.parts[-3]}-{path.stem}"
+
+
+@each_release
+def test_a_release_has_every_kind_of_fixture(release):
+    for kind in (PICKLES, MODELS, PROGRAMS):
+        assert any(path.is_relative_to(release) for path in kind)
 
 
 @each_release
@@ -65,7 +77,7 @@ def test_every_key_of_the_config_is_still_known(release):
     assert set(promised(release, "config")) <= set(config_keys(ROOT))
 
 
-@pytest.mark.parametrize("path", PICKLES, ids=lambda path: f"{path.parts[-3]}-{path.stem}")
+@pytest.mark.parametrize("path", PICKLES, ids=named_by_release)
 def test_a_pickle_answers_as_it_did_and_goes_on(path, tmp_path):
     expected = json.loads((path.parents[1] / "expected.json").read_text())[path.stem]
     with warnings.catch_warnings(action="ignore", category=InconsistentVersionWarning):
@@ -80,12 +92,43 @@ def test_a_pickle_answers_as_it_did_and_goes_on(path, tmp_path):
         np.testing.assert_allclose(further, expected["after one more batch"], rtol=1e-4, atol=1e-4)
 
 
+@pytest.mark.parametrize("path", MODELS, ids=named_by_release)
+def test_a_model_of_a_table_answers_as_it_did_from_its_pickle_and_its_file(path, tmp_path):
+    expected = json.loads(path.with_name("expected.json").read_text())[path.stem]
+    with warnings.catch_warnings(action="ignore", category=InconsistentVersionWarning):
+        pickled = pickle.loads(path.read_bytes())
+    save_model(pickled, tmp_path / "again")
+    for model in (pickled, load_model(path.with_suffix(".gramless")), load_model(tmp_path / "again")):
+        found = answers(model, probe_of(path.stem))
+        for method, values in expected.items():
+            is_text = isinstance(values[0], str)
+            assert found[method] == values if is_text else np.allclose(found[method], values, atol=1e-4), method
+
+
+@pytest.mark.parametrize("path", PROGRAMS, ids=named_by_release)
+def test_the_examples_of_a_released_page_still_run(path, workdir):
+    for name, seed in (("train.csv", 0), ("test.csv", 1)):  # which the README leaves to its reader
+        X, targets = table(seed, 60)
+        X.assign(label=targets["two"]).to_csv(name, index=False)
+    names, ran = {}, 0
+    for language, text in re.findall(r"```(\w+)\n(.*?)```", path.read_text(), re.DOTALL):
+        commands = re.findall(r"^gramless ((?:fit|predict|score|explain) .*)", text, re.MULTILINE)
+        for command in commands:
+            main(shlex.split(command))
+        if language == "python":
+            exec(text, names)
+        elif language == "yaml":
+            load_config(raw_config(text), SCHEMAS)
+        ran += bool(commands) or language == "python"
+    assert ran
+
+
 @each_release
 def test_a_results_table_opens_whole(release):
-    table = read_table(release / "results.csv")
-    assert len(table) == len((release / "results.csv").read_text().splitlines()) - 1
-    assert complete(table).all()
-    assert table["accuracy"].iloc[0] == 98.4055805
+    results = read_table(release / "results.csv")
+    assert len(results) == len((release / "results.csv").read_text().splitlines()) - 1
+    assert complete(results).all()
+    assert results["accuracy"].iloc[0] == 98.4055805
 
 
 @each_release

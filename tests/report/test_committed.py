@@ -8,7 +8,7 @@ import pytest
 
 from browsing import assert_links_lead_somewhere, assert_opens_in_a_browser
 from exhibiting import assert_compiles
-from gramless.report.scorecard import findings
+from gramless.report.verdicts.scorecard import findings
 from gramless.study.findings.verdicts import INCONCLUSIVE, NOT_REPRODUCED
 from gramless.study.planning.config import REFERENCE, load_config
 from gramless.study.tables import read_table

@@ -32,7 +32,7 @@ def plain_errors() -> Iterator[None]:
 
 @contextmanager
 def logged_errors(log: str) -> Iterator[None]:
-    """For a Snakemake script: send standard error to the rule's log, for the rest of the process."""
+    """Send the standard error of a Snakemake script to its rule's log, for the rest of the process."""
     sys.stderr = Path(log).open("w", encoding="utf-8", buffering=1)  # noqa: SIM115 (the exit message needs it)
     with plain_errors():
         yield

@@ -23,28 +23,32 @@ _OPTIONAL = {
 
 
 def method_names() -> list[str]:
+    """List the names of the library's solvers and of the peers."""
     return solver_names() + solver_names(_PEERS)
 
 
 def is_users_own(name: str) -> bool:
+    """Tell whether a name has the form "module:Class"."""
     return ":" in name
 
 
 def method_module(name: str) -> str:
+    """Return the name of the module that defines this solver."""
     return name.partition(":")[0] if is_users_own(name) else solver_module(name, _package(name))
 
 
 def method_class(name: str) -> type[Solver]:
+    """Import the class of this solver."""
     return _users_class(name) if is_users_own(name) else solver_class(name, _package(name))
 
 
 def library_modules(names: Iterable[str | None]) -> set[str]:
-    """The modules of those of these solvers that are the library's."""
+    """Return the modules of those of these solvers that are the library's."""
     return {solver_module(name) for name in set(solver_names()) & set(names) if name}
 
 
 def why_not_installed(module: str | None) -> str | None:
-    """Why code that needs this optional module cannot run, or None if it can."""
+    """Say why code that needs this optional module cannot run, or return None if it can."""
     if module is None or find_spec(module):
         return None
     title, remedy = _OPTIONAL[module]

@@ -32,6 +32,7 @@ class Outcome:
 def write_result(
     path: Path, spec: dict[str, Any], outcome: Outcome, status: str = OK, reason: str | None = None
 ) -> None:
+    """Write a job's result, with its spec and provenance."""
     result = {
         "format": FORMAT,
         "status": status,
@@ -45,7 +46,7 @@ def write_result(
 
 
 def read_result(path: Path) -> dict[str, Any]:
-    """A damaged file reads as a failure, so that it costs one cell and not the report."""
+    """Read a job's result. A damaged file reads as a failure, so that it costs one cell and not the report."""
     try:
         result = json.loads(path.read_bytes())
         version = int(result["format"])
@@ -62,7 +63,7 @@ def read_result(path: Path) -> dict[str, Any]:
 
 
 def provenance() -> dict[str, Any]:
-    """The code, the machine, and the versions of the numerical libraries that this process has loaded."""
+    """Describe the code, the machine, and the versions of the numerical libraries that this process has loaded."""
     loaded = tuple(name for name in _LIBRARIES if name in sys.modules)
     versions = [f"python {platform.python_version()}", *(f"{n} {sys.modules[n].__version__}" for n in loaded)]
     return {
@@ -76,13 +77,13 @@ def provenance() -> dict[str, Any]:
 
 @cache
 def _blas_versions(loaded: tuple[str, ...]) -> str:
-    """The search takes longer than a small fit, so it is repeated only when another library has been loaded."""
+    """Name the loaded BLAS libraries. The search is slow, so it is repeated only when `loaded` changes."""
     found = {f"{lib['internal_api']} {lib['version']}" for lib in threadpool_info() if lib["user_api"] == "blas"}
     return ", ".join(sorted(found))
 
 
 def cpu_name(listing: Path = Path("/proc/cpuinfo")) -> str:
-    """A virtual machine may give one name to processors of several generations. Their family and model differ."""
+    """Name the CPU. A virtual machine may give several generations one name, so family and model are then added."""
     lines = listing.read_text().splitlines() if listing.exists() else []
     fields = {key.strip(): value.strip() for key, _, value in (line.partition(":") for line in lines)}
     name = fields.get("model name") or platform.processor() or platform.machine()

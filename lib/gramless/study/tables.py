@@ -32,20 +32,20 @@ _TEXT = [
 
 
 def complete(results: pd.DataFrame) -> pd.Series:
-    """Which rows belong to a cell whose seeds all ran. A mean over the others would silently be a smaller one."""
+    """Tell which rows belong to a cell whose seeds all ran. A mean over the others would silently have fewer."""
     cells = [results[key] for key in KEYS if key != "seed"]
     return (results["status"] == OK).groupby(cells, dropna=False).transform("all")
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:
-    """The same table always gives the same bytes."""
+    """Write a CSV file. The same table always gives the same bytes."""
     with atomic_path(path) as partial, partial.open("wb") as stream:
         packing = {"method": "gzip", "mtime": 0, "filename": ""} if path.suffix == ".gz" else None
         table.to_csv(stream, index=False, float_format="%.9g", compression=packing, lineterminator="\n")
 
 
 def read_table(path: Path, newest_format: int = FORMAT) -> pd.DataFrame:
-    """Text columns come back as text, with "" for an empty cell, even if they say "NA" or "1"."""
+    """Read a CSV file. Text columns come back as text, with "" for an empty cell, even if they say "NA" or "1"."""
     table = pd.read_csv(path, dtype=dict.fromkeys(_TEXT, str), keep_default_na=False, na_values=[""], low_memory=False)
     if (table["format"] > newest_format).any():
         raise StudyError(f"{path} has a newer format than this gramless reads. Upgrade gramless.")
@@ -53,6 +53,6 @@ def read_table(path: Path, newest_format: int = FORMAT) -> pd.DataFrame:
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """Each line as a dict of its cells that are not empty."""
+    """Return each line as a dict of its cells that are not empty."""
     lines = table.to_dict("records")
     return [{column: cell for column, cell in line.items() if cell != "" and not pd.isna(cell)} for line in lines]

@@ -9,14 +9,15 @@ FRAME = "table.parquet"  # beside the arrays of a data set of the kind "frame"
 
 
 def prepared_folder(name: str) -> Path:
+    """Return the folder of a data set's arrays."""
     return Path("data", "prepared", name)
 
 
 def sources_record(name: str) -> Path:
-    """It lists the data set's files as they were found, or has the `reason` that one was not."""
+    """Return the path of the record that lists a data set's files, or gives the `reason` that one is missing."""
     return Path("data", "sources", f"{name}.json")
 
 
 def read_manifest(name: str) -> dict[str, Any]:
-    """It has a `reason` if the data could not be had."""
+    """Read the manifest of prepared data. It has a `reason` if the data could not be had."""
     return json.loads((prepared_folder(name) / "manifest.json").read_bytes())

@@ -24,7 +24,7 @@ _TRAINING_SHARE = 0.75
 
 
 def read_own(path: Path, rules: Section, note: Callable[[str], None] | None = None) -> tuple[Array, Array, bool]:
-    """Features, with NaN where a number is missing; labels; and whether those are a regression's."""
+    """Return the features, with NaN where a number is missing, the labels, and whether those are a regression's."""
     from gramless.io.tables.options import Options, no_note
     from gramless.io.tables.training import read_training  # slow to import, and seldom needed
 
@@ -39,7 +39,7 @@ def read_own(path: Path, rules: Section, note: Callable[[str], None] | None = No
 
 
 def own_dataset(name: str, entry: Section) -> Section:
-    """Its entry in the registry."""
+    """Return the registry entry of a user's table."""
     path, rules = Path(entry["file"]).expanduser(), {key: entry[key] for key in _READING if key in entry}
     if not path.is_file():
         raise StudyError(f"own_data.{name}.file: there is no file {entry['file']!r}.")
@@ -59,7 +59,7 @@ def own_dataset(name: str, entry: Section) -> Section:
 
 
 def _facts(name: str, path: Path, rules: Section) -> Section:
-    """The plan needs the table's size. It is read only when the file or the rules have changed."""
+    """Return the table's size and kind for the plan. The file is read only if it or the rules have changed."""
     record, stamp = (
         Path("data", "own", f"{name}.json"),
         [str(path), path.stat().st_size, path.stat().st_mtime_ns, rules, _READER],

@@ -39,7 +39,7 @@ from gramless.study.seeds import generator
 
 
 def prepare(name: str, entry: dict[str, Any]) -> None:
-    """The folder appears whole or not at all."""
+    """Write the arrays and the manifest. The folder appears whole or not at all."""
     record = json.loads(sources_record(name).read_bytes())
     folder = prepared_folder(name)
     folder.parent.mkdir(parents=True, exist_ok=True)
@@ -74,7 +74,10 @@ def _discard_doubtful(name: str, files: list[dict[str, Any]]) -> bool:
 
 
 def _store(name: str, entry: dict[str, Any], sources: list[Path], folder: Path) -> None:
-    """X gets the narrowest type that loses nothing. That is known only at the end, so blocks wait in a spool."""
+    """Write the arrays.
+
+    X gets the narrowest type that loses nothing. That is known only at the end, so blocks wait in a spool.
+    """
     labels, dtype = [], np.dtype(np.uint8)
     with tempfile.TemporaryFile(dir=folder) as spool:
         for X, y in _checked_blocks(name, entry, sources):
@@ -150,6 +153,7 @@ def _parts(name: str, entry: dict[str, Any], sources: list[Path]) -> Iterator[tu
 
 
 def main() -> None:
+    """Prepare the data set that the command line names."""
     parser = argparse.ArgumentParser(description="Prepare one data set.")
     parser.add_argument("name")
     parser.add_argument("entry", type=json.loads, help="its entry in the registry, as JSON")

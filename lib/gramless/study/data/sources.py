@@ -12,13 +12,16 @@ _TRY_AGAIN = " (to be tried again)"
 
 
 def local_copy(file: dict[str, Any], mirror: Path | None) -> Path | None:
-    """The file in the mirror, or else among the downloads; plain or as .xz."""
+    """Find the file in the mirror, or else among the downloads, plain or as .xz."""
     places = (folder / f"{file['path']}{suffix}" for folder in (mirror, RAW) if folder for suffix in ("", ".xz"))
     return next((place for place in places if place.is_file()), None)
 
 
 def files_to_use(files: list[dict[str, Any]], mirror: Path | None) -> list[dict[str, Any]]:
-    """A file that is not on disk gives way to its `members` or its `alternative`, if those are."""
+    """Choose an edition of each file.
+
+    A file that is not on disk gives way to its `members` or its `alternative`, if those are.
+    """
     return [chosen for file in files for chosen in _edition_on_disk(file, mirror)]
 
 
@@ -31,12 +34,12 @@ def _edition_on_disk(file: dict[str, Any], mirror: Path | None) -> list[dict[str
 
 
 def doubt_mark(path: Path) -> Path:
-    """It lies beside a download whose server gave no way to tell that all of it had arrived."""
+    """Return the path of the mark beside a download whose server did not confirm that all of it had arrived."""
     return path.with_name(f".unconfirmed-{path.name}")
 
 
 def by_hand(file: dict[str, Any]) -> str:
-    """How a user can supply a file that could not be fetched."""
+    """Say how a user can supply a file that could not be fetched."""
     place, source = (RAW / file["path"]).as_posix(), file.get("publisher")
     if not source:
         return f"Put it in the mirror, or at {place}."
@@ -46,7 +49,7 @@ def by_hand(file: dict[str, Any]) -> str:
 
 
 def why_unobtainable(dataset: dict[str, Any], mirror: Path | None, publishers: bool) -> str | None:
-    """Why no source could supply the data set, or None if one may."""
+    """Say why no source could supply the data set, or return None if one may."""
     for file in files_to_use(dataset.get("files", []), mirror):
         if not (local_copy(file, mirror) or "wheel" in file or (publishers and "publisher" in file)):
             remedy = ", or set publishers=true" if "publisher" in file else ""
@@ -55,12 +58,12 @@ def why_unobtainable(dataset: dict[str, Any], mirror: Path | None, publishers: b
 
 
 def transient_failure(attempt: str) -> str:
-    """What is recorded of an attempt whose trouble may pass, such as an outage."""
+    """Return what is recorded of an attempt whose trouble may pass, such as an outage."""
     return f"{attempt}{_TRY_AGAIN}"
 
 
 def attempt_key(name: str, dataset: dict[str, Any], mirror: Path | None, publishers: bool) -> str:
-    """A text that changes when another attempt at fetching is worth making.
+    """Return a text that changes when another attempt at fetching is worth making.
 
     After a success it stays as it was, so that to move or drop the mirror refits nothing. After a transient failure
     it is new in every run.

@@ -16,6 +16,8 @@ _PCA_ROWS = 20_000
 
 @dataclass(frozen=True)
 class Split:
+    """Training and test rows."""
+
     X: Array
     y: Array
     X_test: Array
@@ -23,6 +25,7 @@ class Split:
     classes: int  # labels are codes below this; 0 for a regression target, which `load_split` standardises
 
     def sizes(self) -> dict[str, int]:
+        """Return the sizes as columns of the results table."""
         return {
             "train": len(self.X),
             "test": len(self.X_test),
@@ -32,6 +35,7 @@ class Split:
 
 
 def load_split(data: dict[str, Any], seed: int) -> Split:
+    """Load the rows of this seed, scaled and projected as the entry asks."""
     folder = prepared_folder(data["name"])
     X, labels = np.load(folder / "X.npy", mmap_mode="r"), np.load(folder / "y.npy")
     columns = np.arange(X.shape[1])
@@ -58,7 +62,7 @@ def load_split(data: dict[str, Any], seed: int) -> Split:
 
 
 def load_frame(data: dict[str, Any], seed: int) -> Split:
-    """The same rows as data frames. A set of the kind "frame" keeps its categories, its gaps and its target's units."""
+    """Load the same rows as data frames. The kind "frame" keeps its categories, missing values and units."""
     import pandas as pd  # slow to import, and few jobs need it
 
     folder = prepared_folder(data["name"])
@@ -78,7 +82,7 @@ def _rows(y: Array, data: dict[str, Any], seed: int) -> tuple[Array, Array]:
 
 
 def principal_components(X: Array, count: int, dtype: str) -> Callable[[Array], Array]:
-    """The projection on the leading components of the first rows of X, without whitening."""
+    """Return the projection on the leading components of the first rows of X, without whitening."""
     from scipy.linalg import eigh  # slow to import, and few jobs need it
 
     sample = X[:_PCA_ROWS].astype(np.float64)
@@ -92,7 +96,10 @@ def principal_components(X: Array, count: int, dtype: str) -> Callable[[Array], 
 
 
 def split_rows(rows: int, data: dict[str, Any], seed: int) -> tuple[Array, Array]:
-    """The seed draws the split, unless that is fixed, and always the order of the training rows."""
+    """Return the training and the test indices.
+
+    The seed draws the split, unless that is fixed, and always the order of the training rows.
+    """
     rng, boundary = generator("split", data["name"], 0 if data["one_split"] else seed), data["boundary"]
     if boundary is None:
         order = rng.permutation(rows)
@@ -103,7 +110,7 @@ def split_rows(rows: int, data: dict[str, Any], seed: int) -> tuple[Array, Array
 
 
 def balanced_rows(y: Array, data: dict[str, Any], seed: int) -> tuple[Array, Array]:
-    """A half split: `train` rows for training and as many for testing, with each class equally often in both."""
+    """Return `train` indices for training and as many for testing, with each class equally often in both."""
     rng, classes = generator("split", data["name"], seed), int(y.max()) + 1
     each, fewest = data["train"] // classes, int(np.bincount(y).min())
     if 2 * each > fewest:
@@ -137,7 +144,7 @@ def _gather(X: Array, rows: Array, columns: Array, dtype: str) -> Array:
 
 
 def _scaler(train: Array, rule: dict[str, Any] | None) -> Callable[[Array], Array]:
-    """A user's table may lack numbers. It is standardised, and they become the training rows' mean."""
+    """Return a function that scales rows in place. When standardising, a missing value becomes the training mean."""
     means = None
     if rule and "standardise" in rule:
         means = np.nansum(train, axis=0, dtype=float) / np.maximum(len(train) - np.isnan(train).sum(axis=0), 1)
@@ -157,7 +164,7 @@ def _scaler(train: Array, rule: dict[str, Any] | None) -> Callable[[Array], Arra
 
 
 def _scaling(X: Array, rule: dict[str, Any]) -> tuple[Any, Any, float]:
-    """(x - shift) / divisor + offset, from the training rows alone. A constant column is not stretched."""
+    """Return the terms of (x - shift) / divisor + offset for these rows. A constant column is not stretched."""
     if "range" in rule:
         (low, high), least, span = rule["range"], X.min(axis=0), np.ptp(X, axis=0)
         return least, np.where(span > 0, span / (high - low), 1), low

@@ -1,6 +1,4 @@
-"""From the files in which ordinary tables are published to one layout: a CSV file with a header, the target last,
-categories and classes as words, and gaps as empty fields. A source in the registry names its recipe under `tidy`.
-"""
+"""Recipes that bring published tables into one layout. A source in the registry names its recipe under `tidy`."""
 
 import io
 import zipfile
@@ -25,30 +23,31 @@ _CREDIT_CODES = {  # the others are undocumented
 
 
 def tidied(recipe: str, content: bytes) -> bytes:
+    """Return a CSV file with a header, the target last, categories as words, and missing values as empty fields."""
     return RECIPES[recipe](content).to_csv(index=False, lineterminator="\n").encode()
 
 
 def _adult(archive: bytes) -> pd.DataFrame:
-    """The training file and then the test file, whose labels end in a full stop."""
+    """Read the training file and then the test file, whose labels end in a full stop."""
     rules = {"names": _ADULT.split(), "na_values": ["?"], "comment": "|"}
     table = pd.concat(_csv(_member(archive, name), **rules) for name in ("adult.data", "adult.test"))
     return table.assign(income=table["income"].str.rstrip("."))
 
 
 def _ames_housing(content: bytes) -> pd.DataFrame:
-    """The class of a building is a code, and "None" is a gap like the other ways to say that a house has none."""
+    """Read Ames. The class of a building is a code, and "None" is missing, like the other ways to say so."""
     table = _from_r(content, "price", gaps=["None"]).drop(columns=["Order", "PID"])
     table["MS.SubClass"] = "class_" + table["MS.SubClass"].astype(str)
     return table.assign(**{name: table[name].str.strip() for name in table.select_dtypes(exclude="number")})
 
 
 def _bank_marketing(content: bytes) -> pd.DataFrame:
-    """The length of a call is known only once its outcome is."""
+    """Read the table without the length of a call, which is known only once its outcome is."""
     return _csv(content, sep=";").drop(columns="duration").rename(columns={"y": "deposit"})
 
 
 def _credit_default(content: bytes) -> pd.DataFrame:
-    """Two categories come as indicators, which are folded back."""
+    """Read the table, and fold two sets of indicators back into categories."""
     table = _csv(content).drop(columns="ID").convert_dtypes()
     table["SEX"] = table["SEX"].map({0: "male", 1: "female"})
     for name, words in _CREDIT_CODES.items():
@@ -61,13 +60,13 @@ def _credit_default(content: bytes) -> pd.DataFrame:
 
 
 def _diabetes(content: bytes) -> pd.DataFrame:
-    """Without the numbers of the stay and of the patient. The other identifiers are codes."""
+    """Read the table without the numbers of the stay and of the patient. The other identifiers are codes."""
     table = _csv(content, na_values=["?"], low_memory=False).drop(columns=["encounter_id", "patient_nbr"])
     return _as_codes(table, table.filter(regex="_id$").columns).rename(columns={"readmitted": "target"})
 
 
 def _hotel_rates(content: bytes) -> pd.DataFrame:
-    """The date stays as a number, which another column holds."""
+    """Read the table without the date, which another column holds as a number."""
     table = _from_r(content, "avg_price_per_room").drop(columns="arrival_date")
     return table.rename(columns={"avg_price_per_room": "target"})
 
@@ -78,13 +77,13 @@ def _page_blocks(content: bytes) -> pd.DataFrame:
 
 
 def _pol(content: bytes) -> pd.DataFrame:
-    """Without its constant columns."""
+    """Read the table without its constant columns."""
     table = _csv(content, sep="\t").convert_dtypes()
     return _target_last(table.loc[:, table.nunique() > 1], "target")
 
 
 def _satimage(archive: bytes) -> pd.DataFrame:
-    """The training file and then the test file."""
+    """Read the training file and then the test file."""
     names = [*(f"x{number}" for number in range(1, 37)), "target"]
     table = pd.concat(_csv(_member(archive, f"sat.{part}.txt"), sep=" ", names=names) for part in ("trn", "tst"))
     return _as_codes(table, ["target"])
@@ -96,7 +95,7 @@ def _students_dropout(content: bytes) -> pd.DataFrame:
 
 
 def _wine_quality(archive: bytes) -> pd.DataFrame:
-    """The red wines and then the white ones. Some numbers are means, which are cut to ten digits."""
+    """Read the red wines and then the white ones. Some numbers are means, which are cut to ten digits."""
     parts = (_csv(_member(archive, f"winequality-{kind}.csv"), sep=";").assign(type=kind) for kind in ("red", "white"))
     table = pd.concat(parts).map(lambda cell: float(f"{cell:.10g}") if isinstance(cell, float) else cell)
     return _target_last(table, "quality")
@@ -108,7 +107,7 @@ def _from_keel(content: bytes) -> pd.DataFrame:
 
 
 def _from_r(content: bytes, target: str, gaps: list[str] | None = None) -> pd.DataFrame:
-    """As R writes a data frame, with the rows' names first."""
+    """Read a data frame as R writes it, with the rows' names first."""
     table = _csv(content, index_col=0, na_values=["", "NA", *(gaps or [])])
     return _target_last(table.convert_dtypes(), target)
 
@@ -119,13 +118,13 @@ def _csv(content: bytes, **rules: Any) -> pd.DataFrame:
 
 
 def _member(archive: bytes, name: str) -> bytes:
-    """The file of this name, in whichever folder of a zip archive."""
+    """Read the file of this name, in whichever folder of a zip archive."""
     with zipfile.ZipFile(io.BytesIO(archive)) as files:
         return files.read(next((path for path in files.namelist() if path.rpartition("/")[2] == name), name))
 
 
 def _as_codes(table: pd.DataFrame, names: Iterable[str]) -> pd.DataFrame:
-    """A letter before each number keeps it from being read as one."""
+    """Put a letter before each number of these columns, so that they are read as categories."""
     return table.assign(**{name: "c" + table[name].astype(str) for name in names})
 
 

@@ -25,7 +25,7 @@ _OPTIONS = ["--no-deps", "--only-binary=:all:", "--ignore-requires-python", "--r
 
 
 def fetch_wheel(package: str) -> Path:
-    """`package` is name==version."""
+    """Download the wheel of `package`, given as name==version, unless it is on disk."""
     wheel = WHEELS / f"{package.replace('==', '-')}.zip"
     if wheel.is_file():
         return wheel
@@ -44,7 +44,10 @@ def fetch_wheel(package: str) -> Path:
 
 
 def pip_command() -> list[str]:
-    """An environment from uv or pipx has no pip. Python brings one as a wheel, which runs without being installed."""
+    """Return the command that runs pip.
+
+    An environment from uv or pipx has no pip. Python brings one as a wheel, which runs without being installed.
+    """
     if find_spec("pip"):
         return [sys.executable, "-m", "pip"]
     folders = [Path(sysconfig.get_path("stdlib"), "ensurepip", "_bundled")]

@@ -26,12 +26,16 @@ _ENDLESS = 2**62  # iterations
 
 
 class Checkpoint(NamedTuple):
+    """A model that a run had along the way."""
+
     model: Model
     entry: dict[str, float]  # of the run's history when it had this model, with the work so far
 
 
 @dataclass(frozen=True)
 class Budget:
+    """The limits of one run."""
+
     measure: str  # WORK or SECONDS
     amount: float  # the span of the checkpoints. It is also the limit of its measure, except for a network.
     max_work: float = math.inf
@@ -72,12 +76,16 @@ class Budget:
         return self.measure == WORK and self.max_work == math.inf
 
     def start(self, spec: Spec) -> Run:
+        """Return a run with these limits."""
         limits = {name: getattr(self, name) for name in ("max_work", "max_seconds", "max_iter")}
         return replace(start_run(spec), **limits, tol=0, keep_values=self.keeps_values, clock=cpu_seconds)
 
 
 def cpu_seconds() -> float:
-    """This process's CPU time for each of its threads. Unlike the wall clock, it stands still while others run."""
+    """Return this process's CPU time for each of its threads.
+
+    Unlike the wall clock, it stands still while others run.
+    """
     return time.process_time() / thread_count()
 
 

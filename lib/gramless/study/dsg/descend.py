@@ -33,6 +33,7 @@ class _Course:
 
 
 def run(spec: Spec) -> Outcome:
+    """Fit the method, and score it at each checkpoint."""
     rules, solver = spec["shared"], configured_solver(spec)
     split = load_inputs(spec, solver)
     problem = pose(spec, split)
@@ -79,7 +80,7 @@ def _within_budget(spec: Spec, solver: Any, problem: Problem, monitor: Monitor) 
 
 
 def _to_the_end(spec: Spec, solver: Solver, problem: Problem) -> _Course:
-    """For a solver that converges by itself: LIBSVM, or the one that finds the optimum."""
+    """Run a solver that converges by itself: LIBSVM, or the one that finds the optimum."""
     log = replace(start_run(spec), clock=cpu_seconds)
     with Meter() as meter:
         fit = solve_in_turn(solver, problem, log).fit

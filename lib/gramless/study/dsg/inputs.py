@@ -24,7 +24,10 @@ _WORTH_KEEPING = 3e7  # numbers in the training rows
 
 
 def load_inputs(spec: Spec, solver: Solver) -> Split:
-    """A solver that has a `trunk` is handed the pre-trained layers, and gets images where the others get features."""
+    """Load a job's rows.
+
+    A solver that has a `trunk` is handed the pre-trained layers, and gets images where the others get features.
+    """
     data, rules = spec["data"], spec["shared"]
     if rules.get("pretraining_steps") and data["image"]:
         return _through_a_trunk(spec, solver)
@@ -36,7 +39,10 @@ def load_inputs(spec: Spec, solver: Solver) -> Split:
 
 
 def _through_a_trunk(spec: Spec, solver: Solver) -> Split:
-    """The seeds share one trunk if they share their training rows. Otherwise it would have seen their test rows."""
+    """Load the features of a pre-trained trunk.
+
+    The seeds share one trunk if they share their training rows. Otherwise it would have seen their test rows.
+    """
     from gramless.study.dsg.trunks import shared_trunk  # it imports PyTorch
 
     data, rules = _whole(spec["data"]), spec["shared"]
@@ -57,7 +63,10 @@ def _images(data: Spec, seed: int, deformed_rows: int | None) -> Split:
 
 
 def _shared_split(data: Spec, seed: int) -> Split:
-    """To project wide rows takes longer than a short run, so all methods of a seed share the result on disk."""
+    """Load a split through a cache.
+
+    To project wide rows takes longer than a short run, so all methods of a seed share the result on disk.
+    """
     width = np.load(_source(data), mmap_mode="r").shape[1]
     if not data["components"] or data["train"] * width < _WORTH_KEEPING:
         return load_split(data, seed)

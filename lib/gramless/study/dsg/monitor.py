@@ -25,15 +25,16 @@ class Monitor:
         return [{"loss": self.loss(f), "train_error": self._error(f, self.split.y[self.rows])} for f in values]
 
     def loss(self, f: Array) -> float:
-        """The mean loss leaves out the penalty: a sum of random features has no norm in the kernel's space."""
+        """Return the mean loss. It has no penalty, since a sum of random features has no norm in the kernel's space."""
         with np.errstate(over="ignore", invalid="ignore"):
             return float(self.problem.loss.value(f, self.problem.targets[self.rows]).sum()) / len(f)
 
     def test_error(self, f: Array) -> float:
+        """Return the error of these decision values on the test rows."""
         return self._error(f, self.split.y_test)
 
     def _error(self, f: Array, y: Array) -> float:
-        """A percentage; for a regression, the squared error as one of the training targets' variance."""
+        """Return the error in percent. For a regression, that is the squared error over the training variance."""
         if not self.split.classes:
             return 100 * float(np.mean((f[:, 0] - y) ** 2))
         return 100 - accuracy(f, y, self.split.classes, self.problem.loss.name)
@@ -49,7 +50,10 @@ def decisions(models: list[Model], X: Array) -> list[Array]:
 
 
 def _in_one_pass(iterates: list[Iterate], X: Array) -> list[Array]:
-    """Each iterate has the blocks of the one before it, and perhaps more, so one pass over those serves all."""
+    """Evaluate the iterates.
+
+    Each iterate has the blocks of the one before it, and perhaps more, so one pass over those serves all.
+    """
     coefs = [iterate.coef for iterate in iterates]
     values = [np.tile(iterate.intercept, (len(X), 1)) for iterate in iterates]
     for place, (first, stop) in enumerate(pairwise([0, *map(len, coefs)])):

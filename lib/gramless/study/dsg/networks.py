@@ -24,6 +24,8 @@ _PRETRAINING_STEP = 3e-3  # batch normalisation bears three times Adam's usual s
 
 @dataclass(frozen=True)
 class NetworkModel:
+    """A trained network, with the interface of our models."""
+
     network: nn.Module
 
     def decision(self, X: Array) -> Array:
@@ -32,7 +34,7 @@ class NetworkModel:
 
 
 def version() -> str:
-    """It changes with all that could change a network: this module and PyTorch."""
+    """Return a hash of all that could change a network: this module and PyTorch."""
     return hashlib.sha256(Path(__file__).read_bytes() + torch.__version__.encode()).hexdigest()[:16]
 
 
@@ -51,6 +53,7 @@ def pretrained_trunk(X: Array, codes: Array, classes: int, image: list[int], ste
 
 
 def outputs(network: nn.Module, X: Array) -> Array:
+    """Apply a network to these rows, a batch at a time."""
     torch.set_num_threads(thread_count())
     network.eval()
     with torch.no_grad():

@@ -23,7 +23,7 @@ def first_held_out(rows: int) -> int:
 
 
 def pose(spec: Spec, split: Split) -> Problem:
-    """The median trick, a mean loss plus lambda |f|^2 / 2, and no intercept."""
+    """Pose the paper's problem: the median trick, a mean loss plus lambda |f|^2 / 2, and no intercept."""
     n, hinge = len(split.X), spec["shared"]["loss"] == "hinge"
     loss: Loss
     if not split.classes:
@@ -40,7 +40,7 @@ def pose(spec: Spec, split: Split) -> Problem:
 
 
 def configured_solver(spec: Spec) -> Solver:
-    """The method's own settings, over those of the row and the experiment that it has a use for."""
+    """Make the solver. The method's own settings win over those of the row and the experiment."""
     solver, common = method_class(spec["solver"])(), {}
     if spec["solver"] == "svrg":  # section 5.1
         common = {"block": 4 * spec["parameters"]["block"]}

@@ -14,6 +14,7 @@ _THETA_LAMBDA = 1.5  # the theorems ask for a value between 1 and 2
 
 
 def run(spec: Spec) -> Outcome:
+    """Measure the distance from the exact solution along a run, and fit its exponent."""
     split, steps, decay = load_split(spec["data"], spec["seed"]), spec["shared"]["steps"], spec["shared"]["decay"]
     problem = pose(spec, split)
     exact = Exact().solve(problem, start_run(spec)).model.decision(split.X_test)

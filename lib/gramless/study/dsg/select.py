@@ -17,7 +17,10 @@ _NAMES = ("lambda", "gamma_factor")
 
 
 def run(spec: Spec) -> Outcome:
-    """Each cell of the grid is fitted by Nystrom's method, so the choice favours none of the paper's methods."""
+    """Search the grid.
+
+    Each cell of the grid is fitted by Nystrom's method, so the choice favours none of the paper's methods.
+    """
     rules = spec["selection"]
     solver = Nystrom(rank=rules["rank"])
     split = load_inputs(spec, solver)

@@ -15,7 +15,7 @@ _MARKS = 20  # enough to show a bend in the line
 
 
 def run(spec: Spec) -> Outcome:
-    """`ratio_misfit` is the furthest that the share of the time strays from the share of the work."""
+    """Time the method. `ratio_misfit` is the furthest that the share of the time strays from the share of the work."""
     solver = configured_solver(spec)
     split = load_inputs(spec, solver)
     problem = pose(spec, split)

@@ -26,7 +26,7 @@ def shared_trunk(images: Callable[[], Split], data: Spec, seed: int, steps: int,
 
 
 def _trained(images: Callable[[], Split], data: Spec, seed: int, steps: int) -> tuple[Any, Split]:
-    """It leaves out the rows on which a kernel may be selected, since features flatter the rows that trained them."""
+    """Train a trunk without the rows on which a kernel may be selected: features flatter the rows that trained them."""
     split = images()
     seen = slice(first_held_out(len(split.X)))
     own_seed = int(generator("pretrain", data["name"], seed).integers(2**31))

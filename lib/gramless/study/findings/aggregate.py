@@ -52,6 +52,7 @@ def _traces_by_job(path: Path) -> dict[JobKey, pd.DataFrame]:
 
 
 def join_tables(paths: Sequence[Path], output: Path) -> None:
+    """Write these tables as one."""
     write_table(_stacked([read_table(path) for path in paths]), output)
 
 

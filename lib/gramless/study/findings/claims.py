@@ -50,7 +50,7 @@ class _Case:
 
 
 def judge(claims: Section, results: pd.DataFrame, published: Section) -> pd.DataFrame:
-    """One row for each case of each claim."""
+    """Return a table with one row for each case of each claim."""
     results = results[results["task"] != "select"]
     results = results.assign(complete=complete(results))
     lines = []
@@ -65,22 +65,24 @@ def judge(claims: Section, results: pd.DataFrame, published: Section) -> pd.Data
 
 
 def is_timed(metric: str) -> bool:
+    """Tell whether a metric depends on the machine's speed."""
     return metric.endswith(("seconds", "per_ns")) or metric.startswith("ratio")
 
 
 def mixed_cpus(*parts: pd.DataFrame) -> bool:
+    """Tell whether these results come from more than one CPU."""
     return len({cpu for part in parts for cpu in part.get("cpu", pd.Series()).dropna()}) > 1
 
 
 def growth_exponent(rows: pd.DataFrame, metric: str) -> float:
-    """The slope of log metric against log n, as a mean over the seeds that have several sizes."""
+    """Return the slope of log metric against log n, as a mean over the seeds that have several sizes."""
     seeds = (runs for _, runs in rows[rows[metric] > 0].groupby("seed") if runs["train"].nunique() > 1)
     slopes = [np.polyfit(np.log(runs["train"]), np.log(runs[metric]), 1)[0] for runs in seeds]
     return float(np.mean(slopes)) if slopes else math.nan
 
 
 def published_value(published: Section, experiment: str, row: str, method: str, metric: str) -> list[float]:
-    """[mean] or [mean, deviation], or [] where the paper gives none."""
+    """Return [mean] or [mean, deviation], or [] where the paper gives none."""
     value = published.get(experiment, {}).get(row, {}).get(method, {}).get(metric, [])
     return value if isinstance(value, list) else [value]
 
@@ -123,7 +125,7 @@ def _against_published(claim: Section, line: Section, rows: pd.DataFrame, publis
 
 
 def _against_method(claim: Section, line: Section, rows: pd.DataFrame, others: pd.DataFrame) -> _Case:
-    """Only the seeds that both have take part."""
+    """Compare two methods on the seeds that both have."""
     if len(others):
         rows, others = rows[rows["seed"].isin(others["seed"])], others[others["seed"].isin(rows["seed"])]
     statistic = partial(_statistic, claim)
@@ -159,7 +161,7 @@ def _weighed(claim: Section, line: Section, estimate: Estimate, rows: pd.DataFra
 
 
 def _is_picked_by(departure: Section, rows: pd.DataFrame, *others: pd.DataFrame) -> bool:
-    """`where` looks at the case's own runs, and `below` at its reference's too."""
+    """Tell whether a departure applies. `where` looks at the case's own runs, and `below` at its reference's too."""
     if _picked(rows, {"predictor": rows["predictor"].tolist()} | departure.get("where", {})).empty:
         return False
     floors = pd.Series(departure.get("below", {}), dtype=float)
@@ -167,7 +169,7 @@ def _is_picked_by(departure: Section, rows: pd.DataFrame, *others: pd.DataFrame)
 
 
 def _references(claim: Section, line: Section, results: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
-    """Each method that the case is held against, with its results."""
+    """Return each method that the case is held against, with its results."""
     same = {key: line[key] for key in ("experiment", "row", "method")}
     others = _picked(results[results["complete"]], same | claim["against"])
     if "sweep" in line and "sweep" not in claim["against"]:
@@ -180,11 +182,15 @@ def _is_mean(claim: Section) -> bool:
 
 
 def is_ratio(claim: Section) -> bool:
+    """Tell whether a claim is about a ratio, and not a difference."""
     return claim.get("relation") == "ratio"
 
 
 def _picked(results: pd.DataFrame, where: Section) -> pd.DataFrame:
-    """A fit that is scored in two ways counts once: by the true kernel, unless the claim says otherwise."""
+    """Return the results that match `where`.
+
+    A fit that is scored in two ways counts once: by the true kernel, unless the claim says otherwise.
+    """
     if where.get("sweep") == "largest":
         largest = results.groupby(["experiment", "row"])["sweep"].transform("max")
         results = results[(results["sweep"] == largest) | largest.isna()]

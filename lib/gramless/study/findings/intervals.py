@@ -17,13 +17,15 @@ Statistic = Callable[[pd.DataFrame], float]
 
 @dataclass(frozen=True)
 class Estimate:
+    """A figure with its standard error."""
+
     value: float
     error: float  # the standard error; for a ratio, that of its logarithm
     seeds: int
     is_ratio: bool = False
 
     def interval(self, risk: float = RISK) -> tuple[float, float]:
-        """Student's interval. It has no ends if the spread is unknown, as with one seed."""
+        """Return Student's interval. It has no ends if the spread is unknown, as with one seed."""
         if self.error == 0:
             return self.value, self.value
         if math.isnan(self.error):
@@ -36,7 +38,7 @@ class Estimate:
         return float(low), float(high)
 
     def against(self, constant: float, *, ratio: bool) -> "Estimate":
-        """The difference from a fixed figure, or the ratio to it."""
+        """Return the difference from a fixed figure, or the ratio to it."""
         if not ratio:
             return replace(self, value=self.value - constant)
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -45,12 +47,16 @@ class Estimate:
 
 
 def single(rows: pd.DataFrame, statistic: Statistic, *, is_mean: bool) -> Estimate:
+    """Estimate one method's figure."""
     figures = _by_seed(rows, statistic)
     return Estimate(statistic(rows), _error(figures, is_mean), len(figures))
 
 
 def paired(ours: pd.DataFrame, theirs: pd.DataFrame, statistic: Statistic, *, is_mean: bool, ratio: bool) -> Estimate:
-    """The difference or the ratio of two methods' figures. A seed names a split, so its luck cancels in a pair."""
+    """Estimate the difference or the ratio of two methods' figures.
+
+    A seed names a split, so its luck cancels in a pair.
+    """
     own, other = statistic(ours), statistic(theirs)
     own_figures, other_figures = _by_seed(ours, statistic), _by_seed(theirs, statistic)
     if not ratio:
@@ -63,7 +69,7 @@ def paired(ours: pd.DataFrame, theirs: pd.DataFrame, statistic: Statistic, *, is
 
 
 def sampling_error(percentage: float, rows: float) -> float:
-    """The standard error, in points, of a share that is counted on so many rows.
+    """Return the standard error, in points, of a share that is counted on so many rows.
 
     Two hits and two misses are added, after Agresti and Coull, so that a perfect score has an error too.
     """
@@ -85,7 +91,10 @@ def _by_seed(rows: pd.DataFrame, statistic: Statistic) -> pd.Series:
 
 
 def _error(figures: pd.Series, is_mean: bool) -> float:
-    """Any statistic but the mean is given the whole spread of one seed, which errs on the wide side."""
+    """Return the standard error.
+
+    Any statistic but the mean is given the whole spread of one seed, which errs on the wide side.
+    """
     if len(figures) < 2 or not np.isfinite(figures).all():
         return math.nan
     return float(figures.sem() if is_mean else figures.std())

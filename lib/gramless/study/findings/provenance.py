@@ -15,7 +15,7 @@ _COMMIT_DIGITS = 12
 
 
 def git(folder: Path, *arguments: str) -> bytes | None:
-    """Its output, or None unless `folder` is the top of a clone and the command succeeds."""
+    """Run git and return its output. Return None if it fails, or if `folder` is not the top of a clone."""
     if (folder / ".git").exists():
         with suppress(OSError, subprocess.CalledProcessError):
             return subprocess.run(["git", "-C", folder, *arguments], capture_output=True, check=True).stdout
@@ -23,7 +23,7 @@ def git(folder: Path, *arguments: str) -> bytes | None:
 
 
 def code_version(project: Path) -> str:
-    """The commit, with "-edited" if the code differs from it. Outside a clone, what the installer recorded."""
+    """Return the commit, with "-edited" if the code differs. Outside a clone, return what the installer recorded."""
     commit, edited = _commit(project)
     if not commit:
         origin = json.loads(distribution("gramless").read_text("direct_url.json") or "{}")

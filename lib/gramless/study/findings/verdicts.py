@@ -13,6 +13,7 @@ VERDICTS = (REPRODUCED, NOT_REPRODUCED, INCONCLUSIVE)
 
 
 def case_verdict(interval: tuple[float, float], accepted: tuple[float, float]) -> str:
+    """Judge an interval by whether it lies inside the accepted range, outside it, or across one of its ends."""
     (low, high), (least, most) = interval, accepted
     if least <= low and high <= most:
         return REPRODUCED
@@ -29,10 +30,11 @@ def evidence(cases: pd.DataFrame) -> list[pd.DataFrame]:
 
 
 def verdict(claim: Section, cases: pd.DataFrame) -> str:
-    """`holds` says which of these cases must pass: all, most, one, or all those of one method.
+    """Judge a claim by its cases.
 
-    Where any one of many cases could decide, chance would often supply it. There `joint_verdict` counts, whose
-    intervals share the risk between the claim's cases.
+    `holds` says which of these cases must pass: all, most, one, or all those of one method. Where any one of many cases
+    could decide, chance would often supply it. There `joint_verdict` counts, whose intervals share the risk between the
+    claim's cases.
     """
     counted = cases[cases["verdict"].isin(VERDICTS)]
     if counted.empty:

@@ -11,6 +11,7 @@ from gramless.study.running.fitting import Spec
 
 
 def run(spec: Spec) -> Outcome:
+    """Compute the three condition numbers, and hold a fit's errors against the bound."""
     split = load_split(spec["data"], spec["seed"])
     problem = pose(spec, split)
     y, K = problem.targets[:, 0], kernel_matrix(problem.X, problem.X, problem.kernel)

@@ -18,6 +18,7 @@ _BOUND_STEPS = 100
 
 
 def run(spec: Spec) -> Outcome:
+    """Fit the method, and count its iterations to the target."""
     split, rules = load_split(spec["data"], spec["seed"]), spec["shared"]
     problem = pose(spec, split)
     row, trace = fit_and_score(spec, split, problem)
@@ -41,7 +42,7 @@ def run(spec: Spec) -> Outcome:
 
 
 def _optimum(spec: Spec, problem: Problem) -> float:
-    """Without a penalty, distinct points can be fitted as closely as one likes."""
+    """Return the least risk. Without a penalty, distinct points can be fitted as closely as one likes."""
     if not problem.ridge:
         return 0.0
     log = replace(start_run(spec), tol=None, max_iter=None)
@@ -50,7 +51,7 @@ def _optimum(spec: Spec, problem: Problem) -> float:
 
 
 def lower_bounds(problem: Problem) -> Array:
-    """-lambda p(alpha) along ordinary conjugate gradients on p(alpha) = alpha' (K + lambda I) alpha / 2 - y' alpha."""
+    """Return -lambda p(a) along ordinary conjugate gradients on p(a) = a' (K + lambda I) a / 2 - y' a."""
     y, matrix = problem.targets[:, 0], kernel_matrix(problem.X, problem.X, problem.kernel)
     matrix[np.diag_indices(len(y))] += problem.ridge
     iterates = [np.zeros(len(y))]

@@ -16,7 +16,7 @@ from gramless.study.running.metrics import accuracy
 
 
 def pose(spec: Spec, split: Split) -> Problem:
-    """Equation (1): gamma is 1 / (2 sigma^2), lambda is the ridge, and there is no intercept."""
+    """Pose equation (1): gamma is 1 / (2 sigma^2), lambda is the ridge, and there is no intercept."""
     n, parameters = len(split.X), spec["parameters"]
     loss: Loss = Logistic() if spec["shared"]["loss"] == "logistic" else Squared()
     if split.classes not in ((2,) if loss.name == "logistic" else (0, 2)):
@@ -31,7 +31,7 @@ def pose(spec: Spec, split: Split) -> Problem:
 
 
 def fit_and_score(spec: Spec, split: Split, problem: Problem) -> tuple[dict[str, Any], dict[str, Array]]:
-    """A row of results, and the risk at each iteration. The risk is a sum, as in the paper."""
+    """Return a row of results, and the risk at each iteration. The risk is a sum, as in the paper."""
     timed = timed_fit(spec, problem)
     f, seconds = timed_decision(timed.fit.model, split.X_test)
     if split.classes:

@@ -7,6 +7,7 @@ from gramless.study.running.fitting import Spec
 
 
 def run(spec: Spec) -> Outcome:
+    """Time one fit."""
     split = load_split(spec["data"], spec["seed"])
     row, trace = fit_and_score(spec, split, pose(spec, split))
     return Outcome([row], {"history": trace})

@@ -8,6 +8,7 @@ from gramless.study.running.fitting import Spec, plane_grid
 
 
 def run(spec: Spec) -> Outcome:
+    """Fit the method. The first seed also records what the figure draws."""
     split = load_split(spec["data"], spec["seed"])
     grid = plane_grid(spec, split)
     outcome, model = fit_and_score(spec, split)

@@ -9,10 +9,12 @@ from gramless.study.running.fitting import Spec, timed_decision, timed_fit
 
 
 def run(spec: Spec) -> Outcome:
+    """Fit and score the job's split."""
     return fit_and_score(spec, load_split(spec["data"], spec["seed"]))[0]
 
 
 def fit_and_score(spec: Spec, split: Split) -> tuple[Outcome, Model]:
+    """Return a row of results for each way to predict, and the model of the first."""
     problem = pose(split.X, split.y, split.classes, spec["parameters"])
     timed = timed_fit(spec, problem)
     facts = split.sizes() | spec["parameters"] | timed.facts

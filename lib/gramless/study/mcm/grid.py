@@ -10,7 +10,7 @@ from gramless.study.running.fitting import Spec, make_solver, start_run
 
 
 def grid_scores(spec: Spec, grid: Spec, split: Split) -> dict[str, Array]:
-    """Both parameters and each score on the split's test rows, with one entry for each point."""
+    """Return both parameters and each score on the split's test rows, with one entry for each point."""
     solver, points = make_solver(spec, split.X), []
     for sigma in grid["log2_sigma"]:
         settings = [{"log2_sigma": sigma, "log10_lambda": value} for value in grid["log10_lambda"]]

@@ -13,18 +13,18 @@ from gramless.study.running.metrics import accuracy, area_under_roc, label_score
 
 
 def pose(X: Array, y: Array, classes: int, parameters: dict[str, float]) -> Problem:
-    """Equation (3): the paper's sigma is gamma, its lambda multiplies a mean loss, and it has no intercept."""
+    """Pose equation (3): the paper's sigma is gamma, its lambda multiplies a mean loss, and it has no intercept."""
     kernel, ridge = Gaussian(2.0 ** parameters["log2_sigma"]), len(X) * 10.0 ** parameters["log10_lambda"]
     return Problem(X, one_versus_all(y, classes), np.ones(len(X)), kernel, Logistic(), ridge, fit_intercept=False)
 
 
 def true_kernel_model(problem: Problem, fit: Fit) -> KernelExpansion:
-    """f(x) = sum_i alpha_i k(x, x_i), whatever stood in for the kernel in training."""
+    """Return f(x) = sum_i alpha_i k(x, x_i), whatever stood in for the kernel in training."""
     return KernelExpansion(problem.kernel, problem.X, fit.dual, np.zeros(problem.targets.shape[1]))
 
 
 def score(f: Array, truth: Array, classes: int, loss: str = "logistic") -> dict[str, Any]:
-    """Two classes are told apart by p > 0.5 in float64, and more by the largest f.
+    """Score the decision values. Two classes are told apart by p > 0.5 in float64, and more by the largest f.
 
     Far from every training row |f| falls below 1e-16, p is exactly 0.5, and the row goes to class 0.
     `ties` is the percentage of rows that the rule cannot decide. The scores `by_f` use f itself.

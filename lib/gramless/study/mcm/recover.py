@@ -10,5 +10,6 @@ from gramless.study.running.fitting import Spec
 
 
 def run(spec: Spec) -> Outcome:
+    """Score the test rows at every point of the grid."""
     split = load_split(spec["data"], spec["seed"])
     return Outcome([split.sizes()], {"test grid": grid_scores(spec, spec["parameters"]["grid"], split)})

@@ -9,6 +9,7 @@ from gramless.study.running.fitting import Spec
 
 
 def run(spec: Spec) -> Outcome:
+    """Cross-validate the grid, and report its best point."""
     rules, split = spec["selection"], load_split(spec["data"], spec["seed"])
     X, y = split.X[: rules["most_rows"]], split.y[: rules["most_rows"]]
     scores = []

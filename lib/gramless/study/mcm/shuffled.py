@@ -10,6 +10,7 @@ from gramless.study.seeds import generator
 
 
 def run(spec: Spec) -> Outcome:
+    """Fit twice, and measure the relative change in alpha."""
     split = load_split(spec["data"], spec["seed"])
     shuffled = generator("shuffle", spec["data"]["name"], spec["seed"]).permutation(split.X)
     before, after = (

@@ -20,6 +20,7 @@ _FIRST_C = 10.0
 
 
 def run(spec: Spec) -> Outcome:
+    """Select the parameters, then time and score a fit."""
     spec = spec | {"shared": {"tuning": spec["shared"]["tuning"]}}  # the paper's tolerance belongs to its own methods
     split = load_split(spec["data"], spec["seed"])
     start = time.perf_counter()

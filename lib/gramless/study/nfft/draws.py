@@ -13,18 +13,23 @@ from gramless.study.seeds import generator
 
 
 class Draw(NamedTuple):
+    """One candidate of a search."""
+
     kernel: Gaussian | Anova
     C: float
 
 
 def random_draws(spec: Spec, split: Split, count: int) -> list[Draw]:
-    """LIBSVM gets the Gaussian kernel, and any other solver the ANOVA kernel on windows that it ranks on the split."""
+    """Draw the candidates.
+
+    LIBSVM gets the Gaussian kernel, and any other solver the ANOVA kernel on windows that it ranks on the split.
+    """
     windows = None if spec["solver"] == "libsvm" else informative_windows(split.X, split.y, classes=True)
     return [_draw(spec, index, windows, split.X.shape[1]) for index in range(count)]
 
 
 def _draw(spec: Spec, index: int, windows: list[list[int]] | None, features: int) -> Draw:
-    """Every method and size gets the same random numbers."""
+    """Draw one candidate. Every method and size gets the same random numbers."""
     rules, rng = spec["shared"], generator("draw", spec["data"]["name"], spec["seed"], index)
     widths, bounds = np.array([features] if windows is None else [len(window) for window in windows]), rules["bounds"]
     if rules["protocol"] == "fair":

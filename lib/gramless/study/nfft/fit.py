@@ -9,6 +9,7 @@ from gramless.study.running.fitting import Spec
 
 
 def run(spec: Spec) -> Outcome:
+    """Fit and score the method, or record that it aborted."""
     split, parameters = load_split(spec["data"], spec["seed"]), spec["parameters"]
     kernel = Anova(informative_windows(split.X, split.y, classes=True), parameters["length"] ** -2.0)
     try:

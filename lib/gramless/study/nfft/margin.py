@@ -9,6 +9,7 @@ from gramless.study.running.metrics import accuracy
 
 
 def run(spec: Spec) -> Outcome:
+    """Fit the method, and record what the figure draws."""
     split, parameters = load_split(spec["data"], spec["seed"]), spec["parameters"]
     grid = plane_grid(spec, split, margin=0.1)
     timed = timed_fit(

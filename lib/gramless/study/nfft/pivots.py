@@ -8,7 +8,7 @@ from gramless.study.running.fitting import Spec, start_run
 
 
 def run(spec: Spec) -> Outcome:
-    """The kernel is a search's first draw. As in the authors' code, no tolerance ends the factor early."""
+    """Factor the kernel of a search's first draw. As in the authors' code, no tolerance ends the factor early."""
     split = load_split(spec["data"], spec["seed"])
     (draw,) = random_draws(spec, split, 1)
     wanted = min(spec["shared"]["ipm"]["rank"], len(split.X))

@@ -27,6 +27,7 @@ def with_table1(spec: Spec) -> Spec:
 
 
 def pose(X: Array, y: Array, kernel: Kernel, C: float) -> Problem:
+    """Pose an SVM for two classes."""
     if y.max() > 1:
         raise StudyError("the study 'nfft' needs two classes. Set `positive`.")
     return Problem(X, one_versus_one(y, 2), np.ones(len(X)), kernel, Hinge(), 1 / C, fit_intercept=True)
@@ -35,9 +36,10 @@ def pose(X: Array, y: Array, kernel: Kernel, C: float) -> Problem:
 def fit_and_score(
     spec: Spec, split: Split, kernel: Kernel, C: float, *, time_prediction: bool = True
 ) -> dict[str, Any]:
-    """A fit or a prediction that passes the time limit has the limit as its time, and no accuracy.
+    """Return a row of results.
 
-    Without `time_prediction`, LIBSVM's function is evaluated by matrix products. Its own way takes as long as its fit.
+    A fit or a prediction that passes the time limit has the limit as its time, and no accuracy. Without
+    `time_prediction`, LIBSVM's function is evaluated by matrix products. Its own way takes as long as its fit.
     """
     spec, problem, limit = with_table1(spec), pose(split.X, split.y, kernel, C), spec["shared"]["time_limit"]
 
@@ -59,7 +61,7 @@ def fit_and_score(
 
 
 def score_untimed(spec: Spec, split: Split, kernel: Kernel, C: float) -> dict[str, Any] | None:
-    """LIBSVM's accuracy, from a fit to the Gram matrix. None for another solver, or if that matrix is too large."""
+    """Score LIBSVM by a fit to the Gram matrix. Return None for another solver, or if that matrix is too large."""
     solver, problem = make_solver(with_table1(spec), split.X), pose(split.X, split.y, kernel, C)
     if type(solver) is not Libsvm or not solver.has_room_for_gram(problem):
         return None

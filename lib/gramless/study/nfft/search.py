@@ -23,6 +23,7 @@ Line = dict[str, Any]  # of results
 
 
 def run(spec: Spec) -> Outcome:
+    """Search, or follow the search at a smaller size."""
     split = load_split(spec["data"], spec["seed"])
     return _follow(spec, split) if "best_draw" in spec.get("parameters", {}) else _search(spec, split)
 
@@ -43,7 +44,10 @@ def _search(spec: Spec, split: Split) -> Outcome:
 
 
 def _follow(spec: Spec, split: Split) -> Outcome:
-    """The smaller search's training rows are among these, and none of them is among these test rows."""
+    """Fit the draw that won there.
+
+    The smaller search's training rows are among these, and none of them is among these test rows.
+    """
     rules, rows, best = spec["shared"], spec["parameters"]["searched_rows"], int(spec["parameters"]["best_draw"])
     count = _draw_count(rules, rows)
     trial = _trial_split(rules, load_split(spec["data"] | {"train": rows}, spec["seed"]), count)

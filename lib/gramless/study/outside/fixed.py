@@ -17,6 +17,7 @@ class Fixed(Solver):
     step: float | None = None
 
     def default_step(self, problem: Problem) -> float:
+        """Return Adam's usual step."""
         return 1e-3
 
     def solve(self, problem: Problem, run: Run) -> Fit:

@@ -38,6 +38,8 @@ class FaithfulExpansion:
 
 @dataclass(frozen=True)
 class LibsvmModel:
+    """A fitted `SVC`, with the interface of our models."""
+
     machine: svm.SVC
 
     def decision(self, X: Array) -> Array:
@@ -45,11 +47,11 @@ class LibsvmModel:
         return values[:, None] if values.ndim == 1 else -values  # a pair's value favours its first class
 
     def quick_decision(self, X: Array) -> Array:
-        """For two classes, by matrix products."""
+        """Return the decision values for two classes, by matrix products."""
         return FaithfulExpansion(self.machine, self.machine.support_vectors_, self.machine.gamma).decision(X)
 
     def as_expansion(self, kernel: Kernel) -> PairExpansion:
-        """The same function, for where LIBSVM's own slow prediction is not what is being timed."""
+        """Return the same function, for where LIBSVM's own slow prediction is not what is being timed."""
         machine = self.machine
         sign = 1 if len(machine.classes_) == 2 else -1
         coef, intercept = sign * machine.dual_coef_.T, sign * machine.intercept_
@@ -67,7 +69,7 @@ class Libsvm(Solver):
     shrinking: bool = True
 
     def machine(self, kind: str) -> Any:
-        """The class "SVC" or "SVR"."""
+        """Return the class "SVC" or "SVR"."""
         return getattr(svm, kind)
 
     def solve(self, problem: Problem, run: Run) -> Fit:
@@ -84,11 +86,11 @@ class Libsvm(Solver):
         return Fit(model, np.full((0, len(steps)), np.nan), steps, [CONVERGED] * len(steps), notes)
 
     def has_room_for_gram(self, problem: Problem) -> bool:
-        """Whether the Gram matrix, in float64, takes no more memory than LIBSVM's cache may."""
+        """Tell whether the Gram matrix, in float64, takes no more memory than LIBSVM's cache may."""
         return 8 * len(problem.X) ** 2 <= self.cache_mb * 1e6
 
     def fit_to_gram(self, problem: Problem) -> FaithfulExpansion:
-        """The model of `solve` for two classes, several times sooner, for where the fit is not being timed."""
+        """Return the model of `solve` for two classes, several times sooner, for where the fit is not being timed."""
         gamma = problem.kernel.gaussian_gamma("LIBSVM")
         X = np.asarray(problem.X, np.float64)
         gram = np.empty((len(X), len(X)))
@@ -103,16 +105,17 @@ class Libsvm(Solver):
 
 
 def _kernel_tiles(X: Array, centres: Array, gamma: float) -> Iterator[tuple[slice, Array]]:
-    """Rows of the Gaussian kernel, a block at a time."""
+    """Yield rows of the Gaussian kernel, a block at a time."""
     for rows in row_blocks(len(X), len(centres), entries=_TILE_ENTRIES):
         exponents = -gamma * euclidean_distances(X[rows], centres, squared=True)
         yield rows, np.exp(exponents, where=exponents > _UNDERFLOW, out=np.zeros_like(exponents))
 
 
 def _labelled_rows(problem: Problem) -> tuple[Array, Array]:
-    """With several classes the rows go class by class, which is the order that LIBSVM works in.
+    """Return the rows and their classes.
 
-    That changes no result. It keeps each pair's rows together in memory, and so makes a large fit much faster.
+    With several classes the rows go class by class, which is the order that LIBSVM works in. That changes no result. It
+    keeps each pair's rows together in memory, and so makes a large fit much faster.
     """
     classes = classes_of_pairs(problem.targets)
     if problem.columns == 1:

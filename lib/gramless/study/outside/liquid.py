@@ -17,10 +17,12 @@ _FOLDS = 2  # the fewest that it takes. Its model is the mean of the folds' mode
 
 @dataclass(frozen=True)
 class LiquidModel:
+    """A fitted liquidSVM, with the interface of our models."""
+
     machine: Any
 
     def decision(self, X: Array) -> Array:
-        """Its `predict` passes labels of 0 to `test`, which refuses them. So made-up labels of 1 and -1 are passed."""
+        """Return the decision values. liquidSVM's `predict` fails on its own labels of 0, so `test` gets made-up ones."""
         values, _ = self.machine.test(X, np.resize([1, -1], len(X)))
         return values[:, :1]
 

@@ -23,6 +23,8 @@ _LIBLINEAR_BYTES = 24  # for each value: a copy in float64, and another with its
 
 @dataclass(frozen=True)
 class NystroemModel:
+    """Fitted features and a linear model, with the interface of our models."""
+
     features: Features
     linear: Any
 
@@ -67,7 +69,7 @@ class Nystroem(Solver):
         return Fit(NystroemModel(features, linear), np.empty((0, problem.columns)), [steps], [stop], {"rank": rank})
 
     def _linear_model(self, problem: Problem) -> tuple[Any, Array]:
-        """The estimator, and the targets in the form that it takes."""
+        """Return the estimator, and the targets in the form that it takes."""
         loss, targets = problem.loss, problem.targets
         if isinstance(loss, Squared):
             return Ridge(problem.ridge, copy_X=False), targets

@@ -30,7 +30,7 @@ _MOST_CATEGORIES = 255  # of a column, that scikit-learn's trees take. The rarer
 
 
 def fit_histogram(X: pd.DataFrame, y: Array, regression: bool, seed: int, ties: Ties = NO_TIES, **settings: Any) -> Any:
-    """At its defaults. A column without any value would stop it, and so would a class of one row on a large table.
+    """Fit scikit-learn's trees at their defaults, without empty columns, which would stop them.
 
     It can only hold out random rows, so with ties it does not stop early.
     """
@@ -48,7 +48,7 @@ def fit_histogram(X: pd.DataFrame, y: Array, regression: bool, seed: int, ties: 
 
 
 def fit_stopped_histogram(X: pd.DataFrame, y: Array, regression: bool, seed: int) -> Any:
-    """Stopped early on some of the rows, and then refitted to all."""
+    """Stop scikit-learn's trees early on some of the rows, and then refit them to all."""
     fit = partial(
         fit_histogram, X, y, regression, seed, NO_TIES, learning_rate=_LEARNING_RATE, max_features=_COLUMN_SHARE
     )
@@ -65,12 +65,12 @@ def _can_hold_out(y: Array, regression: bool) -> bool:
 
 
 def fit_lightgbm(X: pd.DataFrame, y: Array, regression: bool, seed: int) -> Any:
-    """At its defaults."""
+    """Fit LightGBM at its defaults."""
     return _lightgbm(regression, seed).fit(X, y)
 
 
 def fit_stopped_lightgbm(X: pd.DataFrame, y: Array, regression: bool, seed: int, ties: Ties = NO_TIES) -> Any:
-    """Stopped early on some of the rows, and then refitted to all. The rows must be in random order."""
+    """Stop LightGBM early on some of the rows, and then refit it to all. The rows must be in random order."""
     sampling = {"colsample_bytree": _COLUMN_SHARE, "subsample": _ROW_SHARE, "subsample_freq": 1}
     model = partial(_lightgbm, regression, seed, learning_rate=_LEARNING_RATE, **sampling)
     kept, held = ties.split(y, regression, _STOPPING_SHARE)
@@ -92,7 +92,7 @@ def _lightgbm(regression: bool, seed: int, **settings: Any) -> Any:
 def fit_catboost(
     X: pd.DataFrame, y: Array, regression: bool, seed: int, ties: Ties = NO_TIES, trees: int | None = None
 ) -> Any:
-    """At its defaults, unless the number of trees is given. It holds no rows out."""
+    """Fit CatBoost at its defaults, unless the number of trees is given. It holds no rows out."""
     catboost = import_module("catboost")
     kind = catboost.CatBoostRegressor if regression else catboost.CatBoostClassifier
     names = X.select_dtypes("category").columns.tolist()
@@ -103,7 +103,7 @@ def fit_catboost(
 
 
 def installed() -> dict[str, Fitter]:
-    """By their names."""
+    """Return the rivals that can be imported, by their names."""
     further = {"LightGBM": fit_stopped_lightgbm, "CatBoost": fit_catboost}
     return {"HistGradientBoosting": fit_histogram} | {
         name: fit for name, fit in further.items() if find_spec(name.lower())

@@ -17,6 +17,7 @@ Product = Callable[[], Array]
 
 
 def run(spec: Spec) -> Outcome:
+    """Time the product, and measure its error."""
     split, features = load_split(spec["data"], spec["seed"]), spec["parameters"]["features"]
     X, v, gamma = np.ascontiguousarray(split.X[:, :features]), split.X[:, -1].copy(), 1 / features
     row = split.sizes() | {"features": features}
@@ -38,7 +39,7 @@ def _ours(X: Array, v: Array, gamma: float) -> Product:
 
 
 def _chunked(X: Array, v: Array, gamma: float) -> Product:
-    """At the precision and chunk size that are fastest on a part of the rows."""
+    """Return scikit-learn's product, at the precision and chunk size that are fastest on a part of the rows."""
     from sklearn.metrics.pairwise import rbf_kernel
 
     def multiply(Y: Array, w: Array, chunk: int, rows: int) -> Array:

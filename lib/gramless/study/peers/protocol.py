@@ -22,7 +22,7 @@ _EPSILON = 0.1  # scikit-learn's default for an SVR. The target is standardised.
 
 
 def pose(spec: Spec, split: Split, *, hinge: bool) -> Problem:
-    """`lambda` is the penalty on the mean loss of the smooth models, and `C` that of the SVMs."""
+    """Pose the task. `lambda` is the penalty on the mean loss of the smooth models, and `C` that of the SVMs."""
     n, parameters = len(split.X), spec["parameters"]
     if not isinstance(parameters, dict):
         raise StudyError(f"this task needs gamma and C, and the parameters of {spec['data']['name']!r} name neither.")
@@ -40,7 +40,7 @@ def pose(spec: Spec, split: Split, *, hinge: bool) -> Problem:
 
 
 def fit_and_score(spec: Spec, *, hinge: bool) -> Outcome:
-    """A fit that passes the time limit has the limit as its time, and no scores."""
+    """Time and score one fit. A fit that passes the time limit has the limit as its time, and no scores."""
     split = load_split(spec["data"], spec["seed"])
     problem = pose(spec, split, hinge=hinge)
 

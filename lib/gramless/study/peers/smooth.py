@@ -6,4 +6,5 @@ from gramless.study.running.fitting import Spec
 
 
 def run(spec: Spec) -> Outcome:
+    """Time and score the fit."""
     return fit_and_score(spec, hinge=False)

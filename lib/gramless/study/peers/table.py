@@ -27,6 +27,7 @@ _FEW_TREES = 200  # a fifth of CatBoost's default. It raises its learning rate t
 
 
 def fit_learned(X: pd.DataFrame, y: Array, regression: bool, seed: int, ties: Ties = NO_TIES, **settings: Any) -> Any:
+    """Fit the learned kernel, without its advice to the user."""
     model = (LearnedKernelRegressor if regression else LearnedKernelClassifier)(random_state=seed, **settings)
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # advice for a user, on twins and outliers
         return model.fit(X, y, **ties.as_arguments())
@@ -45,6 +46,7 @@ _MODELS: dict[str, tuple[boosting.Fitter, str | None]] = {
 
 
 def run(spec: Spec) -> Outcome:
+    """Time and score the model that the settings name."""
     fit, package = _MODELS[spec["settings"]["model"]]
     if reason := why_not_installed(package):
         raise NotRun(reason)
@@ -81,7 +83,7 @@ def warm_up(fit: boosting.Fitter, X: pd.DataFrame, y: Array, regression: bool) -
 
 
 def losses_and_score(model: Any, X: pd.DataFrame, truth: Array, regression: bool) -> tuple[Array, float]:
-    """Each row's squared error and R2, or each row's log-loss and the accuracy.
+    """Return each row's squared error and R2, or each row's log-loss and the accuracy.
 
     A class that the training rows lacked has the probability 0, which counts as a very small one.
     """

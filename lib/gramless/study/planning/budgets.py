@@ -6,7 +6,7 @@ WORK, SECONDS = "work", "seconds"  # also the names of two columns of a run's tr
 
 
 def measure(settings: Mapping[str, object]) -> str:
-    """A budget of `steps` is counted work, unless `seconds` asks for the clock."""
+    """Return WORK or SECONDS. A budget of `steps` is counted work, unless `seconds` asks for the clock."""
     return WORK if "steps" in settings and "seconds" not in settings else SECONDS
 
 

@@ -24,6 +24,8 @@ _FORMAT_KEYS = {
 
 @dataclass(frozen=True)
 class Config:
+    """The checked configuration of a run."""
+
     preset: str
     description: str
     output: Path

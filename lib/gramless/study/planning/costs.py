@@ -17,19 +17,22 @@ _PRETRAINING_STEP_SECONDS = 0.1
 
 
 class Cost(NamedTuple):
+    """The time and memory that a job is expected to take."""
+
     seconds: float
     megabytes: float
     is_recorded: bool = False  # whether the time is that of the same job in the committed results
 
 
 def preparation_cost(dataset: Section) -> Cost:
+    """Estimate what it takes to prepare a data set."""
     rows, features = dataset["shape"]
     streamed = dataset.get("format", {}).get("kind") in ("delimited", "libsvm")
     return Cost(5 + rows * features / 3e6, 900 + rows * (40 if streamed else 24 * features) / 1e6)
 
 
 def job_cost(spec: Section, features: int, classes: int, threads: int, recorded: float | None = None) -> Cost:
-    """`recorded` is the core-seconds of the same job in the committed results."""
+    """Estimate what a job takes. `recorded` is the core-seconds of the same job in the committed results."""
     cost = _cost_by_sizes(spec, features, classes, threads)
     return cost if recorded is None else Cost(_PROCESS_SECONDS + recorded / threads, cost.megabytes, is_recorded=True)
 
@@ -52,7 +55,7 @@ def _budgeted_seconds(spec: Section, n: int, d: int, classes: int, threads: int)
 
 
 def _draws(spec: Section) -> int:
-    """The fits of a random search, and one more for the best draw."""
+    """Count the fits of a random search, and one more for the best draw."""
     if "searched_rows" in spec.get("parameters", {}):
         return 1
     rules = spec["shared"]
@@ -95,7 +98,7 @@ def _cost_by_sizes(spec: Section, features: int, classes: int, threads: int) -> 
 
 
 def _fit_cost(spec: Section, n: int, d: int, classes: int) -> tuple[float, float]:
-    """Seconds on one core, and bytes."""
+    """Estimate the seconds on one core, and the bytes."""
     solver, settings, rules = spec["solver"], spec["settings"], spec["shared"]
     rank = settings.get("rank", rules.get("ipm", {}).get("rank", 1000) if solver == "ipm" else 1000)
     if isinstance(rank, str):

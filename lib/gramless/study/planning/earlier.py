@@ -23,12 +23,12 @@ _WHOLE_PART = re.compile(r"(?<= )(\S+) of \1 training and | and (\S+) of \2 test
 
 
 def job_key(labels: Section) -> JobKey:
-    """The same for a planned job's labels and for its lines in a table, where 3 may have become 3.0."""
+    """Return a key that is the same for a job's labels and for its lines in a table, where 3 may have become 3.0."""
     return tuple(_as_text(labels.get(column)) for column in _KEY_COLUMNS)
 
 
 def fingerprint(spec: Section, dataset: Section) -> str:
-    """A hash of all that decides a job's result, but for the code and the machine."""
+    """Return a hash of all that decides a job's result, but for the code and the machine."""
     settings = {key: value for key, value in spec.items() if key != "digest"}
     source = {
         "format": {key: value for key, value in dataset.get("format", {}).items() if key != "file"},
@@ -39,7 +39,7 @@ def fingerprint(spec: Section, dataset: Section) -> str:
 
 
 def copy_folder(preset: str, study: str) -> Path:
-    """Where a run keeps its own copy. The original may be the very report that the run is about to replace."""
+    """Return where a run keeps its own copy. The original may be the very report that the run is about to replace."""
     return Path("data", "earlier", preset, study)
 
 
@@ -52,6 +52,7 @@ class Earlier:
 
     @classmethod
     def of(cls, config: Config, study: str) -> Self:
+        """Read the results that this config starts from, if any."""
         if config.start_from is None:
             return cls(None, {})
         for folder in (config.start_from / study, copy_folder(config.preset, study)):
@@ -63,6 +64,7 @@ class Earlier:
 
     @classmethod
     def read(cls, folder: Path) -> Self:
+        """Read the results in a study's folder of a report."""
         from gramless.study.tables import read_table, records  # pandas is slow to import
 
         try:
@@ -83,6 +85,7 @@ class Earlier:
         return cls(folder, lines)
 
     def copy_to(self, folder: Path) -> None:
+        """Copy the files that differ from those in the folder."""
         if self.folder is None:
             return
         for name in FILES:
@@ -91,7 +94,7 @@ class Earlier:
                 copy_file(original, copy)
 
     def answer(self, labels: Section) -> list[Section] | None:
-        """The lines of this job, if it ran well on the same data with the same settings."""
+        """Return the lines of this job, if it ran well on the same data with the same settings."""
         lines = self.lines.get(job_key(labels))
         if not lines or lines[0]["status"] != OK or lines[0]["data"] != labels["data"]:
             return None
@@ -102,7 +105,7 @@ class Earlier:
         return lines if same else None
 
     def lacked(self, experiment: str, row: str, data: str) -> bool:
-        """Whether the earlier run knew this row, and did without this data set."""
+        """Tell whether the earlier run knew this row, and did without this data set."""
         return (experiment, row) in self._rows and data not in self._datasets
 
     @cached_property
@@ -114,7 +117,7 @@ class Earlier:
         return {lines[0]["data"] for lines in self.lines.values() if lines[0]["status"] == OK}
 
     def digest(self, jobs: list[Section]) -> str:
-        """A hash of the answers to the jobs with these labels. Other lines may come and go."""
+        """Return a hash of the answers to the jobs with these labels. Other lines may come and go."""
         lines = (line for labels in jobs for line in self.answer(labels) or ())
         return _hash([{key: _as_text(value) for key, value in line.items()} for line in lines])
 

@@ -47,6 +47,7 @@ class Join:
 
 
 def declared_joins(raw: Section, datasets: Section) -> list[Join]:
+    """List the joins of the registry's data sets and of the user's own."""
     return [
         Join(name, datasets[name], place, given, f"{section}.{name}")
         for section in ("datasets", "own_data")

@@ -41,6 +41,7 @@ class Job:
 
 
 def plan_study(config: Config, name: str, earlier: Earlier | None = None) -> list[Job]:
+    """List all the jobs of a study."""
     earlier = earlier or Earlier.of(config, name)
     jobs = []
     for key, experiment in config.studies[name]["experiments"].items():
@@ -68,7 +69,7 @@ class _RowPlan:
         return self.study["experiments"][self.experiment_key]
 
     def jobs(self) -> list[Job]:
-        """Those of the best edition of the row that can run here, or that the earlier results have."""
+        """List the jobs of the best edition of the row that can run here, or that the earlier results have."""
         for row, can_run in self._editions():
             jobs = self._with_earlier_results(row, list(self._edition_jobs(row)))
             if can_run or any(job.earlier for job in jobs):
@@ -76,7 +77,7 @@ class _RowPlan:
         return jobs
 
     def _editions(self) -> Iterator[tuple[Section, bool]]:
-        """The row as it is, then its fallbacks for lack of a package or of data; each with whether it is usable."""
+        """Yield the row and then its fallbacks for lack of a package or of data, each with whether it is usable."""
         row = self.experiment["rows"][self.row_key]
         by_data = [(row, "fallback" not in row or not self._why_no_data(row["data"]))]
         if "fallback" in row:
@@ -94,7 +95,10 @@ class _RowPlan:
         return self.experiment_key in method["experiments"] and self.row_key in method.get("rows", [self.row_key])
 
     def _why_no_data(self, data: str) -> str | None:
-        """What an earlier run lacked is downloaded only on request: more seeds must not start other work."""
+        """Say why the data cannot be had.
+
+        What an earlier run lacked is downloaded only on request: more seeds must not start other work.
+        """
         config = self.config
         unasked = not config.publishers_given and self.earlier.lacked(self.experiment_key, self.row_key, data)
         return why_unobtainable(config.datasets[data], config.mirror, config.publishers and not unasked)
@@ -153,7 +157,10 @@ class _RowPlan:
         return [name for name, value in parameters.items() if value == "select"]
 
     def _selection_jobs(self, row: Section, shared: Section, folder: str, no_data: str | None) -> Iterator[Job]:
-        """A selection must never see rows that a test has. So a row with a split for each seed selects in each."""
+        """Yield the selections.
+
+        A selection must never see rows that a test has. So a row with a split for each seed selects in each.
+        """
         solver, grids = self.study["selection"]["solver"], self.study["selection"]["settings"]
         one_split = shared["data"]["one_split"]
         reason = _why_skipped(row, None) or no_data
@@ -183,7 +190,10 @@ class _RowPlan:
         return Job(path, spec | {"fingerprint": labels["fingerprint"]}, labels, threads, cost, first, reason)
 
     def _with_earlier_results(self, row: Section, jobs: list[Job]) -> list[Job]:
-        """A job with a result file of its own stays with that, and reruns by the usual rules."""
+        """Mark the jobs that are answered.
+
+        A job with a result file of its own stays with that, and reruns by the usual rules.
+        """
         if not self.earlier.lines:
             return jobs
         answers: dict[str, list[Section]] = {}
@@ -196,7 +206,7 @@ class _RowPlan:
 
 
 def _given(job: Job, answers: dict[str, list[Section]]) -> Job:
-    """The job, once the earlier results have answered it, or the job that it follows."""
+    """Return the job, once the earlier results have answered it, or the job that it follows."""
     if job.path in answers:
         return replace(job, earlier=True, selection=None, reason=None)
     if job.selection not in answers:
@@ -206,13 +216,16 @@ def _given(job: Job, answers: dict[str, list[Section]]) -> Job:
 
 
 def _why_skipped(row: Section, method: str | None) -> str | None:
-    """`skip` is one reason for the whole row, or one for each of some methods."""
+    """Return the reason to skip a method. `skip` is one reason for the whole row, or one for each of some methods."""
     skip = row.get("skip", {})
     return skip if isinstance(skip, str) else skip.get(method)
 
 
 def _seeds(experiment: Section, row: Section, method: str | None, *swept: object) -> int:
-    """A row may multiply the number, and limit it for all its jobs or some. A job has no more than one it follows."""
+    """Count a job's seeds.
+
+    A row may multiply the number, and limit it for all its jobs or some. A job has no more than one it follows.
+    """
     most, limits = experiment["seeds"] * row.get("seed_factor", 1), row.get("seeds", {})
     if isinstance(limits, int):
         return min(most, limits)
@@ -266,7 +279,7 @@ def _data_spec(config: Config, experiment: Section, row: Section) -> Section:
 
 
 def _mark(config: Config, experiment: Section, row: Section, data: Section) -> str:
-    """How the row's data differ from the paper's, or "" if they do not."""
+    """Say how the row's data differ from the paper's, or return "" if they do not."""
     dataset = config.datasets[row["data"]]
     given = row.get("mark"), dataset.get("mark"), row.get("second_mark")
     marks = [f"{mark['kind']}: {mark['note']}" for mark in given if mark]

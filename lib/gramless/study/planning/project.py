@@ -13,7 +13,7 @@ from gramless.study.planning.schema import parse_yaml
 
 
 def project_root() -> Path:
-    """The folder with the Snakefile."""
+    """Return the folder with the Snakefile."""
     packages = Path(__file__).parents[3]
     return (
         packages.parent
@@ -23,13 +23,13 @@ def project_root() -> Path:
 
 
 def project_of(snakefile: str) -> Path:
-    """The folder that holds this workflow/Snakefile. For a module read from a URL, it is the installed package's."""
+    """Return the folder that holds this workflow/Snakefile, or the installed package's if that came from a URL."""
     folder = Path(snakefile).absolute().parents[1]
     return folder if (folder / "config" / "config.yaml").is_file() else project_root()
 
 
 def plain_interpreter() -> str:
-    """A name for this Python that needs no quotes. Snakemake gives it none when it starts a script."""
+    """Return a name for this Python that needs no quotes. Snakemake gives it none when it starts a script."""
     if shlex.quote(sys.executable) == sys.executable:
         return sys.executable
     wrapper = Path(".snakemake", "python")
@@ -40,6 +40,7 @@ def plain_interpreter() -> str:
 
 
 def read_config(file: Path) -> Section:
+    """Read a YAML file that must hold a mapping."""
     try:
         content = parse_yaml(file) or {}
     except yaml.YAMLError as error:

@@ -28,7 +28,7 @@ def recorded_core_seconds(results: Path) -> dict[str, float]:
 
 
 def _seconds(lines: list[Line]) -> float:
-    """A job has one line for each way in which its one fit predicts."""
+    """Add up a job's timed parts. A job has one line for each way in which its one fit predicts."""
     first = lines[0]
     if draws := _number(first, "draws"):
         return draws * (_number(first, "mean_fit_seconds") + _number(first, "mean_predict_seconds"))

@@ -38,18 +38,24 @@ class Requests:
     time_limit: float | None
 
     def machine_mb(self) -> int:
+        """Return the most memory that any job may have."""
         return self.cluster["most_memory_mb"] if self.tries else int(_USABLE_MEMORY * available_memory() / 1e6)
 
     def memory_mb(self, cost: Cost, attempt: int, most: int) -> int:
+        """Return the memory to ask for in this try."""
         margin = _MEMORY_MARGIN * _MEMORY_GROWTH ** (attempt - 1) if self.tries else 1
         return min(math.ceil(margin * cost.megabytes), most)
 
     def minutes(self, cost: Cost, attempt: int) -> int:
+        """Return the time to ask for in this try."""
         seconds = (_START_SECONDS + _TIME_MARGIN * cost.seconds) * _TIME_GROWTH ** (attempt - 1)
         return min(math.ceil(seconds / 60), self.cluster["most_minutes"])
 
     def request(self, cost: Cost, attempt: int, most_mb: int, kept: Kept | None = None) -> Request:
-        """`kept` is given for a fit on a cluster. Only one that began and did not finish asks for more."""
+        """Return what this try asks for.
+
+        `kept` is given for a fit on a cluster. Only one that began and did not finish asks for more.
+        """
         if kept and kept.finished:
             return Request(minutes=1, megabytes=min(_RESTORING_MB, most_mb))
         if kept and not kept.started:
@@ -57,7 +63,7 @@ class Requests:
         return Request(self.minutes(cost, attempt), self.memory_mb(cost, attempt, most_mb))
 
     def limits(self, granted: Request, attempt: int) -> list[str]:
-        """The options by which a fit keeps to its request, so that it can record why it ended."""
+        """Return the options by which a fit keeps to its request, so that it can record why it ended."""
         if not self.tries:
             return ["--seconds", str(self.time_limit or 0)]
         seconds = min(max(60 * granted.minutes - _STOP_SECONDS, _LEAST_SECONDS), self.time_limit or math.inf)
@@ -65,7 +71,7 @@ class Requests:
         return ["--keep", *(f"{option}={value}" for option, value in limits.items())]
 
     def batch(self, cost: Cost, threads: int) -> str | None:
-        """The group of a job that is too short to be worth a submission of its own."""
+        """Return the group of a job that is too short to be worth a submission of its own."""
         if cost.seconds >= self.cluster["short_seconds"]:
             return None
         return BATCHES[0] if threads == 1 else BATCHES[1]

@@ -16,6 +16,8 @@ VERIFY = f"{REFERENCE_PRESET}.verify"  # its folder under results/. No preset's 
 
 @dataclass(frozen=True)
 class StudyJobs:
+    """The planned jobs of one study."""
+
     earlier: Earlier
     by_path: dict[str, Job]
     awaited: set[str | None]  # the paths of the jobs that others follow
@@ -34,6 +36,7 @@ class Run:
         return f"results/{self.name}"
 
     def study(self, name: str) -> StudyJobs:
+        """Return a study's jobs, and plan them if this is the first call."""
         if name not in self._studies:
             with plain_errors():
                 earlier = Earlier.of(self.config, name)
@@ -43,13 +46,15 @@ class Run:
         return self._studies[name]
 
     def jobs(self, *studies: str) -> list[Job]:
+        """List the jobs of these studies."""
         return [job for name in studies for job in self.study(name).by_path.values()]
 
     def files(self, jobs: list[Job]) -> list[str]:
-        """The result files of those of the jobs that run."""
+        """List the result files of those of the jobs that run."""
         return [f"{self.results}/{job.path}" for job in jobs if job.runs]
 
     def job(self, path: str) -> Job:
+        """Return the job with this path, or raise an error that names the nearest path."""
         study = path.partition("/")[0]
         if study in self.config.studies and path in self.study(study).by_path:
             return self.study(study).by_path[path]
@@ -71,7 +76,7 @@ def verifying_run(config: Config, project: Path) -> Run:
 
 
 def sample(run: Run, patterns: list[str]) -> list[Job]:
-    """The jobs whose paths match any of the patterns."""
+    """List the jobs whose paths match any of the patterns."""
     jobs = run.jobs(*(study for study in run.config.studies if any(p.startswith(f"{study}/") for p in patterns)))
     chosen: dict[str, Job] = {}
     for pattern in patterns:

@@ -15,11 +15,13 @@ Section = dict[str, Any]
 
 
 def parse_yaml(path: Path) -> Any:
+    """Parse a YAML file safely."""
     loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)  # ten times as fast, where PyYAML has it
     return yaml.load(path.read_text(encoding="utf-8"), loader)
 
 
 def validate(value: Any, schema: dict[str, Any], where: str = "") -> None:
+    """Raise a `StudyError` that explains the first departure from the schema, if there is one."""
     errors = list(Draft202012Validator(schema).iter_errors(value))
     if errors:
         # A misspelt key is often a missing key as well, and the spelling is the cause.

@@ -41,13 +41,15 @@ class PlannedFit:
 
 @dataclass(frozen=True)
 class Plan:
+    """The configuration of a workflow, and the jobs that follow from it."""
+
     config: Config
     project: Path
     _attempts: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def make(cls, raw: Section, project: Path) -> Self:
-        """A mistake in the configuration ends the process here, with one message."""
+        """Check the configuration. A mistake in the configuration ends the process here, with one message."""
         with plain_errors():
             return cls(load_config(raw, project / "workflow" / "schemas"), project)
 
@@ -67,22 +69,26 @@ class Plan:
             return sample(self.verifying, self.config.verify)
 
     def dataset(self, name: str) -> Section:
+        """Return the registry entry of this name."""
         with plain_errors():
             require_known(name, self.config.datasets, "data set", "the target")
         return self.config.datasets[name]
 
     def data_entry(self, name: str) -> str:
-        """Only the keys that shape the prepared arrays, so that a new title or credit refits nothing."""
+        """Return only the keys that shape the prepared arrays, so that a new title or credit refits nothing."""
         entry = self.dataset(name)
         shaping = {key: entry[key] for key in ("shape", "format", "generator") if key in entry}
         return as_json(shaping | {"files": self.data_files(name)})
 
     def data_files(self, name: str) -> list[Section]:
-        """Without their sizes, which serve `gramless plan` alone."""
+        """List a data set's files without their sizes, which serve `gramless plan` alone."""
         return json.loads(as_json(self.dataset(name).get("files", [])), object_hook=_without_size)
 
     def may_download(self, name: str) -> bool:
-        """`verify` asks the publishers for what has no other source, in any preset, unless the user forbids it."""
+        """Tell whether to ask the publishers.
+
+        `verify` asks the publishers for what has no other source, in any preset, unless the user forbids it.
+        """
         config = self.config
         if config.publishers or config.publishers_given is False:
             return config.publishers
@@ -90,13 +96,13 @@ class Plan:
         return is_sampled and bool(why_unobtainable(self.dataset(name), config.mirror, publishers=False))
 
     def data_attempt(self, name: str) -> str:
-        """It holds for the whole run, though the attempt itself changes what is on disk."""
+        """Return the key of this run's attempt at fetching. It stays the same though the attempt changes the disk."""
         if name not in self._attempts:
             self._attempts[name] = attempt_key(name, self.dataset(name), self.config.mirror, self.may_download(name))
         return self._attempts[name]
 
     def fit(self, wildcards: Mapping[str, str]) -> PlannedFit:
-        """The job with these wildcards, of the rule `fit` or `select`."""
+        """Return the job with these wildcards, of the rule `fit` or `select`."""
         names = dict(wildcards.items())
         file = "{method}/{sweep}seed{seed}.json" if "method" in names else "selection{seed}.json"
         path = f"{{study}}/{{experiment}}/{{row}}/{{data}}/{file}".format_map(names)
@@ -114,31 +120,35 @@ class Plan:
         return self.run
 
     def study_results(self, *studies: str) -> list[str]:
+        """List the result files of these studies."""
         return self.run.files(self.run.jobs(*studies))
 
     def study_cost(self, study: str) -> Cost:
-        """Of collecting a study's results, or of drawing them."""
+        """Estimate the cost of collecting a study's results, or of drawing them."""
         return Cost(seconds=120, megabytes=1000 + len(self.run.jobs(study)) / 2)
 
     def earlier_copy(self, study: str) -> str:
-        """The folder with the run's copy of the study's earlier results, or "" if it takes none."""
+        """Return the folder with the run's copy of the study's earlier results, or "" if it takes none."""
         takes_some = any(job.earlier for job in self.run.jobs(study))
         return copy_folder(self.config.preset, study).as_posix() if takes_some else ""
 
     def earlier_digest(self, study: str) -> str:
+        """Hash the earlier results that the study takes."""
         return self.run.study(study).earlier.digest([job.labels for job in self.run.jobs(study) if job.earlier])
 
     def exhibit_files(self, study: str, exhibit: str) -> list[str]:
+        """List the files of one table or figure."""
         suffixes = _SUFFIXES[exhibit.rstrip("0123456789")]
         return [f"{self.config.reports}/{study}/{exhibit}.{suffix}" for suffix in suffixes]
 
 
 def job_index(jobs: list[Job]) -> str:
+    """Return what aggregation needs to know of these jobs, as JSON."""
     return as_json([job.entry for job in jobs])
 
 
 def presentation(config: Config, project: Path, *studies: str) -> str:
-    """All that the report may know beside the results. The order of the keys is the order of the rows."""
+    """Return all that the report may know beside the results. The order of the keys is the order of the rows."""
     pages = {study: project / "docs" / f"{study}.md" for study in studies}
     return json.dumps({
         "preset": config.preset,
@@ -152,6 +162,7 @@ def presentation(config: Config, project: Path, *studies: str) -> str:
 
 
 def as_json(value: Any) -> str:
+    """Return JSON that is the same for equal values."""
     return json.dumps(value, sort_keys=True, separators=(",", ":"))
 
 

@@ -13,7 +13,7 @@ Stages = Callable[[], Iterator[dict[str, Any]]]
 
 
 def limited_fit(seconds: float, stages: Stages) -> dict[str, Any]:
-    """A row of results from a fit's stages. A fit that passes the limit has the limit as its time."""
+    """Return a row of results from a fit's stages. A fit that passes the limit has the limit as its time."""
     found, finished = within(seconds, stages)
     return {"fit_seconds": seconds, "stop": TIMED_OUT} | found | {"timed_out": int(not finished)}
 

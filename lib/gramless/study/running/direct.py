@@ -25,7 +25,7 @@ from gramless.study.running.supervise import die_with_parent, supervised
 
 
 def run_jobs(config: Config, jobs: list[Job], cores: int, finished: Callable[[Job], None]) -> None:
-    """As many run side by side as `cores` has room for."""
+    """Prepare the data and run the jobs, as many side by side as `cores` has room for."""
     for name in dict.fromkeys(job.labels["data"] for job in jobs):
         fetch_all(name, config.datasets[name].get("files", []), config.mirror, config.publishers)
         prepare(name, config.datasets[name])
@@ -45,7 +45,7 @@ def run_jobs(config: Config, jobs: list[Job], cores: int, finished: Callable[[Jo
 
 
 def is_done(preset: str, job: Job) -> bool:
-    """Whether the job has a result from the same code, settings and data."""
+    """Tell whether the job has a result from the same code, settings and data."""
     path = Path("results", preset, job.path)
     if not path.is_file():
         return False

@@ -24,6 +24,8 @@ _LOADING_SHARE = 0.03
 
 @dataclass(frozen=True)
 class TimedFit:
+    """A fit with its measurements."""
+
     fit: Fit
     facts: dict[str, Any]  # columns for the results table
     history: dict[str, list[float]]  # by column
@@ -31,6 +33,7 @@ class TimedFit:
 
 
 def make_solver(spec: Spec, X: Array) -> Solver:
+    """Make the job's solver. A rank such as "sqrt n" is worked out for these rows."""
     settings = dict(spec["settings"])
     if isinstance(rank := settings.get("rank"), str):
         settings["rank"] = round(math.sqrt(len(X))) if rank == "sqrt n" else int(rank.split()[0]) * X.shape[1]
@@ -38,12 +41,16 @@ def make_solver(spec: Spec, X: Array) -> Solver:
 
 
 def start_run(spec: Spec) -> Run:
+    """Return a run with the job's own random numbers and limits."""
     rng = generator("fit", spec["data"]["name"], spec["method"], spec["seed"])
     return Run(rng, spec["shared"].get("tol"), spec["shared"].get("max_iter"))
 
 
 def timed_fit(spec: Spec, problem: Problem, *, settled: bool = False) -> TimedFit:
-    """With `settled` it runs as in an estimator: "auto" chooses, and classes share a softmax where they can."""
+    """Fit and measure.
+
+    With `settled` it runs as in an estimator: "auto" chooses, and classes share a softmax where they can.
+    """
     solver = make_solver(spec, problem.X)
     warm_up(spec, problem)
 
@@ -70,14 +77,17 @@ def timed_fit(spec: Spec, problem: Problem, *, settled: bool = False) -> TimedFi
 
 
 def timed_decision(model: Model, X: Array) -> tuple[Array, float]:
-    """The decision values, and the seconds that they took."""
+    """Return the decision values, and the seconds that they took."""
     model.decision(X[:1])  # loads compiled code
     f, meter = metered(lambda: model.decision(X))
     return f, meter.seconds
 
 
 def metered(work: Callable[[], T]) -> tuple[T, Meter]:
-    """Many rows can take a path that a warm-up does not. If loading its code showed in the time, work again."""
+    """Do and measure the work.
+
+    Many rows can take a path that a warm-up does not. If loading its code showed in the time, work again.
+    """
     for _ in range(2):
         with install_listener("numba:compiler_lock", TimingListener()) as loading, Meter() as meter:
             result = work()
@@ -87,7 +97,7 @@ def metered(work: Callable[[], T]) -> tuple[T, Meter]:
 
 
 def plane_grid(spec: Spec, split: Split, margin: float = 0.0) -> Array:
-    """Points that cover a two-dimensional set, to draw contours from."""
+    """Return points that cover a two-dimensional set, to draw contours from."""
     if split.X.shape[1] != 2 or split.classes != 2:
         raise StudyError(f"to be drawn, {spec['data']['name']!r} would need two features and two classes.")
     room = margin * np.ptp(split.X, axis=0)

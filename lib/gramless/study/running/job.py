@@ -20,6 +20,7 @@ from gramless.study.running.supervise import supervised
 
 
 def run_job(spec: dict[str, Any], output: Path, selection: Path | None = None) -> None:
+    """Run the job's task and write its result, or the reason that it has none."""
     if reason := read_manifest(spec["data"]["name"]).get("reason"):
         write_result(output, spec, Outcome([]), NOT_RUN, reason)
         return
@@ -45,6 +46,7 @@ def run_job(spec: dict[str, Any], output: Path, selection: Path | None = None) -
 
 
 def main() -> None:
+    """Run the job that the command line describes."""
     parser = argparse.ArgumentParser(description="Run one job of a study.")
     parser.add_argument("spec", type=json.loads, help="the job's slice of the config, as JSON")
     parser.add_argument("output", type=Path, help="the result file to write")

@@ -27,7 +27,7 @@ class Kept:
 
     @classmethod
     def of(cls, result: Path, spec: dict[str, Any], selection: Path | None) -> Self:
-        """The copy is named after the spec, so that other code or settings never find it."""
+        """Locate a job's copy. The copy is named after the spec, so that other code or settings never find it."""
         name = hashlib.sha256(json.dumps(spec, sort_keys=True).encode()).hexdigest()[:16]
         manifest = prepared_folder(spec["data"]["name"]) / "manifest.json"
         return cls(_FOLDER / result / name, [manifest, *filter(None, [selection])])
@@ -46,13 +46,16 @@ class Kept:
             return False
 
     def start(self) -> None:
+        """Record that the job has begun."""
         self.path.parent.mkdir(parents=True, exist_ok=True)
         self.path.write_bytes(b"")
 
     def keep(self, result: Path) -> None:
+        """Copy the finished result."""
         copy_file(result, self.path)
 
     def restore(self, result: Path) -> None:
+        """Put the result back."""
         copy_file(self.path, result)
 
 

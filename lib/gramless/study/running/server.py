@@ -74,7 +74,7 @@ class _Job(socketserver.StreamRequestHandler):
         self.wfile.write(bytes([_run_main(order["command"])]))
 
     def _end_with_the_client(self) -> None:
-        """The client sends nothing more, so the next event on its socket is that Snakemake has killed it."""
+        """Exit at the next event on the socket. The client sends nothing more, so Snakemake has then killed it."""
         signal.signal(signal.SIGIO, lambda *_: sys.exit(1))
         fcntl.fcntl(self.request, fcntl.F_SETOWN, os.getpid())
         fcntl.fcntl(self.request, fcntl.F_SETFL, os.O_ASYNC)
@@ -119,6 +119,7 @@ def _warm_up() -> None:
 
 
 def main() -> None:
+    """Serve jobs until the parent process ends."""
     with suppress(KeyboardInterrupt):
         parent, *modules = sys.argv[1:]
         server = _Server(int(parent))

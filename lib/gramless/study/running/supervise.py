@@ -19,12 +19,14 @@ _ENDED_BY_THE_USER = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 class Failure(NamedTuple):
+    """Why a job's work did not end well."""
+
     reason: str
     wants_more: bool = False  # time or memory
 
 
 def supervised(work: Callable[[], None], seconds: float | None, megabytes: float | None) -> Failure | None:
-    """None if `work` ended well. A mistake in the configuration, or a full disk, ends this process instead."""
+    """Do the work, and return its failure, if any. A mistake in the configuration or a full disk ends this process."""
     reader, writer = os.pipe()
     if (child := os.fork()) == 0:
         os.close(reader)
@@ -55,7 +57,7 @@ def supervised(work: Callable[[], None], seconds: float | None, megabytes: float
 
 
 def die_with_parent() -> None:
-    """On Linux. An orphan would hold its cores, and write a result that nobody waits for."""
+    """Ask Linux to kill this process with its parent. An orphan would hold its cores for a result that nobody wants."""
     with suppress(OSError, AttributeError):
         ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG
 
@@ -86,7 +88,7 @@ def _work(work: Callable[[], None], writer: int) -> None:
 
 
 def _megabytes(process: int) -> float:
-    """Of the largest process under the job, less mapped files, which the system can drop."""
+    """Return the memory of the job's largest process, less mapped files, which the system can drop."""
     with suppress(psutil.Error):
         uses = [
             each.memory_info() for each in (psutil.Process(process), *psutil.Process(process).children(recursive=True))

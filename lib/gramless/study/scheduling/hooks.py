@@ -23,7 +23,10 @@ _REPORT_SECONDS = 5
 
 
 def before_planning(workflow: Any, plan: Plan, report_files: list[str]) -> None:
-    """`report_files` are the outputs of a rule, as Snakemake has registered them."""
+    """Set up the environment and the loggers.
+
+    `report_files` are the outputs of a rule, as Snakemake has registered them.
+    """
     with plain_errors():
         if Path(report_files[0]).parent != plan.config.reports:
             raise StudyError("as a module, this workflow takes no `prefix`. The config key `output` moves its report.")
@@ -36,6 +39,7 @@ def before_planning(workflow: Any, plan: Plan, report_files: list[str]) -> None:
 
 
 def before_jobs(workflow: Any, plan: Plan) -> None:
+    """Adjust the scheduler, announce the jobs, and start the server that runs them."""
     with unless_snakemake_changed("its scheduler may take a core from the fits of a long run"):
         keep_one_timer(workflow.scheduler)
     with unless_snakemake_changed("a job that Slurm has forgotten may be waited for without end"):
@@ -53,6 +57,7 @@ def before_jobs(workflow: Any, plan: Plan) -> None:
 
 
 def uses_conda(workflow: Any) -> bool:
+    """Tell whether jobs run in conda environments."""
     with unless_snakemake_changed("jobs run outside any conda environment"):
         return any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method)
     return False

@@ -30,7 +30,7 @@ def follow_with_squeue(workflow: Any) -> None:
 
 
 def run_whole_batches(workflow: Any, batches: Iterable[str]) -> None:
-    """In a submitted job, which Snakemake starts without the profile.
+    """Make a submitted job run all of its batch. Snakemake starts such a job without the profile.
 
     Left alone, it would start itself once more for each job of a batch, and give up at the first that fails.
     """
@@ -43,7 +43,7 @@ class QueueWatch:
     """`check_active_jobs` has the contract of the executor's own: it reports jobs that ended, and yields the rest."""
 
     def __init__(self, executor: Any) -> None:
-        """It reads all that it needs of the executor here, so that a change there shows before the first job."""
+        """Read all that is needed of the executor, so that a change there shows before the first job."""
         self.executor = executor
         self.run = executor.run_uuid
         self.first_pause = self.pause = executor.workflow.executor_settings.init_seconds_before_status_checks
@@ -62,7 +62,7 @@ class QueueWatch:
             yield job
 
     def _report_end(self, job: Any, states: dict[str, str]) -> bool:
-        """Whether the job has ended."""
+        """Report the job's end, if it has ended, and tell whether it has."""
         number, logs = job.external_jobid, _logs(job)
         state = states.get(number)
         self.misses[number] = 0 if state else self.misses.get(number, 0) + 1
@@ -80,7 +80,10 @@ class QueueWatch:
         return True
 
     def _report_by_outputs(self, job: Any) -> bool:
-        """Left to Snakemake, each job of a batch would wait out the file system's latency in turn."""
+        """Judge a forgotten job by its files.
+
+        Left to Snakemake, each job of a batch would wait out the file system's latency in turn.
+        """
         number, logs = job.external_jobid, _logs(job)
         waited = time.monotonic() - self.forgotten_at.setdefault(number, time.monotonic())
         if all(Path(path).exists() for path in job.job.output):
@@ -97,7 +100,7 @@ def _logs(job: Any) -> list[str]:
 
 
 def queue_states(run: str) -> dict[str, str] | None:
-    """The state of each job of this run that Slurm remembers, by its number. None if Slurm does not answer."""
+    """Return the state of each job of this run that Slurm remembers, or None if Slurm does not answer."""
     command = ["squeue", "--noheader", "--all", "--array", "--states=all", "--format=%i %T", f"--name={run}"]
     try:
         answer = subprocess.run(command, capture_output=True, text=True, check=True, timeout=_QUERY_SECONDS)

@@ -10,7 +10,10 @@ from typing import Any
 
 
 def keep_one_timer(scheduler: Any) -> None:
-    """The limit on starts still holds, since a pending timer wakes the scheduler as well as a new one would."""
+    """Let the scheduler have one timer at most.
+
+    The limit on starts still holds, since a pending timer wakes the scheduler as well as a new one would.
+    """
     if not hasattr(scheduler, "_schedule_reevalutation"):  # Snakemake's spelling; other versions may lack it
         return
     wake_scheduler = scheduler._open_jobs.release
