@@ -20,14 +20,14 @@ from gramless.study.peers.table import fit_learned, losses_and_score, warm_up
 from tables import SEEDS, read, split
 from timing import best_seconds, print_header, print_row
 
-MOST_ROWS = 30_000
+MAX_ROWS = 30_000
 FITS = {"ours": fit_learned, "LightGBM": fit_stopped_lightgbm, "CatBoost": fit_catboost}
 COLUMNS = ["table", "seed", "model", "task", "loss", "fit", "predict", "row"]
 
 
 def measure(table: pd.DataFrame, seed: int, name: str) -> list[object]:
     table = table.set_axis([f"x{place}" for place in range(table.shape[1])], axis=1)  # LightGBM refuses some names
-    X, y, X_test, y_test, regression = split(table, seed, MOST_ROWS)
+    X, y, X_test, y_test, regression = split(table, seed, MAX_ROWS)
     if name == "ours" and seed == SEEDS[0]:
         warm_up(fit_learned, X, y, regression)
     models = []

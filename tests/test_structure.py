@@ -2,10 +2,12 @@
 
 import ast
 import re
-from collections import Counter
+from graphlib import TopologicalSorter
+
+import grimp
 
 import gramless.kernels
-from reference import ROOT, raw_config
+from reference import ROOT
 
 LIBRARY = ROOT / "lib/gramless"
 
@@ -22,12 +24,11 @@ def test_outside_the_kernels_nothing_tests_a_kernels_class():
     assert found == []
 
 
-def test_no_two_modules_of_a_layer_share_a_name():
-    """The studies' own packages are parallel on purpose: the config and the report find their modules by name."""
-    studies = raw_config()["studies"]
-    for layer in (folder for folder in LIBRARY.iterdir() if folder.is_dir()):
-        modules = (path for path in layer.rglob("[!_]*.py") if path.parent.name not in studies)
-        assert [name for name, count in Counter(path.name for path in modules).items() if count > 1] == [], layer.name
+def test_no_modules_import_each_other():
+    """An import inside a function counts, and one for type checking alone does not."""
+    graph = grimp.build_graph("gramless", exclude_type_checking_imports=True, cache_dir=None)
+    imports = {module: graph.find_modules_directly_imported_by(module) for module in graph.modules}
+    assert len(list(TopologicalSorter(imports).static_order())) == len(graph.modules)
 
 
 def test_the_architecture_page_names_files_that_exist():

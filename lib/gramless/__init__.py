@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from gramless import aliases
 
 if TYPE_CHECKING:
-    from gramless.estimators.learned.logit import LearnedKernelClassifier
+    from gramless.estimators.learned.classifier import LearnedKernelClassifier
     from gramless.estimators.learned.regressor import LearnedKernelRegressor
     from gramless.estimators.logistic import KernelLogisticRegression
     from gramless.estimators.ridge import KernelRidge
@@ -37,7 +37,7 @@ _HOMES = {
     "KernelRidge": "gramless.estimators.ridge",
     "KernelSVC": "gramless.estimators.svc",
     "KernelSVR": "gramless.estimators.svr",
-    "LearnedKernelClassifier": "gramless.estimators.learned.logit",
+    "LearnedKernelClassifier": "gramless.estimators.learned.classifier",
     "LearnedKernelRegressor": "gramless.estimators.learned.regressor",
     "kernel_operator": "gramless.operators.choice",
     "load_model": "gramless.io.models",

@@ -13,12 +13,15 @@ from typing import Any
 # A module's old name, and where its contents are now. If the old name is now a package's, that asks `moved_names`.
 MOVED = {
     "gramless.estimators.categories": "gramless.columns.categories",
+    "gramless.estimators.learned.logit": "gramless.estimators.learned.classifier",
+    "gramless.learning.kernel.members": "gramless.learning.kernel.ensemble",
     "gramless.learning.kernel.regions": "gramless.solvers.models",
     "gramless.operators.kdtree": "gramless.operators.compiled.kdtree",
     "gramless.operators.layout": "gramless.operators.compiled.layout",
     "gramless.solvers.full.forecast": __name__,
     "gramless.solvers.stochastic": "gramless.solvers.stochastic.descent",
 }
+RENAMED = {"Committee": "Ensemble", "Halves": "BlendedSplit", "Member": "EnsembleMember"}  # classes of those modules
 
 
 class Forecast:
@@ -29,9 +32,10 @@ def moved_names(old: str) -> Callable[[str], Any]:
     """Return a `__getattr__` for the module of this old name."""
 
     def find(name: str) -> Any:
-        if name.startswith("__") or not hasattr(new := import_module(MOVED[old]), name):
+        new_name = RENAMED.get(name, name)
+        if name.startswith("__") or not hasattr(new := import_module(MOVED[old]), new_name):
             raise AttributeError(f"module {old!r} has no attribute {name!r}")
-        return getattr(new, name)
+        return getattr(new, new_name)
 
     return find
 

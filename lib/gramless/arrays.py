@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 Array: TypeAlias = NDArray[Any]
 T = TypeVar("T")
 
+MIN_DIVISOR = 1e-300  # stands for a divisor of 0, and still has a finite reciprocal
 _DAMPING_GROWTH = 30  # so that a dozen tries span float64's digits
 
 

@@ -84,13 +84,13 @@ def test_weights_count_in_the_fit_the_score_and_the_baseline(cli, rng, flags):
 @pytest.mark.parametrize(
     ("flag", "cells", "message"),
     [
-        ("--weight", "1 2 _ 1", "line 4 holds a gap in the column 'role'. --weight needs a number"),
+        ("--weight", "1 2 _ 1", "line 4 holds a missing value in the column 'role'. --weight needs a number"),
         ("--weight", "1 -2 1 1", "line 3 holds '-2' in the column 'role'. A weight cannot be negative"),
         ("--weight", "1 1 1 heavy", "line 5 holds 'heavy'"),
         ("--weight", "0 0 0 0", "every row the weight 0"),
-        ("--group", "a b _ b", "line 4 holds a gap in the column 'role'. --group needs"),
+        ("--group", "a b _ b", "line 4 holds a missing value in the column 'role'. --group needs"),
         ("--group", "a a a a", "only one value"),
-        ("--time", "2024-01-01 _ 2024-01-03 2024-01-04", "line 3 holds a gap"),
+        ("--time", "2024-01-01 _ 2024-01-03 2024-01-04", "line 3 holds a missing value"),
         ("--time", "early late early late", "line 2 holds 'early' .* needs a date or a number"),
         ("--target role --group", "a b a b", "is the target, and cannot be given to --group"),
         ("--group nobody --ignore", "a b a b", "nobody"),

@@ -70,7 +70,7 @@ def test_a_model_from_python_leaves_a_blank_record_blank(cli):
     save_model(KernelRidge().fit(pd.DataFrame({"x": [0, 3], "z": [0, 0]}), [[0, 1], [1, 0]]), "model")
     assert (cli("predict model blank_row.csv").table == "").to_numpy().tolist() == [[0, 0], [1, 1], [0, 0]]
     Path("gap.csv").write_text("x,z\n1,\n")
-    with pytest.raises(SystemExit, match="line 2 has a gap in the column 'z'"):
+    with pytest.raises(SystemExit, match="line 2 has a missing value in the column 'z'"):
         cli("predict model gap.csv")
 
 

@@ -14,7 +14,7 @@ from gramless.columns import values
 from gramless.columns.categories import find_categories
 from gramless.columns.numbers import as_number, as_quantity
 from gramless.columns.reading import Reading
-from gramless.columns.values import DATE, DURATION, Habits, read_values
+from gramless.columns.values import DATE, DURATION, Conventions, read_values
 
 DAY_ZERO = datetime.datetime(1899, 12, 30)
 DAYS = [
@@ -43,7 +43,7 @@ MOMENTS = st.datetimes(datetime.datetime(1700, 1, 1), datetime.datetime(2200, 1,
 
 
 def parsed(*texts, **settings):
-    return read_values(pa.array(texts), Reading(**settings), Habits())
+    return read_values(pa.array(texts), Reading(**settings), Conventions())
 
 
 @given(st.floats(-1e12, 1e12), st.sampled_from(["", ",", " ", "'"]))

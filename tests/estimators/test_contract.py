@@ -75,8 +75,17 @@ def test_awkward_rows_are_fitted(make):
 
 def test_unscaled_features_work_with_a_rule_for_gamma(make):
     X, y = clusters()
-    X = X * [1e8, 1e-8]
-    assert accuracy(make(gamma="scale").fit(X, y), X, y) > 0.95 or make().solver.name.startswith("mcm")
+    X, model = X * [1e8, 1e-8], make(gamma="scale")
+    if model.solver.name.startswith("mcm"):  # its circulant is built from gamma alone, which is then about 1e-16
+        with pytest.warns(UserWarning, match="took no step.*scale those"):
+            model.fit(X, y)
+    else:
+        assert accuracy(model.fit(X, y), X, y) > 0.95
+
+
+def test_the_progress_bar_follows_every_solver(make, capsys):
+    model = make(verbose=True).fit(*clusters())
+    assert f"{model.solver_.name}: " in capsys.readouterr().err
 
 
 def test_a_tiny_class_and_identical_rows_give_finite_answers(make):
@@ -87,7 +96,7 @@ def test_a_tiny_class_and_identical_rows_give_finite_answers(make):
 
 
 @pytest.mark.parametrize("settings", [{"gamma": 1e-300}, {"gamma": 1e300}, {"C": 1e-12}, {"C": 1e12}], ids=str)
-@pytest.mark.filterwarnings("ignore:The kernel is so narrow")
+@pytest.mark.filterwarnings("ignore:The kernel is so narrow", "ignore:.*took no step")
 def test_extreme_parameters_give_finite_answers_or_name_the_cause(make, settings):
     X, y = clusters()
     model = make(**settings)

@@ -143,7 +143,7 @@ def test_a_rank_that_the_user_gave_is_taken_as_it_is(noise):
 
 
 def test_on_many_rows_the_tolerance_holds_for_all_but_one_in_a_hundred(monkeypatch):
-    monkeypatch.setattr("gramless.solvers.named.nystrom.MOST_RANK", 3500)
+    monkeypatch.setattr("gramless.solvers.named.nystrom.MAX_RANK", 3500)
     X, y = table(4000, 6, seed=0)
     model, optimum = KernelRidge(1, gamma=0.1, solver="nystrom", random_state=0).fit(X, y), dense_ridge(X, y, 1, 0.1)
     error = np.quantile(np.abs(model.predict(X) - optimum), 0.99) / np.ptp(optimum)

@@ -177,7 +177,7 @@ def test_weights_move_the_fit_towards_their_rows(rng):
         ({"sample_weight": [-1] + [1] * 19}, "sample_weight"),
         ({"sample_weight": [0] * 20}, "zero"),
         ({"groups": [1, 2]}, "each of the 20 rows"),
-        ({"groups": ["a", None] * 10}, "groups has a gap .* row 1"),
+        ({"groups": ["a", None] * 10}, "groups has a missing value .* row 1"),
         ({"groups": [7] * 20}, "only one value"),
         ({"time": ["soon", "late"] * 10}, "dates or numbers"),
         ({"time": [3] * 20}, "two different"),

@@ -13,11 +13,11 @@ from sklearn.tree import DecisionTreeRegressor
 from gramless import LearnedKernelClassifier, LearnedKernelRegressor, load_model, save_model
 from gramless.kernels.laplacian import Laplacian
 from gramless.kernels.learned import MaternBlend, with_codes
-from gramless.learning.folds import Ties
+from gramless.learning.folds import Grouping
 from gramless.learning.kernel import forest
-from gramless.learning.kernel.adam import Lesson
+from gramless.learning.kernel.adam import Trainer
 from gramless.learning.kernel.categories import describe
-from gramless.learning.kernel.clock import Clock
+from gramless.learning.kernel.clock import TimeBudget
 from gramless.learning.kernel.family import Family
 from gramless.learning.kernel.forest import Half, grow_forest
 from gramless.learning.kernel.objectives import LeftOutError
@@ -48,14 +48,14 @@ def described(codes, y, ties):
 def test_the_means_are_those_of_a_random_effect(rng):
     codes, effects = rng.permutation(20_000) % 400, rng.normal(0, 0.2, 400)
     y = effects[codes] + rng.normal(size=20_000)
-    found = described(codes, y, Ties()).features.extended(np.arange(-1.0, 400)[:, None])[:, 1]
+    found = described(codes, y, Grouping()).features.extended(np.arange(-1.0, 400)[:, None])[:, 1]
     posterior = np.bincount(codes, (y - y.mean()) / y.std()) / (50 + 1 / 0.2**2)
     assert found[0] == 0  # a new category
     assert np.abs(found[1:]) == pytest.approx(np.abs(posterior), rel=0.1)
 
 
 def test_a_column_of_noise_gets_no_means(rng):
-    assert not len(described(rng.permutation(6000) % 150, rng.integers(3, size=6000), Ties()).means)
+    assert not len(described(rng.permutation(6000) % 150, rng.integers(3, size=6000), Grouping()).means)
 
 
 @pytest.mark.parametrize("has_groups", [False, True])
@@ -63,7 +63,7 @@ def test_a_rows_mean_tells_nothing_of_its_own_noise_or_its_groups(has_groups, rn
     groups = np.arange(40_000) // (4 if has_groups else 1)
     codes = (rng.permutation(groups.max() + 1) % 2500)[groups]
     noise = rng.normal(size=40_000)[groups]
-    found = described(codes, rng.normal(size=2500)[codes] + noise, Ties(groups if has_groups else None))
+    found = described(codes, rng.normal(size=2500)[codes] + noise, Grouping(groups if has_groups else None))
     (column,) = found.means
     as_for_new_rows = found.features.extended(codes[:, None] * 1.0)[:, column]
     assert abs(np.corrcoef(found.X[:, column], noise)[0, 1]) < 0.06 < abs(np.corrcoef(as_for_new_rows, noise)[0, 1])
@@ -88,11 +88,14 @@ def test_noise_grows_no_trees(rng):
 def test_learning_ends_early_where_the_held_out_rows_gain_nothing(rng):
     X = rng.normal(size=(4000, 3))
     warps = Warps.of(X, 8)
-    objective = LeftOutError(rng.normal(size=(4000, 1)), Sample.of(np.ones(4000), Ties()))
+    objective = LeftOutError(rng.normal(size=(4000, 1)), Sample.of(np.ones(4000), Grouping()))
     pool, held = np.split(np.arange(4000), [3200])
-    lesson, steps = Lesson(Family(warps, np.arange(3), np.arange(3)), objective, warps.places(X), [pool], held, rng), []
-    lesson.learn(lambda: steps.append(1), Clock())
-    assert len(steps) <= 80 < lesson.most_steps
+    trainer, steps = (
+        Trainer(Family(warps, np.arange(3), np.arange(3)), objective, warps.places(X), [pool], held, rng),
+        [],
+    )
+    trainer.learn(lambda: steps.append(1), TimeBudget())
+    assert len(steps) <= 80 < trainer.max_steps
 
 
 def test_a_rule_that_joins_rare_values_is_found_and_few_centres_carry_it(rng, tmp_path):
@@ -122,7 +125,7 @@ def test_all_of_many_rare_categories_are_learned(rng, tmp_path):
 
 
 def test_a_solve_that_runs_out_of_steps_is_reported(monkeypatch, rng):
-    monkeypatch.setattr("gramless.learning.kernel.solving._MOST_KRYLOV_STEPS", 1)
+    monkeypatch.setattr("gramless.learning.kernel.solving._MAX_KRYLOV_STEPS", 1)
     X = rng.uniform(size=(1500, 4))
     with pytest.warns(ConvergenceWarning, match="ran out of steps"):
         LearnedKernelRegressor(random_state=0).fit(X, np.sin(9 * X).prod(axis=1))

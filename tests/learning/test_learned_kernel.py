@@ -12,15 +12,15 @@ from scipy.stats import multivariate_normal, norm
 from sklearn.gaussian_process.kernels import Matern
 
 from gramless.kernels.learned import LearnedKernel, MaternBlend
-from gramless.learning.folds import Ties
-from gramless.learning.kernel.clock import Clock
+from gramless.learning.folds import Grouping
+from gramless.learning.kernel.clock import TimeBudget
 from gramless.learning.kernel.embedding import Embedding
-from gramless.learning.kernel.family import BatchKernel, Family, Point
+from gramless.learning.kernel.family import BatchKernel, Family, KernelParameters
 from gramless.learning.kernel.forest import Forest
 from gramless.learning.kernel.intervals import Errors, Residuals, TargetScale
 from gramless.learning.kernel.left_out import left_out_residuals
 from gramless.learning.kernel.objectives import (
-    LEAST_NOISE,
+    MIN_NOISE,
     Batch,
     Evidence,
     LeftOutError,
@@ -29,7 +29,7 @@ from gramless.learning.kernel.objectives import (
 )
 from gramless.learning.kernel.sample import Sample
 from gramless.learning.kernel.shapley import shapley_values
-from gramless.learning.kernel.solving import Learned, Progress, Solving, Task
+from gramless.learning.kernel.solving import Hyperparameters, MemberFitter, Progress, Task
 from gramless.learning.kernel.stumps import Stumps
 from gramless.learning.kernel.warps import Warps
 from gramless.losses import Squared
@@ -45,12 +45,12 @@ def table(rng, rows):
 def sample_of(rows, rng=None):
     """With a generator, the rows have uneven weights, and groups of about four."""
     if rng is None:
-        return Sample.of(np.ones(rows), Ties())
-    return Sample.of(rng.uniform(0.3, 3, rows), Ties(rng.permutation(rows) // 4))
+        return Sample.of(np.ones(rows), Grouping())
+    return Sample.of(rng.uniform(0.3, 3, rows), Grouping(rng.permutation(rows) // 4))
 
 
 def group_effects(sample):
-    groups = sample.ties.groups
+    groups = sample.grouping.groups
     return 0 if groups is None else (groups[:, None] == groups) * sample.effect_scales
 
 
@@ -67,8 +67,8 @@ def family_for(X):
 
 
 def solved(places, sample, learned, y, tol):
-    solving = Solving(places[:, :5].copy(), sample, np.random.default_rng(0), Progress())
-    return solving.solve(learned, np.arange(len(y)), Task(y[:, None], Squared(), tol), Clock())
+    solving = MemberFitter(places[:, :5].copy(), sample, np.random.default_rng(0), Progress())
+    return solving.solve(learned, np.arange(len(y)), Task(y[:, None], Squared(), tol), TimeBudget())
 
 
 def somewhere(start, rng):
@@ -76,7 +76,7 @@ def somewhere(start, rng):
 
 
 def dense(family, parameters, places):
-    point, warps = Point(family, parameters), family.warps
+    point, warps = KernelParameters(family, parameters), family.warps
     u = warps.warped(places, point.heights[0], family.mixed, np.float64) @ point.mixing
     v = warps.warped(places, point.heights[1], family.axial, np.float64)
     # A code stands for its indicators, of which two differ between two categories.
@@ -94,7 +94,7 @@ def left_out(A, targets):
 
 
 def noisy(K, parameters, amplitude, weights):
-    return K + 1 + np.diag(np.exp(parameters["noise"][0]) / weights + LEAST_NOISE * amplitude)
+    return K + 1 + np.diag(np.exp(parameters["noise"][0]) / weights + MIN_NOISE * amplitude)
 
 
 def logistic_evidence(K, signs, mean):
@@ -124,7 +124,7 @@ def test_each_gradient_is_that_of_its_objective(kind, is_plain, rng):
     X, y = table(rng, 40)
     sample = sample_of(40, None if is_plain else rng)
     if kind is LogisticEvidence:  # its reference has no weights
-        sample = Sample.of(np.ones(40), sample.ties)
+        sample = Sample.of(np.ones(40), sample.grouping)
     weights = sample.weights
     codes = np.digitize(y, [0, 1]) if kind is LeftOutSoftmax else (y > 0.5).astype(int)
     objective = kind(y[:, None], sample) if kind in (Evidence, LeftOutError) else kind(codes, codes.max() + 1, sample)
@@ -146,7 +146,7 @@ def test_each_gradient_is_that_of_its_objective(kind, is_plain, rng):
         logits = np.exp(parameters["temperature"]) * left_out(A, targets)
         return -weights @ log_softmax(logits, axis=1)[np.arange(len(y)), codes] / len(y)
 
-    kernel = BatchKernel(Point(family, parameters), places)
+    kernel = BatchKernel(KernelParameters(family, parameters), places)
     for _ in range(4):  # until the sites have settled
         slope = objective.slope(kernel, Batch(np.arange(len(y)), 1), parameters)
         slope.remember()
@@ -165,14 +165,14 @@ def test_the_kept_kernel_is_the_one_that_was_learned(rows, dtype, is_plain, rng)
     sample = sample_of(rows, None if is_plain else rng)
     family, places = family_for(X)
     parameters = somewhere(family.start(), rng)
-    point, K = Point(family, parameters), dense(family, parameters, places)
+    point, K = KernelParameters(family, parameters), dense(family, parameters, places)
     np.testing.assert_allclose(BatchKernel(point, places).matrix(0.0), K, atol=1e-4)
 
     embedding, K = Embedding.of(point, places, FOREST), K / point.amplitudes.sum()
     coordinates = embedding.coordinates(places, np.dtype(dtype))
     np.testing.assert_allclose(embedding.kernel.values(coordinates, coordinates), K, atol=1e-4)
 
-    member = solved(places, sample, Learned(embedding, 0.1, 0.3), y, 1e-6).member
+    member = solved(places, sample, Hyperparameters(embedding, 0.1, 0.3), y, 1e-6).member
     ones = np.ones((len(y), 1))
     noise = np.diag(0.1 / sample.weights) + 0.3 * group_effects(sample)
     system = np.block([[K + noise, ones], [ones.T, np.zeros((1, 1))]])
@@ -192,8 +192,8 @@ def test_the_blend_ends_in_scikit_learns_materns(smoothness, nu, rng):
 def test_left_out_residuals_are_those_of_the_whole_inverse(rows, tolerance, rng):
     X, y = table(rng, rows)
     family, places = family_for(X)
-    embedding = Embedding.of(Point(family, family.start()), places, FOREST)
-    _, regions = solved(places, sample_of(rows), Learned(embedding, 0.05, 0), y, 1e-4)
+    embedding = Embedding.of(KernelParameters(family, family.start()), places, FOREST)
+    _, regions = solved(places, sample_of(rows), Hyperparameters(embedding, 0.05, 0), y, 1e-4)
     K = dense(family, family.start(), places) / 2
     inverse = np.linalg.inv(K + 1e4 + 0.05 * np.eye(rows))  # so large a constant is a free intercept
     expected = inverse @ y / inverse.diagonal()

@@ -8,7 +8,7 @@ from gramless.cli.main import main
 from gramless.study.data.sources import why_unobtainable
 from gramless.study.errors import StudyError
 from gramless.study.planning.config import load_config
-from gramless.study.planning.earlier import Earlier
+from gramless.study.planning.earlier import EarlierResults
 from gramless.study.planning.plan import plan_study
 from gramless.study.results import OK
 from reference import ROOT, SCHEMAS, raw_config
@@ -27,7 +27,7 @@ def configured(preset, *changes):
 
 def committed(study):
     """The first line of each job that has a result."""
-    earlier = Earlier.read(ROOT / "resources/reference" / study)
+    earlier = EarlierResults.read(ROOT / "resources/reference" / study)
     return [first for first, *_ in earlier.lines.values() if first["status"] == OK]
 
 

@@ -10,7 +10,7 @@ import pytest
 
 from gramless.study.planning.costs import Cost
 from gramless.study.planning.resources import Request, Requests
-from gramless.study.running.kept import Kept
+from gramless.study.running.kept import ResultBackup
 from reference import raw_config
 
 SCRIPT = """
@@ -61,7 +61,7 @@ def test_resources_grow_with_each_try_up_to_the_clusters_limits():
 
 def test_in_a_batch_only_the_job_that_did_not_finish_asks_for_more(tmp_path):
     ask, cost = Requests(raw_config()["cluster"], 3, None), Cost(seconds=10, megabytes=1000)
-    kept = Kept(tmp_path / "kept/job.json", [])
+    kept = ResultBackup(tmp_path / "kept/job.json", [])
     assert ask.request(cost, 2, 9000, kept) == Request(minutes=4, megabytes=1500)
     kept.start()
     assert ask.request(cost, 2, 9000, kept) == Request(minutes=15, megabytes=3000)
@@ -76,10 +76,10 @@ def test_a_kept_result_serves_only_its_own_spec_and_inputs(workdir):
     manifest.parent.mkdir(parents=True)
     for path in (manifest, selection, result):
         path.write_text("{}")
-    kept = Kept.of(result, spec, selection)
+    kept = ResultBackup.of(result, spec, selection)
     kept.keep(result)
     assert kept.finished
-    assert not Kept.of(result, spec | {"digest": "b"}, selection).finished
+    assert not ResultBackup.of(result, spec | {"digest": "b"}, selection).finished
     for path in (manifest, selection):
         os.utime(path, (0, time.time() + 9))
         assert not kept.finished

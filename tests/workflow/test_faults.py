@@ -14,7 +14,7 @@ import pytest
 
 from gramless.study.findings.claims import is_timed
 from gramless.study.results import read_result
-from gramless.study.running.kept import Kept
+from gramless.study.running.kept import ResultBackup
 from gramless.study.tables import read_table
 from reference import ROOT, run_snakemake
 
@@ -151,7 +151,7 @@ def test_no_finished_fit_runs_twice_after_snakemake_is_killed_and_its_batch_canc
 def test_a_kept_result_is_put_back_unless_the_fit_is_forced(copy, monkeypatch):
     monkeypatch.chdir(copy)
     result = Path("results/small/mcm/small/banana/waves/mcm/seed0.json")
-    Kept.of(result, read_result(result)["spec"], None).keep(result)
+    ResultBackup.of(result, read_result(result)["spec"], None).keep(result)
     content = result.read_bytes()
     result.unlink()
     finish(copy, result, *LOCAL)

@@ -43,10 +43,10 @@ class Batch(NamedTuple):
     block: Block
     frame: Any  # the model's columns, as they were read
     X: Any  # what the estimator takes, for the usable rows
-    usable: Array  # all rows, but for blank ones under a model that cannot fill gaps
+    usable: Array  # all rows, but for blank ones under a model that cannot fill missing values
 
 
-class Applier:
+class Predictor:
     """A model from its file, with the reading of a table for it."""
 
     def __init__(self, options: Namespace) -> None:
@@ -137,12 +137,12 @@ class Applier:
     def _batch(self, block: Block, frame: Any) -> Batch:
         if self._prepares or self._is_sparse or isinstance(self._first, LearnedMachine):
             return Batch(block, frame, self.prepared(frame), np.ones(len(block.lines), bool))
-        gaps = frame.isna().to_numpy()
-        usable = ~gaps.all(axis=1)
-        if gaps[usable].any():
-            row, column = np.argwhere(gaps & usable[:, None])[0]
+        missing = frame.isna().to_numpy()
+        usable = ~missing.all(axis=1)
+        if missing[usable].any():
+            row, column = np.argwhere(missing & usable[:, None])[0]
             raise TableError(
-                f"line {block.lines[row]} has a gap in the column {frame.columns[column]!r}. "
+                f"line {block.lines[row]} has a missing value in the column {frame.columns[column]!r}. "
                 "Only a model from `gramless fit` can fill one."
             )
         return Batch(block, frame, self.prepared(frame[usable]), usable)

@@ -20,8 +20,8 @@ from gramless.io.tables.options import Options
 from gramless.io.tables.roles import Roles
 from gramless.io.tables.training import Training, read_training
 from gramless.learning.cross_validation import own_folds, tune_in_place
-from gramless.learning.folds import Ties
-from gramless.learning.trials import Judge
+from gramless.learning.folds import Grouping
+from gramless.learning.trials import Validator
 from gramless.learning.tuning import Setting
 
 _EPSILON = 0.1  # LIBSVM's
@@ -93,9 +93,9 @@ def make_estimator(options: Namespace, data: Training, **settings: Any) -> Any:
     return (KernelSVC if options.model == "svc" else KernelLogisticRegression)(options.C, **settings)
 
 
-def tune_on(options: Namespace, estimator: Any, X: Any, data: Training, ties: Ties) -> Setting:
+def tune_on(options: Namespace, estimator: Any, X: Any, data: Training, grouping: Grouping) -> Setting:
     """Select gamma and C for the estimator. X holds the prepared rows of `data`, which are in random order."""
-    folds = own_folds(data.y, ties, data.regression)
-    judge = Judge(X, data.y, data.weights)
+    folds = own_folds(data.y, grouping, data.regression)
+    validator = Validator(X, data.y, data.weights)
     unit = getattr(estimator, "C", options.C) / options.C
-    return tune_in_place(estimator, X, judge, folds, may_refine=not ties, tell=teller(options), unit=unit)
+    return tune_in_place(estimator, X, validator, folds, may_refine=not grouping, tell=teller(options), unit=unit)

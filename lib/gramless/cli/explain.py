@@ -10,7 +10,7 @@ from scipy import sparse
 
 from gramless.arrays import Array
 from gramless.cli import common, scores
-from gramless.cli.applying import Applier
+from gramless.cli.applying import Predictor
 from gramless.cli.labelled import baseline_for, labelled_blocks
 from gramless.cli.utf8 import as_typed
 from gramless.columns.dates import as_counts
@@ -28,7 +28,7 @@ _COVERAGES = (0.5, 0.8, 0.9)
 def run(options: Namespace) -> None:
     """Write the page that explains a model on a labelled table."""
     common.require_output(options.output, options.data, options.model)
-    model, rng = Applier(options), np.random.default_rng(0)
+    model, rng = Predictor(options), np.random.default_rng(0)
     outcomes, sample = [], _Sample(rng)
     for block in labelled_blocks(model, options):
         outcomes.append(scores.outcome_of(model.estimator, block.X, block.truth))
@@ -90,7 +90,7 @@ def _with_counts(frame: Any) -> Any:
     return pd.DataFrame(dict(frame.items()) | times)
 
 
-def _answers(model: Applier, frame: Any) -> Array:
+def _answers(model: Predictor, frame: Any) -> Array:
     """Return the prediction, or each class's probability.
 
     A model without those gives 1 to the class that it predicts.
@@ -103,7 +103,7 @@ def _answers(model: Applier, frame: Any) -> Array:
     return (model.estimator.predict(X)[:, None] == model.classes).astype(float)
 
 
-def _coverages(model: Applier, frame: Any, truth: Array) -> list[tuple[float, float, float]]:
+def _coverages(model: Predictor, frame: Any, truth: Array) -> list[tuple[float, float, float]]:
     """Return for each interval the share that it promises, the share of the rows that it covers, and its width."""
     found = []
     for coverage in _COVERAGES if hasattr(model.estimator, "predict_interval") else ():
@@ -115,7 +115,7 @@ def _coverages(model: Applier, frame: Any, truth: Array) -> list[tuple[float, fl
     return found
 
 
-def _reasons(model: Applier, sample: _Sample, probe: Probe, target: str) -> list[Reason]:
+def _reasons(model: Predictor, sample: _Sample, probe: Probe, target: str) -> list[Reason]:
     if not probe.has_columns or getattr(model.estimator, "_background", None) is None:
         return []
     reasons = []

@@ -11,22 +11,22 @@ from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
 from gramless.cli import common, holding, scores
-from gramless.estimators.learned.logit import LearnedKernelClassifier
+from gramless.estimators.learned.classifier import LearnedKernelClassifier
 from gramless.estimators.learned.machine import LearnedMachine, TwinWarning
 from gramless.estimators.learned.regressor import LearnedKernelRegressor
 from gramless.io.destination import is_standard_output, open_output
 from gramless.io.models import write_model
 from gramless.io.tables.training import Training
-from gramless.learning.kernel.clock import Clock
+from gramless.learning.kernel.clock import TimeBudget
 from gramless.solvers.catalogue import solver_class
 
 _SCORING_SHARE = 0.42  # of the time, for the fit that is scored. It has four fifths of the rows, and then predicts.
-_LEAST_SECONDS = 1e-3  # a fit does its least in so many
+_MIN_SECONDS = 1e-3  # a fit does its least in so many
 
 
 def run(options: Namespace) -> None:
     """Score a model on held-out rows, fit it to all rows, and write its file."""
-    clock = Clock(options.time_limit or math.inf)
+    clock = TimeBudget(options.time_limit or math.inf)
     common.require_output(options.output, options.data)
     piped = is_standard_output(options.output)
     if piped and sys.stdout.isatty():
@@ -39,19 +39,19 @@ def run(options: Namespace) -> None:
     estimator.set_params(verbose=not options.quiet)
     warnings.simplefilter("ignore", TwinWarning)  # `holding_ties` says it in the shell's terms
 
-    ties = holding.holding_ties(data, tell)
-    kept, held = holding.split_rows(data, ties, options.holdout, options.seed)
+    grouping = holding.holding_ties(data, tell)
+    kept, held = holding.split_rows(data, grouping, options.holdout, options.seed)
     if len(held) or options.tune:
         fitted = data.part(kept)
         X = preparation.fit_transform(fitted.features)
         if options.tune:
-            selected = common.tune_on(options, estimator, X, fitted, ties[kept])
+            selected = common.tune_on(options, estimator, X, fitted, grouping[kept])
             print(f"Selected {selected.in_words(' and ')}", file=results)
         if len(held):
             # Any warning is about rows that the user did not choose, or is given again by the fit to all rows.
             with warnings.catch_warnings(action="ignore", category=UserWarning):
                 trial = _fit(clone(estimator), X, fitted, clock.part(_SCORING_SHARE))
-                score = _score(trial, preparation, fitted, data.part(held), holding.in_words(data, ties))
+                score = _score(trial, preparation, fitted, data.part(held), holding.in_words(data, grouping))
             print(f"Held-out {score}", file=results)
         del X, fitted
     if options.holdout and not len(held):
@@ -95,12 +95,12 @@ def _refuse_idle_flags(options: Namespace) -> None:
         raise ValueError("--loss and --time-limit are for a learned kernel, and the other flags ask for a plain one.")
 
 
-def _fit(estimator: Any, X: Any, data: Training, clock: Clock) -> Any:
-    if not isinstance(estimator, LearnedMachine):  # it holds no rows out, and so has no use for the ties
+def _fit(estimator: Any, X: Any, data: Training, clock: TimeBudget) -> Any:
+    if not isinstance(estimator, LearnedMachine):  # it holds no rows out, and so has no use for the grouping
         return estimator.fit(X, data.y, sample_weight=data.weights)
     whole_limit = estimator.time_limit
-    estimator.set_params(time_limit=whole_limit and max(clock.left, _LEAST_SECONDS))
-    estimator.fit(X, data.y, data.weights, **data.ties.as_arguments())
+    estimator.set_params(time_limit=whole_limit and max(clock.left, _MIN_SECONDS))
+    estimator.fit(X, data.y, data.weights, **data.grouping.as_arguments())
     return estimator.set_params(time_limit=whole_limit)
 
 

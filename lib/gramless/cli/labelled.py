@@ -8,7 +8,7 @@ import numpy as np
 
 from gramless.arrays import Array
 from gramless.cli import common, scores
-from gramless.cli.applying import Applier, count_targets
+from gramless.cli.applying import Predictor, count_targets
 from gramless.columns.frames import as_text
 from gramless.io.tables.labels import UNKNOWN, LabelReader
 from gramless.io.tables.matching import Match
@@ -27,7 +27,7 @@ class Labelled(NamedTuple):
     target: str
 
 
-def labelled_blocks(model: Applier, options: Namespace) -> Iterator[Labelled]:
+def labelled_blocks(model: Predictor, options: Namespace) -> Iterator[Labelled]:
     """Yield the file's rows that have a target, block by block."""
     if count_targets(model.estimator) > 1:
         raise ValueError("This model predicts several targets, and a score is for one. Score it in Python.")
@@ -53,7 +53,7 @@ def labelled_blocks(model: Applier, options: Namespace) -> Iterator[Labelled]:
             common.teller(options)(f"Line {line} holds {word!r}, and is scored. Take it out if it sums other rows.")
 
 
-def baseline_for(model: Applier, truth: Array, options: Namespace) -> scores.Baseline:
+def baseline_for(model: Predictor, truth: Array, options: Namespace) -> scores.Baseline:
     """Return the baseline that the model file records, or else learn one from the scored rows."""
     if model.preparation.baseline_ is not None:
         return model.preparation.baseline_

@@ -300,7 +300,7 @@ def _training_options(parser: argparse.ArgumentParser, models: list[str]) -> Non
     parser.add_argument("--seed", type=_seed, default=0, help="for the held-out rows and the solver (default: 0)")
     parser.add_argument("--no-scale", action="store_true", help="leave numbers as they are, as pixels should be")
     _columns_option(parser, "--categorical", "it holds categories, whatever it looks like")
-    _columns_option(parser, "--numeric", "it holds numbers: a unit is dropped, and other text is a gap")
+    _columns_option(parser, "--numeric", "it holds numbers: a unit is dropped, and other text is a missing value")
     _columns_option(parser, "--ignore", "it is no feature")
     parser.add_argument(
         "--match-case",
@@ -326,7 +326,7 @@ def _file_options(parser: argparse.ArgumentParser) -> None:
         type=as_typed,
         action="append",
         metavar="TEXT",
-        help="it stands for a gap, and among categories nothing else does but the empty cell; may be repeated",
+        help="it marks a missing value; among categories only it and the empty cell then do; may be repeated",
     )
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress and no notes")
 

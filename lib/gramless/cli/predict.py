@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from gramless.arrays import Array
 from gramless.cli import common
-from gramless.cli.applying import Applier, Batch, count_targets, predictions_of
+from gramless.cli.applying import Batch, Predictor, count_targets, predictions_of
 from gramless.columns.frames import Cells, as_text
 from gramless.io.destination import STANDARD_OUTPUT
 from gramless.io.tables.options import TableError
@@ -28,7 +28,7 @@ def run(options: Namespace) -> None:
     output = options.output or STANDARD_OUTPUT
     common.require_output(output, options.data, options.model)
     tell = common.teller(options)
-    model = Applier(options)
+    model = Predictor(options)
     additions = _additions(model, options)
     results = _result_names(model.estimator, options.proba) + [name for each in additions for name in each.names]
     rows = 0
@@ -48,7 +48,7 @@ def run(options: Namespace) -> None:
     tell(f"Predicted {rows:,} rows.")
 
 
-def _additions(model: Applier, options: Namespace) -> list[_Addition]:
+def _additions(model: Predictor, options: Namespace) -> list[_Addition]:
     estimator, additions = model.estimator, []
     if options.proba and not hasattr(estimator, "predict_proba"):
         raise ValueError("This model has no probabilities. Fit one with --model klr.")

@@ -13,7 +13,7 @@ from gramless.report.numbers import plain_figure
 
 Baseline = dict[str, Any]  # {"mean": m}, or {"counts": [...]} in the order of the classes; as a model file holds it
 
-_MOST_RANKED_CLASSES = 30  # an AUC keeps a value for each class of each row
+_MAX_RANKED_CLASSES = 30  # an AUC keeps a value for each class of each row
 
 
 class Outcome(NamedTuple):
@@ -54,7 +54,7 @@ def outcome_of(estimator: Any, X: Any, truth: Array, weights: Array | None = Non
     if not hasattr(estimator, "classes_"):
         return outcome
     outcome = outcome._replace(predicted=np.searchsorted(estimator.classes_, outcome.predicted))
-    is_ranked = len(estimator.classes_) <= _MOST_RANKED_CLASSES
+    is_ranked = len(estimator.classes_) <= _MAX_RANKED_CLASSES
     if not hasattr(estimator, "predict_log_proba"):
         return outcome._replace(leanings=_decisions(estimator, X) if is_ranked else None)
     logs = estimator.predict_log_proba(X)

@@ -12,8 +12,8 @@ from gramless.columns.reading import Reading, shown
 MAX_CATEGORIES = 200  # of a column, for a plain kernel; the rarer ones get no indicator
 BOOLEANS = {"false": 0, "true": 1}
 MISSING = frozenset({"", "?", "-", "--", ".", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "nat", "none", "null"})
-_ALSO_WORDS = ("na", "-", "none")  # Namibia, a sign and an amount; the likeliest to mean a gap comes first
-_LONGEST_CODE = 2  # letters; in a code such as the genotype Aa, case carries meaning
+_ALSO_WORDS = ("na", "-", "none")  # Namibia, a sign and an amount; the likeliest to mean "missing" comes first
+_MAX_CODE_LENGTH = 2  # letters; in a code such as the genotype Aa, case carries meaning
 _COMMON_SPELLING = 0.1  # of the rows that hold the word; a rarer spelling is a slip
 _WHOLE_WITH_ZEROS = re.compile(r"(-?\d+)[.,]00?")  # three zeros may count thousands
 _DECIMAL = re.compile(r"[-+]?(\d++\.?\d*|\.\d+)")
@@ -55,7 +55,7 @@ def choose_spelling(cells: Mapping[str, int], match_case: bool | None, missing: 
     """Return the spelling of a column with these counts of its texts. None leaves a matter to be judged from them."""
     counts = counted_by(_cell_text, cells)
     if missing is None:
-        gaps = set(MISSING).difference(_words_among_gaps(counts))
+        gaps = set(MISSING).difference(_words_among_missing(counts))
     else:
         gaps = {"", *(_cell_text(text).casefold() for text in missing)}
     if match_case is None:
@@ -129,19 +129,19 @@ def _cell_text(cell: str) -> str:
     return whole[1] if whole else text
 
 
-def _words_among_gaps(texts: Iterable[str]) -> list[str]:
+def _words_among_missing(texts: Iterable[str]) -> list[str]:
     """Return the usual marks of a missing value that are words here. If empty cells are missing, NA is a word."""
     present = MISSING.intersection(text.casefold() for text in texts)
     words = [word for word in _ALSO_WORDS if word in present]
-    has_plain_gaps = len(words) < len(present)
-    return words if has_plain_gaps else words[1:]
+    has_plain_missing = len(words) < len(present)
+    return words if has_plain_missing else words[1:]
 
 
 def _case_matters(counts: Mapping[str, int]) -> bool:
     groups = case_variants(counts)
     if any(len(group[0]) == 1 for group in groups):
         return True
-    only_codes = all(len(text) <= _LONGEST_CODE for text in counts)
+    only_codes = all(len(text) <= _MAX_CODE_LENGTH for text in counts)
     only_case_differs = len({text.casefold() for text in counts}) == 1
     if not (only_codes or only_case_differs):
         return False

@@ -14,11 +14,11 @@ from gramless.columns.frames import Cells, distinct
 from gramless.columns.numbers import PLAIN_FRACTION, as_quantity
 from gramless.columns.reading import Reading, shown
 from gramless.columns.types import UNUSED, ColumnType
-from gramless.columns.values import NUMBER, TEXT, Habits, Values, is_text, is_value, read_values
+from gramless.columns.values import NUMBER, TEXT, Conventions, Values, is_text, is_value, read_values
 
 NEARLY_ALL = 0.9  # of the rows have an identifier of their own; a few are often entered twice
 
-_MOSTLY = 0.8  # a column with this share of values, and many different ones, holds values and mistakes
+_MIN_VALUE_SHARE = 0.8  # a column with this share of values, and many different ones, holds values and mistakes
 _MANY = 10
 _MIN_IDENTIFIERS = 20  # fewer texts may be categories that happen not to recur
 _MIN_AMOUNTS = 3  # with one unit; "1Story" and "2Story" are just names
@@ -47,7 +47,7 @@ def type_column(cells: Cells, reading: Reading, wanted: str | None = None) -> Ty
     if not wanted and _are_words(sample):
         return _texts(cells, sample, reading)  # without parsing each of a million names
 
-    values = read_values(cells, reading, Habits())
+    values = read_values(cells, reading, Conventions())
     unit = _commonest_unit(sample, values.decimal) if wanted else None
     if not wanted and TEXT in values.rows:
         if not _are_mistakes(cells, values, reading):
@@ -96,12 +96,12 @@ def _are_mistakes(cells: Cells, values: Values, reading: Reading) -> bool:
     share = len(numbers) / (len(numbers) + np.count_nonzero(values.rows[TEXT]))
     many = len(pd.unique(numbers)) > _MANY
     judged = words[: _SAMPLE_RUNS * _RUN_ROWS]
-    are_dates = sum(map(dates.needs_order, judged)) >= _MOSTLY * len(judged)
+    are_dates = sum(map(dates.needs_order, judged)) >= _MIN_VALUE_SHARE * len(judged)
     are_codes = reading.has_dtypes and (len(words) > _MANY or any(map(_LETTERED_CODE.fullmatch, words)))
     fact = reading.holds(values.rows[TEXT].argmax(), words[0])
     if are_dates and reading.day_first is not None:
         reading.doubt(f"{fact}, among dates in the other order", dates.ORDER_ADVICE)
-    elif many and share >= _MOSTLY and not are_codes:
+    elif many and share >= _MIN_VALUE_SHARE and not are_codes:
         advice = "Correct it, pass it to --missing, or name the column with --numeric, --categorical or --ignore."
         reading.doubt(f"{fact}, among {next(iter(values.rows))}s", advice)
     elif len(words) > _MANY and PLAIN_FRACTION.fullmatch(words[0]):

@@ -14,7 +14,7 @@ from gramless.columns.categories import BOOLEANS, MISSING, Spelling, category_ke
 from gramless.columns.frames import Cells, as_text, distinct
 from gramless.columns.numbers import as_quantity
 from gramless.columns.reading import TAKEN_AS_MISSING, Reading, shown
-from gramless.columns.values import DATE, DURATION, NUMBER, TEXT, Habits, Values, read_values
+from gramless.columns.values import DATE, DURATION, NUMBER, TEXT, Conventions, Values, read_values
 
 UNUSED = "unused"  # it taught nothing, so whatever it holds later is missing
 ANY_VALUE = "any value"  # numbers, dates and durations alike: the model does not record which it was fitted to
@@ -40,8 +40,8 @@ class ColumnType:
             return np.full(len(cells), np.nan)
         if self.kind == TEXT:
             return distinct(cells, reading.missing).series
-        habits = Habits(self.decimal, self.day_first, self.zone)
-        return self.converted(cells, read_values(cells, reading, habits), reading)
+        conventions = Conventions(self.decimal, self.day_first, self.zone)
+        return self.converted(cells, read_values(cells, reading, conventions), reading)
 
     def converted(self, cells: Cells, values: Values, reading: Reading) -> Array:
         """Do what `read` does, for cells whose `values` have been read already."""

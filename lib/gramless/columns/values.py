@@ -32,7 +32,7 @@ class Values(NamedTuple):
     decimal: str
 
 
-class Habits(NamedTuple):
+class Conventions(NamedTuple):
     """How the training data were written. New cells are read alike, unless they show otherwise."""
 
     decimal: str = "."
@@ -40,16 +40,18 @@ class Habits(NamedTuple):
     zone: str | None = None
 
 
-def read_values(cells: Cells, reading: Reading, habits: Habits) -> Values:
+def read_values(cells: Cells, reading: Reading, conventions: Conventions) -> Values:
     """Read each cell as a number, a date, a duration or text."""
     if pa.types.is_dictionary(cells.type):
         cells = cells.cast(cells.type.value_type)
-    habits = habits._replace(decimal=reading.decimal or habits.decimal)
+    conventions = conventions._replace(decimal=reading.decimal or conventions.decimal)
     if is_text(cells):
-        cells = _parsed_by_arrow(cells, habits.decimal)
-    numbers, rows, decimal = _typed_values(cells, habits) or _text_values(cells, reading, habits)
+        cells = _parsed_by_arrow(cells, conventions.decimal)
+    numbers, rows, decimal = _typed_values(cells, conventions) or _text_values(cells, reading, conventions)
     if reading.missing:
-        stand_ins = _text_values(pa.array(reading.missing), Reading(decimal=decimal), habits).numbers  # such as -999
+        stand_ins = _text_values(
+            pa.array(reading.missing), Reading(decimal=decimal), conventions
+        ).numbers  # such as -999
         numbers = np.where(np.isin(numbers, stand_ins), np.nan, numbers)
     rows = {kind: mask if kind == TEXT else mask & ~np.isnan(numbers) for kind, mask in rows.items()}
     return Values(numbers, {kind: mask for kind, mask in rows.items() if mask.any()}, decimal)
@@ -89,27 +91,29 @@ def _with_nulls(cells: Cells, decimal: str) -> Cells:
     return _with_points(pc.if_else(pc.is_in(cells, pa.array(_USUAL_MISSING)), None, cells), decimal)
 
 
-def _typed_values(cells: Cells, habits: Habits) -> Values | None:
+def _typed_values(cells: Cells, conventions: Conventions) -> Values | None:
     if pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type):
         kind, numbers = NUMBER, np.asarray(cells, float)
     elif pa.types.is_timestamp(cells.type) or pa.types.is_date(cells.type):
-        kind, numbers = DATE, dates.as_days(cells, habits.zone)
+        kind, numbers = DATE, dates.as_days(cells, conventions.zone)
     elif pa.types.is_duration(cells.type):
         kind, numbers = DURATION, dates.as_counts(np.asarray(cells))
     elif pa.types.is_decimal(cells.type):  # through text, which rounds as a file's number does
         kind, numbers = NUMBER, np.asarray(cells.cast(pa.string()).cast(pa.float64()))
     else:
         return None
-    return Values(numbers, {kind: np.ones(len(numbers), bool)}, habits.decimal)
+    return Values(numbers, {kind: np.ones(len(numbers), bool)}, conventions.decimal)
 
 
-def _text_values(cells: Cells, reading: Reading, habits: Habits) -> Values:
+def _text_values(cells: Cells, reading: Reading, conventions: Conventions) -> Values:
     texts, codes = distinct(cells, reading.missing)
-    decimal = reading.decimal or shown_decimal(texts) or habits.decimal
+    decimal = reading.decimal or shown_decimal(texts) or conventions.decimal
     found = [as_number(text, decimal) for text in texts]
     numbers = np.array(found, float)
     kinds = np.array([TEXT if value is None else "" if math.isnan(value) else NUMBER for value in found], object)
-    parse_dates = partial(dates.parse_dates, reading=reading, usual_day_first=habits.day_first, zone=habits.zone)
+    parse_dates = partial(
+        dates.parse_dates, reading=reading, usual_day_first=conventions.day_first, zone=conventions.zone
+    )
     for kind, parse in ((DATE, parse_dates), (DURATION, dates.parse_durations)):
         unread = [place for place in np.flatnonzero(kinds == TEXT) if _DIGIT.search(texts[place])]
         if unread:

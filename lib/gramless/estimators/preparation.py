@@ -46,7 +46,7 @@ class TablePreparation(TransformerMixin, BaseEstimator):
         What models up to format 3 hold in the place of `types`.
     """
 
-    _most_kept: ClassVar[int | None] = MAX_CATEGORIES  # of a column's categories
+    _max_categories: ClassVar[int | None] = MAX_CATEGORIES  # of a column's categories
 
     # A preparation that an earlier release stored may lack these.
     missing: list[str] | None = None
@@ -124,7 +124,9 @@ class TablePreparation(TransformerMixin, BaseEstimator):
     def learn(self, typed: pd.DataFrame) -> Self:
         """Find the categories and the scales of what `infer` returned."""
         spellings = {name: found.spelling for name, found in self.types_.items() if found.spelling}
-        self.categories_ = {name: _frequent(typed[name], each, self._most_kept) for name, each in spellings.items()}
+        self.categories_ = {
+            name: _frequent(typed[name], each, self._max_categories) for name, each in spellings.items()
+        }
         self.baseline_ = None
         values = self._numbers(typed)
         missing = np.isnan(values)

@@ -6,7 +6,6 @@ Personnaz and Dreyfus, 1 / p_i = 1 + sum_j odds(j against i), which is exact if 
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import minimize_scalar
@@ -18,7 +17,7 @@ from gramless.solvers.base import Model, Problem
 
 _FOLDS = 5  # LIBSVM's
 _ENOUGH_ROWS = 2000  # held out, for the one slope. On large sets a single fold has them.
-_MOST_VALUES = 1 << 21  # of the held-out rows' pairs
+_MAX_VALUES = 1 << 21  # of the held-out rows' pairs
 _LOG_SLOPES = (-7.0, 7.0)  # natural logarithms, about the slope that suits the size of the values
 _LEAD = 1e-9  # in the logarithm, of the predicted class over any that ties with it
 
@@ -47,11 +46,11 @@ def fit_slope(
 ) -> float:
     """Fit the sigmoid's slope by cross-validation. The model `whole` must serve if no class has a row to spare."""
     order = rng.permutation(len(codes))
-    room = max(1, min(_ENOUGH_ROWS, _MOST_VALUES // problem.columns))
+    room = max(1, min(_ENOUGH_ROWS, _MAX_VALUES // problem.columns))
     held, values = [], []
     for fold in stratified_folds(codes[order], regression=False, count=_FOLDS):
         rest = np.sort(order[~fold])
-        model = fit(replace(problem, X=problem.X[rest], targets=problem.targets[rest], weights=problem.weights[rest]))
+        model = fit(problem.on_rows(rest))
         held.append(order[fold][:room])
         values.append(model.decision(problem.X[held[-1]]))
         if not (room := room - len(held[-1])):

@@ -21,7 +21,7 @@ from gramless.losses import Hinge, Loss, PairwiseHinge, pair_count, pair_votes
 from gramless.machine import require_memory
 from gramless.solvers.base import Model, Problem, Solver, pair_targets, solve_in_turn
 
-_BYTES_FOR_A_COEFFICIENT = 16  # in the solver and in the model
+_BYTES_PER_COEFFICIENT = 16  # in the solver and in the model
 
 
 def _has_probabilities(estimator: KernelSVC) -> bool:
@@ -118,7 +118,7 @@ class KernelSVC(SupportVectorMachine, KernelClassifier):
     def _encode(self, codes: Array, classes: int) -> tuple[Array, Loss]:
         self._by_pairs()  # a wrong setting is refused before the work
         if classes > 2 and PairwiseHinge.name in self._solver().losses:
-            needed = _BYTES_FOR_A_COEFFICIENT * classes * (len(codes) + 2 * classes)
+            needed = _BYTES_PER_COEFFICIENT * classes * (len(codes) + 2 * classes)
             require_memory(needed, f"A fit of {classes:,} classes", "Is y continuous?")
             return codes[:, None], PairwiseHinge(classes)
         return pair_targets(codes, classes), Hinge()

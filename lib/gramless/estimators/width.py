@@ -10,7 +10,7 @@ from gramless.operators.dense import kernel_matrix
 from gramless.sparse import row_size
 
 _PROBES = 64  # rows whose nearest neighbours are looked for
-_LEAST_ROWS = 20  # fewer may well lie far apart
+_MIN_ROWS = 20  # fewer may well lie far apart
 _LONELY_SHARE = 0.9  # of the probes
 _FAINT = 1e-4  # of k(x, x): beside an intercept, a neighbour this far away has no say
 
@@ -20,7 +20,7 @@ def warn_if_too_narrow(X: Array, kernel: Kernel, *, sign_decides: bool) -> None:
 
     With `sign_decides`, the nearest row gives the label however faint it is, until its kernel value underflows.
     """
-    if len(X) < _LEAST_ROWS or not kernel.has_constant_diagonal:
+    if len(X) < _MIN_ROWS or not kernel.has_constant_diagonal:
         return
     probes = np.random.default_rng(0).choice(len(X), min(_PROBES, len(X)), replace=False)
     points = X[probes].astype(np.float64)

@@ -18,8 +18,8 @@ from gramless.arrays import Array, row_blocks
 from gramless.kernels.base import Spectrum
 from gramless.operators.nfft import Transform
 
-MOST_FEATURES = 3
-_MOST_MODES, _MOST_CELLS = 2049, 1 << 24  # along one axis, and in the grid of a Hessian
+MAX_FEATURES = 3
+_MAX_MODES, _MAX_CELLS = 2049, 1 << 24  # along one axis, and in the grid of a Hessian
 
 
 def along_axes(tensor: Array, matrices: Sequence[Array]) -> Array:
@@ -53,7 +53,7 @@ def box_modes(widths: Array, spectrum: Spectrum, tol: float) -> Axes | None:
     with np.errstate(over="ignore", invalid="ignore"):
         periods = widths + 2 * spectrum.half_width(exponent)
         modes = 2 * np.ceil(periods * spectrum.bandwidth(exponent)) + 1
-        fits = modes.max() <= _MOST_MODES and np.prod(2 * modes) <= _MOST_CELLS
+        fits = modes.max() <= _MAX_MODES and np.prod(2 * modes) <= _MAX_CELLS
     return Axes(periods, modes.astype(int)) if fits else None
 
 

@@ -16,7 +16,7 @@ from gramless.machine import require_memory, run_tasks, serial_blas, threads_for
 from gramless.operators.dense import kernel_matrix
 
 _ROUNDING = 1e-12  # of the diagonal: a residual below this is noise
-_MOST_PIVOTS = 64  # in one block
+_MAX_PIVOTS = 64  # in one block
 _CANDIDATES = 256
 
 Choice = Callable[[Array], int | None]  # from the candidates' residuals to the next pivot among them
@@ -40,7 +40,7 @@ def pivoted_cholesky(
         candidates, choose = _greedy(residual) if rng is None else _random(residual, rng)
         known = rows[:done, candidates]
         block = kernel_matrix(X[candidates], X[candidates], kernel, factorable=True) - known.T @ known
-        picks, lower = _pivot_within(block, residual[candidates], choose, min(_MOST_PIVOTS, rank - done), noise)
+        picks, lower = _pivot_within(block, residual[candidates], choose, min(_MAX_PIVOTS, rank - done), noise)
         chosen = candidates[picks]
         _extend(rows[: done + len(picks)], residual, X, kernel, chosen, lower)
         residual[chosen] = 0

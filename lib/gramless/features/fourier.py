@@ -12,7 +12,7 @@ from gramless.features.waves import cosines, waves
 from gramless.kernels.base import Frequencies, Kernel
 from gramless.machine import thread_count
 
-_MOST_PHASE_ERROR = 0.01  # radians
+_MAX_PHASE_ERROR = 0.01  # radians
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,7 @@ def frequency_scales(kernel: Kernel, places: Array, features: int) -> Array:
 def require_resolution(kernel: Kernel, X: Array, dtype: type) -> None:
     """Refuse a kernel so narrow that the angles would have no digits left for their phases."""
     extent = max(float(X.max()), -float(X.min()), 1e-20)
-    if math.sqrt(_frequencies(kernel).largest_gamma) * extent * float(np.finfo(dtype).eps) > _MOST_PHASE_ERROR:
+    if math.sqrt(_frequencies(kernel).largest_gamma) * extent * float(np.finfo(dtype).eps) > _MAX_PHASE_ERROR:
         raise ValueError("The kernel is too narrow for random features across these data. Lower gamma, or use 'auto'.")
 
 

@@ -10,7 +10,7 @@ from gramless.kernels.base import Kernel
 from gramless.operators.dense import kernel_matrix
 from gramless.sparse import row_size
 
-_LEAST_RIDGE = 1e-6  # for a sample whose tail of eigenvalues is empty, or is all rounding
+_MIN_RIDGE = 1e-6  # for a sample whose tail of eigenvalues is empty, or is all rounding
 
 
 def leverage_sample(X: Array, kernel: Kernel, size: int, rng: np.random.Generator) -> Array:
@@ -45,7 +45,7 @@ def ridge_scores(X: Array, rows: Array, sample: Array, weights: Array, kernel: K
     centres = X[sample].astype(np.float64)
     gram = kernel_matrix(centres, centres, kernel, factorable=True)
     tail = eigvalsh(weights[:, None] * gram * weights)[:-head]
-    ridge = max(tail.sum() / head, _LEAST_RIDGE * (gram.diagonal().max() or 1) * weights.max() ** 2)
+    ridge = max(tail.sum() / head, _MIN_RIDGE * (gram.diagonal().max() or 1) * weights.max() ** 2)
     factor = cholesky(gram + np.diag(ridge / weights**2), lower=True)
     unexplained = np.empty(len(rows))
     for block in row_blocks(len(rows), max(len(sample), row_size(X))):

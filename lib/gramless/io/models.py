@@ -19,8 +19,8 @@ from sklearn.utils.validation import check_is_fitted
 from gramless.columns.categories import Spelling
 from gramless.columns.types import ColumnType
 from gramless.estimators.base import KernelMachine
+from gramless.estimators.learned.classifier import LearnedKernelClassifier
 from gramless.estimators.learned.features import TableFeatures
-from gramless.estimators.learned.logit import LearnedKernelClassifier
 from gramless.estimators.learned.machine import LearnedMachine
 from gramless.estimators.learned.regressor import LearnedKernelRegressor
 from gramless.estimators.learned.typed_columns import TypedColumns
@@ -47,9 +47,9 @@ from gramless.kernels.matern import Matern
 from gramless.learning.kernel.borrowing import Borrowing
 from gramless.learning.kernel.categories import CategoryFeatures
 from gramless.learning.kernel.embedding import Embedding
+from gramless.learning.kernel.ensemble import Ensemble, EnsembleMember
 from gramless.learning.kernel.forest import Forest
 from gramless.learning.kernel.intervals import Errors, TargetScale
-from gramless.learning.kernel.members import Committee, Member
 from gramless.learning.kernel.novelty import Novelty
 from gramless.learning.kernel.stumps import Stumps
 from gramless.learning.kernel.twins import Twins
@@ -57,7 +57,7 @@ from gramless.learning.kernel.warps import Warps
 from gramless.machine import require_memory
 from gramless.solvers.base import Solver, Support
 from gramless.solvers.catalogue import solver_class
-from gramless.solvers.models import FeatureModel, Halves, KernelExpansion, PairExpansion, SideBySide, SomeColumns
+from gramless.solvers.models import BlendedSplit, FeatureModel, KernelExpansion, PairExpansion, SideBySide, SomeColumns
 from gramless.sparse import SparseRows
 
 FORMAT = 4
@@ -87,10 +87,10 @@ _PARTS: dict[str, Any] = {
     "learned kernel": LearnedKernel,
     "warps": Warps,
     "embedding": Embedding,
-    "halves": Halves,
+    "halves": BlendedSplit,
     "some columns": SomeColumns,
-    "member": Member,
-    "committee": Committee,
+    "member": EnsembleMember,
+    "committee": Ensemble,
     "target scale": TargetScale,
     "errors": Errors,
     "column type": ColumnType,

@@ -17,13 +17,13 @@ from sklearn.utils import _safe_indexing, check_X_y, indexable
 
 from gramless.arrays import Array
 from gramless.kernels.names import KernelChoice
-from gramless.learning.folds import Split, Ties, group_codes
-from gramless.learning.neighbourhoods import heat_of, refine
-from gramless.learning.trials import Judge, Trials, last_step
+from gramless.learning.folds import Grouping, Split, group_codes
+from gramless.learning.neighbourhoods import prescreen_of, refine
+from gramless.learning.trials import Trials, Validator, last_step
 from gramless.learning.tuning import ALONG_C, PLANE, Fold, Race, Setting, select
 from gramless.sparse import as_rows
 
-_MOST_ROWS = 15_000  # with 20 trials of 3 folds, more would take many times as long as the fit itself
+_MAX_ROWS = 15_000  # with 20 trials of 3 folds, more would take many times as long as the fit itself
 _FOLDS = 3
 _TRIALS = 20
 _MIN_GAIN = 0.003  # of the loss. A smaller one is not worth the other folds.
@@ -68,29 +68,29 @@ def tune(
     points, targets = check_X_y(points, y, accept_sparse="csr", multi_output=regression, y_numeric=regression)
     order = np.random.default_rng(0).permutation(len(targets))
     points, shuffled = points[order], targets[order]
-    ties = Ties(None if groups is None else group_codes(groups))[order]
+    grouping = Grouping(None if groups is None else group_codes(groups))[order]
     if cv is None:
-        folds = own_folds(shuffled, ties, regression)
-    elif ties and isinstance(cv, int):
-        folds = _numbered(ties.folds(shuffled, regression, cv))
+        folds = own_folds(shuffled, grouping, regression)
+    elif grouping and isinstance(cv, int):
+        folds = _numbered(grouping.folds(shuffled, regression, cv))
     else:
         splitter, places = check_cv(cv, targets, classifier=not regression), np.argsort(order)
         folds = [(places[kept], places[held]) for kept, held in splitter.split(X, targets, groups)]
     scorer = None if scoring is None else check_scoring(tuned, scoring)
-    judge = Judge(_safe_indexing(X, order) if isinstance(tuned, Pipeline) else points, shuffled, scorer=scorer)
-    tune_in_place(tuned, points, judge, folds, may_refine=cv is None and not ties)
+    validator = Validator(_safe_indexing(X, order) if isinstance(tuned, Pipeline) else points, shuffled, scorer=scorer)
+    tune_in_place(tuned, points, validator, folds, may_refine=cv is None and not grouping)
     return tuned
 
 
-def own_folds(y: Array, ties: Ties, regression: bool, rows: int = _MOST_ROWS, count: int = _FOLDS) -> list[Fold]:
+def own_folds(y: Array, grouping: Grouping, regression: bool, rows: int = _MAX_ROWS, count: int = _FOLDS) -> list[Fold]:
     """Return folds of the first rows, which must be in random order."""
-    return _numbered(ties[:rows].folds(y[:rows], regression, count))
+    return _numbered(grouping[:rows].folds(y[:rows], regression, count))
 
 
 def tune_in_place(
     estimator: Any,
     points: Any,
-    judge: Judge,
+    validator: Validator,
     folds: list[Fold],
     *,
     may_refine: bool,
@@ -100,8 +100,8 @@ def tune_in_place(
 ) -> Setting:
     """Set and return the selection, whose gamma is NaN for a kernel without one.
 
-    `points` are the judge's rows as the kernel sees them, and `tell` hears of each trial. The estimator's C is `unit`
-    times the one that is told and returned.
+    `points` are the validator's rows as the kernel sees them, and `tell` hears of each trial. The estimator's C is
+    `unit` times the one that is told and returned.
     """
     if not folds:
         raise ValueError("There are too few rows to tune on.")
@@ -114,15 +114,15 @@ def tune_in_place(
         width = {"gamma": setting.gamma} if has_gamma else {}
         return width | ({"alpha": 1 / setting.C} if hasattr(machine, "alpha") else {"C": setting.C * unit})
 
-    losses = Trials(estimator, judge, parameters).losses
+    losses = Trials(estimator, validator, parameters).losses
 
     def completed(fold: Fold, source: Array) -> Fold:
-        return fold if is_regressor(machine) else judge.with_every_class(fold, source)
+        return fold if is_regressor(machine) else validator.with_every_class(fold, source)
 
     def race_on(folds: list[Fold], min_gain: float) -> Race:
-        heat = heat_of(folds[0], points) if has_neighbourhoods and not judge.scorer else None
-        heat = heat and completed(heat, folds[0][0])
-        return Race(losses, folds, heat, min_gain, partial(judge.floor, machine), tell)
+        prescreen = prescreen_of(folds[0], points) if has_neighbourhoods and not validator.scorer else None
+        prescreen = prescreen and completed(prescreen, folds[0][0])
+        return Race(losses, folds, prescreen, min_gain, partial(validator.floor, machine), tell)
 
     def dense_race(fold: Fold, min_gain: float) -> Race:
         tell("Looking again in dense neighbourhoods.")

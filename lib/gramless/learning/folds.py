@@ -9,7 +9,7 @@ import pandas as pd
 from gramless.arrays import Array
 
 _PERIODS = 5  # of equally many rows, into which time is cut for folds
-_MOST_FOLDS_IN_TIME = 3  # so that each fit has at least two periods
+_MAX_FOLDS_IN_TIME = 3  # so that each fit has at least two periods
 
 
 class Places(NamedTuple):
@@ -30,7 +30,7 @@ def group_codes(groups: Any) -> Array:
     """Number the groups from 0."""
     codes, names = pd.factorize(pd.Series(groups))
     if (codes < 0).any():
-        raise ValueError(f"groups has a gap (NaN) at row {codes.argmin()}. Leave such rows out.")
+        raise ValueError(f"groups has a missing value (NaN) at row {codes.argmin()}. Leave such rows out.")
     if len(names) < 2:
         raise ValueError("groups has only one value, so no group can be held out.")
     return codes
@@ -54,7 +54,7 @@ def stratified_folds(y: Array, regression: bool, count: int) -> list[Array]:
 
 
 @dataclass(frozen=True)
-class Ties:
+class Grouping:
     """The groups and times that rows are held out by. Its methods need the rows in random order."""
 
     groups: Array | None = None  # whole numbers from 0
@@ -63,8 +63,8 @@ class Ties:
     def __bool__(self) -> bool:
         return self.groups is not None or self.times is not None
 
-    def __getitem__(self, rows: Array | slice) -> "Ties":
-        return Ties(*(None if values is None else values[rows] for values in (self.groups, self.times)))
+    def __getitem__(self, rows: Array | slice) -> "Grouping":
+        return Grouping(*(None if values is None else values[rows] for values in (self.groups, self.times)))
 
     def as_arguments(self) -> dict[str, Array | None]:
         """Return `groups` and `time` for a learned estimator's `fit`. One that has a single value here is left out."""
@@ -82,7 +82,7 @@ class Ties:
             turns = self._turns(y, regression) % count
             splits = [Split(turns != fold, turns == fold) for fold in range(count)]
         else:
-            ends = [1 - period / _PERIODS for period in range(min(count, _MOST_FOLDS_IN_TIME))]
+            ends = [1 - period / _PERIODS for period in range(min(count, _MAX_FOLDS_IN_TIME))]
             splits = [self._period(end - 1 / _PERIODS, end) for end in ends]
         whole = (_with_every_class(split, y, regression) for split in splits)
         return [split for split in whole if split.kept.any() and split.held.any()]
@@ -124,7 +124,7 @@ class Ties:
         return Split(kept, held)
 
 
-NO_TIES = Ties()
+NO_GROUPING = Grouping()
 
 
 def _with_every_class(split: Split, y: Array, regression: bool) -> Split:

@@ -1,7 +1,7 @@
 """Folds of whole neighbourhoods, whose rows lie as densely as those that they are taken from.
 
 A random sample is sparser than the data, so it hides what a narrow kernel gains from a row's near neighbours. A few
-whole neighbourhoods show that at a fixed cost. They give a race its heat, and a long table a second climb.
+whole neighbourhoods show that at a fixed cost. They let `tune` prescreen a setting, and refine it on a long table.
 """
 
 from collections.abc import Callable
@@ -15,7 +15,7 @@ from gramless.solvers.partition import partition
 _NEIGHBOURHOODS = 6  # at least. More and smaller ones would be mostly border.
 _HELD_SHARE = 0.2  # of their rows
 _SAMPLE_THINNING = 3  # the random rows beside them are the sample over this
-_LEAST_SURPLUS = 2  # times the sample's rows. A smaller set is hardly denser than its sample.
+_MIN_SURPLUS = 2  # times the sample's rows. A smaller set is hardly denser than its sample.
 # A trend and a fine pattern each have their own best gamma, and a climb from one would never reach the other.
 # So it may also start from a kernel as wide as a patch of so many rows, with a moderate C.
 _PATCH_ROWS = (30, 300)
@@ -26,10 +26,10 @@ _CLEAR_GAIN = 0.03  # of the loss. The rows are few and alike, so a smaller one 
 _HEAT_ROWS = 3600  # of a fold, those to fit and those to score. A fit then takes a tenth of the time on all its rows.
 
 
-def heat_of(fold: Fold, X: Array) -> Fold | None:
+def prescreen_of(fold: Fold, X: Array) -> Fold | None:
     """Return the part of a fold that lies in a few neighbourhoods, unless the whole is hardly larger."""
     rows = np.concatenate(fold)
-    if len(rows) < _LEAST_SURPLUS * _HEAT_ROWS:
+    if len(rows) < _MIN_SURPLUS * _HEAT_ROWS:
         return None
     near = rows[_neighbourhoods(X[rows], _HEAT_ROWS, np.random.default_rng(0))]
     kept, held = (np.intersect1d(part, near) for part in fold)
@@ -44,7 +44,7 @@ def refine(
     `best`, from the rows `sample`, stands unless they speak clearly against it. Random rows beside them keep the
     comparison fair to wide kernels. `gamma_for` gives the gamma of a kernel that is as wide as some rows lie apart.
     """
-    if len(X) < _LEAST_SURPLUS * len(sample):
+    if len(X) < _MIN_SURPLUS * len(sample):
         return best
     rng = np.random.default_rng(0)
     dense = _neighbourhoods(X, len(sample), rng)

@@ -25,7 +25,7 @@ _REMEMBERED = 6  # models. Each holds its rows, and the climb seldom returns to 
 
 
 @dataclass(frozen=True)
-class Judge:
+class Validator:
     """The rows on which settings are compared, and the measure."""
 
     X: Any  # as the estimator takes it
@@ -76,7 +76,7 @@ class Trials:
     """
 
     estimator: Any
-    judge: Judge
+    validator: Validator
     parameters: Callable[[Setting], dict[str, float]]
     _full_fits: deque[_Fitted] = field(default_factory=lambda: deque(maxlen=_REMEMBERED))
 
@@ -85,7 +85,7 @@ class Trials:
         candidate = clone(self.estimator)
         machine = last_step(candidate).set_params(verbose=False, **self.parameters(setting))
         if machine.solver not in (Auto.name, Auto()):
-            return self.judge.losses(candidate, fold)
+            return self.validator.losses(candidate, fold)
         if is_heat or len(fold[0]) >= _LONG_FOLD:
             machine.set_params(tol=machine.tol or _TOL)
         if is_heat:  # on so few rows, the solver of a single cell is the quickest
@@ -93,7 +93,7 @@ class Trials:
         for earlier in self._full_fits:
             if earlier.fold is fold and earlier.setting.gamma == setting.gamma and earlier.setting.C < setting.C:
                 machine.set_params(solver=Krylov.name)._start = earlier.machine._model
-        losses = self.judge.losses(candidate, fold)
+        losses = self.validator.losses(candidate, fold)
         machine._start = None
         if isinstance(machine.solver_, Krylov):
             self._full_fits.append(_Fitted(setting, fold, machine))

@@ -20,6 +20,7 @@ _DIGITS = 3  # so that the printed setting gives the same model
 # A race ends early once the challenger leads, or lags behind its goal, by so many standard errors of the paired
 # difference. A wrong win would mislead the rest of the climb, and a wrong loss leaves it other ways.
 _CLEAR_LEAD, _CLEAR_LAG = 2, 1
+_PRESCREEN = -1  # its number among the folds
 
 Fold = tuple[Array, Array]  # the numbers of the rows to fit, and of those to score
 
@@ -43,37 +44,40 @@ class Setting(NamedTuple):
 class Race:
     """Compares two settings fold by fold, until the outcome is clear. No setting is fitted twice on a fold."""
 
-    losses: Callable[[Setting, Fold, bool], Array]  # of each held row, or one for them all. It is told of a heat.
+    losses: Callable[[Setting, Fold, bool], Array]  # of each held row, or one for all. The flag marks the prescreen.
     folds: list[Fold]
-    heat: Fold | None  # a small part of the first fold. It can end a challenge, and cannot win one.
+    prescreen: Fold | None  # a small part of the first fold. It can end a challenge, and cannot win one.
     min_gain: float  # the share of the loss by which a challenger must be better
     floor: Callable[[int], float]  # the least mean loss that so many rows can tell from none
     tell: Callable[[str], None]
-    _known: dict[tuple[Setting, int], Array] = field(default_factory=dict)
+    _known: dict[tuple[Setting, int], Array] = field(default_factory=dict)  # by the number of the fold
 
     def beats(self, challenger: Setting, best: Setting) -> bool:
         """Tell whether the challenger is better than the best setting so far, on as few folds as show it."""
-        rounds = [[self.heat]] if self.heat else []
-        rounds += [self.folds[: count + 1] for count in range(len(self.folds))]
-        for folds in rounds:
-            own, theirs = self._on(challenger, folds), self._on(best, folds)
+        rounds = [[_PRESCREEN]] if self.prescreen else []
+        rounds += [list(range(count + 1)) for count in range(len(self.folds))]
+        for numbers in rounds:
+            own, theirs = self._on(challenger, numbers), self._on(best, numbers)
             loss, to_beat = self._mean(own), self._mean(theirs)
             error = np.std(theirs - own, ddof=1) / math.sqrt(len(own)) if len(own) > 1 else math.inf
             goal = to_beat - self.min_gain * abs(to_beat)
             is_hopeless = loss - _CLEAR_LAG * error >= goal
-            has_won = loss < min(goal, to_beat - _CLEAR_LEAD * error) and folds[0] is not self.heat
+            has_won = loss < min(goal, to_beat - _CLEAR_LEAD * error) and numbers != [_PRESCREEN]
             if is_hopeless or has_won:
                 break
-        rows = sum(len(held) for _, held in folds)
+        rows = sum(len(self._fold(number)[1]) for number in numbers)
         self.tell(f"  {challenger.in_words(', ')}: loss {loss:.4g} against {to_beat:.4g} on {rows:,} rows")
-        is_open = len(own) == 1 or len(folds) > 1  # the rows of one fold could have shown a clear lead
+        is_open = len(own) == 1 or len(numbers) > 1  # the rows of one fold could have shown a clear lead
         return has_won or (is_open and loss < goal)
 
-    def _on(self, setting: Setting, folds: list[Fold]) -> Array:
-        for fold in folds:
-            if (setting, id(fold)) not in self._known:
-                self._known[setting, id(fold)] = self.losses(setting, fold, fold is self.heat)
-        return np.concatenate([self._known[setting, id(fold)] for fold in folds])
+    def _fold(self, number: int) -> Fold:
+        return self.prescreen if self.prescreen and number == _PRESCREEN else self.folds[number]
+
+    def _on(self, setting: Setting, numbers: list[int]) -> Array:
+        for number in numbers:
+            if (setting, number) not in self._known:
+                self._known[setting, number] = self.losses(setting, self._fold(number), number == _PRESCREEN)
+        return np.concatenate([self._known[setting, number] for number in numbers])
 
     def _mean(self, losses: Array) -> float:
         mean = float(np.nan_to_num(losses.mean(), nan=math.inf))

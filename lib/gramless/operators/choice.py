@@ -12,7 +12,7 @@ from gramless.kernels.base import Kernel
 from gramless.kernels.names import Gamma, KernelArgument, KernelChoice
 from gramless.operators.base import KernelOperator
 from gramless.operators.dense import DenseOperator, kernel_matrix
-from gramless.operators.nfft import LEAST_TOL, MOST_FEATURES, Grid, NFFTOperator, choose_grid
+from gramless.operators.nfft import MAX_FEATURES, MIN_TOL, Grid, NFFTOperator, choose_grid
 from gramless.operators.overlaps import alike
 from gramless.operators.tiled import tiled_operator
 from gramless.operators.tree import TreeOperator
@@ -117,7 +117,7 @@ def make_operator(
         return TreeOperator(X, Y, kernel, tol)
     if method == "nfft":
         kernel.require(kernel.spectrum, "The method 'nfft' needs a spectrum")
-    if method == "nfft" and X.shape[1] > MOST_FEATURES:
+    if method == "nfft" and X.shape[1] > MAX_FEATURES:
         raise ValueError(f"The method 'nfft' takes at most 3 features at once, not {X.shape[1]}. Use kernel='anova'.")
     grid = _grid(X, Y, kernel, tol, products, asked=method == "nfft") if method == "nfft" or not relative else None
     return NFFTOperator(X, Y, kernel, tol, grid) if grid else _tree_or_tiles(X, Y, kernel, tol, products, rough)
@@ -126,7 +126,7 @@ def make_operator(
 def _grid(X: Array, Y: Array, kernel: Kernel, tol: float, products: int, *, asked: bool) -> Grid | None:
     """Return the NFFT's grid, unless another method must be faster. It looks at the size of X and never at its rows."""
     (n, d), m = X.shape, len(Y)
-    if kernel.spectrum is None or d > MOST_FEATURES or tol < LEAST_TOL or not (asked or n * m > 1e6):
+    if kernel.spectrum is None or d > MAX_FEATURES or tol < MIN_TOL or not (asked or n * m > 1e6):
         return None
     grid = choose_grid(Y, kernel, tol, symmetric=X is Y)
     # A kernel that needs more modes than there are points is narrow, and a tree prunes nearly all of it.

@@ -18,13 +18,13 @@ from gramless.machine import run_tasks, thread_count
 from gramless.operators.base import KernelOperator
 from gramless.operators.tiled import tiled_operator
 
-MOST_FEATURES = 3
-LEAST_TOL = 1e-12
-_MOST_MODES = 1 << 20
+MAX_FEATURES = 3
+MIN_TOL = 1e-12
+_MAX_MODES = 1 << 20
 # A phase is a mode's number times an angle, so its rounding grows with the modes along an axis.
 # FINUFFT refuses a tolerance under about 8e-17 times their number.
 _ROUNDING_OF_A_MODE = 2.5e-16
-_LEAST_TRANSFORM_TOL = 1e-14  # FINUFFT has no wider window
+_MIN_TRANSFORM_TOL = 1e-14  # FINUFFT has no wider window
 # Costs, in units of one kernel value of the tiled product.
 _COST_OF_A_MODE = {1: 100, 2: 150, 3: 250}
 _COST_OF_A_POINT = {1: 50, 2: 100, 3: 300}
@@ -72,7 +72,7 @@ def choose_grid(Y: Array, kernel: Kernel, tol: float, *, symmetric: bool = False
             # A target within reach of the box must be out of reach of the box's periodic images.
             periods = high - low + (1 if symmetric and not count else 2) * reach
             modes = 2 * np.ceil(periods * bandwidth) + 1
-            if np.prod(modes) <= _MOST_MODES and _transform_tol(tol) >= _ROUNDING_OF_A_MODE * modes.max():
+            if np.prod(modes) <= _MAX_MODES and _transform_tol(tol) >= _ROUNDING_OF_A_MODE * modes.max():
                 grids.append(Grid(low / 2 + high / 2, periods, tuple(map(int, modes)), reach, far[:count]))
     return min(grids, key=lambda grid: grid.cost(len(Y), len(Y)), default=None)
 
@@ -147,7 +147,7 @@ class Transform:
 
         worth = len(angles) // max(4000, 2 * math.prod(modes))  # each share repeats the FFT
         self.shares = row_blocks(len(angles), 1, entries=-(-len(angles) // max(1, min(thread_count(), worth))))
-        tol = max(tol, _ROUNDING_OF_A_MODE * max(modes), _LEAST_TRANSFORM_TOL)
+        tol = max(tol, _ROUNDING_OF_A_MODE * max(modes), _MIN_TRANSFORM_TOL)
         self.modes, self.points = modes, len(angles)
         fine = {"upsampfac": 2.0} if worth > 4 else {}  # with many points, a finer grid and a narrower window pay
         self.plans = [finufft.Plan(kind, modes, eps=tol, isign=2 * kind - 3, nthreads=1, **fine) for _ in self.shares]

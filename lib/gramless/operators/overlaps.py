@@ -9,7 +9,7 @@ from gramless.operators.compiled.simd import compiled
 from gramless.sparse import Postings, SparseRows, dense, is_sparse, sizes, sparse
 
 _BLOCK_ENTRIES = 1 << 15  # kernel values that stay in the second-level cache through the kernel's formula
-_OPERATIONS_FOR_AN_ENTRY = 100  # about, for the count of threads
+_OPERATIONS_PER_ENTRY = 100  # about, for the count of threads
 
 
 def alike(X: Array, Y: Array, kernel: Kernel) -> tuple[Array, Array]:
@@ -34,7 +34,7 @@ def sparse_matrix(X: SparseRows, Y: SparseRows, kernel: Kernel, out: Array) -> A
         _add_overlaps(*rows, block.start, postings, overlap.power == 1, overlaps)
         out[block] = overlap.from_overlaps(overlaps, left[block, None], right)
 
-    map_tasks(fill, blocks, threads_for(_OPERATIONS_FOR_AN_ENTRY * out.size))
+    map_tasks(fill, blocks, threads_for(_OPERATIONS_PER_ENTRY * out.size))
     return out
 
 

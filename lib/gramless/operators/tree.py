@@ -20,7 +20,7 @@ from gramless.operators.compiled.microkernel import flush, mirroring_pays, sweep
 from gramless.operators.compiled.simd import compiled, inlined, lane_count
 from gramless.sparse import is_sparse
 
-_LEAST_LEAF = 32
+_MIN_LEAF = 32
 _BASE = 16  # of a group's number. With few digits in a column, float32 still resolves the kernel across it.
 _TASK_ROWS = 512  # many small tasks even out the threads, which take them in turn
 
@@ -36,7 +36,7 @@ class TreeOperator(KernelOperator):
         reach = kernel.require(kernel.reach, "The method 'tree' needs a reach")
         profile = kernel.require(kernel.profile, "The method 'tree' needs a profile")
         dtype = working_dtype(X, Y, profile)
-        leaf = max(_LEAST_LEAF, lane_count(dtype))
+        leaf = max(_MIN_LEAF, lane_count(dtype))
         self._sources = build_tree(Y, leaf, dtype)
         self._targets = self._sources if X is Y else build_tree(X, leaf, dtype)
         self._operands = pack(self._targets.points, self._sources.points, profile, rough=rough)
@@ -118,9 +118,9 @@ def with_groups_merged(X: Array, kernel: Kernel) -> Array:
     return np.hstack([X[:, ~is_parting], reach * digits], dtype=X.dtype)
 
 
-def _subtrees(tree: Tree, most_rows: int) -> Array:
-    """Return the largest nodes of at most `most_rows` rows, in the order of their rows."""
-    small = tree.stop - tree.start <= most_rows
+def _subtrees(tree: Tree, max_rows: int) -> Array:
+    """Return the largest nodes of at most `max_rows` rows, in the order of their rows."""
+    small = tree.stop - tree.start <= max_rows
     children = np.concatenate([[0], tree.child[~small], tree.child[~small] + 1])
     nodes = children[small[children]]
     return nodes[np.argsort(tree.start[nodes])]

@@ -9,10 +9,10 @@ from typing import Any, ClassVar, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 
-from gramless.arrays import Array, dot, row_blocks
+from gramless.arrays import Array, dot, positive_number, row_blocks
 from gramless.kernels.base import Kernel
 from gramless.losses import Hinge, Loss, PairwiseHinge, Softmax, one_versus_one, pair_count
-from gramless.machine import require_memory
+from gramless.machine import available_memory, require_memory
 
 T = TypeVar("T")
 
@@ -257,6 +257,13 @@ def _posed_for(solver: Solver, problem: Problem) -> Problem:
     if isinstance(loss, PairwiseHinge) and loss.name not in solver.losses:
         return replace(problem, loss=Hinge(), targets=pair_targets(problem.targets[:, 0], loss.classes))
     return problem
+
+
+def memory_budget(memory_mb: float | None, default_limit: float) -> float:
+    """Return the bytes that a solver may use: its setting, or half of the free memory up to the limit."""
+    if memory_mb is None:
+        return min(available_memory() / 2, default_limit)
+    return 1e6 * positive_number(memory_mb, "memory_mb")
 
 
 def pair_targets(codes: Array, classes: int) -> Array:

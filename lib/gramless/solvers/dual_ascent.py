@@ -20,7 +20,7 @@ MAX_PASSES = 300
 _MAX_STIFFNESS = 2000  # C k(x, x). Beyond it the passes seldom suffice, and an ascent that is cut short is no guide.
 _FIRST_LOG_ODDS = 12.0  # of each row's own class in q, so that the coefficients start near 0
 _PASSED_OVER = 0.5  # of the mean gap: a row with less is left as it is
-_NEWTON_STEPS, _LONGEST_STEP, _LAST_STEP = 20, 2.0, 0.3  # for one row. The steps are in its log-odds.
+_NEWTON_STEPS, _MAX_STEP, _LAST_STEP = 20, 2.0, 0.3  # for one row. The steps are in its log-odds.
 
 
 def suits_ascent(problem: Problem) -> bool:
@@ -70,7 +70,7 @@ def _dual_objective(C: Array, logs: Array, q: Array, coef: Array, shifted_values
 
 @compiled(fastmath={"reassoc", "contract"})
 def _visit(
-    K: Array, C: Array, order: Array, least_gap: float, logs: Array, q: Array, values: Array, scratch: Array
+    K: Array, C: Array, order: Array, min_gap: float, logs: Array, q: Array, values: Array, scratch: Array
 ) -> float:
     """Update each row once. Return the sum of the rows' duality gaps, each as it was before that row's update."""
     goal, before, total = scratch[0], scratch[1], 0.0
@@ -81,7 +81,7 @@ def _visit(
         for code in range(len(values)):
             gap += C[row] * q[row, code] * (logs[row, code] - goal[code] + normaliser)
         total += gap
-        if gap < least_gap:
+        if gap < min_gap:
             continue
         stiffness = C[row] * K[row, row]
         for code in range(len(values)):
@@ -112,7 +112,7 @@ def _settle(goal: Array, stiffness: float, logs: Array, q: Array, step: Array) -
             log_of_its_say = math.log(stiffness) + logs[code] + max(step[code], 0.0)
             longest = max(longest, abs(step[code]) * math.exp(min(log_of_its_say, 0.0)))
         for code in range(len(q)):
-            logs[code] += step[code] * _LONGEST_STEP / max(longest, _LONGEST_STEP)
+            logs[code] += step[code] * _MAX_STEP / max(longest, _MAX_STEP)
         normaliser = _log_sum_exp(logs)
         for code in range(len(q)):
             logs[code] -= normaliser

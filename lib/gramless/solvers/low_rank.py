@@ -26,12 +26,12 @@ class LowRankSolver(Solver):
         """Draw the feature map."""
         raise NotImplementedError
 
-    def most_features(self, problem: Problem) -> int:
+    def max_features(self, problem: Problem) -> int:
         """Return the largest number of features that the map can have."""
         return positive_integer(self.rank, "rank")
 
     def solve(self, problem: Problem, run: Run) -> Fit:
-        n, rank = len(problem.X), self.most_features(problem)
+        n, rank = len(problem.X), self.max_features(problem)
         require_memory(8 * rank * (n + 4 * rank), f"A factor of {n:,} rows and rank {rank:,}", "Lower the rank.")
         features = self.features(problem, run.rng)
         Z, basis = features.transform(problem.X), None
@@ -49,12 +49,12 @@ class LowRankSolver(Solver):
 class UniformCentres(LowRankSolver):
     """Nystrom features on rows drawn uniformly: O(n rank^2) a step and 8 n rank bytes."""
 
-    def most_features(self, problem: Problem) -> int:
-        return min(super().most_features(problem), len(problem.X))
+    def max_features(self, problem: Problem) -> int:
+        return min(super().max_features(problem), len(problem.X))
 
     def centres(self, problem: Problem, rng: np.random.Generator) -> Array:
         """Draw the indices of the centres."""
-        return rng.choice(len(problem.X), self.most_features(problem), replace=False)
+        return rng.choice(len(problem.X), self.max_features(problem), replace=False)
 
     def features(self, problem: Problem, rng: np.random.Generator) -> FeatureMap:
         return NystromFeatures.on(problem.X[self.centres(problem, rng)], problem.kernel)

@@ -157,7 +157,7 @@ class SomeColumns:
 
 
 @dataclass(frozen=True)
-class Halves:
+class BlendedSplit:
     """Two models on either side of a plane. Within a band around it, one gives way to the other linearly."""
 
     normal: Array

@@ -9,7 +9,7 @@ import numpy as np
 from gramless.arrays import Array
 from gramless.kernels.base import Kernel
 from gramless.solvers.base import Model
-from gramless.solvers.models import Halves
+from gramless.solvers.models import BlendedSplit
 from gramless.sparse import is_sparse
 
 _SAMPLE = 256  # rows, which place a cut well enough
@@ -51,11 +51,11 @@ def coordinates(X: Array, kernel: Kernel) -> Array | None:
 
 
 def cut_into_cells(
-    points: Array, most: int, rng: np.random.Generator, *, outsiders: int = 0, least_share: float = 0.1
+    points: Array, most: int, rng: np.random.Generator, *, outsiders: int = 0, min_share: float = 0.1
 ) -> Cut | Cell:
     """Cut the rows into cells of at most `most` rows of their own, and at most so many `outsiders`.
 
-    Either side of a cut gets at least `least_share` of its rows, which bounds the depth.
+    Either side of a cut gets at least `min_share` of its rows, which bounds the depth.
     """
 
     def divide(own: Array, others: Array, distances: Array) -> Cut | Cell:
@@ -66,7 +66,7 @@ def cut_into_cells(
             return Cell(own, others[order], float(margin))
         normal, offset = _plane(points[rng.choice(own, min(len(own), _SAMPLE), replace=False)].astype(np.float64), rng)
         heights, other_heights = (np.einsum("ij,j->i", points[rows], normal) for rows in (own, others))
-        least = max(1, int(least_share * len(own)))
+        least = max(1, int(min_share * len(own)))
         count = int(np.clip(np.count_nonzero(heights < offset), least, len(own) - least))
         order = np.argpartition(heights, count)
         offset = float(heights[order[:count]].max() + heights[order[count]]) / 2
@@ -97,7 +97,7 @@ def blended(tree: Cut | Cell, models: Iterator[Model]) -> Model:
         return next(models)
     margin = min(cell.margin for cell in leaves(tree))
     band = [tree.offset - margin, tree.offset + margin]
-    return Halves(tree.normal, band, blended(tree.below, models), blended(tree.above, models))
+    return BlendedSplit(tree.normal, band, blended(tree.below, models), blended(tree.above, models))
 
 
 def partition(points: Array, most: int, rng: np.random.Generator) -> list[Array]:

@@ -15,7 +15,7 @@ class Probe(NamedTuple):
 
     mean_value: float
     largest_row_mean: float  # times n, about the largest eigenvalue of K
-    least_rank: float  # trace(K)^2 / |K|^2. No factor of a far lower rank holds much of K.
+    effective_rank: float  # trace(K)^2 / |K|^2. No factor of a far lower rank holds much of K.
 
 
 def probe(problem: Problem) -> Probe:

@@ -21,7 +21,7 @@ from gramless.estimators.logistic import KernelLogisticRegression
 from gramless.estimators.preparation import TablePreparation
 from gramless.estimators.ridge import KernelRidge
 from gramless.io.atomic import write_text
-from gramless.learning.folds import NO_TIES, Ties
+from gramless.learning.folds import NO_GROUPING, Grouping
 from gramless.report.advice import LEARNED, PLAIN, Entry
 from gramless.study.peers import boosting
 from gramless.study.peers.table import fit_learned, losses_and_score, warm_up
@@ -38,8 +38,8 @@ class Contest:
     y: Array  # classes are numbered
     kept: Array
     held: Array
-    given: Ties  # by the user
-    ties: Ties  # those, or else with twins as the groups. A learned kernel finds twins itself.
+    given: Grouping  # by the user
+    grouping: Grouping  # those, or else with twins as the groups. A learned kernel finds twins itself.
     regression: bool
     plain: dict[str, Any]  # gamma, C, and whether to scale
     seed: int
@@ -55,7 +55,7 @@ class Contest:
         cells = pd.util.hash_pandas_object(self.table).to_numpy()
         settings = [
             key,
-            joblib.hash([cells, self.y, self.kept, self.given, self.ties]),
+            joblib.hash([cells, self.y, self.kept, self.given, self.grouping]),
             self.plain,
             self.seed,
             self.time_limit,
@@ -80,8 +80,8 @@ class Contest:
             warm_up(fit, X.iloc[self.kept], self.y[self.kept], self.regression)
             yield {}
         start = time.perf_counter()
-        ties = self.given if name == LEARNED else self.ties
-        model = fit(X.iloc[self.kept], self.y[self.kept], self.regression, self.seed, ties[self.kept])
+        grouping = self.given if name == LEARNED else self.grouping
+        model = fit(X.iloc[self.kept], self.y[self.kept], self.regression, self.seed, grouping[self.kept])
         yield {"seconds": time.perf_counter() - start}
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # of later dates, which is the point
             losses, score = losses_and_score(model, X.iloc[self.held], self.y[self.held], self.regression)
@@ -95,7 +95,9 @@ class Contest:
         table = pd.DataFrame({f"x{place}": part for place, part in enumerate(columns)})  # LightGBM refuses some names
         return table, self._fit_plain if name == PLAIN else boosting.installed()[name]
 
-    def _fit_plain(self, X: pd.DataFrame, y: Array, regression: bool, seed: int, ties: Ties = NO_TIES) -> Any:
+    def _fit_plain(
+        self, X: pd.DataFrame, y: Array, regression: bool, seed: int, grouping: Grouping = NO_GROUPING
+    ) -> Any:
         C, settings = self.plain["C"], {"gamma": self.plain["gamma"], "random_state": seed}
         model = KernelRidge(1 / C, **settings) if regression else KernelLogisticRegression(C, **settings)
         return make_pipeline(TablePreparation(self.plain["scale"]), model).fit(X, y)

@@ -6,6 +6,7 @@ from contextlib import chdir
 from pathlib import Path
 
 from gramless.cli.compare import ADVICE
+from gramless.cli.comparison.direct import is_done, run_jobs
 from gramless.cli.comparison.setting import Setting
 from gramless.cli.runs.display import Display, Step
 from gramless.cli.runs.progress import new_log, progress
@@ -20,7 +21,6 @@ from gramless.study.planning.plan import Job, plan_study
 from gramless.study.planning.project import load_project, project_root
 from gramless.study.planning.workflow import presentation
 from gramless.study.results import COMMIT
-from gramless.study.running.direct import is_done, run_jobs
 from gramless.study.tables import write_table
 
 _STUDY = "peers"

@@ -20,7 +20,7 @@ from gramless.io.atomic import atomic_path, write_text
 from gramless.io.tables.opening import input_name
 from gramless.io.tables.training import Training
 from gramless.kernels.rules import resolve_gamma
-from gramless.learning.folds import Ties
+from gramless.learning.folds import Grouping
 from gramless.machine import thread_count
 from gramless.study.planning.project import project_root, read_config
 
@@ -46,8 +46,8 @@ def write_setting(options: Namespace, work: Path) -> Setting:
     """Split the user's table, and write it and its configuration to the working folder."""
     data = common.load_training(options)
     # Twins are sought and gamma is tuned in a child, so that this process has run no threads when it forks the fits.
-    ties = _in_a_child(_holding_ties, options, data)
-    kept, held = holding.split_rows(data, ties, _HELD_OUT, options.seed)
+    grouping = _in_a_child(_holding_ties, options, data)
+    kept, held = holding.split_rows(data, grouping, _HELD_OUT, options.seed)
     if len(held) < 2:
         raise ValueError(f"{input_name(options.data)} has too few rows to hold some out.")
     fitted = data.part(kept)
@@ -55,7 +55,7 @@ def write_setting(options: Namespace, work: Path) -> Setting:
     X, X_test = (preparation.transform(data.features.iloc[rows]) for rows in (kept, held))
     gamma, C = resolve_gamma(options.gamma, X), options.C
     if options.tune:
-        gamma, C = _in_a_child(common.tune_on, options, common.make_estimator(options, data), X, fitted, ties[kept])
+        gamma, C = _in_a_child(common.tune_on, options, common.make_estimator(options, data), X, fitted, grouping[kept])
     y = data.y if data.regression else np.searchsorted(np.unique(data.y), data.y)
     dataset = {
         "title": _title(options),
@@ -74,14 +74,14 @@ def write_setting(options: Namespace, work: Path) -> Setting:
     cores = options.cores or thread_count()
     threads = 1 if len(kept) <= _ONE_THREAD_ROWS else cores
     config = _config(options, dataset, {"gamma": float(gamma), "C": float(C)}, threads, len(np.unique(y)))
-    baseline = _baseline(fitted, y[held], holding.in_words(data, ties))
+    baseline = _baseline(fitted, y[held], holding.in_words(data, grouping))
     common.teller(options)(baseline)
     config["presets"]["compare"]["description"] += f" {baseline}"
     write_text(work / "compare.yaml", yaml.safe_dump(config, sort_keys=False))
     table = data.typed_columns().fit(fitted.features).transform(data.features)
     plain = {"gamma": float(gamma), "C": float(C), "scale": not options.no_scale}
     contest = Contest(
-        table, y, kept, held, data.ties, ties, data.regression, plain, options.seed, options.time_limit, threads
+        table, y, kept, held, data.grouping, grouping, data.regression, plain, options.seed, options.time_limit, threads
     )
     return Setting(Path("compare.yaml"), cores, contest)
 
@@ -103,7 +103,7 @@ def _in_a_child(function: Callable[..., T], *arguments: Any) -> T:
         return child.submit(function, *arguments).result()
 
 
-def _holding_ties(options: Namespace, data: Training) -> Ties:
+def _holding_ties(options: Namespace, data: Training) -> Grouping:
     return holding.holding_ties(data, common.teller(options))
 
 

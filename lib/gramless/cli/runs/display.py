@@ -15,8 +15,8 @@ from rich.text import Text
 
 _PIPED_LINES = 10  # one for each tenth of the work
 _PIPED_SILENCE = 1800  # seconds, after which a pipe gets a line anyway when a job ends
-_LEAST_SHARE = 0.02  # of the work, before its pace says anything about the time left
-_LEAST_SECONDS = 10  # likewise; and between two lines to a pipe
+_MIN_SHARE = 0.02  # of the work, before its pace says anything about the time left
+_MIN_SECONDS = 10  # likewise; and between two lines to a pipe
 _BAR_WIDTH = 30
 
 
@@ -89,7 +89,7 @@ class Display:
         self.work_done += step.seconds
         self.data_logs.pop(key, None)
         is_due = int(_PIPED_LINES * self._share()) > lines_before or time.monotonic() > self.last_line + _PIPED_SILENCE
-        is_soon = time.monotonic() < self.last_line + _LEAST_SECONDS
+        is_soon = time.monotonic() < self.last_line + _MIN_SECONDS
         if self.pipe and is_due and self.waiting and not is_soon:
             parts = ", ".join(f"{part} {self.done[part]}/{total}" for part, total in self._parts())
             print(f"{self._status()} ({parts})", file=self.pipe, flush=True)
@@ -105,7 +105,7 @@ class Display:
     def _status(self) -> str:
         elapsed = self.seconds
         status = f"{self.done.total():,} of {self.totals.total():,} jobs done in {duration(elapsed)}"
-        if not self.waiting or self._share() < _LEAST_SHARE or elapsed < _LEAST_SECONDS:
+        if not self.waiting or self._share() < _MIN_SHARE or elapsed < _MIN_SECONDS:
             return status
         return f"{status}, about {duration(elapsed * (1 / self._share() - 1))} left"
 

@@ -10,9 +10,9 @@ from pathlib import Path
 from gramless.cli.runs.display import Display, duration
 from gramless.study.results import FAILED, NOT_RUN, OK
 
-_MOST_REASONS = 24  # lines; the report has the rest
-_MOST_ERRORS = 25
-_MOST_NAMES = 4  # of rows or methods, in one line
+_MAX_REASONS = 24  # lines; the report has the rest
+_MAX_ERRORS = 25
+_MAX_NAMES = 4  # of rows or methods, in one line
 _JOB = ("study", "experiment", "row", "task", "method", "sweep", "seed")
 
 Line = dict[str, str]
@@ -30,7 +30,7 @@ def summarise_success(display: Display | None, studies: list[Path], pages: list[
 
 def summarise_failure(display: Display, errors: list[str], log: Path) -> None:
     """Print the errors of a run that stopped, and how to go on."""
-    _say(*errors[-_MOST_ERRORS:])
+    _say(*errors[-_MAX_ERRORS:])
     jobs = display.done.total()
     _say(f"The run stopped after {jobs:,} jobs. They are kept, and the same command goes on from there.")
     _say(f"The log is {os.path.relpath(log)}")
@@ -44,9 +44,9 @@ def findings(folders: list[Path]) -> list[str]:
     counts = Counter(job["status"] for job in jobs)
     lines = [f"Fits: {counts[OK]:,} with results, {counts[NOT_RUN]:,} not run, {counts[FAILED]:,} failed."]
     reasons = [*_reasons(jobs, FAILED), *_reasons(jobs, NOT_RUN)]
-    lines += reasons[:_MOST_REASONS]
-    if len(reasons) > _MOST_REASONS:
-        lines.append(f"  The report gives {len(reasons) - _MOST_REASONS} more reasons.")
+    lines += reasons[:_MAX_REASONS]
+    if len(reasons) > _MAX_REASONS:
+        lines.append(f"  The report gives {len(reasons) - _MAX_REASONS} more reasons.")
     return lines
 
 
@@ -69,8 +69,8 @@ def _reasons(jobs: list[Line], status: str) -> list[str]:
 
 
 def _some(names: list[str]) -> str:
-    more = len(names) - _MOST_NAMES
-    return ", ".join(names[:_MOST_NAMES]) + (f" and {more} more" if more > 0 else "")
+    more = len(names) - _MAX_NAMES
+    return ", ".join(names[:_MAX_NAMES]) + (f" and {more} more" if more > 0 else "")
 
 
 def _say(*lines: str) -> None:

@@ -10,7 +10,7 @@ from gramless.arrays import Array
 from gramless.columns.dates import CYCLES, as_counts, cycles
 from gramless.estimators.preparation import Columns, TablePreparation
 
-_MOST_INDICATORS = 48  # Each has a weight of its own and is mixed with the others, and costs as much as a number.
+_MAX_INDICATORS = 48  # Each has a weight of its own and is mixed with the others, and costs as much as a number.
 
 
 class TableFeatures(TablePreparation):
@@ -19,14 +19,14 @@ class TableFeatures(TablePreparation):
     The columns with the fewest categories get indicators, up to a limit. Each other one ends the row with a code.
     """
 
-    _most_kept = None
+    _max_categories = None
     coded_: Sequence[str] = ()  # A model up to format 3 has indicators alone.
 
     def learn(self, typed: pd.DataFrame) -> Self:
         super().learn(typed)
         names = sorted(self.categories_, key=lambda name: len(self.categories_[name]))
         totals = np.cumsum([len(self.categories_[name]) for name in names])
-        self.coded_ = [name for name, total in zip(names, totals, strict=True) if total > _MOST_INDICATORS]
+        self.coded_ = [name for name, total in zip(names, totals, strict=True) if total > _MAX_INDICATORS]
         return self
 
     @classmethod

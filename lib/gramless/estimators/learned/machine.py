@@ -21,25 +21,25 @@ from gramless.estimators.learned.features import TableFeatures
 from gramless.estimators.learned.rows import Rows, as_table, training_rows
 from gramless.estimators.preparation import Columns
 from gramless.estimators.progress import stages_bar
-from gramless.learning.folds import Ties
+from gramless.learning.folds import Grouping
 from gramless.learning.kernel.borrowing import Borrowing
 from gramless.learning.kernel.categories import CategoryFeatures, describe, families_of
-from gramless.learning.kernel.clock import Clock
+from gramless.learning.kernel.clock import TimeBudget
+from gramless.learning.kernel.context import TrainingContext
+from gramless.learning.kernel.ensemble import Ensemble
 from gramless.learning.kernel.importance import importances
-from gramless.learning.kernel.members import Committee
 from gramless.learning.kernel.novelty import Novelty
 from gramless.learning.kernel.sample import Sample
 from gramless.learning.kernel.shapley import background, shapley_values
 from gramless.learning.kernel.solving import Progress
 from gramless.learning.kernel.twins import Twins
 from gramless.learning.kernel.warps import Warps
-from gramless.learning.kernel.workshop import Workshop
 from gramless.machine import serial_blas
 
 _REGRESSION_PIECES, _CLASS_PIECES = 16, 32  # of each warp
 _FEATURE_ENTRIES = 1 << 23  # in one block of rows to predict for
 _FITTING_SHARE = 0.9  # of the time limit. The rest is for the importances and the background rows.
-_CHANCE_GAPS = 5  # mean gaps between training dates. A row from the same period hardly ever lies further outside it.
+_CHANCE_SPACINGS = 5  # mean spacings of training dates. A row from the same period hardly ever lies further outside it.
 
 
 class TwinWarning(UserWarning):
@@ -51,7 +51,7 @@ class LearnedMachine(BaseEstimator):
 
     random_state: Any
     verbose: bool
-    _model: Committee
+    _model: Ensemble
     _features: TableFeatures
     # A model up to format 3 lacks these.
     time_limit: float | None = None
@@ -95,11 +95,11 @@ class LearnedMachine(BaseEstimator):
         """Return the function of encoded rows whose value at this one is explained."""
         raise NotImplementedError
 
-    def _begin(self, X: Any, y: Any, sample_weight: Any, groups: Any, time: Any) -> tuple[Rows, Clock]:
+    def _begin(self, X: Any, y: Any, sample_weight: Any, groups: Any, time: Any) -> tuple[Rows, TimeBudget]:
         for name in [name for name in vars(self) if name.endswith("_")]:  # a fit that fails must not leave an old model
             delattr(self, name)
         seconds = math.inf if self.time_limit is None else positive_number(self.time_limit, "time_limit")
-        clock = Clock(_FITTING_SHARE * seconds)
+        clock = TimeBudget(_FITTING_SHARE * seconds)
         if y is None:
             raise ValueError(f"{type(self).__name__} requires y to be passed, but the target y is None.")
         table = as_table(X)
@@ -111,7 +111,7 @@ class LearnedMachine(BaseEstimator):
         return rows, clock
 
     @contextmanager
-    def _workshop(self, rows: Rows, y: Array, *, has_groups: bool) -> Iterator[Workshop]:
+    def _context(self, rows: Rows, y: Array, *, has_groups: bool) -> Iterator[TrainingContext]:
         """Yield what a fit needs, and finish the fit afterwards. The caller sets `_model` within the block."""
         rng = self.random_state
         if not isinstance(rng, np.random.Generator):
@@ -123,14 +123,14 @@ class LearnedMachine(BaseEstimator):
             if twins:
                 advice = "If they are records of one subject, pass its name or number as groups."
                 warnings.warn(f"{twins.in_words()} {advice}", TwinWarning, stacklevel=4)
-            sample = Sample.of(rows.weights, Ties(twins.groups, rows.ties.times) if twins else rows.ties)
+            sample = Sample.of(rows.weights, Grouping(twins.groups, rows.grouping.times) if twins else rows.grouping)
             coded = np.arange(X.shape[1] - len(rows.features.coded_), X.shape[1])
             described = describe(X, coded, y, sample, rng)
             self._categories = described.features
             X, warps = described.X, _warps(described.X, regression)
             progress = Progress(begin, tick)
             families = families_of(warps, self._origins, coded, described)
-            yield Workshop(warps.places(X), sample, rng, progress, X, warps, families, twins)
+            yield TrainingContext(warps.places(X), sample, rng, progress, X, warps, families, twins)
             self.solver_, self.history_ = progress.solver, progress.history
             warn_if_unfinished(progress.stops)
             self._background = background(self._model, X, sample.weights, rng)
@@ -193,7 +193,13 @@ def _warps(X: Array, regression: bool) -> Warps:
 def _periods(rows: Rows) -> dict[str, list[float]]:
     periods = {}
     for name, column in zip(rows.features.numeric, rows.X.T, strict=False):
-        is_time = name in rows.features.dates or (rows.ties.times is not None and (column == rows.ties.times).all())
+        is_time = name in rows.features.dates or (
+            rows.grouping.times is not None and (column == rows.grouping.times).all()
+        )
         if is_time and len(times := column[~np.isnan(column)]):
-            periods[name] = [float(times.min()), float(times.max()), _CHANCE_GAPS * float(np.ptp(times)) / len(times)]
+            periods[name] = [
+                float(times.min()),
+                float(times.max()),
+                _CHANCE_SPACINGS * float(np.ptp(times)) / len(times),
+            ]
     return periods

@@ -15,11 +15,11 @@ from sklearn.utils.validation import check_array, check_is_fitted
 from gramless.arrays import Array
 from gramless.estimators.learned.machine import LearnedMachine
 from gramless.estimators.learned.rows import Rows
-from gramless.learning.kernel.huber import dominant_rows, fenced, tamed
+from gramless.learning.kernel.huber import dominant_rows, fenced, huber_targets
 from gramless.learning.kernel.intervals import Errors, TargetScale
 from gramless.learning.kernel.regression import fit_regression
 
-_TAMING_SHARE = 0.5  # of the time, for Huber's loss
+_HUBER_SHARE = 0.5  # of the time, for Huber's loss
 
 
 class _Forecast(NamedTuple):
@@ -32,7 +32,7 @@ class _Forecast(NamedTuple):
 class LearnedKernelRegressor(RegressorMixin, LearnedMachine):
     """Kernel ridge regression on a table as it is, with the kernel and the penalty learned from the data.
 
-    X is a data frame or an array, with numbers, text, categories, dates and gaps. It needs no scaling.
+    X is a data frame or an array, with numbers, text, categories, dates and missing values. It needs no scaling.
 
     Parameters
     ----------
@@ -94,12 +94,12 @@ class LearnedKernelRegressor(RegressorMixin, LearnedMachine):
         start = fenced(given) if self.loss == "huber" else given
         self._scale = TargetScale.of(start, rows.weights)
         targets, actual = self._scale.standardised(start), self._scale.standardised(given)
-        with self._workshop(rows, targets, has_groups=groups is not None) as workshop:
+        with self._context(rows, targets, has_groups=groups is not None) as context:
             if self.loss == "huber":
-                targets = tamed(workshop, actual, targets, clock.part(_TAMING_SHARE))
+                targets = huber_targets(context, actual, targets, clock.part(_HUBER_SHARE))
             else:
                 _warn_of_dominant_targets(rows, targets)
-            fitted = fit_regression(workshop, targets, actual, clock)
+            fitted = fit_regression(context, targets, actual, clock)
             self._model, self._errors, self._novelty, self._borrowing, self._twin_errors = fitted
         return self
 
@@ -146,7 +146,7 @@ class LearnedKernelRegressor(RegressorMixin, LearnedMachine):
         values = self._model.decision(features)[:, 0]
         if self._borrowing is None:
             return _Forecast(values, np.zeros(len(values), bool))
-        shares, means = self._borrowing.loan(features)
+        shares, means = self._borrowing.twin_means(features)
         return _Forecast(values + (shares * means)[:, 0], shares[:, 0] > 0)
 
     def _by_errors(self, forecast: _Forecast, function: Callable[[Errors], Array]) -> Array:

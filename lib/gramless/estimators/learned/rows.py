@@ -14,7 +14,7 @@ from gramless.columns.reading import Reading
 from gramless.columns.values import TEXT
 from gramless.estimators.learned.features import TableFeatures
 from gramless.estimators.weights import row_weights
-from gramless.learning.folds import Ties, group_codes
+from gramless.learning.folds import Grouping, group_codes
 
 
 class Rows(NamedTuple):
@@ -24,7 +24,7 @@ class Rows(NamedTuple):
     X: Array  # encoded by them
     y: Array
     weights: Array
-    ties: Ties
+    grouping: Grouping
 
 
 def training_rows(table: pd.DataFrame, y: Any, sample_weight: Any, groups: Any, time: Any) -> Rows:
@@ -35,15 +35,15 @@ def training_rows(table: pd.DataFrame, y: Any, sample_weight: Any, groups: Any, 
     numbers = np.flatnonzero(weights)
     if not len(numbers):
         raise ValueError("sample_weight is zero for all rows.")
-    _refuse_gaps(y[numbers], numbers, "y")
-    ties = Ties(
+    _refuse_missing(y[numbers], numbers, "y")
+    grouping = Grouping(
         None if groups is None else group_codes(_column(groups, len(y), numbers, "groups")),
         None if time is None else _moments(_column(time, len(y), numbers, "time")),
     )
     features = TableFeatures(scale=False)
     typed = features.infer(table if len(numbers) == len(y) else table.iloc[numbers])
     X = features.learn(typed).transform(typed, fill=False)
-    return _without_copies(Rows(features, X, y[numbers], weights[numbers], ties))
+    return _without_copies(Rows(features, X, y[numbers], weights[numbers], grouping))
 
 
 def as_table(X: Any) -> pd.DataFrame:
@@ -62,13 +62,13 @@ def _column(values: Any, count: int, numbers: Array, name: str) -> pd.Series:
     if np.shape(values) != (count,):
         raise ValueError(f"{name} has shape {np.shape(values)}, and needs one value for each of the {count:,} rows.")
     column = pd.Series(values if isinstance(values, pd.Series | list) else np.asarray(values)).iloc[numbers]
-    _refuse_gaps(column, numbers, name)
+    _refuse_missing(column, numbers, name)
     return column
 
 
-def _refuse_gaps(values: Any, numbers: Array, name: str) -> None:
-    if (gaps := np.asarray(pd.isna(values))).any():
-        raise ValueError(f"{name} has a gap (NaN) at row {numbers[gaps.argmax()]}. Leave such rows out.")
+def _refuse_missing(values: Any, numbers: Array, name: str) -> None:
+    if (missing := np.asarray(pd.isna(values))).any():
+        raise ValueError(f"{name} has a missing value (NaN) at row {numbers[missing.argmax()]}. Leave such rows out.")
 
 
 def _moments(time: pd.Series) -> Array:
@@ -83,14 +83,14 @@ def _moments(time: pd.Series) -> Array:
 
 def _without_copies(rows: Rows) -> Rows:
     """Merge equal rows of one group into one row with their total weight. Groups of one row are then no groups."""
-    groups, times = rows.ties.groups, rows.ties.times
+    groups, times = rows.grouping.groups, rows.grouping.times
     if groups is None:
         return rows
     cells = pd.DataFrame(rows.X).assign(y=rows.y, group=groups, time=times)
     copies, _ = pd.factorize(pd.util.hash_pandas_object(cells, index=False))
     _, firsts = np.unique(copies, return_index=True)
-    ties = rows.ties[firsts]
+    grouping = rows.grouping[firsts]
     if len(firsts) == groups.max() + 1:
-        ties = Ties(None, ties.times)
+        grouping = Grouping(None, grouping.times)
     weights = np.bincount(copies, rows.weights)
-    return Rows(rows.features, rows.X[firsts], rows.y[firsts], weights, ties)
+    return Rows(rows.features, rows.X[firsts], rows.y[firsts], weights, grouping)

@@ -13,7 +13,7 @@ from gramless.estimators.preparation import TablePreparation
 class TypedColumns(TablePreparation):
     """Returns a data frame of numbers, dates, durations and numbered categories. `scale` has no effect."""
 
-    _most_kept = None
+    _max_categories = None
 
     def transform(self, X: Any, *, fill: bool = True) -> pd.DataFrame:
         """Type the columns. A new category is missing, or -1 where a model up to format 3 had too many to number."""

@@ -10,7 +10,7 @@ import pyarrow as pa
 from gramless.arrays import Array
 from gramless.columns.categories import MISSING, name_key
 from gramless.columns.reading import Reading
-from gramless.columns.values import Habits, is_value, read_values
+from gramless.columns.values import Conventions, is_value, read_values
 from gramless.io.tables.source import Expected
 
 _MAX_TITLE_ROWS = 100
@@ -160,7 +160,7 @@ def _recurs(cell: str, column: list[str]) -> bool:
 
 
 def _values(cells: list[str], decimal: str | None) -> Array:
-    return read_values(pa.array(cells, pa.string()), Reading(decimal=decimal), Habits()).numbers
+    return read_values(pa.array(cells, pa.string()), Reading(decimal=decimal), Conventions()).numbers
 
 
 def _filled(cells: list[str]) -> int:

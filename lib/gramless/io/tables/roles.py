@@ -57,7 +57,7 @@ def read_groups(cells: Cells, reading: FileReading) -> Array:
     assert found.type.spelling is not None
     codes, texts = pd.factorize(found.values, use_na_sentinel=False)
     keys = np.array([found.type.spelling.key(as_text(text)) for text in texts], object)[codes]
-    _refuse_gaps(keys == "", reading, "--group needs a value in every row.")
+    _refuse_missing(keys == "", reading, "--group needs a value in every row.")
     return _varied(pd.factorize(keys)[0], reading)
 
 
@@ -74,13 +74,13 @@ def _quantities(cells: Cells, reading: FileReading, advice: str, accepts: Callab
         row = next((row for row, text in enumerate(texts) if not is_value(text)), 0)
         raise reading.error(reading.holds(row, texts[row]), advice)
     values = as_counts(np.asarray(found.values))
-    _refuse_gaps(np.isnan(values), reading, advice)
+    _refuse_missing(np.isnan(values), reading, advice)
     return values
 
 
-def _refuse_gaps(gaps: Array, reading: FileReading, advice: str) -> None:
-    if gaps.any():
-        raise reading.error(reading.has(gaps.argmax(), "a gap"), advice)
+def _refuse_missing(missing: Array, reading: FileReading, advice: str) -> None:
+    if missing.any():
+        raise reading.error(reading.has(missing.argmax(), "a missing value"), advice)
 
 
 def _varied(values: Array, reading: FileReading) -> Array:

@@ -13,7 +13,7 @@ from gramless.columns.categories import MISSING, choose_spelling, declared_spell
 from gramless.columns.frames import Cells, Distinct, distinct
 from gramless.columns.reading import Reading, shown
 from gramless.columns.types import ANY_VALUE, ColumnType
-from gramless.columns.values import DATE, DURATION, TEXT, Habits, read_values
+from gramless.columns.values import DATE, DURATION, TEXT, Conventions, read_values
 
 _MAX_INTEGER_CLASSES = 30
 _JUDGED_ROWS = 1000
@@ -37,7 +37,7 @@ def read_target(cells: Cells, reading: Reading, regression: bool | None) -> Targ
     is_declared = pa.types.is_dictionary(cells.type)
     if regression is None and is_declared:
         regression = False
-    values = read_values(cells, reading, Habits())
+    values = read_values(cells, reading, Conventions())
     different = _different(values.numbers)
     are_many = len(different) > _MAX_INTEGER_CLASSES
     if regression is None and are_many and DATE not in values.rows and (TEXT in values.rows or (different % 1).any()):

@@ -8,7 +8,7 @@ import numpy as np
 from gramless.columns.frames import Cells, as_text, distinct
 from gramless.columns.numbers import as_number
 from gramless.columns.reading import Reading
-from gramless.columns.values import Habits, read_values
+from gramless.columns.values import Conventions, read_values
 from gramless.io.tables.options import Note
 from gramless.io.tables.source import Block
 
@@ -57,5 +57,5 @@ def _is_total(texts: list[str], above: Block, decimal: str) -> bool:
 
 
 def _is_sum(value: float, above: Cells, decimal: str) -> bool:
-    numbers = np.nan_to_num(read_values(above, Reading(decimal=decimal), Habits()).numbers, posinf=0, neginf=0)
+    numbers = np.nan_to_num(read_values(above, Reading(decimal=decimal), Conventions()).numbers, posinf=0, neginf=0)
     return int(np.count_nonzero(numbers)) >= _MIN_ROWS and math.isclose(value, numbers.sum(), rel_tol=_ROUNDING)

@@ -27,7 +27,7 @@ from gramless.io.tables.roles import Roles, read_groups, read_times, read_weight
 from gramless.io.tables.source import Block, Expected, Source
 from gramless.io.tables.target import read_target
 from gramless.io.tables.totals import note_subtotal, without_totals
-from gramless.learning.folds import NO_TIES, Ties
+from gramless.learning.folds import NO_GROUPING, Grouping
 from gramless.machine import require_memory, thread_count
 
 _TYPED_CELL_BYTES = 16  # a float, and one copy of it
@@ -47,13 +47,13 @@ class Training:
     conventions: dict[str, Any] = field(default_factory=dict)  # settings of `TablePreparation` that follow the file
     indices: range | None = None  # of a wide LIBSVM file's features
     weights: Array | None = None  # all above 0
-    ties: Ties = NO_TIES
+    grouping: Grouping = NO_GROUPING
 
     def part(self, rows: Array) -> "Training":
         """Return some of the rows."""
         features = self.features[rows] if self.indices else self.features.iloc[rows]
         weights = None if self.weights is None else self.weights[rows]
-        return replace(self, features=features, y=self.y[rows], weights=weights, ties=self.ties[rows])
+        return replace(self, features=features, y=self.y[rows], weights=weights, grouping=self.grouping[rows])
 
     def preparation(self, *, scale: bool) -> Any:
         """Return the unfitted first step of a pipeline with a plain kernel."""
@@ -133,7 +133,9 @@ def read_training(
     frame = pd.DataFrame({name: typed[name].values for name in typed}, copy=False)
     if groups is None:
         note_subjects(frame, options.note)
-    return Training(frame, y, target, columns, regression, conventions, weights=weights, ties=Ties(groups, times))
+    return Training(
+        frame, y, target, columns, regression, conventions, weights=weights, grouping=Grouping(groups, times)
+    )
 
 
 def _last_column(source: Source, roles: Roles) -> str:

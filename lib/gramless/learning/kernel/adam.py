@@ -16,23 +16,23 @@ from itertools import count
 import numpy as np
 
 from gramless.arrays import Array
-from gramless.learning.kernel.clock import Clock
-from gramless.learning.kernel.family import BatchKernel, Family, Parameters, Point
-from gramless.learning.kernel.objectives import Batch, Objective, Slope
+from gramless.learning.kernel.clock import TimeBudget
+from gramless.learning.kernel.family import BatchKernel, Family, KernelParameters, Parameters
+from gramless.learning.kernel.objectives import Batch, Gradients, Objective
 from gramless.machine import map_tasks
 
 BATCH_ROWS = 512
 _SEARCH_ROWS = 256  # in a batch of the search. It costs a third.
-_STEPS_AT_A_BATCH, _STEPS_FOR_A_DOUBLING, _MOST_STEPS = 30, 10, 100  # of the search: more rows have more to teach
+_STEPS_AT_A_BATCH, _STEPS_PER_DOUBLING, _MAX_STEPS = 30, 10, 100  # of the search: more rows have more to teach
 _STEPS_BETWEEN_CHECKS = 10
-_LEAST_GAIN, _PATIENCE = 0.003, 2  # The held-out loss must fall by this share within so many checks.
+_MIN_GAIN, _PATIENCE = 0.003, 2  # The held-out loss must fall by this share within so many checks.
 _CLEAR_RISE = 0.05  # of that loss since its best check, beyond which the kernel of that check is kept instead
 _RATE = 0.1
 _HASTE = {"amplitude": 2, "scale": 2, "noise": 2}  # They may have far to go, and every row tells of them.
 _MOMENTUM, _MEMORY = 0.8, 0.97  # short, as the steps are few
 _EPSILON = 1e-9
 _NEIGHBOURHOODS = 10  # that are found at once, under the kernel as it then is
-_MOST_CANDIDATES = 100_000  # rows, among which they are found
+_MAX_CANDIDATES = 100_000  # rows, among which they are found
 # The precisions of the normal priors, which are centred on the start.
 _PRIORS = {"column": 1.0, "rise": 1.0, "category": 1.0, "leaf": 1.0, "mixing": 1.0}
 _WEAK_PRIOR = 0.1
@@ -62,7 +62,7 @@ class Adam:
 
 
 @dataclass
-class Lesson:
+class Trainer:
     """Learns one kernel's parameters. The rows are numbered as in the objective and in `places`."""
 
     family: Family
@@ -73,22 +73,22 @@ class Lesson:
     rng: np.random.Generator
 
     @property
-    def most_steps(self) -> int:
+    def max_steps(self) -> int:
         doublings = max(math.log2(sum(map(len, self.pools)) / BATCH_ROWS), 0)
-        return 2 * min(round(_STEPS_AT_A_BATCH + _STEPS_FOR_A_DOUBLING * doublings), _MOST_STEPS)
+        return 2 * min(round(_STEPS_AT_A_BATCH + _STEPS_PER_DOUBLING * doublings), _MAX_STEPS)
 
-    def learn(self, tick: Callable[[], None], clock: Clock) -> Parameters:
+    def learn(self, tick: Callable[[], None], clock: TimeBudget) -> Parameters:
         """Run Adam, and call `tick` after each step. If time runs out faster than the steps, the rate falls with it."""
         adam = Adam(self.family.start() | self.objective.start(), sum(map(len, self.pools)))
         checked, losses = self._checked_batches(adam.parameters), [math.inf] * _PATIENCE
         best = adam.parameters  # of the search
-        steps = self.most_steps
+        steps = self.max_steps
         batches = self._batches(adam.parameters, _SEARCH_ROWS)
         for step in count():
             if checked and 0 < 2 * step < steps and step % _STEPS_BETWEEN_CHECKS == 0:
                 losses.append(self._held_out_loss(adam.parameters, checked))
                 best = deepcopy(adam.parameters) if losses[-1] == min(losses) else best
-                steps = steps if losses[-1] < (1 - _LEAST_GAIN) * losses[-1 - _PATIENCE] else 2 * step
+                steps = steps if losses[-1] < (1 - _MIN_GAIN) * losses[-1 - _PATIENCE] else 2 * step
             if 2 * step == steps:
                 batches = self._batches(adam.parameters, BATCH_ROWS)
             progress = max(step / steps, clock.passed)
@@ -112,11 +112,11 @@ class Lesson:
         is_held = np.isin(np.concatenate([batch.rows for batch in batches]), self.held)
         return float(np.concatenate([slope.losses for slope in slopes]) @ is_held)
 
-    def _slopes(self, parameters: Parameters, batches: list[Batch], *, with_gradients: bool) -> list[Slope]:
+    def _slopes(self, parameters: Parameters, batches: list[Batch], *, with_gradients: bool) -> list[Gradients]:
         """Evaluate the objective on each batch. With gradients, those in the kernel's parameters join its own."""
-        point = Point(self.family, parameters)
+        point = KernelParameters(self.family, parameters)
 
-        def slope_on(batch: Batch) -> Slope:
+        def slope_on(batch: Batch) -> Gradients:
             kernel = BatchKernel(point, self.places[batch.rows])
             slope = self.objective.slope(kernel, batch, parameters)
             return slope._replace(in_own=slope.in_own | kernel.gradient(slope.in_kernel)) if with_gradients else slope
@@ -133,13 +133,13 @@ class Lesson:
             yield [objective.batch(self.pools[0], None, rng)]
         while True:
             for pool in self.pools:
-                for rows, centre in self._neighbourhoods(Point(self.family, parameters), pool, size):
+                for rows, centre in self._neighbourhoods(KernelParameters(self.family, parameters), pool, size):
                     drawn = rng.choice(pool, size, replace=False)
                     yield [objective.batch(drawn, None, rng), objective.batch(rows, centre, rng)]
 
-    def _neighbourhoods(self, point: Point, pool: Array, size: int) -> Iterator[tuple[Array, int]]:
+    def _neighbourhoods(self, point: KernelParameters, pool: Array, size: int) -> Iterator[tuple[Array, int]]:
         """Return the rows nearest to each of some centres, and those centres."""
-        pool = self.rng.choice(pool, _MOST_CANDIDATES, replace=False) if len(pool) > _MOST_CANDIDATES else pool
+        pool = self.rng.choice(pool, _MAX_CANDIDATES, replace=False) if len(pool) > _MAX_CANDIDATES else pool
         places = self.places[pool]
         points = np.hstack([point.mixed(point.warped(places)), places[:, self.family.coded]])
         centres = self.rng.integers(len(pool), size=_NEIGHBOURHOODS)

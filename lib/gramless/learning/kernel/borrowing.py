@@ -14,7 +14,7 @@ from gramless.learning.kernel.twins import Twins
 _CORRELATIONS = expit(np.linspace(-4, 8, 49))  # those that are tried
 
 
-class Loan(NamedTuple):
+class TwinMeans(NamedTuple):
     """For each row, the mean of its twins and the share of it that the row takes."""
 
     shares: Array  # (rows, 1): 0 for a row without twins
@@ -34,22 +34,24 @@ class Borrowing:
         """Average `values` within each group of twins."""
         return cls(twins, _sums(values, twins.groups) / np.bincount(twins.groups)[:, None], correlation)
 
-    def loan(self, X: Array) -> Loan:
+    def twin_means(self, X: Array) -> TwinMeans:
         """Return what each new row takes from its twins."""
         groups = self.twins.groups_of(X)
         sizes = np.where(groups >= 0, np.bincount(self.twins.groups)[groups], 0)
-        return Loan(_shares(sizes, self.correlation), self.means[groups])
+        return TwinMeans(_shares(sizes, self.correlation), self.means[groups])
 
 
-def best_loan(values: Array, groups: Array, loss: Callable[[Loan], float]) -> tuple[float, Loan]:
+def select_correlation(values: Array, groups: Array, loss: Callable[[TwinMeans], float]) -> tuple[float, TwinMeans]:
     """Select the correlation with the least loss when each held-out row borrows from the rest of its group."""
     sizes = np.bincount(groups)[groups] - 1
     means = (_sums(values, groups)[groups] - values) / np.maximum(sizes, 1)[:, None]
     # Twins that always agreed still leave room for one that does not, by the rule of succession.
     most = 1 - 1 / (len(np.unique(groups[sizes > 0])) + 2)
-    loans = {float(value): Loan(_shares(sizes, value), means) for value in _CORRELATIONS[most >= _CORRELATIONS]}
-    best = min(loans, key=lambda correlation: loss(loans[correlation]))
-    return best, loans[best]
+    candidates = {
+        float(value): TwinMeans(_shares(sizes, value), means) for value in _CORRELATIONS[most >= _CORRELATIONS]
+    }
+    best = min(candidates, key=lambda correlation: loss(candidates[correlation]))
+    return best, candidates[best]
 
 
 def _shares(sizes: Array, correlation: float) -> Array:

@@ -8,13 +8,13 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from gramless.arrays import Array
-from gramless.learning.folds import Ties
+from gramless.learning.folds import Grouping
 from gramless.learning.kernel.family import Family
 from gramless.learning.kernel.sample import Sample
 from gramless.learning.kernel.warps import Warps
 
 _FOLDS = 5
-_MOST_MEANS = 2  # for a column. Those of many classes are cut to their principal components.
+_MAX_MEANS = 2  # for a column. Those of many classes are cut to their principal components.
 _SIGNIFICANCE = 2.0  # deviations by which a column's means must spread more than those of noise
 _RARE_ROWS = 30  # for each category of a column, on average. With fewer, a row's own target shows in the means.
 
@@ -32,7 +32,7 @@ class CategoryFeatures:
         return np.hstack([X, self.values[self.starts + 1 + X[:, self.sources].astype(int)]])
 
 
-class Described(NamedTuple):
+class EncodedRows(NamedTuple):
     """The category features, and the training rows with them."""
 
     features: CategoryFeatures
@@ -41,7 +41,7 @@ class Described(NamedTuple):
     has_rare_categories: bool
 
 
-def describe(X: Array, coded: Array, y: Array, sample: Sample, rng: np.random.Generator) -> Described:
+def describe(X: Array, coded: Array, y: Array, sample: Sample, rng: np.random.Generator) -> EncodedRows:
     """Compute the features of the columns `coded`, whose codes start at 0. A regression's `y` is of floats."""
     codes = X[:, coded].astype(int).T
     has_rare_categories = bool(len(X) < _RARE_ROWS * (codes.max(initial=-1) + 1))
@@ -54,7 +54,7 @@ def describe(X: Array, coded: Array, y: Array, sample: Sample, rng: np.random.Ge
             columns.append(np.log(counts[own]))
     first_mean = X.shape[1] + len(columns)
 
-    targets, folds = _standardised(y, sample.weights), _folds(sample.ties, len(y), rng)
+    targets, folds = _standardised(y, sample.weights), _folds(sample.grouping, len(y), rng)
     for source, own in zip(coded, codes, strict=True):
         for means, cross_fitted in _means(own, targets, sample.weights, folds):
             sources.append(source)
@@ -63,10 +63,10 @@ def describe(X: Array, coded: Array, y: Array, sample: Sample, rng: np.random.Ge
     starts = np.cumsum([0, *map(len, tables)])[:-1]
     features = CategoryFeatures(np.array(sources, int), starts, np.concatenate([[], *tables]))
     X = np.column_stack([X, *columns]) if columns else X
-    return Described(features, X, np.arange(first_mean, X.shape[1]), has_rare_categories)
+    return EncodedRows(features, X, np.arange(first_mean, X.shape[1]), has_rare_categories)
 
 
-def families_of(warps: Warps, columns: Array, coded: Array, described: Described) -> list[Family]:
+def families_of(warps: Warps, columns: Array, coded: Array, described: EncodedRows) -> list[Family]:
     """Return the kernel families to search. `columns` has the table's column for each column of X.
 
     Rare categories must not have both their codes and their means in one kernel. Two rows of one category have
@@ -92,11 +92,11 @@ def _standardised(y: Array, weights: Array) -> Array:
     return targets @ axes / np.sqrt(np.maximum(variances, np.finfo(float).eps))
 
 
-def _folds(ties: Ties, rows: int, rng: np.random.Generator) -> Array:
+def _folds(grouping: Grouping, rows: int, rng: np.random.Generator) -> Array:
     """Return each row's fold. A group lies in one fold, and without groups so does a period."""
-    if ties.groups is None and ties.times is not None:
-        return np.searchsorted(np.sort(ties.times), ties.times) * _FOLDS // rows
-    groups = np.arange(rows) if ties.groups is None else ties.groups
+    if grouping.groups is None and grouping.times is not None:
+        return np.searchsorted(np.sort(grouping.times), grouping.times) * _FOLDS // rows
+    groups = np.arange(rows) if grouping.groups is None else grouping.groups
     return rng.permutation(groups.max() + 1)[groups] % _FOLDS
 
 
@@ -111,7 +111,7 @@ def _means(codes: Array, targets: Array, weights: Array, folds: Array) -> list[t
     sizes, sums = fold_sizes.sum(axis=0), fold_sums.sum(axis=0)
     spreads, axes = np.linalg.eigh(sums.T / sizes @ sums)
     found = []
-    for spread, axis in zip(spreads[-_MOST_MEANS:], axes.T[-_MOST_MEANS:], strict=True):
+    for spread, axis in zip(spreads[-_MAX_MEANS:], axes.T[-_MAX_MEANS:], strict=True):
         excess = spread - (count - 1)  # over that of noise, which is chi-squared
         if excess > _SIGNIFICANCE * math.sqrt(2 * count):
             prior_rows = (sizes.sum() - sizes @ sizes / sizes.sum()) / excess

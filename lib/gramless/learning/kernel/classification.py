@@ -1,4 +1,4 @@
-"""A committee of logistic fits. Rows that their kernels never saw decide how much each kind of member counts."""
+"""An ensemble of logistic fits. Rows that their kernels never saw decide how much each kind of member counts."""
 
 from collections.abc import Callable
 from functools import partial
@@ -8,23 +8,23 @@ import numpy as np
 from scipy.optimize import minimize
 
 from gramless.arrays import Array
-from gramless.learning.kernel.borrowing import Borrowing, Loan, best_loan
-from gramless.learning.kernel.clock import Clock
-from gramless.learning.kernel.members import Committee
+from gramless.learning.kernel.borrowing import Borrowing, TwinMeans, select_correlation
+from gramless.learning.kernel.clock import TimeBudget
+from gramless.learning.kernel.context import TrainingContext, chance_of_a_signal
+from gramless.learning.kernel.ensemble import Ensemble
 from gramless.learning.kernel.novelty import Novelty
 from gramless.learning.kernel.objectives import LeftOutSoftmax, LogisticEvidence, Objective
 from gramless.learning.kernel.sample import Sample
-from gramless.learning.kernel.solving import Learned, Task, in_turn_by_class
+from gramless.learning.kernel.solving import Hyperparameters, Task, in_turn_by_class
 from gramless.learning.kernel.trial import try_out
 from gramless.learning.kernel.twins import Twins
-from gramless.learning.kernel.workshop import Workshop, chance_of_a_signal
 from gramless.losses import Logistic, Loss, Softmax, log_probabilities, one_versus_all
 
-_MOST_CLASSES_ONE_AT_A_TIME = 12  # with more, a batch holds too few rows of each
+_MAX_ONE_VERSUS_REST_CLASSES = 12  # with more, a batch holds too few rows of each
 _CHECKED_ROWS = 6000  # at most, on which a trial is scored
 _TOL = 0.01
 _WEIGHT_PRECISION = 4.0  # of the prior that the kinds share a weight of 1 equally, and that no class needs an offset
-_LEAST_SHARE = 0.15  # of the weight. A kind with less is not worth its fit.
+_MIN_SHARE = 0.15  # of the weight. A kind with less is not worth its fit.
 _SUBJECT_AGREEMENT = 0.8  # Cohen's kappa between two rows of a group, from which the group counts as one row
 _LEARNING_SHARE = 0.75  # of the time for one kernel and its trial
 
@@ -34,7 +34,7 @@ _Kind = Callable[[Array, int, Sample], Objective]  # from the classes' codes, th
 class Classification(NamedTuple):
     """The parts of a fitted classifier."""
 
-    committee: Committee
+    ensemble: Ensemble
     baseline: Array  # the log-odds that the classes' shares give
     novelty: Novelty
     borrowing: Borrowing | None
@@ -45,58 +45,58 @@ class _Blend(NamedTuple):
     offsets: Array  # of the log-odds
 
 
-def fit_classes(workshop: Workshop, codes: Array, clock: Clock) -> Classification:
+def fit_classes(context: TrainingContext, codes: Array, clock: TimeBudget) -> Classification:
     """Learn kernels, weigh them on held-out rows, and fit all rows with those that count."""
     classes = int(codes.max()) + 1
     task = Task(one_versus_all(codes, classes), Logistic() if classes == 2 else Softmax(), _TOL)
-    logs = np.log(np.bincount(codes, workshop.sample.weights))
+    logs = np.log(np.bincount(codes, context.sample.weights))
     baseline = logs[1:] - logs[0] if classes == 2 else logs - logs.mean()
 
-    if _label_is_the_groups(codes, workshop.sample.ties.groups):
-        workshop = workshop.with_groups_as_rows()
+    if _label_is_the_groups(codes, context.sample.grouping.groups):
+        context = context.with_groups_as_rows()
 
     kinds = _kinds(classes)
-    kernels: list[list[Learned]] = [[] for _ in kinds]
+    kernels: list[list[Hyperparameters]] = [[] for _ in kinds]
     trials: list[list[Array]] = [[] for _ in kinds]
     checked = []
-    splits, trying = workshop.splits(codes, regression=False), clock.part(workshop.learning_share)
+    splits, trying = context.splits(codes, regression=False), clock.part(context.learning_share)
     for member, split in enumerate(trying.while_time_lasts(splits)):
         rows = np.flatnonzero(split.kept)
-        rows = rows[in_turn_by_class(codes[rows], workshop.rng)]
-        checked.append(workshop.rng.permutation(np.flatnonzero(split.held))[:_CHECKED_ROWS])
+        rows = rows[in_turn_by_class(codes[rows], context.rng)]
+        checked.append(context.rng.permutation(np.flatnonzero(split.held))[:_CHECKED_ROWS])
         for index, kind in enumerate(kinds):
             own_time = trying.part(1 / (len(kinds) - index))
-            judge, labels = partial(_objective, kind, codes), codes if classes == 2 else None
-            learned = workshop.learn(judge, split, member, own_time.part(_LEARNING_SHARE), labels)
-            trial = try_out(workshop, learned, rows, checked[-1], task, own_time)
+            make_objective, labels = partial(_objective, kind, codes), codes if classes == 2 else None
+            learned = context.learn(make_objective, split, member, own_time.part(_LEARNING_SHARE), labels)
+            trial = try_out(context, learned, rows, checked[-1], task, own_time)
             kernels[index].append(trial.learned)
             trials[index].append(trial.values - baseline)
 
     rows, moves = np.concatenate(checked), np.array([np.concatenate(values) for values in trials])
-    truth, sample = task.targets[rows], workshop.sample[rows]
+    truth, sample = task.targets[rows], context.sample[rows]
     weights, _ = _blend(moves, baseline, truth, sample, task.loss)
-    kept = np.flatnonzero(weights >= _LEAST_SHARE * weights.sum())
+    kept = np.flatnonzero(weights >= _MIN_SHARE * weights.sum())
     weights, offsets = _blend(moves[kept], baseline, truth, sample, task.loss)
     chosen = [
         (learned, weight / len(checked)) for k, weight in zip(kept, weights, strict=True) for learned in kernels[k]
     ]
     members = [
-        workshop.solve(learned, np.arange(len(codes)), task, clock.part(1 / (len(chosen) - done))).member.scaled(weight)
+        context.solve(learned, np.arange(len(codes)), task, clock.part(1 / (len(chosen) - done))).member.scaled(weight)
         for done, (learned, weight) in enumerate(chosen)
     ]
-    committee = Committee(workshop.warps, members, (1 - weights.sum()) * baseline + offsets)
-    novelty = Novelty.of(kernels[kept[weights.argmax()]][0], workshop.X, splits[0], workshop.rng)
+    ensemble = Ensemble(context.warps, members, (1 - weights.sum()) * baseline + offsets)
+    novelty = Novelty.of(kernels[kept[weights.argmax()]][0], context.X, splits[0], context.rng)
     forecasts = baseline + offsets + np.tensordot(weights, moves[kept], 1)
-    borrowing = _borrowing(workshop.twins, codes, rows, forecasts) if workshop.twins else None
-    return Classification(committee, baseline, novelty, borrowing)
+    borrowing = _borrowing(context.twins, codes, rows, forecasts) if context.twins else None
+    return Classification(ensemble, baseline, novelty, borrowing)
 
 
-def with_loan(values: Array, loan: Loan) -> Array:
+def with_loan(values: Array, twin_means: TwinMeans) -> Array:
     """Return the log-odds once the probabilities have moved towards the classes of each row's twins."""
     with np.errstate(divide="ignore"):
-        logs = np.logaddexp(np.log1p(-loan.shares) + _logs(values), np.log(loan.shares * loan.means))
+        logs = np.logaddexp(np.log1p(-twin_means.shares) + _logs(values), np.log(twin_means.shares * twin_means.means))
     moved = np.diff(logs, axis=1) if values.shape[1] == 1 else logs - logs.mean(axis=1, keepdims=True)
-    return np.where(loan.shares > 0, moved, values)
+    return np.where(twin_means.shares > 0, moved, values)
 
 
 def _logs(values: Array) -> Array:
@@ -106,10 +106,10 @@ def _logs(values: Array) -> Array:
 def _borrowing(twins: Twins, codes: Array, checked: Array, forecasts: Array) -> Borrowing:
     indicators = np.eye(codes.max() + 1)[codes]
 
-    def loss(loan: Loan) -> float:
-        return -float(np.vdot(indicators[checked], _logs(with_loan(forecasts, loan))))
+    def loss(twin_means: TwinMeans) -> float:
+        return -float(np.vdot(indicators[checked], _logs(with_loan(forecasts, twin_means))))
 
-    correlation, _ = best_loan(indicators[checked], twins.groups[checked], loss)
+    correlation, _ = select_correlation(indicators[checked], twins.groups[checked], loss)
     return Borrowing.of(twins, indicators, correlation)
 
 
@@ -132,7 +132,7 @@ def _kinds(classes: int) -> list[_Kind]:
     """Choose the objectives. The evidence suits noisy or rare classes, and the left-out softmax many separable ones."""
     if classes == 2:
         return [LogisticEvidence]
-    return [LogisticEvidence, LeftOutSoftmax] if classes <= _MOST_CLASSES_ONE_AT_A_TIME else [LeftOutSoftmax]
+    return [LogisticEvidence, LeftOutSoftmax] if classes <= _MAX_ONE_VERSUS_REST_CLASSES else [LeftOutSoftmax]
 
 
 def _blend(moves: Array, baseline: Array, targets: Array, sample: Sample, loss: Loss) -> _Blend:

@@ -8,12 +8,12 @@ from typing import TypeVar
 T = TypeVar("T")
 
 REGION_ROWS = 25_000  # in one solve, whose cost grows with their square. Twice as many lower the loss by under 0.5 %.
-_LEAST_ROWS = 1000  # are fitted however short the time is
+_MIN_ROWS = 1000  # are fitted however short the time is
 _GROWTH = 3  # in rows, from one timed solve to the next
 _PROBING_SHARE = 0.2  # of a solve's time, at most, for one that only measures the speed
 
 
-class Clock:
+class TimeBudget:
     """A budget of seconds, which may be infinite."""
 
     def __init__(self, seconds: float = math.inf) -> None:
@@ -31,9 +31,9 @@ class Clock:
             return 0.0
         return 1 - self.left / self._seconds if self._seconds else 1.0
 
-    def part(self, share: float) -> "Clock":
+    def part(self, share: float) -> "TimeBudget":
         """Return a clock for this share of the time that is left."""
-        return Clock(share * self.left)
+        return TimeBudget(share * self.left)
 
     def while_time_lasts(self, items: Iterable[T]) -> Iterator[T]:
         """Yield the first item, and each further one if there is time to do for it what was done for the last."""
@@ -45,9 +45,9 @@ class Clock:
 
     def affordable_rows(self, rows: int, solve: Callable[[int], object]) -> int:
         """Estimate how many of the rows can be fitted in the time left, by timing `solve` on ever more of them."""
-        if self.left == math.inf or rows <= _GROWTH * _LEAST_ROWS:
+        if self.left == math.inf or rows <= _GROWTH * _MIN_ROWS:
             return rows
-        tried = _LEAST_ROWS
+        tried = _MIN_ROWS
         while True:
             start = time.perf_counter()
             solve(tried)
@@ -55,7 +55,7 @@ class Clock:
             if unit * _cost(rows) <= self.left:
                 return rows
             if _GROWTH * tried >= rows or unit * _cost(_GROWTH * tried) > _PROBING_SHARE * self.left:
-                return max(_rows_for(self.left / unit), _LEAST_ROWS)
+                return max(_rows_for(self.left / unit), _MIN_ROWS)
             tried *= _GROWTH
 
 

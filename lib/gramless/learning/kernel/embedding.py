@@ -7,7 +7,7 @@ import numpy as np
 
 from gramless.arrays import Array, row_blocks
 from gramless.kernels.learned import LearnedKernel
-from gramless.learning.kernel.family import Point
+from gramless.learning.kernel.family import KernelParameters
 from gramless.learning.kernel.forest import Forest
 from gramless.learning.kernel.warps import Warps
 
@@ -29,7 +29,7 @@ class Embedding:
     forest: Forest | None = None
 
     @classmethod
-    def of(cls, point: Point, places: Array, forest: Forest | None = None) -> Self:
+    def of(cls, point: KernelParameters, places: Array, forest: Forest | None = None) -> Self:
         """Freeze a learned kernel. The `places` are those of a sample, and the two trees of a pair share its cost."""
         family = point.family
         u = point.mixed(point.warped(places)).astype(float)

@@ -25,8 +25,8 @@ from gramless.operators.dense import kernel_matrix
 
 Parameters = dict[str, Array]
 
-_MOST_MIXED = 400  # features. M has their square.
-_MOST_AXIAL = 64  # numeric features. With more, the Laplacian costs more than it gains.
+_MAX_MIXED_FEATURES = 400  # features. M has their square.
+_MAX_AXIAL = 64  # numeric features. With more, the Laplacian costs more than it gains.
 _MIXING = 0.3  # the size of a row of M, for parameters of size 1
 # The parts of t at the start: the sum of the deviations of v, and that of the trees' costs. Such small ones make the
 # second term nearly additive.
@@ -49,7 +49,7 @@ class Family:
     def axial(self) -> Array:
         """The features of v."""
         numeric = self.mixed[self.warps.counts[self.mixed] > 2]
-        return numeric if len(numeric) <= _MOST_AXIAL else numeric[:0]
+        return numeric if len(numeric) <= _MAX_AXIAL else numeric[:0]
 
     @cached_property
     def column_count(self) -> int:
@@ -65,7 +65,7 @@ class Family:
 
     def start(self) -> Parameters:
         """Return the parameters at which learning starts."""
-        width = len(self.mixed) if 1 < len(self.mixed) <= _MOST_MIXED else 0
+        width = len(self.mixed) if 1 < len(self.mixed) <= _MAX_MIXED_FEATURES else 0
         return {
             "scale": np.zeros(2),
             "column": np.zeros((2, self.column_count)),
@@ -78,7 +78,7 @@ class Family:
         }
 
 
-class Point:
+class KernelParameters:
     """One kernel of the family."""
 
     def __init__(self, family: Family, parameters: Parameters) -> None:
@@ -112,7 +112,7 @@ class Point:
 class BatchKernel:
     """The kernel on one batch, in float32. It takes distances from differences, to stay positive definite."""
 
-    def __init__(self, point: Point, places: Array) -> None:
+    def __init__(self, point: KernelParameters, places: Array) -> None:
         family = point.family
         self._point, self._places = point, places
         self._warped = point.warped(places)

@@ -17,13 +17,13 @@ from gramless.learning.kernel.bins import binned, sums_below
 from gramless.machine import map_tasks
 from gramless.operators.compiled.simd import compiled
 
-_MOST_TREES, _DEPTH = 24, 4
-_MOST_ROWS = 20_000  # of a half
+_MAX_TREES, _DEPTH = 24, 4
+_MAX_ROWS = 20_000  # of a half
 _STEP = 0.5  # of Newton's, for each tree. So long a step leaves the next tree something else to find.
 _FEATURE_SHARE = 0.7  # that a tree may cut along
 _BINS_IN_A_PIECE = 4  # of a warp
 _LEAF_PRECISION = 1.0  # of the prior on a leaf's log-odds
-_LEAST_GAIN = 0.002  # of the other half's loss, for a pair of trees to be kept
+_MIN_GAIN = 0.002  # of the other half's loss, for a pair of trees to be kept
 
 
 @dataclass(frozen=True)
@@ -50,12 +50,12 @@ class Half(NamedTuple):
 
 def grow_forest(halves: list[Half], usable: Array, rng: np.random.Generator) -> Forest | None:
     """Grow trees on `usable` features from either half in turn, while they predict the other half better."""
-    first, second = (Half(*(values[:_MOST_ROWS] for values in half)) for half in halves)
+    first, second = (Half(*(values[:_MAX_ROWS] for values in half)) for half in halves)
     boosters = [_boost(first, second, usable, rng.spawn(1)[0]), _boost(second, first, usable, rng.spawn(1)[0])]
     trees: list[Forest] = []
-    while len(trees) < 2 * _MOST_TREES:
+    while len(trees) < 2 * _MAX_TREES:
         pair, before, after = zip(*map_tasks(next, boosters), strict=True)
-        if sum(after) > (1 - _LEAST_GAIN) * sum(before):
+        if sum(after) > (1 - _MIN_GAIN) * sum(before):
             break
         trees += pair
     if not trees:

@@ -1,16 +1,16 @@
-"""How much a committee's prediction rests on each column of the table."""
+"""How much an ensemble's prediction rests on each column of the table."""
 
 import numpy as np
 
 from gramless.arrays import Array
-from gramless.learning.kernel.members import Committee
+from gramless.learning.kernel.ensemble import Ensemble
 
 _SHUFFLED_ROWS = 3000  # for all columns together
-_LEAST_ROWS, _MOST_ROWS = 40, 300  # for each
-_MOST_SHUFFLED = 128  # columns. More would cost as much as the fit.
+_MIN_ROWS, _MAX_ROWS = 40, 300  # for each
+_MAX_SHUFFLED = 128  # columns. More would cost as much as the fit.
 
 
-def importances(committee: Committee, X: Array, columns: Array, weights: Array, rng: np.random.Generator) -> Array:
+def importances(ensemble: Ensemble, X: Array, columns: Array, weights: Array, rng: np.random.Generator) -> Array:
     """Return each column's share, or all 0 for a constant. `columns` has the table's column for each column of X.
 
     Each is the mean squared change in the decision values when that column alone is taken from another row: its total
@@ -18,17 +18,17 @@ def importances(committee: Committee, X: Array, columns: Array, weights: Array, 
     """
     chances = weights / weights.sum()
     count = int(columns.max()) + 1
-    rows = int(np.clip(_SHUFFLED_ROWS // count, _LEAST_ROWS, _MOST_ROWS))
-    if count <= _MOST_SHUFFLED:
+    rows = int(np.clip(_SHUFFLED_ROWS // count, _MIN_ROWS, _MAX_ROWS))
+    if count <= _MAX_SHUFFLED:
         own, others = X[rng.choice(len(X), (2, rows), p=chances)]
         changed = [np.where(columns == column, others, own) for column in range(count)]
-        values = committee.decision(np.vstack([own, *changed])).reshape(count + 1, -1)
+        values = ensemble.decision(np.vstack([own, *changed])).reshape(count + 1, -1)
         sizes = np.square(values[1:] - values[0]).sum(axis=1)
     else:
-        warps = committee.warps
-        places = warps.places(X[rng.choice(len(X), _MOST_ROWS, p=chances)])
+        warps = ensemble.warps
+        places = warps.places(X[rng.choice(len(X), _MAX_ROWS, p=chances)])
         variances = np.zeros(len(warps.features))
-        for embedding in (member.embedding for member in committee.members):
+        for embedding in (member.embedding for member in ensemble.members):
             variances[embedding.mixed] += warps.warped(places, embedding.heights[0], embedding.mixed).var(axis=0)
             differ = np.mean(places[1:, embedding.coded] != places[:-1, embedding.coded], axis=0)
             variances[embedding.coded] += differ * embedding.kernel.category_costs / 2

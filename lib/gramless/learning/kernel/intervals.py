@@ -12,10 +12,10 @@ from gramless.learning.kernel.stumps import Stumps
 
 _SKEWED = 0.9  # the skewness from which a target that is never negative is fitted as its square root
 _PILED_UP = 0.01  # of the rows. If so many have the least or the greatest target, that is taken as a bound.
-_LEAST_PILE = 3
-_BIN_ROWS, _MOST_BINS = 200, 12  # for the spread as a function of the prediction
-_LEAST_SPREAD = 0.05  # of the overall one
-_MOST_SCORES = 10_000
+_MIN_PILE = 3
+_BIN_ROWS, _MAX_BINS = 200, 12  # for the spread as a function of the prediction
+_MIN_SPREAD = 0.05  # of the overall one
+_MAX_SCORES = 10_000
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class TargetScale:
             return cls(False, low, 1.0, [low, high])
         shares = (y - low) / (high - low)
         is_root = low >= 0 and bool(np.mean(((shares - shares.mean()) / shares.std()) ** 3) > _SKEWED)
-        pile = max(_PILED_UP * len(y), _LEAST_PILE)
+        pile = max(_PILED_UP * len(y), _MIN_PILE)
         bounds = [
             low if np.count_nonzero(y == low) >= pile else 0.0 if is_root else -math.inf,
             high if np.count_nonzero(y == high) >= pile else math.inf,
@@ -70,7 +70,7 @@ class Residuals(NamedTuple):
 
     predictions: Array
     targets: Array  # as they were fitted
-    actual: Array  # the same, but that Huber's loss has not tamed them
+    actual: Array  # the same, but that Huber's loss has not clipped them
     places: Array
     sample: Sample
     is_honest: Array  # whether the row had no part in the kernel either
@@ -91,7 +91,7 @@ class Errors:
     scores: Array  # sorted, of rows that had no part in the kernel or in their own prediction
     # A model up to format 3 lacks the rest.
     stumps: Stumps | None = None
-    score_size: float | None = None  # their root mean square, with tamed targets
+    score_size: float | None = None  # their root mean square, with clipped targets
 
     @classmethod
     def of(cls, residuals: Residuals) -> Self:
@@ -99,9 +99,9 @@ class Errors:
         predictions, targets, actual, places, sample, is_honest = residuals
         errors, weights = targets - predictions, sample.weights
         order = np.argsort(predictions, kind="stable")
-        bins = np.array_split(order, min(max(int(weights.sum()) // _BIN_ROWS, 1), _MOST_BINS))
+        bins = np.array_split(order, min(max(int(weights.sum()) // _BIN_ROWS, 1), _MAX_BINS))
         middles = np.array([np.median(predictions[rows]) for rows in bins])
-        least = _LEAST_SPREAD * _root_mean_square(errors, weights) or 1.0
+        least = _MIN_SPREAD * _root_mean_square(errors, weights) or 1.0
         spreads = np.array([max(_root_mean_square(errors[rows], weights[rows]), least) for rows in bins])
         sizes = np.interp(predictions, middles, spreads)
         stumps = Stumps.of(places, np.abs(errors) / sizes, sample)
@@ -143,7 +143,7 @@ def _evenly_weighted(scores: Array, weights: Array) -> Array:
     """
     if not len(scores):
         return scores
-    count = min(round(weights.sum() ** 2 / (weights @ weights)), _MOST_SCORES)
+    count = min(round(weights.sum() ** 2 / (weights @ weights)), _MAX_SCORES)
     return np.quantile(scores, (np.arange(count) + 0.5) / count, weights=weights, method="inverted_cdf")
 
 

@@ -20,7 +20,7 @@ from gramless.solvers.partition import partition
 _ALL_ROWS = 2500  # up to which the whole matrix is inverted
 _CELL_ROWS = 200
 _NEAR_ROWS = 640  # for each cell, its own included
-_MOST_CELLS = 60  # their rows, some 8,000, are enough to calibrate on
+_MAX_CELLS = 60  # their rows, some 8,000, are enough to calibrate on
 _INTERCEPT_VARIANCE = 1.0  # beside k(x, x) = 1
 
 
@@ -32,20 +32,20 @@ def left_out_residuals(
     On a long table it is NaN outside a random choice of cells too, unless it is wanted `everywhere`.
     """
     residuals = np.full(count, np.nan)
-    most_cells = count if everywhere else math.ceil(_MOST_CELLS / len(regions))
+    max_cells = count if everywhere else math.ceil(_MAX_CELLS / len(regions))
     for rows, is_own, problem, width, fit in regions:
-        diagonal = _inverse_diagonal(problem, width, most_cells, rng)
+        diagonal = _inverse_diagonal(problem, width, max_cells, rng)
         known = is_own & ~np.isnan(diagonal)
         if known.any():
             residuals[rows[known]] = fit.dual[known, 0] / diagonal[known] + unsolved(problem, fit, known)
     return residuals
 
 
-def _inverse_diagonal(problem: Problem, width: int, most_cells: int, rng: np.random.Generator) -> Array:
+def _inverse_diagonal(problem: Problem, width: int, max_cells: int, rng: np.random.Generator) -> Array:
     X = problem.X.astype(np.float32, copy=False)
     near = X[:, :width]  # what decides which rows are near: a group's number does not
     is_whole = len(X) <= _ALL_ROWS
-    cells = [np.arange(len(X))] if is_whole else partition(near, _CELL_ROWS, rng)[:most_cells]
+    cells = [np.arange(len(X))] if is_whole else partition(near, _CELL_ROWS, rng)[:max_cells]
     squares = np.einsum("ij,ij->i", near, near)
     diagonal = np.full(len(X), np.nan)
 

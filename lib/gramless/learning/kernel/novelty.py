@@ -11,7 +11,7 @@ from gramless.kernels.learned import MaternBlend
 from gramless.learning.folds import Split
 from gramless.learning.kernel.embedding import Embedding
 from gramless.learning.kernel.objectives import inverse_root
-from gramless.learning.kernel.solving import Learned
+from gramless.learning.kernel.solving import Hyperparameters
 from gramless.learning.kernel.warps import Warps
 from gramless.operators.dense import kernel_matrix
 
@@ -19,7 +19,7 @@ _RANDOM_LANDMARKS = 256
 _FURTHER_LANDMARKS = 128  # where the variance is still high: once among the kept rows, and once among the held-out ones
 _POOL_ROWS = 4000  # of either, at most
 _USUAL_SHARE = 0.99  # of the held-out rows are not novel at all
-_LEAST_RIDGE = 1e-4  # float32 resolves no smaller variance
+_MIN_RIDGE = 1e-4  # float32 resolves no smaller variance
 _OVERHANG = 1e4  # pieces beyond the outer knots, at which any row is wholly novel
 
 
@@ -39,14 +39,14 @@ class Novelty:
     usual: float  # the variance up to which a row is not novel
 
     @classmethod
-    def of(cls, learned: Learned, X: Array, split: Split, rng: np.random.Generator) -> Self:
+    def of(cls, learned: Hyperparameters, X: Array, split: Split, rng: np.random.Generator) -> Self:
         """Choose the landmarks, and the variance that held-out rows usually have."""
         embedding = learned.embedding
         warps = embedding.warps
         heights = warps.heights(_rises(embedding))
         kept, held = (_coordinates(warps, heights, X[rng.permutation(np.flatnonzero(m))[:_POOL_ROWS]]) for m in split)
         # Each landmark stands for many rows, and so has less noise.
-        ridge = learned.ridge * min(_RANDOM_LANDMARKS / len(X), 1) + _LEAST_RIDGE
+        ridge = learned.ridge * min(_RANDOM_LANDMARKS / len(X), 1) + _MIN_RIDGE
         novelty = cls(warps, heights, kept[:_RANDOM_LANDMARKS], ridge, usual=0.0)
         novelty = novelty._extended(kept[_RANDOM_LANDMARKS:], rng)
         usual = np.quantile(novelty._variances(held if len(held) else kept), _USUAL_SHARE, method="higher")
@@ -70,7 +70,7 @@ class Novelty:
 
     def _extended(self, pool: Array, rng: np.random.Generator) -> Self:
         """Add landmarks from the pool, each drawn by the square of its variance."""
-        keys = rng.exponential(size=len(pool)) / np.maximum(self._variances(pool), _LEAST_RIDGE) ** 2
+        keys = rng.exponential(size=len(pool)) / np.maximum(self._variances(pool), _MIN_RIDGE) ** 2
         return replace(self, landmarks=np.vstack([self.landmarks, pool[np.argsort(keys)[:_FURTHER_LANDMARKS]]]))
 
     def _variances(self, coordinates: Array) -> Array:

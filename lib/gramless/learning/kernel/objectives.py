@@ -21,16 +21,16 @@ from gramless.losses import log_softmax
 from gramless.operators.compiled.inverse_factor import inverse_factor
 
 _FIRST_NOISE = 0.2  # of the targets' variance
-LEAST_NOISE = 5e-5  # of k(x, x): float32 resolves no less
+MIN_NOISE = 5e-5  # of k(x, x): float32 resolves no less
 _FIRST_JITTER = 1e-8  # of k(x, x), on the diagonal. It is under the rounding of float32.
 _FIRST_TEMPERATURE = 4.5
 _SEPARATION = 5.0  # a softmax needs so many times the C that least squares on its indicators does
-_MOST_C = 1000.0  # beyond it a softmax gains little, and its solve is slow
+_MAX_C = 1000.0  # beyond it a softmax gains little, and its solve is slow
 _FIRST_LOGIT_VARIANCE = 4.5
 _INTERCEPT_VARIANCE = 4.0
 _LOGISTIC_VARIANCE = 2.9  # the probit with this variance is nearest to the logistic function
-_LEAST_PRECISION = 1e-4  # of a site
-_LEAST_VARIANCE = 1e-3  # of a cavity
+_MIN_PRECISION = 1e-4  # of a site
+_MIN_VARIANCE = 1e-3  # of a cavity
 
 
 class Batch(NamedTuple):
@@ -40,7 +40,7 @@ class Batch(NamedTuple):
     label: int  # the class that is told from the rest, for an objective that takes one at a time
 
 
-class Slope(NamedTuple):
+class Gradients(NamedTuple):
     """An objective's gradients on one batch."""
 
     in_kernel: Array
@@ -66,7 +66,7 @@ class Objective:
         """Return the batch of these rows. `centre` is the row whose neighbours they are, if any."""
         return Batch(rows, 0)
 
-    def slope(self, kernel: BatchKernel, batch: Batch, parameters: Parameters) -> Slope:
+    def slope(self, kernel: BatchKernel, batch: Batch, parameters: Parameters) -> Gradients:
         """Return the gradients on a batch, with the groups' random effects if there are such."""
         K = kernel.matrix(self.intercept_variance)
         if not self.sample.has_effects:
@@ -76,7 +76,7 @@ class Objective:
         slope = self._slope(K + shared, kernel.diagonal, batch, parameters)
         return slope._replace(in_own=slope.in_own | {"group": np.array([np.vdot(slope.in_kernel, shared)])})
 
-    def _slope(self, K: Array, amplitude: float, batch: Batch, parameters: Parameters) -> Slope:
+    def _slope(self, K: Array, amplitude: float, batch: Batch, parameters: Parameters) -> Gradients:
         raise NotImplementedError
 
     def group_variance(self, parameters: Parameters) -> float:
@@ -103,39 +103,41 @@ class _LeastSquares(Objective):
     def start(self) -> Parameters:
         return super().start() | {"noise": np.log([_FIRST_NOISE])}
 
-    def _slope(self, K: Array, amplitude: float, batch: Batch, parameters: Parameters) -> Slope:
+    def _slope(self, K: Array, amplitude: float, batch: Batch, parameters: Parameters) -> Gradients:
         noises = math.exp(parameters["noise"][0]) / self.sample.weights[batch.rows]
-        factor = inverse_root(K, 1 / (noises + LEAST_NOISE * amplitude))
+        factor = inverse_root(K, 1 / (noises + MIN_NOISE * amplitude))
         inverse = factor.T @ factor
         slope = self._from_inverse(inverse, inverse @ self.targets[batch.rows], batch.rows, parameters)
         in_noise = slope.in_own.get("noise", np.zeros(1)) + noises @ slope.in_kernel.diagonal()
         return slope._replace(in_own=slope.in_own | {"noise": in_noise})
 
-    def _from_inverse(self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters) -> Slope:
+    def _from_inverse(self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters) -> Gradients:
         raise NotImplementedError
 
     def ridge(self, parameters: Parameters, amplitude: float) -> float:
-        return math.exp(parameters["noise"][0]) / amplitude + LEAST_NOISE
+        return math.exp(parameters["noise"][0]) / amplitude + MIN_NOISE
 
 
 class Evidence(_LeastSquares):
     """The negative log marginal likelihood. It overfits less than the errors of left-out rows do."""
 
-    def _from_inverse(self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters) -> Slope:
+    def _from_inverse(self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters) -> Gradients:
         weights = self.sample.weights[rows]
         losses = weights * np.square(alpha[:, 0] / inverse.diagonal())
         # A normal likelihood to the power w is one with the noise over w, times the deviation to the power 1 - w.
-        return Slope(_evidence_slope(inverse, alpha), {"noise": np.array([weights.mean() - 1]) / 2}, losses)
+        return Gradients(_evidence_slope(inverse, alpha), {"noise": np.array([weights.mean() - 1]) / 2}, losses)
 
 
 class LeftOutError(_LeastSquares):
     """The logarithm of the root mean squared error of left-out rows. It needs no belief in the model."""
 
-    def _from_inverse(self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters) -> Slope:
+    def _from_inverse(self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters) -> Gradients:
         residuals = alpha / inverse.diagonal()[:, None]
         weighted = self.sample.weights[rows, None] * residuals
         losses = (weighted * residuals)[:, 0]
-        return Slope(_left_out_slope(inverse, alpha, weighted / (losses.sum() + np.finfo(np.float32).eps)), {}, losses)
+        return Gradients(
+            _left_out_slope(inverse, alpha, weighted / (losses.sum() + np.finfo(np.float32).eps)), {}, losses
+        )
 
 
 class LeftOutSoftmax(_LeastSquares):
@@ -148,7 +150,7 @@ class LeftOutSoftmax(_LeastSquares):
     def start(self) -> Parameters:
         return super().start() | {"temperature": np.log([_FIRST_TEMPERATURE / math.sqrt(self.targets.shape[1])])}
 
-    def _from_inverse(self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters) -> Slope:
+    def _from_inverse(self, inverse: Array, alpha: Array, rows: Array, parameters: Parameters) -> Gradients:
         temperature = math.exp(parameters["temperature"][0])
         logits = temperature * (self.targets[rows] - alpha / inverse.diagonal()[:, None])
         logs, truth, weights = log_softmax(logits), (np.arange(len(rows)), self._codes[rows]), self.sample.weights[rows]
@@ -156,10 +158,10 @@ class LeftOutSoftmax(_LeastSquares):
         in_logits[truth] -= 1
         in_logits *= weights[:, None] / len(rows)
         in_own = {"temperature": np.array([np.vdot(in_logits, logits)])}
-        return Slope(_left_out_slope(inverse, alpha, -temperature * in_logits), in_own, -weights * logs[truth])
+        return Gradients(_left_out_slope(inverse, alpha, -temperature * in_logits), in_own, -weights * logs[truth])
 
     def ridge(self, parameters: Parameters, amplitude: float) -> float:
-        return max(super().ridge(parameters, amplitude) / _SEPARATION, 1 / _MOST_C)
+        return max(super().ridge(parameters, amplitude) / _SEPARATION, 1 / _MAX_C)
 
 
 class LogisticEvidence(Objective):
@@ -187,7 +189,7 @@ class LogisticEvidence(Objective):
             return Batch(rows, 1)
         return Batch(rows, rng.choice(len(self._chances), p=self._chances) if centre is None else self._codes[centre])
 
-    def _slope(self, K: Array, amplitude: float, batch: Batch, parameters: Parameters) -> Slope:
+    def _slope(self, K: Array, amplitude: float, batch: Batch, parameters: Parameters) -> Gradients:
         rows, label = batch
         weights = self.sample.weights[rows]
         signs, mean = np.where(self._codes[rows] == label, 1.0, -1.0), self._log_odds[label]
@@ -199,14 +201,14 @@ class LogisticEvidence(Objective):
             alpha = (factor @ (values - mean).astype(np.float32)) @ factor
             diagonal = np.einsum("ij,ij->j", factor, factor).astype(float)
             means = values - alpha / diagonal
-            variances = np.maximum(1 / diagonal - 1 / (weights * precisions), _LEAST_VARIANCE)
+            variances = np.maximum(1 / diagonal - 1 / (weights * precisions), _MIN_VARIANCE)
             precisions, values = _sites(means, variances, signs)
 
         def remember() -> None:
             self._sites[label][:, rows] = precisions, values
 
         losses = -weights * log_ndtr(signs * means / np.sqrt(variances + _LOGISTIC_VARIANCE))
-        return Slope(_evidence_slope(factor.T @ factor, alpha[:, None]), {}, losses, remember)
+        return Gradients(_evidence_slope(factor.T @ factor, alpha[:, None]), {}, losses, remember)
 
     def ridge(self, parameters: Parameters, amplitude: float) -> float:
         return 1 / amplitude
@@ -224,7 +226,7 @@ def _sites(means: Array, variances: Array, signs: Array) -> tuple[Array, Array]:
     margin = signs * means / spread
     hazard = np.exp(-(margin**2) / 2 - log_ndtr(margin)) / math.sqrt(2 * math.pi)
     pull, bend = signs * hazard / spread, hazard * (margin + hazard) / spread**2
-    precisions = np.maximum(bend / (1 - variances * bend), _LEAST_PRECISION)
+    precisions = np.maximum(bend / (1 - variances * bend), _MIN_PRECISION)
     return precisions, means + pull * (variances + 1 / precisions)
 
 

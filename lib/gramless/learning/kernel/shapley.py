@@ -5,14 +5,14 @@ from collections.abc import Callable
 import numpy as np
 
 from gramless.arrays import Array, row_blocks
-from gramless.learning.kernel.members import Committee
+from gramless.learning.kernel.ensemble import Ensemble
 
 _BACKGROUND_ROWS = 64
 _POOL_ROWS = 1000  # from which they are chosen
 _ENTRIES = 1 << 22  # of the mixed rows that are evaluated at once
 
 
-def background(committee: Committee, X: Array, weights: Array, rng: np.random.Generator) -> Array:
+def background(ensemble: Ensemble, X: Array, weights: Array, rng: np.random.Generator) -> Array:
     """Choose few rows that match the means and spreads of the features, and the mean prediction.
 
     Each next row is the one that brings those of the chosen rows nearest to the table's (herding).
@@ -23,8 +23,8 @@ def background(committee: Committee, X: Array, weights: Array, rng: np.random.Ge
     order = rng.permutation(len(X))
     marks = (np.arange(_POOL_ROWS) + 0.5) / _POOL_ROWS * weights.sum()
     pool = X[order[np.searchsorted(np.cumsum(weights[order]), marks)]]
-    places = _standardised(committee.warps.places(pool))
-    values = _standardised(committee.decision(pool))
+    places = _standardised(ensemble.warps.places(pool))
+    values = _standardised(ensemble.decision(pool))
     traits = np.hstack([places, _standardised(np.abs(places)), np.sqrt(places.shape[1] / values.shape[1]) * values])
     sizes = np.einsum("ij,ij->i", traits, traits)
     chosen, total = [], np.zeros(traits.shape[1])

@@ -11,9 +11,9 @@ from gramless.arrays import Array
 from gramless.kernels.base import Kernel
 from gramless.kernels.learned import WithGroups
 from gramless.learning.folds import places_in_class
-from gramless.learning.kernel.clock import REGION_ROWS, Clock
+from gramless.learning.kernel.clock import REGION_ROWS, TimeBudget
 from gramless.learning.kernel.embedding import Embedding
-from gramless.learning.kernel.members import Member
+from gramless.learning.kernel.ensemble import EnsembleMember
 from gramless.learning.kernel.sample import Sample
 from gramless.losses import Loss, Squared
 from gramless.solvers.base import Fit, Model, Problem, Run, Solver, solve_in_turn
@@ -25,10 +25,10 @@ from gramless.solvers.named.nystrom import Nystrom
 from gramless.solvers.partition import Cell, blended, cut_into_cells, leaves
 
 _DENSE_ROWS = 640  # up to which `auto`'s choice, on coordinates in float64, is faster than `krylov`
-_MOST_KRYLOV_STEPS = 40
-_CENTRES_FOR_A_ROOT = 8  # of the rows' number. About so many keep the optimum's error (Rudi et al., 2015).
+_MAX_KRYLOV_STEPS = 40
+_CENTRES_PER_SQRT_ROWS = 8  # of the rows' number. About so many keep the optimum's error (Rudi et al., 2015).
 _LOW_RANK_ROWS = 100_000  # in a region, whose kernel values with its centres then take 1 GB
-_MOST_COEFFICIENTS = 100_000  # of one softmax over all rows, whose preconditioner grows with them
+_MAX_COEFFICIENTS = 100_000  # of one softmax over all rows, whose preconditioner grows with them
 _CELL_ROWS = 5000  # twice the default, which costs Letter a further 1 % of loss
 _OVERLAP = 0.1  # of a region's rows, at most, are taken from those around it
 _BALANCE = 0.45  # of the rows, at least, on either side of a cut, since a region's cost grows with their square
@@ -47,7 +47,7 @@ class Progress:
     stops: set[str] = field(default_factory=set)  # of the solves that fell short
 
 
-class Learned(NamedTuple):
+class Hyperparameters(NamedTuple):
     """A learned kernel with its penalty."""
 
     embedding: Embedding
@@ -66,10 +66,10 @@ class Region(NamedTuple):
     fit: Fit
 
 
-class Solved(NamedTuple):
+class MemberFit(NamedTuple):
     """A fitted member, with the solves that made it."""
 
-    member: Member
+    member: EnsembleMember
     regions: list[Region]
 
 
@@ -82,7 +82,7 @@ class Task(NamedTuple):
 
 
 @dataclass
-class Solving:
+class MemberFitter:
     """Fits rows of one table with learned kernels."""
 
     places: Array  # of all rows of the table
@@ -90,7 +90,7 @@ class Solving:
     rng: np.random.Generator
     progress: Progress
 
-    def solve(self, learned: Learned, rows: Array, task: Task, clock: Clock) -> Solved:
+    def solve(self, learned: Hyperparameters, rows: Array, task: Task, clock: TimeBudget) -> MemberFit:
         """Fit these rows, or a random part of them if the time is too short for all."""
         aside = replace(self, rng=np.random.default_rng(0), progress=Progress())  # so that ample time changes nothing
         in_turn = rows[in_turn_by_class(_classes(task)[rows], aside.rng)]
@@ -100,11 +100,11 @@ class Solving:
         )
         return self._solve(learned, rows if count >= len(rows) else in_turn[: max(count, least)], task)
 
-    def _solve(self, learned: Learned, rows: Array, task: Task) -> Solved:
+    def _solve(self, learned: Hyperparameters, rows: Array, task: Task) -> MemberFit:
         whole = self.problem(learned, rows, task)
         width = learned.embedding.kernel.width
-        most_rows, solver_for = _method(learned, whole)
-        everywhere = np.arange(0) if len(rows) <= most_rows else self._shared_rows(_classes(task)[rows])
+        max_rows, solver_for = _method(learned, whole)
+        everywhere = np.arange(0) if len(rows) <= max_rows else self._shared_rows(_classes(task)[rows])
         regions: list[Region] = []
 
         def solve_region(cell: Cell) -> Model:
@@ -116,7 +116,7 @@ class Solving:
             self.progress.begin(f"fitting {len(rows):,} rows{part}", None)
             solver, run = solver_for(len(fitted)), Run(self.rng, task.tol, observer=lambda entry: self.progress.tick())
             if isinstance(solver, Krylov):
-                run = replace(run, max_iter=_MOST_KRYLOV_STEPS)
+                run = replace(run, max_iter=_MAX_KRYLOV_STEPS)
             solver, _, fit = solve_in_turn(solver, problem, run)
             fit = _recentred(problem, fit) if task.loss.name == Squared.name else fit
             self.progress.history, self.progress.solver = run.history, solver
@@ -129,11 +129,11 @@ class Solving:
             return replace(model, kernel=learned.embedding.kernel, centres=model.centres[:, :width].copy())
 
         places = learned.embedding.kernel.places(whole.X)
-        tree = cut_into_cells(places, most_rows, self.rng, outsiders=int(_OVERLAP * most_rows), least_share=_BALANCE)
+        tree = cut_into_cells(places, max_rows, self.rng, outsiders=int(_OVERLAP * max_rows), min_share=_BALANCE)
         model = blended(tree, map(solve_region, leaves(tree)))
-        return Solved(Member(learned.embedding, model, whole.X.dtype.name), regions)
+        return MemberFit(EnsembleMember(learned.embedding, model, whole.X.dtype.name), regions)
 
-    def problem(self, learned: Learned, rows: Array, task: Task) -> Problem:
+    def problem(self, learned: Hyperparameters, rows: Array, task: Task) -> Problem:
         """Pose the problem of these rows in the learned coordinates."""
         dtype = np.dtype(np.float64 if len(rows) <= _DENSE_ROWS else np.float32)
         X, sample = learned.embedding.coordinates(self.places[rows], dtype), self.sample[rows]
@@ -148,14 +148,14 @@ class Solving:
         return in_turn_by_class(classes, self.rng)[:_SHARED_ROWS]
 
 
-def _method(learned: Learned, problem: Problem) -> tuple[int, Callable[[int], Solver]]:
+def _method(learned: Hyperparameters, problem: Problem) -> tuple[int, Callable[[int], Solver]]:
     """Return the most rows in a region, and the solver for so many rows."""
     rows = len(problem.X)
     if rows <= _DENSE_ROWS:
         return rows, lambda rows: Auto()
     if learned.has_low_rank:
-        return _LOW_RANK_ROWS, lambda rows: Nystrom(rank=round(_CENTRES_FOR_A_ROOT * math.sqrt(rows)), gain=0)
-    if problem.columns > 1 and problem.targets.size > _MOST_COEFFICIENTS and not isinstance(problem.kernel, WithGroups):
+        return _LOW_RANK_ROWS, lambda rows: Nystrom(rank=round(_CENTRES_PER_SQRT_ROWS * math.sqrt(rows)), gain=0)
+    if problem.columns > 1 and problem.targets.size > _MAX_COEFFICIENTS and not isinstance(problem.kernel, WithGroups):
         return rows, lambda rows: Cells(rows=_CELL_ROWS)
     # A learned penalty is above the rounding of float32, and each kernel value has a root and two exponentials.
     return REGION_ROWS, lambda rows: Krylov(float32=True, store=True)

@@ -11,9 +11,9 @@ from gramless.learning.kernel.bins import binned, sums_below
 from gramless.learning.kernel.sample import Sample
 
 _BINS_IN_A_PIECE = 2  # of a warp
-_MOST_STUMPS = 60
-_LEAST_WEIGHT = 20  # on either side of a cut
-_LEAST_RATIO, _MOST_RATIO = 0.1, 10.0  # of an error to its expected size, so that no single row makes a stump
+_MAX_STUMPS = 60
+_MIN_WEIGHT = 20  # on either side of a cut
+_MIN_RATIO, _MAX_RATIO = 0.1, 10.0  # of an error to its expected size, so that no single row makes a stump
 _FALSE_ALARMS = 0.1  # about the chance that noise alone makes one
 
 
@@ -36,18 +36,18 @@ class Stumps:
             return sums_below(bins, np.column_stack([values, values]), np.zeros(len(bins), int), 1)[0, :, :, 0]
 
         weights_below = summed(weights)
-        is_allowed = np.minimum(weights_below, weights.sum() - weights_below) >= _LEAST_WEIGHT
+        is_allowed = np.minimum(weights_below, weights.sum() - weights_below) >= _MIN_WEIGHT
         features, cuts = np.nonzero(is_allowed)
         below = weights_below[is_allowed]
         sides = np.array([below, weights.sum() - below])
         found: list[tuple[int, float, float]] = []
         level = 0.0
-        while len(found) < _MOST_STUMPS and len(features) and sizes.any():
+        while len(found) < _MAX_STUMPS and len(features) and sizes.any():
             ratios = sizes / np.exp(logs)
-            ratios = np.minimum(ratios / np.average(ratios, weights=weights), _MOST_RATIO)
+            ratios = np.minimum(ratios / np.average(ratios, weights=weights), _MAX_RATIO)
             ratios /= np.average(ratios, weights=weights)
             below = summed(weights * ratios)[is_allowed]
-            means = np.maximum(np.array([below, weights.sum() - below]) / sides, _LEAST_RATIO)
+            means = np.maximum(np.array([below, weights.sum() - below]) / sides, _MIN_RATIO)
             gains = (sides * (means - 1 - np.log(means))).sum(axis=0)
             best = gains.argmax()
             if gains[best] <= sample.dispersion(ratios - 1) * math.log(len(gains) / _FALSE_ALARMS):

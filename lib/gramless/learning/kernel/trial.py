@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gramless.arrays import Array
-from gramless.learning.kernel.clock import Clock
-from gramless.learning.kernel.solving import Learned, Solving, Task
+from gramless.learning.kernel.clock import TimeBudget
+from gramless.learning.kernel.solving import Hyperparameters, MemberFitter, Task
 from gramless.operators.blocks import KernelBlocks
 from gramless.solvers.base import Problem, Run
 from gramless.solvers.newton.centres import CentreBasis
@@ -20,31 +20,33 @@ from gramless.solvers.newton.screening import Iterate, constant_start, descend_i
 
 _EXACT_ROWS = 3000  # at most, in a trial with the true kernel
 _EXACT_TOL = 0.03
-_LEAST_PATH_ROWS, _MOST_PATH_ROWS = 4000, 30_000  # with fewer, the true kernel costs no more than centres do
-_MOST_PATH_VALUES = 90_000  # rows times classes
+_MIN_PATH_ROWS, _MAX_PATH_ROWS = 4000, 30_000  # with fewer, the true kernel costs no more than centres do
+_MAX_PATH_VALUES = 90_000  # rows times classes
 _PATH_SECONDS = 1.0  # about. A fit that has less time left does without the path.
 _PATH_TOL = 0.003
-_CENTRES_FOR_A_ROOT = 3  # of the rows' number
+_CENTRES_PER_SQRT_ROWS = 3  # of the rows' number
 _FIRST_SHARE = 4  # the first fit has so many times fewer centres
 _NARROW = 0.06  # A kernel whose held-out loss falls by this share from the first fit to the second needs all rows.
-_WEAKENING, _MOST_WEAKENINGS = 3, 4
-_LEAST_GAIN = 0.001  # of the held-out loss, for a weaker penalty
-_LEAST_RIDGE = 1e-3  # of k(x, x). A weaker one gains little, and its solve is slow.
+_WEAKENING, _MAX_WEAKENINGS = 3, 4
+_MIN_GAIN = 0.001  # of the held-out loss, for a weaker penalty
+_MIN_RIDGE = 1e-3  # of k(x, x). A weaker one gains little, and its solve is slow.
 
 
 class Trial(NamedTuple):
     """A kernel with its settled penalty, and its predictions."""
 
-    learned: Learned
+    learned: Hyperparameters
     values: Array  # at the held-out rows
 
 
-def try_out(solving: Solving, learned: Learned, kept: Array, held: Array, task: Task, clock: Clock) -> Trial:
+def try_out(
+    solving: MemberFitter, learned: Hyperparameters, kept: Array, held: Array, task: Task, clock: TimeBudget
+) -> Trial:
     """Fit some of the `kept` rows, and predict the `held` ones. Any first part of `kept` must have every class."""
     if not len(held):
         return Trial(learned, np.empty((0, task.targets.shape[1])))
-    rows = kept[: min(_MOST_PATH_ROWS, _MOST_PATH_VALUES // task.targets.shape[1])]
-    if len(rows) >= _LEAST_PATH_ROWS and not solving.sample.has_effects and clock.left > _PATH_SECONDS:
+    rows = kept[: min(_MAX_PATH_ROWS, _MAX_PATH_VALUES // task.targets.shape[1])]
+    if len(rows) >= _MIN_PATH_ROWS and not solving.sample.has_effects and clock.left > _PATH_SECONDS:
         path = _Path(solving.problem(learned, np.concatenate([rows, held]), task), len(held), solving.rng)
         is_narrow = path.is_narrow()
         ridge, values = path.best_penalty()
@@ -68,19 +70,19 @@ class _Path:
 
     def is_narrow(self) -> bool:
         """Take the centres in two steps, and tell whether the second helps so much that all rows are needed."""
-        count = round(_CENTRES_FOR_A_ROOT * math.sqrt(self._kept))
+        count = round(_CENTRES_PER_SQRT_ROWS * math.sqrt(self._kept))
         first = self._loss_with(count // _FIRST_SHARE)
         return self._loss_with(count - self._basis.size) < (1 - _NARROW) * first
 
     def best_penalty(self) -> tuple[float, Array]:
         """Weaken the penalty while that helps. Return the ridge, and the held-out rows' values under it."""
         ridge, values = self._basis.problem.ridge, self._point.values[self._kept :]
-        for _ in range(_MOST_WEAKENINGS):
-            if ridge <= _LEAST_RIDGE:
+        for _ in range(_MAX_WEAKENINGS):
+            if ridge <= _MIN_RIDGE:
                 break
-            weaker = max(ridge / _WEAKENING, _LEAST_RIDGE)
+            weaker = max(ridge / _WEAKENING, _MIN_RIDGE)
             self._basis.penalise(weaker)
-            if self._fitted_loss() > (1 - _LEAST_GAIN) * self._judged.losses(values).sum():
+            if self._fitted_loss() > (1 - _MIN_GAIN) * self._judged.losses(values).sum():
                 break
             ridge, values = weaker, self._point.values[self._kept :]
         return ridge, values

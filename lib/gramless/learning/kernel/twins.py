@@ -15,21 +15,21 @@ from scipy.spatial import KDTree
 from gramless.arrays import Array, row_blocks
 from gramless.learning.kernel.warps import Warps
 
-_LEAST_ROWS = 30  # with fewer, twins cannot be told from chance
-_MOST_PROBES, _LEAST_PROBES = 400, 100  # rows whose neighbours are looked at
+_MIN_ROWS = 30  # with fewer, twins cannot be told from chance
+_MAX_PROBES, _MIN_PROBES = 400, 100  # rows whose neighbours are looked at
 _PROBED_PAIRS = 10**7  # between those bounds, they bound the cost
-_MOST_TWINS = 64  # of one row
+_MAX_TWINS = 64  # of one row
 _DIMENSIONS = 24  # of a random projection, which keeps a distance within a third of itself
 _REWEIGHTINGS = 2
-_LEAST_RATIO = 1e-3  # of a column's spread between near rows to that between any two. Its inverse weighs the column.
+_MIN_RATIO = 1e-3  # of a column's spread between near rows to that between any two. Its inverse weighs the column.
 _RADII = np.geomspace(1e-5, 0.3, 60)  # in units of the distance between two random rows
 _GAP = 2.0  # the next row lies at least so many times as far as the radius that holds a row's twins
 _PURITY = 0.75  # of the rows with any neighbour inside the gap have it empty. Points on a line reach a half by chance.
-_LEAST_SHARE, _LEAST_FOUND = 0.1, 10  # of the probes have twins. Fewer would hardly bias a fit.
+_MIN_SHARE, _MIN_TWINNED_PROBES = 0.1, 10  # of the probes have twins. Fewer would hardly bias a fit.
 _REACHED_SHARE = 0.98  # of the twins are recognised among new rows. To miss one costs less than to mistake a stranger.
 _SPREAD_ROWS = 5000  # tell a column's spread well enough
 # Small sets that agree in every column are copies, even in a table with so few columns that chance could make them.
-_MOST_COPIES, _COPY_SPREAD = 10, 0.01
+_MAX_COPIES, _COPY_SPREAD = 10, 0.01
 _LIKENESS = 0.6  # at most: a target's squared difference from its twin's, over that from the next row's
 
 
@@ -53,14 +53,14 @@ class Twins:
     @classmethod
     def find(cls, warps: Warps, places: Array, columns: Array, y: Array, *, regression: bool) -> Self | None:
         """Return the table's twins, if it has such. `columns` has the table's column for each column of X."""
-        if len(y) < _LEAST_ROWS:
+        if len(y) < _MIN_ROWS:
             return None
         rng = np.random.default_rng(0)  # whether a table has twins does not depend on a seed
-        probes = rng.permutation(len(y))[: np.clip(_PROBED_PAIRS // len(y), _LEAST_PROBES, _MOST_PROBES)]
+        probes = rng.permutation(len(y))[: np.clip(_PROBED_PAIRS // len(y), _MIN_PROBES, _MAX_PROBES)]
         _, columns = np.unique(columns[warps.features], return_inverse=True)
         projection = _projection(places, columns, probes, rng)
         points = places @ projection
-        neighbours = _nearest(points, probes, min(_MOST_TWINS, len(y) - 1))
+        neighbours = _nearest(points, probes, min(_MAX_TWINS, len(y) - 1))
         if (radius := _radius(neighbours.distances)) is None:
             return None
         chosen = _has_twins(neighbours.distances, radius)
@@ -68,7 +68,7 @@ class Twins:
         own, furthest, next_rows = probes[chosen], *(rows[np.arange(len(rows)), rank] for rank in (counts - 1, counts))
         if not _are_alike(y[own], y[furthest], y[next_rows], regression):
             return None
-        are_copies = np.median(counts) < _MOST_COPIES and _spreads(places, columns, own, furthest).max() < _COPY_SPREAD
+        are_copies = np.median(counts) < _MAX_COPIES and _spreads(places, columns, own, furthest).max() < _COPY_SPREAD
         if not are_copies and _count_by_chance(places, columns, projection, probes, radius, rng) > len(own) / 2:
             return None
         to_the_nearest = neighbours.distances[chosen, 0]
@@ -103,7 +103,7 @@ def _projection(places: Array, columns: Array, probes: Array, rng: np.random.Gen
     for _ in range(_REWEIGHTINGS):
         nearest, distances = _nearest(places @ projection, probes, 1)
         closest = np.argsort(distances[:, 0])[: len(probes) // 2]
-        projection = weighted(1 / (_spreads(places, columns, probes[closest], nearest[closest, 0]) + _LEAST_RATIO))
+        projection = weighted(1 / (_spreads(places, columns, probes[closest], nearest[closest, 0]) + _MIN_RATIO))
     return projection
 
 
@@ -142,7 +142,7 @@ def _radius(distances: Array) -> float | None:
     found = np.array([np.count_nonzero(_has_twins(distances, radius)) for radius in _RADII])
     near = np.count_nonzero(distances[:, :1] <= _GAP * _RADII, axis=0)
     found[found < _PURITY * near] = 0
-    return _RADII[found.argmax()] if found.max() >= max(_LEAST_SHARE * len(distances), _LEAST_FOUND) else None
+    return _RADII[found.argmax()] if found.max() >= max(_MIN_SHARE * len(distances), _MIN_TWINNED_PROBES) else None
 
 
 def _are_alike(own: Array, of_twins: Array, of_next_rows: Array, regression: bool) -> bool:
@@ -168,7 +168,7 @@ def _count_by_chance(
 def _linked(points: Array, radius: float) -> Array:
     """Number the sets of rows that are joined by steps within the radius."""
     distinct, copies = np.unique(points, axis=0, return_inverse=True)
-    _, nearest = KDTree(distinct).query(distinct, _MOST_TWINS, distance_upper_bound=radius)
+    _, nearest = KDTree(distinct).query(distinct, _MAX_TWINS, distance_upper_bound=radius)
     rows, ranks = np.nonzero(nearest < len(distinct))
     links = coo_array((np.ones(len(rows), bool), (rows, nearest[rows, ranks])), shape=(len(distinct),) * 2)
     return connected_components(links, directed=False)[1][copies.ravel()]

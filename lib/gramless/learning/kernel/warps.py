@@ -8,7 +8,7 @@ import numpy as np
 from gramless.arrays import Array
 from gramless.operators.compiled.simd import compiled
 
-_LEAST_ROWS = 3  # that must differ from the rest of an indicator, or it could only mark those rows
+_MIN_ROWS = 3  # that must differ from the rest of an indicator, or it could only mark those rows
 _QUANTILE_ROWS = 50_000
 _OVERHANG = 1.0  # pieces, by which a warp goes on beyond its outer knots before it is flat
 
@@ -20,7 +20,7 @@ class Warps:
     features: Array  # the columns of X that are used
     knots: Array  # those of all features, one after the other
     starts: Array  # where each feature's knots begin, and where the last one's end
-    middles: Array  # for each feature the place of its median, which also stands for a gap
+    middles: Array  # for each feature the place of its median, which also stands for a missing value
     first_rises: Array  # from the knot before to each knot, at the start of learning
 
     @classmethod
@@ -78,8 +78,8 @@ def _varies(values: Array) -> bool:
     if not len(values) or values[0] == values[-1]:
         return False
     lowest, highest = np.count_nonzero(values == values[0]), np.count_nonzero(values == values[-1])
-    is_rare_indicator = lowest + highest == len(values) and min(lowest, highest) < _LEAST_ROWS
-    return not is_rare_indicator or len(values) < 10 * _LEAST_ROWS
+    is_rare_indicator = lowest + highest == len(values) and min(lowest, highest) < _MIN_ROWS
+    return not is_rare_indicator or len(values) < 10 * _MIN_ROWS
 
 
 def spread_quantiles(values: Array, levels: Array) -> Array:

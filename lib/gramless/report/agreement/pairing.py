@@ -10,7 +10,7 @@ import pandas as pd
 
 from gramless.report.agreement.rule import CLOSE, DIFFERENT, IDENTICAL, Difference, differences
 from gramless.study.planning.config import Section
-from gramless.study.planning.earlier import Earlier, job_key
+from gramless.study.planning.earlier import EarlierResults, job_key
 from gramless.study.results import FAILED, NOT_RUN, OK
 from gramless.study.tables import records
 
@@ -49,7 +49,7 @@ def has_reference(folder: Path) -> bool:
 
 def pair_results(own: pd.DataFrame, folder: Path) -> list[Pair]:
     """Return a pair for each line of `own`. `folder` holds that study's reference results, if there are any."""
-    jobs = Earlier.read(folder).lines if has_reference(folder) else {}
+    jobs = EarlierResults.read(folder).lines if has_reference(folder) else {}
     return [_paired(line, jobs.get(job_key(line), [])) for line in records(own)]
 
 

@@ -21,8 +21,8 @@ STYLE = RC | {"svg.fonttype": "none", "svg.hashsalt": "gramless", "text.parse_ma
 _COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7"]
 _SIZE = (4.2, 3.2)  # inches
 _BINS, _BIN_ROWS = 10, 20  # of the calibration: at most so many, each with at least so many rows
-_MOST_CLASSES = 12  # in the table of confusions
-_LONGEST_LABEL = 28
+_MAX_CLASSES = 12  # in the table of confusions
+_MAX_LABEL_LENGTH = 28
 _MARGIN = 0.05  # of the effects' range
 _SKEWED = 10  # times the median. A positive column that reaches so far gets a logarithmic axis.
 
@@ -52,7 +52,7 @@ def calibration(chances: Array, outcomes: Array, event: str) -> Figure:
 def confusions(truth: Array, predicted: Array, classes: list[str]) -> Figure:
     """Draw the confusion matrix of the commonest classes."""
     counts = np.bincount(truth, minlength=len(classes))
-    shown = np.sort(np.argsort(-counts, kind="stable")[:_MOST_CLASSES])
+    shown = np.sort(np.argsort(-counts, kind="stable")[:_MAX_CLASSES])
     table = np.array([np.bincount(predicted[truth == code], minlength=len(classes))[shown] for code in shown])
     shares = table / np.maximum(counts[shown], 1)[:, None]
     figure, axes = _new()
@@ -60,8 +60,8 @@ def confusions(truth: Array, predicted: Array, classes: list[str]) -> Figure:
     for (row, column), count in np.ndenumerate(table):
         colour = "white" if shares[row, column] > 0.5 else "black"
         axes.text(column, row, f"{count or ''}", ha="center", va="center", color=colour, fontsize=7)
-    labels = [label(classes[code], _LONGEST_LABEL // 2) for code in shown]
-    is_slanted = sum(map(len, labels)) > _LONGEST_LABEL
+    labels = [label(classes[code], _MAX_LABEL_LENGTH // 2) for code in shown]
+    is_slanted = sum(map(len, labels)) > _MAX_LABEL_LENGTH
     axes.set_xticks(range(len(shown)), labels, rotation=40 * is_slanted, ha="right" if is_slanted else "center")
     axes.set_yticks(range(len(shown)), labels)
     axes.set(xlabel="Predicted class", ylabel="True class")
@@ -120,7 +120,9 @@ def effects(found: list[Effect], classes: list[str] | None, quantity: str, dates
     drawn = np.concatenate([values[..., shown].ravel() for each in found for values in (each.means, each.quartiles)])
     margin = _MARGIN * np.ptp(drawn) or _MARGIN
     limits = (drawn.min() - margin, drawn.max() + margin)
-    names = [f" {label(classes[code], _LONGEST_LABEL // 2)}" for code in shown] if classes else []  # _ would hide one
+    names = (
+        [f" {label(classes[code], _MAX_LABEL_LENGTH // 2)}" for code in shown] if classes else []
+    )  # _ would hide one
 
     figures = []
     for each in found:
@@ -141,7 +143,7 @@ def effects(found: list[Effect], classes: list[str] | None, quantity: str, dates
     return figures
 
 
-def label(text: str, longest: int = _LONGEST_LABEL) -> str:
+def label(text: str, longest: int = _MAX_LABEL_LENGTH) -> str:
     """Shorten a text to one line, without the characters that XML forbids."""
     printable = " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
     return printable if len(printable) <= longest else f"{printable[: longest - 1]}…"
@@ -170,7 +172,7 @@ def _draw_categories(axes: Axes, found: Effect, shown: list[int]) -> list:
     for code, colour in zip(shown, _COLOURS, strict=False):
         axes.hlines(places, *found.quartiles[:, order, code], color=colour, alpha=0.25, linewidth=5)
         lines += axes.plot(found.means[order, code], places, "o", color=colour, markerfacecolor=colour)
-    axes.set_yticks(places, [label(text, 18) or "(gap)" for text in found.values[order]])
+    axes.set_yticks(places, [label(text, 18) or "(missing)" for text in found.values[order]])
     axes.set_ylim(-0.6, len(order) - 0.4)
     axes.locator_params(axis="x", nbins=5)
     return lines

@@ -7,13 +7,13 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from gramless.report.explanation import drawings
-from gramless.report.explanation.probing import MOST_COLUMNS, Probe
+from gramless.report.explanation.probing import MAX_COLUMNS, Probe
 from gramless.report.explanation.reasons import Reason
 from gramless.report.markup import render
 from gramless.report.numbers import plain_figure
 
 _DRAWN_IMPORTANCES = 20
-_MOST_EFFECTS = 9
+_MAX_EFFECTS = 9
 _IMPORTANT = 0.01  # of the largest importance
 
 
@@ -46,7 +46,7 @@ def explanation_page(subject: Subject, probe: Probe) -> str:
         "columns": columns,
         "reasons": reasons,
         "sampled": len(probe.truth),
-        "most_columns": MOST_COLUMNS,
+        "most_columns": MAX_COLUMNS,
     }
     return render("explanation.html", subject=subject, figure=plain_figure, **context)
 
@@ -68,7 +68,7 @@ def _columns(subject: Subject, probe: Probe) -> dict[str, Any]:
     by_errors = subject.classes is not None and not subject.has_probabilities
     loss = "mean squared error" if subject.classes is None else "share of errors" if by_errors else "log-loss"
     found = probe.importances(by_errors=by_errors)
-    important = [each.column for each in found[:_MOST_EFFECTS] if each.rise > max(_IMPORTANT * found[0].rise, 0)]
+    important = [each.column for each in found[:_MAX_EFFECTS] if each.rise > max(_IMPORTANT * found[0].rise, 0)]
     return {
         "loss": loss,
         "rows": probe.shuffled_rows,

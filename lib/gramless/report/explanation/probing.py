@@ -9,17 +9,17 @@ import pandas as pd
 from gramless.arrays import Array, row_blocks
 from gramless.learning.kernel.warps import spread_quantiles
 
-MOST_COLUMNS = 500  # each costs a prediction for a sample
+MAX_COLUMNS = 500  # each costs a prediction for a sample
 _SHUFFLED_ROWS = 40_000  # for all columns together
 _SHUFFLED_CELLS = 1 << 21  # in one call of the model, which costs something for each column however few the rows are
-_LEAST_ROWS, _MOST_ROWS = 100, 2000  # for each
+_MIN_ROWS, _MAX_ROWS = 100, 2000  # for each
 _BACKGROUND_ROWS = 150  # over which an effect is averaged
 _GRID = np.linspace(0.02, 0.98, 21)  # quantiles
-_MOST_CATEGORIES = 10
-_LEAST_PROBABILITY = 1e-15
+_MAX_CATEGORIES = 10
+_MIN_PROBABILITY = 1e-15
 _WEEKDAYS = np.array(["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"], object)
 _WEEK, _A_MONDAY = 7, 2  # in days, as dates are counted
-_LEAST_WEEKS = 8  # over fewer, one curve can show both the trend and the weekdays
+_MIN_WEEKS = 8  # over fewer, one curve can show both the trend and the weekdays
 
 
 class Importance(NamedTuple):
@@ -49,8 +49,8 @@ class Probe:
         """Take the rows in random order. `answer` gives a column of predictions, or each class's probability."""
         self._answer, self._frame, self._has_classes, self._rng = answer, frame, has_classes, rng
         self.truth, self.answers = truth, answer(frame)
-        self.has_columns = isinstance(frame, pd.DataFrame) and frame.shape[1] <= MOST_COLUMNS
-        self.shuffled_rows = min(int(np.clip(_SHUFFLED_ROWS // frame.shape[1], _LEAST_ROWS, _MOST_ROWS)), len(truth))
+        self.has_columns = isinstance(frame, pd.DataFrame) and frame.shape[1] <= MAX_COLUMNS
+        self.shuffled_rows = min(int(np.clip(_SHUFFLED_ROWS // frame.shape[1], _MIN_ROWS, _MAX_ROWS)), len(truth))
 
     def importances(self, *, by_errors: bool) -> list[Importance]:
         """Rank the columns by the rise in the squared error, the log-loss, or with `by_errors` the share of errors."""
@@ -71,7 +71,7 @@ class Probe:
         if column.dtype.kind == "f":
             values = spread_quantiles(column.dropna().to_numpy(), _GRID)
         else:
-            values = column.value_counts().index[:_MOST_CATEGORIES].to_numpy(object)
+            values = column.value_counts().index[:_MAX_CATEGORIES].to_numpy(object)
         return self._effect(name, values, values[:, None])
 
     def date_effects(self, name: str) -> list[Effect]:
@@ -80,7 +80,7 @@ class Probe:
         own, values = np.resize(days, len(self._frame[:_BACKGROUND_ROWS])), spread_quantiles(days, _GRID)
         weekdays = (np.floor(own) - _A_MONDAY) % _WEEK
         seen = np.unique(weekdays).astype(int)
-        if len(seen) < 2 or np.ptp(days) < _LEAST_WEEKS * _WEEK:
+        if len(seen) < 2 or np.ptp(days) < _MIN_WEEKS * _WEEK:
             return [self._effect(name, values, values[:, None])]
         trend = self._effect(name, values, own + _WEEK * np.round((values[:, None] - own) / _WEEK))
         weekly = self._effect(name, _WEEKDAYS[seen], own - weekdays + seen[:, None])
@@ -114,4 +114,4 @@ class Probe:
         if not self._has_classes:
             return np.square(answers[:, 0] - truth)
         chances = answers[np.arange(len(truth)), truth]
-        return 1 - chances if by_errors else -np.log(np.maximum(chances, _LEAST_PROBABILITY))
+        return 1 - chances if by_errors else -np.log(np.maximum(chances, _MIN_PROBABILITY))

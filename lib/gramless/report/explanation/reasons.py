@@ -10,7 +10,7 @@ from gramless.columns.dates import as_moments
 from gramless.columns.frames import as_text
 
 _SHOWN_COLUMNS = 8
-_MOST_COLUMNS_FOR_THREE = 100  # a row's cost grows with the square of the columns, so a wider table gets one
+_MAX_COLUMNS_FOR_ALL_REASONS = 100  # a row's cost grows with the square of the columns, so a wider table gets one
 
 
 class Reason(NamedTuple):
@@ -33,7 +33,7 @@ def chosen_rows(answers: Array, columns: int) -> dict[int, str]:
     order = np.argsort(answers.max(axis=1) if has_many else answers[:, -1], kind="stable")
     words = ["the surest", "a middling", "the least sure"] if has_many else ["the highest", "a middling", "the lowest"]
     ranked = list(zip(order[[-1, len(order) // 2, 0]].tolist(), words, strict=True))
-    return dict(ranked if columns <= _MOST_COLUMNS_FOR_THREE else ranked[:1])
+    return dict(ranked if columns <= _MAX_COLUMNS_FOR_ALL_REASONS else ranked[:1])
 
 
 def largest_parts(row: pd.Series, parts: Array, dates: list[str]) -> list[tuple[str, str, float]]:
@@ -48,7 +48,7 @@ def largest_parts(row: pd.Series, parts: Array, dates: list[str]) -> list[tuple[
 
 def _cell(value: object, is_date: bool) -> str:
     if not as_text(value):
-        return "(gap)"
+        return "(missing)"
     if is_date:
         return str(as_moments(np.array([value])).astype("datetime64[D]")[0])
     return f"{value:.6g}" if isinstance(value, float) else as_text(value)

@@ -5,8 +5,8 @@ import math
 from gramless.arrays import Array, dot
 from gramless.solvers.base import Problem
 
-_MOST_STEPS = 30
-_MOST_HALVINGS = 60
+_MAX_STEPS = 30
+_MAX_HALVINGS = 60
 _ROUNDING = 16 * math.ulp(1.0)
 
 
@@ -25,7 +25,7 @@ def minimise_along(
         return problem.risk(f + t * change + b, y) + problem.ridge * t * (cross + t * square / 2)
 
     t = b = 0.0
-    for _ in range(_MOST_STEPS):
+    for _ in range(_MAX_STEPS):
         slope, curvature = problem.derivatives(f + t * change + b, y)
         # The best shift follows the length, so it is eliminated by centring `change`.
         mass = float(curvature.sum()) if problem.fit_intercept else 0.0
@@ -41,7 +41,7 @@ def minimise_along(
         value, promised = objective(t, b), pull * pull * mass - rate * dt
         if promised <= 64 * _ROUNDING * abs(value):  # too little for the objective to judge
             return t + dt, b + db
-        for _ in range(_MOST_HALVINGS):
+        for _ in range(_MAX_HALVINGS):
             if objective(t + dt, b + db) < value:
                 break
             dt, db = dt / 2, db / 2

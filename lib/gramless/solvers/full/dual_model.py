@@ -12,8 +12,8 @@ from gramless.solvers.base import Problem
 from gramless.solvers.full.subspace import Expansion, Subspace, solve_semidefinite
 
 # A curvature is at least the lesser of these. That changes the directions, and leaves the solution alone.
-_LEAST_OF_THE_WEIGHT = 1e-4
-_LEAST_OF_THE_RIDGE = 1e-2  # for k(x, x) = 1
+_MIN_WEIGHT_SHARE = 1e-4
+_MIN_RIDGE_SHARE = 1e-2  # for k(x, x) = 1
 
 
 class DualModel:
@@ -26,8 +26,8 @@ class DualModel:
         weights = problem.weights[:, None]
         if self.is_softmax:  # on rows of alpha that sum to 0, the inverse of its Hessian is diag(1 / p)
             curvature = weights * np.exp(log_softmax(values))
-        of_the_weight = _LEAST_OF_THE_WEIGHT * np.where(weights > 0, weights, _LEAST_OF_THE_WEIGHT * weights.max())
-        least = np.minimum(of_the_weight, _LEAST_OF_THE_RIDGE * problem.ridge / problem.diagonal.max())
+        of_the_weight = _MIN_WEIGHT_SHARE * np.where(weights > 0, weights, _MIN_WEIGHT_SHARE * weights.max())
+        least = np.minimum(of_the_weight, _MIN_RIDGE_SHARE * problem.ridge / problem.diagonal.max())
         self.curvature = np.maximum(curvature, least)
 
         self._softness = problem.ridge / self.curvature

@@ -89,8 +89,8 @@ def _goals(problem: Problem, first: Array, objectives: Array, tol: float) -> Arr
     Under a strong penalty the whole fit gains little on a constant, and the gap must be small beside that. Least
     squares without noise leaves almost no objective. There it is enough that the error is `tol` of the targets.
     """
-    least_share = max(_ROUNDING, tol**2) if problem.loss.name == Squared.name else _ROUNDING
-    floor = least_share * np.maximum(first, problem.weights.mean())
+    min_share = max(_ROUNDING, tol**2) if problem.loss.name == Squared.name else _ROUNDING
+    floor = min_share * np.maximum(first, problem.weights.mean())
     return np.maximum(tol * np.minimum(objectives, first - objectives), floor)
 
 

@@ -11,7 +11,7 @@ from gramless.solvers.newton.armijo import Function
 from gramless.solvers.newton.loop import Derivatives, Move, State, descend
 
 _DEPENDENT = 1e-11  # of the largest curvature in the span: a direction with less is rounding
-_MOST_STEPS = 8  # of Newton's method within the span
+_MAX_STEPS = 8  # of Newton's method within the span
 _SLOWED = 0.05  # of the gain so far. After a smaller step, a new direction is worth more than another step.
 
 
@@ -62,7 +62,7 @@ class Subspace:
     def minimise(self, start: Function) -> Function:
         """Minimise the true objective over the span, so that no step can raise it, however poor the directions are."""
         is_quadratic = self.problem.loss.name == Squared.name
-        steps = 1 if is_quadratic else _MOST_STEPS
+        steps = 1 if is_quadratic else _MAX_STEPS
         state, _ = descend(
             self, self.problem, self.problem.targets, start, _Slowed(), max_iter=steps, longer=not is_quadratic
         )

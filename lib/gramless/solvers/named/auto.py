@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gramless.features.box import MOST_FEATURES, BoxBasis, box_modes, column_ranges
+from gramless.features.box import MAX_FEATURES, BoxBasis, box_modes, column_ranges
 from gramless.features.cholesky import pivoted_cholesky
 from gramless.losses import Hinge, Insensitive, Logistic, PairwiseHinge, Softmax, Squared
 from gramless.machine import available_memory, serial_blas
@@ -19,7 +19,7 @@ from gramless.solvers.named.exact import Exact
 from gramless.solvers.named.fourier import Fourier
 from gramless.solvers.named.krylov import Krylov
 from gramless.solvers.named.mehrotra import Mehrotra
-from gramless.solvers.named.nystrom import BYTES_FOR_RANK, MOST_RANK, Nystrom
+from gramless.solvers.named.nystrom import BYTES_FOR_RANK, MAX_RANK, Nystrom
 from gramless.solvers.named.smo import SMO
 from gramless.solvers.newton.grid_system import solves_directly
 from gramless.solvers.probe import probe
@@ -29,19 +29,19 @@ _EXACT_ROWS = 1000
 _EXACT_SQUARED_ROWS = 3000  # least squares needs only one factorisation
 
 # Beyond these, to set up the Fourier basis would take longer than another solver's whole fit.
-_MOST_MODES_PER_AXIS = 1200
+_MAX_MODES_PER_AXIS = 1200
 _CELLS_PER_ROW = 64
 _HESSIAN_ENTRIES_PER_ROW = 30  # up to which a direct solve costs no more than the transforms of the rows
 
 _RANK_MARGIN = 4  # the centres that a fit needs, over the least rank of its kernel matrix
-_ROWS_FOR_A_CENTRE = 16  # `nystrom` then costs a third of `krylov`, and no more is lost if it fails
+_ROWS_PER_CENTRE = 16  # `nystrom` then costs a third of `krylov`, and no more is lost if it fails
 _MIN_CAP = 512  # so few centres cost little, and predict far faster than all rows
 _MAX_NEIGHBOURS = 200_000  # within the kernel's reach of a row. With more, `krylov` costs several times 8,192 centres.
 
-_MOST_INTERIOR_PAIRS = 45  # ten classes. The interior point method keeps a coefficient for every row and pair.
-_MOST_INTERIOR_C = 1e8  # beyond it, no factor in float64 is fine enough
+_MAX_INTERIOR_PAIRS = 45  # ten classes. The interior point method keeps a coefficient for every row and pair.
+_MAX_INTERIOR_C = 1e8  # beyond it, no factor in float64 is fine enough
 _BREAK_EVEN = 16  # the two solvers of the SVM take about as long at a rank of sqrt(n C) over this
-_BYTES_FOR_A_FACTOR_ENTRY = 32  # with the margin on the rank, and a copy
+_BYTES_PER_FACTOR_ENTRY = 32  # with the margin on the rank, and a copy
 _FACTOR_ERROR = 1e-3  # in a decision value
 _RANK_SAMPLE = 2000  # rows, whose rank stands for that of all
 _SAMPLE_MARGIN = 2  # all rows may have so many times that
@@ -68,7 +68,7 @@ class Auto(Solver):
             return Krylov()
         n = len(problem.X)
         was_the_last_resort = isinstance(failed, SMO | Exact) or failed == _on_all_rows(problem)
-        if was_the_last_resort or n > MOST_RANK or BYTES_FOR_RANK * n**2 > available_memory() / 2:
+        if was_the_last_resort or n > MAX_RANK or BYTES_FOR_RANK * n**2 > available_memory() / 2:
             return None
         return _on_all_rows(problem) if _has_several_classes(problem) and problem.ridge else Exact()
 
@@ -87,8 +87,8 @@ def _for_a_smooth_loss(problem: Problem) -> Solver:
     box = None if needs_a_softmax else _box(problem)
     if box and solves_directly(box) and box.size**2 <= _HESSIAN_ENTRIES_PER_ROW * n:
         return Fourier()
-    cap = min(max(n // _ROWS_FOR_A_CENTRE, _MIN_CAP), MOST_RANK)
-    if _RANK_MARGIN * probe(problem).least_rank >= cap:
+    cap = min(max(n // _ROWS_PER_CENTRE, _MIN_CAP), MAX_RANK)
+    if _RANK_MARGIN * probe(problem).effective_rank >= cap:
         return Fourier() if box and problem.loss.name == Squared.name and box.size <= n else Krylov()
     return Nystrom(max_rank=cap) if _affords_krylov(problem) else Nystrom()
 
@@ -111,14 +111,14 @@ def _for_the_svm(problem: Problem) -> Solver:
     """
     ridge = problem.ridge * Units.of(problem).size
     largest_C = float(problem.weights.max()) / ridge
-    if problem.columns > _MOST_INTERIOR_PAIRS or largest_C > _MOST_INTERIOR_C:
+    if problem.columns > _MAX_INTERIOR_PAIRS or largest_C > _MAX_INTERIOR_C:
         return SMO()
     n = len(problem.X)
     C = float(problem.weights.mean() * problem.diagonal.mean()) / ridge  # as if k(x, x) were 1
     if not C:  # a fold of a cross-validation may have only rows of zeros
         return SMO()
     break_even = math.sqrt(n * max(C, 1)) / _BREAK_EVEN
-    affordable = available_memory() / (_BYTES_FOR_A_FACTOR_ENTRY * n)
+    affordable = available_memory() / (_BYTES_PER_FACTOR_ENTRY * n)
     most_rank = int(min(break_even, Mehrotra.rank, affordable))
     # The factor's error enters a decision value once for each support vector, with a weight of up to C.
     factor_tol = min(Mehrotra.factor_tol, _FACTOR_ERROR / (C * math.sqrt(n)))
@@ -137,14 +137,14 @@ def _has_several_classes(problem: Problem) -> bool:
 def _box(problem: Problem) -> BoxBasis | None:
     """Return the basis that `fourier` would use, if that is small enough to be worth a look."""
     spectrum = problem.kernel.spectrum
-    if spectrum is None or problem.X.shape[1] > MOST_FEATURES:
+    if spectrum is None or problem.X.shape[1] > MAX_FEATURES:
         return None
     low, high = column_ranges(problem.X)
     tol = Fourier().tolerance(problem)
     axes = box_modes(high - low, spectrum, tol)
     if axes is None:
         return None
-    too_fine = axes.modes.max() > _MOST_MODES_PER_AXIS
+    too_fine = axes.modes.max() > _MAX_MODES_PER_AXIS
     outweighs_the_rows = axes.cells > _CELLS_PER_ROW * len(problem.X)
     if too_fine or outweighs_the_rows:
         return None

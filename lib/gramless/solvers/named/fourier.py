@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gramless.arrays import Array, positive_number
-from gramless.features.box import MOST_FEATURES, BoxBasis
+from gramless.features.box import MAX_FEATURES, BoxBasis
 from gramless.kernels.base import Spectrum
 from gramless.machine import serial_blas
 from gramless.solvers.base import LOST_IN_ROUNDING, TOLERANCE, Fit, Problem, Run, Solver
@@ -15,10 +15,10 @@ from gramless.solvers.newton.grid_system import GridBasis
 from gramless.solvers.newton.screening import MAX_ITER, coarse_start, minimise_in, standardised
 
 _TOL = 1e-5
-_SHARE_OF_THE_PENALTY = 0.01  # the default error in a kernel value
-_MOST_DEFAULT_ERROR = 1e-8
-_LEAST_ERROR = 1e-13  # the non-uniform FFTs can do no better
-_MOST_ERROR = 0.01
+_PENALTY_SHARE = 0.01  # the default error in a kernel value
+_MAX_DEFAULT_ERROR = 1e-8
+_MIN_ERROR = 1e-13  # the non-uniform FFTs can do no better
+_MAX_ERROR = 0.01
 _VISIBLE = 1e-3  # of the range of the decision values
 _TRANSFORM_MARGIN = 100  # errors grow about so much more beyond the data than among them
 
@@ -47,14 +47,14 @@ class Fourier(Solver):
         """Return the largest error that a kernel value may have."""
         if self.kernel_tol is None:
             mean_penalty = problem.ridge / float(problem.weights.sum())
-            return min(max(_SHARE_OF_THE_PENALTY * mean_penalty, _LEAST_ERROR), _MOST_DEFAULT_ERROR)
-        return min(max(positive_number(self.kernel_tol, "kernel_tol"), _LEAST_ERROR), _MOST_ERROR)
+            return min(max(_PENALTY_SHARE * mean_penalty, _MIN_ERROR), _MAX_DEFAULT_ERROR)
+        return min(max(positive_number(self.kernel_tol, "kernel_tol"), _MIN_ERROR), _MAX_ERROR)
 
     @serial_blas()
     def solve(self, problem: Problem, run: Run) -> Fit:
         spectrum = problem.kernel.require(problem.kernel.spectrum, "The solver 'fourier' needs a spectrum")
         features = problem.X.shape[1]
-        if features > MOST_FEATURES:
+        if features > MAX_FEATURES:
             raise ValueError(f"The solver 'fourier' takes at most 3 features, not {features}. Use 'nystrom'.")
         tol, _ = run.limits(_TOL, MAX_ITER)
         box = BoxBasis.around(problem.X, spectrum, self.tolerance(problem))

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from gramless.arrays import Array, positive_integer, positive_number
+from gramless.arrays import Array, positive_integer
 from gramless.losses import Softmax, Squared
-from gramless.machine import available_memory, require_memory, serial_blas
+from gramless.machine import require_memory, serial_blas
 from gramless.operators.blocks import KernelBlocks
 from gramless.operators.choice import make_operator
 from gramless.operators.stored import COSTLY_WORK, READING_WORK, StoredTriangle
 from gramless.operators.tree import with_groups_merged
-from gramless.solvers.base import NO_DESCENT, TINY, Fit, Problem, Run, Solver
+from gramless.solvers.base import NO_DESCENT, TINY, Fit, Problem, Run, Solver, memory_budget
 from gramless.solvers.full import thinning
 from gramless.solvers.full.iteration import DIRECTIONS, Solution, minimise
 from gramless.solvers.full.start import values_from_cells
@@ -25,7 +25,7 @@ from gramless.solvers.probe import probe
 _MAX_ITER = 1000
 _TINY_TOL, _SMALL_TOL, _TOL = 1e-12, 1e-5, 1e-3  # products of few rows are cheap
 _SMALL = 8192  # rows
-_MOST_MEMORY = 2e9  # bytes, by default
+_MAX_MEMORY = 2e9  # bytes, by default
 # float32 serves down to this tolerance, and to this penalty relative to the largest eigenvalue of the Hessian.
 _SINGLE_TOL = 1e-5
 _SINGLE_PENALTY = 1e-7
@@ -34,13 +34,13 @@ _TREE_ERROR = 0.01  # at most, in a decision value, for a coefficient of the siz
 _PRODUCTS = 15  # about, for the choice of the operator
 _STORED_SHARE = 0.8  # of the budget, at most, for the values of a costly kernel
 
-_SQUARED_RANK_FOR_AN_OPERATION = 0.6  # of a product's row. To make U then takes about three products.
+_SQUARED_RANK_PER_OPERATION = 0.6  # of a product's row. To make U then takes about three products.
 _STIFF, _STIFF_EFFORT = 1e-6, 3  # under such a relative penalty the steps are dozens, and a larger preconditioner pays
 _FORMULA_WORK = 300  # operations, about, in a kernel value that the fused product does not compute
-_MOST_RANK = 1500
-_MOST_RANK_OF_ALL_CLASSES = 500  # each cell of a softmax adds to a matrix of that size
+_MAX_RANK = 1500
+_MAX_SOFTMAX_RANK = 500  # each cell of a softmax adds to a matrix of that size
 _CELL = 256  # rows
-_LEAST_SIZE = 16  # to which the budget may press the rank and the cells
+_MIN_SIZE = 16  # to which the budget may press the rank and the cells
 
 
 @dataclass
@@ -107,10 +107,7 @@ class Krylov(Solver):
     def _minimise(
         self, problem: Problem, guess: Array | None, run: Run, tol: float, max_iter: int, *, single: bool
     ) -> Solution:
-        if self.memory_mb is None:
-            memory = min(available_memory() / 2, _MOST_MEMORY)
-        else:
-            memory = 1e6 * positive_number(self.memory_mb, "memory_mb")
+        memory = memory_budget(self.memory_mb, _MAX_MEMORY)
         is_rough = tol >= _TOL
         blocks = KernelBlocks(problem.X, problem.kernel, single=single, rough=is_rough)
         may_store = blocks.work > COSTLY_WORK if self.store is None else self.store
@@ -149,20 +146,20 @@ class Krylov(Solver):
         is_quadratic, is_softmax = problem.loss.name == Squared.name, problem.loss.name == Softmax.name
         factorisations = 1 if is_quadratic else problem.columns
         effort = _STIFF_EFFORT if _relative_penalty(problem) < _STIFF else 1
-        affordable = int(math.sqrt(_SQUARED_RANK_FOR_AN_OPERATION * effort * work * n / 2))
-        # Fewer centres than the kernel's least rank would hold too little of it, and then the cells do the work.
-        rank = max(affordable * (affordable > probe(problem).least_rank), _LEAST_SIZE)
-        rank = min(rank, _MOST_RANK if factorisations == 1 else max(_MOST_RANK_OF_ALL_CLASSES // factorisations, 1))
+        affordable = int(math.sqrt(_SQUARED_RANK_PER_OPERATION * effort * work * n / 2))
+        # Fewer centres than the kernel's effective rank would hold too little of it, and then the cells do the work.
+        rank = max(affordable * (affordable > probe(problem).effective_rank), _MIN_SIZE)
+        rank = min(rank, _MAX_RANK if factorisations == 1 else max(_MAX_SOFTMAX_RANK // factorisations, 1))
         rank = rank if self.rank is None else positive_integer(self.rank, "rank")
         # A classifier's cells are factorised in most steps, and that should cost no more than the product.
         cell = _CELL if is_quadratic else _CELL // 2 if is_softmax else min(max(affordable // 2, _CELL // 3), _CELL)
-        neighbouring_cells = 0 if is_softmax else effort if affordable > _MOST_RANK else 1
+        neighbouring_cells = 0 if is_softmax else effort if affordable > _MAX_RANK else 1
         while True:
             sizes = Sizes(min(rank, n), cell, neighbouring_cells * cell)
             taken = itemsize * n * (sizes.rank + (factorisations + is_softmax) * (cell + sizes.neighbours))
-            if taken <= memory or max(rank, cell) <= _LEAST_SIZE:
+            if taken <= memory or max(rank, cell) <= _MIN_SIZE:
                 break
-            rank, cell = (min(size, max(3 * size // 4, _LEAST_SIZE)) for size in (rank, cell))
+            rank, cell = (min(size, max(3 * size // 4, _MIN_SIZE)) for size in (rank, cell))
         coarse = 32 * (factorisations * sizes.rank) ** 2
         require_memory(taken + coarse, f"A preconditioner for {n:,} rows", "Lower rank, or use the solver 'nystrom'.")
         remainders = 2 * itemsize * n * (cell + 2 * sizes.neighbours)  # about, since cells are two thirds full

@@ -1,5 +1,6 @@
 """The fast Newton method of Zhang, Zhou, Fu and Ye (their Algorithm 2)."""
 
+import warnings
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -50,4 +51,8 @@ class MCM(Solver):
         extended = padded(problem, circulant.size)
         solution = minimise(self.system(circulant, extended), extended, run, tol=1e-6)
         least = float(circulant.eigenvalues.min())
-        return expansion_fit(problem, solution, least_eigenvalue=least, padding=circulant.size - len(problem.X))
+        fit = expansion_fit(problem, solution, least_eigenvalue=least, padding=circulant.size - len(problem.X))
+        if not fit.dual.any():
+            advice = "Its grid has the spacing 1 whatever the features are, so scale those to about that size."
+            warnings.warn(f"The solver {self.name!r} took no step, and its model is constant. {advice}", stacklevel=2)
+        return fit

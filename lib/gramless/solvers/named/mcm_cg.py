@@ -10,7 +10,7 @@ from gramless.solvers.newton.kernel_system import Solve
 from gramless.solvers.newton.linear_cg import solve_by_cg
 
 _TOL = 1e-12  # so that the step is Newton's own
-_LEAST_PRODUCTS = 100  # to allow: in rounded arithmetic, a small system can take more than it has rows
+_MIN_PRODUCTS = 100  # to allow: in rounded arithmetic, a small system can take more than it has rows
 
 
 class ConjugateGradientSystem(CirculantSystem):
@@ -24,7 +24,7 @@ class ConjugateGradientSystem(CirculantSystem):
 
         def solve(vector: Array) -> Array:
             # This form never divides by the curvature, which is 0 on the padding.
-            inner = solve_by_cg(product, root * self.multiply(vector), _TOL, max(self.size, _LEAST_PRODUCTS))
+            inner = solve_by_cg(product, root * self.multiply(vector), _TOL, max(self.size, _MIN_PRODUCTS))
             return (vector - root * inner) / self.ridge
 
         return solve, curvature

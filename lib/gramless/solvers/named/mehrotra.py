@@ -28,12 +28,12 @@ from gramless.solvers.models import FeatureModel
 from gramless.solvers.svm.dual import Dual, DualSolution, dual_fit, gather, longest_step, naming_C, support_of
 
 _POOR_FACTOR = 1e-3  # a factor that misses this share of the trace gives a visibly different model
-_MOST_ERROR = TOLERANCE / 5
+_MAX_ERROR = TOLERANCE / 5
 _CHECKED_ROWS = 512
 _NEGLIGIBLE = 1e-9  # of the largest coefficient: an interior point leaves none at exactly 0
-_LEAST_RANGE = 1e-9  # decision values that span less are constant but for rounding
+_MIN_RANGE = 1e-9  # decision values that span less are constant but for rounding
 _NEAR = 1e-3  # a duality gap
-_LEAST_DIAGONAL = 1e-10  # below it Woodbury's identity cancels; it damps the step, and leaves the solution alone
+_MIN_DIAGONAL = 1e-10  # below it Woodbury's identity cancels; it damps the step, and leaves the solution alone
 
 
 @dataclass
@@ -71,7 +71,7 @@ class Mehrotra(Solver):
             solutions = [_predict_and_correct(dual, _rows_of(Z, dual.rows), run) for dual in duals]
         coef, intercept = gather(problem, duals, solutions)
         error = _error_of_the_factor(problem, Z[:, :-1], coef)
-        if missed > max(tol, _POOR_FACTOR) or not error <= _MOST_ERROR:
+        if missed > max(tol, _POOR_FACTOR) or not error <= _MAX_ERROR:
             stop = OUT_OF_RANK if missed > tol else OFF_THE_OPTIMUM
             solutions = [s._replace(stop=stop) if s.stop == CONVERGED else s for s in solutions]
         model = FeatureModel(features, Z[:, :-1].T @ coef, intercept)
@@ -97,7 +97,7 @@ def _error_of_the_factor(problem: Problem, Z: Array, coef: Array) -> float:
     points, centres = (problem.X[chosen].astype(np.float64) for chosen in (rows, support))
     true = make_operator(points, centres, problem.kernel, method="tiled", tol=0).product(coef[support])
     approximate = Z[rows] @ (Z[support].T @ coef[support])
-    ranges = np.maximum(np.ptp(approximate, axis=0), _LEAST_RANGE)
+    ranges = np.maximum(np.ptp(approximate, axis=0), _MIN_RANGE)
     return float((np.abs(true - approximate).max(axis=0) / ranges).max())
 
 
@@ -156,7 +156,7 @@ def _newton_steps(dual: Dual, Z: Array, point: _Point) -> Callable[[Array | floa
     Woodbury's identity leaves a small system in the change of w = Z' Y alpha and of the intercept.
     """
     y, low, high = dual.y, point.below / point.alpha, point.above / point.slack
-    inverse = 1 / (low + high + _LEAST_DIAGONAL)
+    inverse = 1 / (low + high + _MIN_DIAGONAL)
     matrix = weighted_gram(Z, inverse)
     matrix += np.diag(np.append(np.ones(len(matrix) - 1), matrix[-1, -1] == 0))
     factors, imbalance = lu_factor(matrix), dot(dual.border, point.alpha)

@@ -6,19 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from gramless.arrays import positive_integer, positive_number
-from gramless.machine import available_memory, require_memory
+from gramless.machine import require_memory
 from gramless.operators.blocks import KernelBlocks
-from gramless.solvers.base import CONVERGED, TINY, Fit, Problem, Run, Solver
+from gramless.solvers.base import CONVERGED, TINY, Fit, Problem, Run, Solver, memory_budget
 from gramless.solvers.low_rank import UniformCentres
 from gramless.solvers.models import KernelExpansion
 from gramless.solvers.newton.centres import CentreBasis
 from gramless.solvers.newton.growth import Growth
 from gramless.solvers.newton.screening import MAX_ITER, minimise_in, standardised
 
-MOST_RANK = 8192  # its factors then take 2 GB, and a factorisation some seconds
+MAX_RANK = 8192  # its factors then take 2 GB, and a factorisation some seconds
 BYTES_FOR_RANK = 28  # times its square: the two factors, and their temporaries
 
-_MOST_MEMORY = 4e9  # bytes, by default
+_MAX_MEMORY = 4e9  # bytes, by default
 _TINY_TOL = 1e-14
 _SMALL_TOL = 1e-4  # steps on few rows are cheap, and with a weak penalty their last gains still move the values
 _TOL = 1e-3
@@ -90,7 +90,7 @@ class Nystrom(Solver):
         notes: dict[str, float] = {}
         if point.stop == CONVERGED and is_checked:
             # Among very many rows some outlier is always served badly, and to serve them all takes many times as long.
-            point, notes["error"] = growth.until_verified(point, tol, every_row=n <= MOST_RANK)
+            point, notes["error"] = growth.until_verified(point, tol, every_row=n <= MAX_RANK)
 
         dtype = basis.blocks.dtype if problem.X.dtype == np.float32 else np.float64
         centres = problem.X[basis.centres].astype(dtype)
@@ -101,13 +101,10 @@ class Nystrom(Solver):
 
     def _limits(self, n: int) -> tuple[int, float]:
         """Return the most centres, and the bytes that are left for kernel values."""
-        if self.memory_mb is None:
-            memory = min(available_memory() / 2, _MOST_MEMORY)
-        else:
-            memory = 1e6 * positive_number(self.memory_mb, "memory_mb")
+        memory = memory_budget(self.memory_mb, _MAX_MEMORY)
         if self.rank is None:
             affordable = math.isqrt(int(memory / 2 / BYTES_FOR_RANK))  # the factors may take half
-            cap = MOST_RANK if self.max_rank is None else positive_integer(self.max_rank, "max_rank")
+            cap = MAX_RANK if self.max_rank is None else positive_integer(self.max_rank, "max_rank")
             most = min(n, cap, max(1, affordable))
         else:
             most = min(n, positive_integer(self.rank, "rank"))
@@ -119,7 +116,7 @@ class Nystrom(Solver):
 def _default_tol(rows: int) -> float:
     if rows <= TINY:
         return _TINY_TOL
-    return _SMALL_TOL if rows <= MOST_RANK else _TOL
+    return _SMALL_TOL if rows <= MAX_RANK else _TOL
 
 
 def _blocks(problem: Problem, tol: float) -> KernelBlocks:

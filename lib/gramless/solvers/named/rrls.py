@@ -18,4 +18,4 @@ class RRLS(UniformCentres):
     takes_sparse_rows = True
 
     def centres(self, problem: Problem, rng: np.random.Generator) -> Array:
-        return leverage_sample(problem.X, problem.kernel, self.most_features(problem), rng)
+        return leverage_sample(problem.X, problem.kernel, self.max_features(problem), rng)

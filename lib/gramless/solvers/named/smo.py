@@ -14,14 +14,14 @@ from gramless.solvers.models import KernelExpansion
 from gramless.solvers.svm.decomposition import Decomposition
 from gramless.solvers.svm.dual import Dual, DualSolution, Goal, Units, dual_fit, gather, support_of
 from gramless.solvers.svm.pairs import AllPairs, side_by_side
-from gramless.solvers.svm.smo_steps import MOST_ROWS
+from gramless.solvers.svm.smo_steps import MAX_ROWS
 
-_MOST_KEPT = 2e9  # bytes of kernel values, where they are costly
+_MAX_CACHE_BYTES = 2e9  # bytes of kernel values, where they are costly
 _TOL = 1e-3  # LIBSVM's
-_LEAST_SHARE_OF_THE_TARGETS = 1e-6  # the default asks no more of a regression, however large its targets
+_MIN_TARGET_SHARE = 1e-6  # the default asks no more of a regression, however large its targets
 _TINY_TOL = 1e-10  # for a tiny problem; also the least to which a small range lowers the default
-_LEAST_TOL = 1e-12
-_SHARE_OF_THE_RANGE = 0.002  # the default violation, where the decision values span less than 0.5
+_MIN_TOL = 1e-12
+_RANGE_SHARE = 0.002  # the default violation, where the decision values span less than 0.5
 _REFINING_MARGIN = 4  # the range may shrink as the solution improves
 # float32 has 7 digits. These are the most that a term of the sum may be, in units of the tolerance.
 _SINGLE_RANGE = 1e6
@@ -51,8 +51,8 @@ class SMO(Solver):
     working_set: int = 1024
 
     def solve(self, problem: Problem, run: Run) -> Fit:
-        if not 8 <= positive_integer(self.working_set, "working_set") <= MOST_ROWS:
-            raise ValueError(f"working_set must be from 8 to {MOST_ROWS:,}, not {self.working_set}.")
+        if not 8 <= positive_integer(self.working_set, "working_set") <= MAX_ROWS:
+            raise ValueError(f"working_set must be from 8 to {MAX_ROWS:,}, not {self.working_set}.")
         descent = _Descent(problem, self.working_set, run)
         if isinstance(problem.loss, PairwiseHinge):
             fit = AllPairs(problem, problem.loss.classes, descent.goal, descent.solve).fit(run, descent.model_dtype)
@@ -70,14 +70,14 @@ class _Descent:
         self.working_set = working_set
         self.run = run
         unit = Units.of(problem).size
-        usual = _TINY_TOL if len(problem.X) <= TINY else min(max(_TOL / unit, _LEAST_SHARE_OF_THE_TARGETS), _TOL)
+        usual = _TINY_TOL if len(problem.X) <= TINY else min(max(_TOL / unit, _MIN_TARGET_SHARE), _TOL)
         tol, self.max_iter = run.limits(tol=usual * unit, max_iter=100_000)
-        tol = max(tol / unit, _LEAST_TOL)
-        self.goal = Goal(tol, _SHARE_OF_THE_RANGE, least=_TINY_TOL if run.tol is None else tol)
+        tol = max(tol / unit, _MIN_TOL)
+        self.goal = Goal(tol, _RANGE_SHARE, least=_TINY_TOL if run.tol is None else tol)
         largest = float(problem.weights.max() * problem.diagonal.max()) / problem.ridge / unit  # term a_i k(x_i, x)
         self.single = max(largest, 10) <= _SINGLE_RANGE * tol
         self.rough = largest <= _ROUGH_RANGE * tol
-        self.memory = min(available_memory() / 4, run.cache_bytes or _MOST_KEPT) / side_by_side(problem.columns)
+        self.memory = min(available_memory() / 4, run.cache_bytes or _MAX_CACHE_BYTES) / side_by_side(problem.columns)
         self.refined = False  # whether any problem was solved again, to a tighter goal
 
     def model_dtype(self) -> np.dtype:

@@ -12,7 +12,7 @@ ROUNDING = 16 * math.ulp(1.0)  # of an objective, relative to it
 
 _SUFFICIENT_DECREASE = 1e-4  # beta in Algorithm 2 of Zhang et al.
 _SHRINK = 0.5  # delta
-_MOST_TRIALS = 40  # the last is 1e-12 of the step
+_MAX_TRIALS = 40  # the last is 1e-12 of the step
 _BLIND_GAIN = 64  # times the rounding: a smaller gain cannot be told from it
 # The quadratic model promises a gain of half the rate. A step that gains this share has not reached the minimum.
 _SURPLUS_GAIN = 0.55
@@ -67,7 +67,7 @@ def armijo_search(
         return None
     if -rate <= _BLIND_GAIN * noise:  # the objective can no longer judge the step, and the quadratic model is exact
         return trial_at(1.0)
-    for length in _SHRINK ** np.arange(_MOST_TRIALS):
+    for length in _SHRINK ** np.arange(_MAX_TRIALS):
         best = trial_at(length)
         if best.objective <= objective + _SUFFICIENT_DECREASE * length * rate:
             break

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from gramless.arrays import Array, row_blocks
+from gramless.arrays import MIN_DIVISOR, Array, row_blocks
 from gramless.machine import run_tasks, serial_blas, threads_for
 from gramless.operators.blocks import Columns, KernelBlocks
 from gramless.operators.dense import kernel_matrix
@@ -23,14 +23,13 @@ from gramless.solvers.newton.screening import Design
 from gramless.sparse import row_size
 
 _FORCING = 0.5  # the forcing term of the conjugate gradients: Nash and Sofer's value
-_MOST_PRODUCTS = 100  # in one Newton step
+_MAX_PRODUCTS = 100  # in one Newton step
 _REDUNDANT = {4: 3e-6, 8: 1e-11}  # by item size: a centre that the others explain to this share adds only rounding
 _TILE_ENTRIES = 1 << 18  # kernel values that stay in the second-level cache between their two uses
-_LEAST_TILE_ROWS = 128  # for an efficient matrix product
+_MIN_TILE_ROWS = 128  # for an efficient matrix product
 _FILLING_ENTRIES = 1 << 23  # of the rows that are gathered at once, to compute their kernel values
-_OPERATIONS_FOR_AN_ENTRY = 10  # in a pass over the kernel values, for the number of threads
+_OPERATIONS_PER_ENTRY = 10  # in a pass over the kernel values, for the number of threads
 _FLUSHED = 1e-25  # a smaller weight times a kernel value would be subnormal in float32, which is slow
-_TINY = 1e-300
 
 
 class CentreBasis:
@@ -154,7 +153,7 @@ class CentreDesign(Design):
         self.rows = rows
         self.dtype = basis.blocks.dtype
         self.columns = basis.blocks.columns(basis.centres)
-        self.tiles = row_blocks(len(rows), basis.size, entries=max(_TILE_ENTRIES, _LEAST_TILE_ROWS * basis.size))
+        self.tiles = row_blocks(len(rows), basis.size, entries=max(_TILE_ENTRIES, _MIN_TILE_ROWS * basis.size))
         self.stored = basis.room_for(len(rows))
         for block in row_blocks(len(self.stored), row_size(basis.problem.X), entries=_FILLING_ENTRIES):
             self.columns.matrix(rows[block], self.stored[block])
@@ -198,9 +197,9 @@ class CentreDesign(Design):
             sizes = np.ones(1)
             if problem.parts > 1:
                 squares = np.einsum("ij,ij->j", gradient, preconditioner.solve(gradient))
-                sizes = np.sqrt(np.maximum(squares, _TINY))
+                sizes = np.sqrt(np.maximum(squares, MIN_DIVISOR))
             step, products = truncated_cg(
-                hessian_times, preconditioner.solve, -gradient / sizes, _FORCING, _MOST_PRODUCTS
+                hessian_times, preconditioner.solve, -gradient / sizes, _FORCING, _MAX_PRODUCTS
             )
         preconditioner.spend(products)
         return step * sizes
@@ -232,5 +231,5 @@ class CentreDesign(Design):
             block = self.stored[tile] if is_stored else self.columns.matrix(self.rows[tile])
             visit(tile, block, thread)
 
-        threads = threads_for(_OPERATIONS_FOR_AN_ENTRY * len(self.rows) * self.basis.size)
+        threads = threads_for(_OPERATIONS_PER_ENTRY * len(self.rows) * self.basis.size)
         run_tasks(task, len(self.tiles), min(len(self.tiles), threads))

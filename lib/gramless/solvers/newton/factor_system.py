@@ -12,8 +12,8 @@ from gramless.solvers.newton.armijo import Function
 from gramless.solvers.newton.loop import Derivatives
 
 _BLOCK_ENTRIES = 1 << 19  # of Z in one matrix product, or more if that is needed for this many rows
-_LEAST_BLOCK_ROWS = 2048
-_LEAST_RIDGE = 1e-15  # of the Hessian's trace, to keep it invertible without a penalty
+_MIN_BLOCK_ROWS = 2048
+_MIN_RIDGE = 1e-15  # of the Hessian's trace, to keep it invertible without a penalty
 
 
 class FactorSystem:
@@ -55,9 +55,9 @@ class FactorSystem:
             return self._first[1]
         hessian = np.zeros((self.size, self.size))
         root = np.sqrt(curvature)
-        for rows in row_blocks(len(self.Z), self.size, entries=max(_BLOCK_ENTRIES, _LEAST_BLOCK_ROWS * self.size)):
+        for rows in row_blocks(len(self.Z), self.size, entries=max(_BLOCK_ENTRIES, _MIN_BLOCK_ROWS * self.size)):
             block = self.Z[rows] * root[rows, None]
             hessian += block.T @ block
-        hessian[np.diag_indices(self.size)] += max(self.ridge, _LEAST_RIDGE * np.trace(hessian))
+        hessian[np.diag_indices(self.size)] += max(self.ridge, _MIN_RIDGE * np.trace(hessian))
         self._first = self._first or (curvature, hessian)
         return hessian

@@ -22,8 +22,8 @@ _DIRECT_SIZE = 2500
 _DIRECT_PRODUCTS = 5000
 _DIRECT_AXIS = 256
 _FORCING = 0.01  # of the conjugate gradients. Their products are cheap beside a pass over the rows.
-_MOST_PRODUCTS = 5000
-_LEAST_CURVATURE = 1e-100  # of the intercept
+_MAX_PRODUCTS = 5000
+_MIN_CURVATURE = 1e-100  # of the intercept
 
 
 def solves_directly(box: BoxBasis) -> bool:
@@ -58,7 +58,7 @@ class GridBasis:
     def solve(self, gradient: Array, weights: Array) -> Array:
         """Return the Newton step, for the grid's weights of the curvature."""
         border = self.sums(weights)  # the Hessian's row for the intercept
-        border[-1] = max(border[-1], _LEAST_CURVATURE) if self.problem.fit_intercept else 1.0
+        border[-1] = max(border[-1], _MIN_CURVATURE) if self.problem.fit_intercept else 1.0
         if solves_directly(self.box):
             try:
                 return self._solve_directly(gradient, weights, border)
@@ -83,7 +83,7 @@ class GridBasis:
 
         squares = along_axes(weights, [axis**2 for axis in self._from_grid])[box.kept]
         diagonal = np.append(np.maximum(squares, 0) + ridge, corner)
-        step, _ = truncated_cg(hessian_times, lambda residual: residual / diagonal, -gradient, _FORCING, _MOST_PRODUCTS)
+        step, _ = truncated_cg(hessian_times, lambda residual: residual / diagonal, -gradient, _FORCING, _MAX_PRODUCTS)
         return step
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gramless.arrays import Array
+from gramless.arrays import MIN_DIVISOR, Array
 from gramless.losses import Squared
 from gramless.operators.blocks import KernelBlocks
 from gramless.solvers.base import CONVERGED, OFF_THE_OPTIMUM, OUT_OF_RANK, TOLERANCE, Run
@@ -24,7 +24,6 @@ _SHRINKING = 0.5  # a doubling usually gains this share of what the last one gai
 _ESTIMATE_MARGIN = 1.5  # on LIBSVM's grid, the estimated error was within this factor of the truth
 _OUTLIER_MARGIN = 2.5  # for the worst row, where the solver's own tolerance shows too
 _NEAR = 3  # times the limit: more centres are likely to mend such an error
-_TINY = 1e-300
 
 
 @dataclass(frozen=True)
@@ -100,7 +99,7 @@ class Growth:
         """Return what a centre gains on these rows and would not gain on new ones, by Takeuchi's criterion."""
         problem = self.basis.problem
         slope, curvature = problem.derivatives(point.values, problem.targets)
-        return problem.by_part(np.einsum("ij,ij->j", slope, slope) / np.maximum(curvature.sum(axis=0), _TINY))
+        return problem.by_part(np.einsum("ij,ij->j", slope, slope) / np.maximum(curvature.sum(axis=0), MIN_DIVISOR))
 
     def _is_hopeless(self, point: Iterate, size: int) -> bool:
         """Tell whether `max_rank` centres would leave more than twice their number of the effective dimension.
@@ -123,7 +122,7 @@ class Growth:
         problem = self.basis.problem
         slopes = np.abs(problem.derivatives(point.values, problem.targets)[0])
         if problem.parts > 1:  # each target gets the same say
-            slopes /= np.maximum(slopes.sum(axis=0), _TINY)
+            slopes /= np.maximum(slopes.sum(axis=0), MIN_DIVISOR)
         slopes[self.basis.centres] = 0
         return slopes.sum(axis=1)
 

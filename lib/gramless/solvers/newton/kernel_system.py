@@ -16,7 +16,7 @@ from gramless.solvers.newton.columns import Solution
 from gramless.solvers.newton.loop import Derivatives
 
 # Keeps the symmetric form finite. It changes the step a little, and the solution not at all.
-_LEAST_CURVATURE = 1e-30
+_MIN_CURVATURE = 1e-30
 
 Solve = Callable[[Array], Array]
 
@@ -39,7 +39,7 @@ class KernelSystem:
 
     def linearise(self, curvature: Array) -> tuple[Solve, Array]:
         """Return a function that applies (Lambda K + ridge I)^-1, and the diagonal Lambda that it stands on."""
-        root = np.sqrt(np.maximum(curvature, _LEAST_CURVATURE))
+        root = np.sqrt(np.maximum(curvature, _MIN_CURVATURE))
         solve = self.symmetric_solver(root)
         return lambda vector: root * solve(vector / root), curvature
 

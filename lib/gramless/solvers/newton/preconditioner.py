@@ -9,29 +9,28 @@ from typing import Protocol
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve, get_blas_funcs, solve_triangular
 
-from gramless.arrays import Array, damped, row_blocks
+from gramless.arrays import MIN_DIVISOR, Array, damped, row_blocks
 from gramless.machine import serial_blas
 from gramless.solvers.base import Problem
 
 _THREADED_RANK = 900  # below it, the spinning threads of BLAS cost the products more than they save
 
-_MOST_DRAWN = 2048  # beside the centres, which at a high rank are a good sample themselves
+_MAX_SAMPLE_ROWS = 2048  # beside the centres, which at a high rank are a good sample themselves
 _SAMPLE_PASSES = 16  # over the rank, the share of the rows in a sample: it then costs about one product
 _PROBES = 8  # random vectors in the sketch of the leverages
 _OVERSAMPLING = 4  # a row's chance is this many times its leverage
-_MOST_LEVERAGE = 1.5  # times the rank, in all. True leverages sum to the rank at most; a stale sketch can exceed that.
+_MAX_LEVERAGE = 1.5  # times the rank, in all. True leverages sum to the rank at most; a stale sketch can exceed that.
 _BLOCK_ROWS = 2048  # of the sample, in one matrix product
 _NEGLIGIBLE_ROOT = 1e-8  # of the largest: such a row's products would be subnormal in float32
-_TINY = 1e-300
 
 # A preconditioner is renewed once the products since have cost a few times what it did.
-_LEAST_PRODUCTS = 3
+_MIN_PRODUCTS = 3
 _PAYBACK = 2
 _FACTORING_SPEED = 64  # operations of a factorisation in the time that a product takes for one kernel value
 _CHOLESKY_ROWS = 1 / 6  # times the rank: the rows of a sample whose Gram matrix costs as much as the Cholesky factor
 
 _ROUNDINGS = 10  # in an entry of the Hessian, at a first guess
-_LARGEST_RIDGE = 1e20  # relative to the curvature, so that it stays within float32
+_MAX_RIDGE = 1e20  # relative to the curvature, so that it stays within float32
 
 
 def factorising(rank: int) -> AbstractContextManager[None]:
@@ -84,7 +83,7 @@ class Preconditioner:
         picked = np.flatnonzero(self.rng.random(len(chances)) < chances)
 
         roots = np.sqrt(curvature[picked] / chances[picked])  # of the weights that keep the sample unbiased
-        unit = max(float(roots.max(initial=0)), _TINY**0.5)
+        unit = max(float(roots.max(initial=0)), MIN_DIVISOR**0.5)
         roots = np.where(roots > _NEGLIGIBLE_ROOT * unit, roots / unit, 0).astype(design.dtype)
         with factorising(rank):
             gram, border = _sampled_hessian(design, self.lower, picked, roots)
@@ -94,19 +93,19 @@ class Preconditioner:
 
         rows_of_work = len(picked) + _CHOLESKY_ROWS * rank
         cost_in_products = rows_of_work * rank / (_FACTORING_SPEED * len(design.rows))
-        self._credit = _LEAST_PRODUCTS + _PAYBACK * cost_in_products
+        self._credit = _MIN_PRODUCTS + _PAYBACK * cost_in_products
 
     def _chances(self, design: Rows, curvature: Array) -> Array:
         """Return each row's chance to be in the sample."""
         rank = len(self.centres)
         rows = len(design.rows)
-        wanted = max(min(rank, _MOST_DRAWN), _SAMPLE_PASSES * rows / rank)
+        wanted = max(min(rank, _MAX_SAMPLE_ROWS), _SAMPLE_PASSES * rows / rank)
         if rows <= wanted:
             return np.ones(rows)
-        chances = wanted * curvature / max(curvature.sum(), _TINY)
+        chances = wanted * curvature / max(curvature.sum(), MIN_DIVISOR)
         if self._factor is not None:
             leverages = self._leverages(design, self._factor, curvature)
-            excess = max(leverages.sum() / (_MOST_LEVERAGE * rank), 1)
+            excess = max(leverages.sum() / (_MAX_LEVERAGE * rank), 1)
             chances = np.maximum(chances, _OVERSAMPLING * leverages / excess)
         chances[np.isin(design.rows, self.centres, kind="table")] = 1
         return np.minimum(chances, 1)
@@ -146,7 +145,7 @@ def _bordered_factor(gram: Array, border: Array, roots: Array, ridge: float) -> 
         matrix[:rank, :rank] = gram
         matrix[rank] = np.append(border, corner * (1 + damping))
         absolute = (damping / _ROUNDINGS) ** 2 * corner  # for a centre that no row of the sample reaches
-        matrix[np.diag_indices(rank)] += min(ridge, _LARGEST_RIDGE) + damping * gram.diagonal() + absolute
+        matrix[np.diag_indices(rank)] += min(ridge, _MAX_RIDGE) + damping * gram.diagonal() + absolute
         return cho_factor(matrix, lower=True, overwrite_a=True, check_finite=False)[0]
 
     return damped(factorise, _ROUNDINGS * float(np.finfo(gram.dtype).eps))

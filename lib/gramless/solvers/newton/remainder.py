@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import blas
 
-from gramless.arrays import Array, row_blocks
+from gramless.arrays import MIN_DIVISOR, Array, row_blocks
 from gramless.machine import run_tasks, serial_blas, threads_for
 from gramless.operators.blocks import KernelBlocks
 from gramless.operators.dense import kernel_matrix
@@ -18,15 +18,14 @@ from gramless.solvers.base import Problem
 
 _PROBES = 48  # columns of R
 _SAMPLE = 400  # rows among which the probes are chosen, if not among all
-_CANDIDATES_FOR_A_ROW = 8  # among which a further centre is chosen
+_CANDIDATES_PER_ROW = 8  # among which a further centre is chosen
 _JITTER = 1e-6  # on the diagonal, since probes may depend on each other
-_LEAST_RANGE = 1e-9  # of their size: values that span less are constant but for rounding
-_TINY = 1e-300
+_MIN_RANGE = 1e-9  # of their size: values that span less are constant but for rounding
 _NOISE = 1e-13  # of k(x, x): a smaller variance is rounding
 _SINGLE_ROUNDING = 3e-7  # of k(x, x), in a kernel value of float32
-_MOST_BLUR = 0.05  # of the penalty's curvature along a probe: as much as rounding may add to it
+_MAX_BLUR = 0.05  # of the penalty's curvature along a probe: as much as rounding may add to it
 _TILE_ENTRIES = 1 << 18  # kernel values that stay in cache until they are used
-_LEAST_TILE_ROWS = 512  # for an efficient matrix product
+_MIN_TILE_ROWS = 512  # for an efficient matrix product
 
 
 @dataclass(frozen=True)
@@ -60,13 +59,13 @@ class Remainder:
             matrix[np.diag_indices(len(probes))] *= 1 + _JITTER
             change = among_probes @ np.linalg.lstsq(matrix, gradient[:, column])[0]
             size = ranges.max() if problem.loss.name == "softmax" else ranges[column]
-            size = max(size, _LEAST_RANGE * np.abs(values[:, column]).max(), _TINY)
+            size = max(size, _MIN_RANGE * np.abs(values[:, column]).max(), MIN_DIVISOR)
             changes = np.maximum(changes, np.abs(change) / size)
         return float(np.sort(changes)[-1 - spared])
 
     def neediest(self, values: Array, count: int, rng: np.random.Generator) -> Array:
         """Return up to `count` rows that would serve best as further centres."""
-        candidates = rng.choice(len(values), min(len(values), _CANDIDATES_FOR_A_ROW * count), replace=False)
+        candidates = rng.choice(len(values), min(len(values), _CANDIDATES_PER_ROW * count), replace=False)
         return self._least_served(candidates, self.problem.derivatives(values, self.problem.targets)[0], count)
 
     def _variances(self, rows: Array) -> Array:
@@ -76,7 +75,7 @@ class Remainder:
 
     def _least_served(self, candidates: Array, slope: Array, count: int) -> Array:
         """Pick rows that the centres explain least. Half of them are also chosen for the slope of their loss."""
-        pull = (np.abs(slope) / np.maximum(np.abs(slope).max(axis=0), _TINY)).max(axis=1)
+        pull = (np.abs(slope) / np.maximum(np.abs(slope).max(axis=0), MIN_DIVISOR)).max(axis=1)
         variances = self._variances(candidates)
         unexplained = variances > _NOISE * self.problem.diagonal[candidates].max()
         candidates, variances = candidates[unexplained], variances[unexplained]
@@ -95,7 +94,7 @@ class Remainder:
 
         kernel_columns = self._fine_enough(combination, among_probes.diagonal(), curvature).columns(sources)
         combination = combination.astype(kernel_columns.dtype)
-        tiles = row_blocks(len(X), len(sources), entries=max(_TILE_ENTRIES, _LEAST_TILE_ROWS * len(sources)))
+        tiles = row_blocks(len(X), len(sources), entries=max(_TILE_ENTRIES, _MIN_TILE_ROWS * len(sources)))
         threads = threads_for(len(X) * len(sources) * len(probes))
         columns = slope.shape[1]
         buffers = np.empty((threads, tiles[0].stop, len(sources)), kernel_columns.dtype)
@@ -119,7 +118,7 @@ class Remainder:
         problem = self.problem
         rounding = _SINGLE_ROUNDING * problem.diagonal.max() * np.linalg.norm(combination, axis=0)
         false_curvature = rounding**2 * curvature.sum(axis=0).max()
-        if self.blocks.dtype == np.float64 or np.all(false_curvature <= _MOST_BLUR * problem.ridge * variances):
+        if self.blocks.dtype == np.float64 or np.all(false_curvature <= _MAX_BLUR * problem.ridge * variances):
             return self.blocks
         return KernelBlocks(problem.X, problem.kernel, single=False)
 

@@ -24,9 +24,9 @@ _COARSE_TOL = 0.02  # a sample's optimum is no nearer than this to the next one'
 _UNIFORM_DRAWS = 0.5  # their share in a sample. The others go by the constant's error, so that no rare class is lost.
 _SLACK = 8  # most rows that are left out lie far below the bar, so it can be above their fair share of the tolerance
 _WORTH_SCREENING = 0.7  # the most rows that may be left
-_MOST_HALVINGS = 8  # of a round that went too far. A shorter move would gain next to nothing.
-_LEAST_SHARE = 1e-12  # of a class, to keep its log-odds finite
-_LEAST_TOL = 1e-14  # an objective's rounding
+_MAX_HALVINGS = 8  # of a round that went too far. A shorter move would gain next to nothing.
+_MIN_SHARE = 1e-12  # of a class, to keep its log-odds finite
+_MIN_TOL = 1e-14  # an objective's rounding
 # Where the line search fails, a promised gain below either of these is put down to the rounding of the products.
 _STUCK_TOLS = 100
 _STUCK_SHARE = 1e-6
@@ -98,7 +98,7 @@ def constant_start(problem: Problem, size: int) -> Iterate:
     coef = np.zeros((size + 1, problem.columns))
     if problem.fit_intercept and problem.loss.name != Squared.name:
         shares = np.einsum("i,ij->j", problem.weights, problem.targets > 0) / problem.weights.sum()
-        shares = np.clip(shares, _LEAST_SHARE, 1 - _LEAST_SHARE)
+        shares = np.clip(shares, _MIN_SHARE, 1 - _MIN_SHARE)
         odds = shares if problem.loss.name == Softmax.name else shares / (1 - shares)
         coef[-1] = np.log(odds)
     return Iterate(coef, np.broadcast_to(coef[-1], problem.targets.shape))
@@ -170,7 +170,7 @@ def minimise_in(basis: Basis, problem: Problem, start: Iterate, run: Run, tol: f
 def _retreat(problem: Problem, start: Iterate, lowest: float, end: Iterate) -> tuple[Iterate, float]:
     """Return the best point between `end` and `start`, whose objective is `lowest`, with its own objective."""
     best = replace(end, coef=start.coef, values=start.values)
-    for _ in range(_MOST_HALVINGS):
+    for _ in range(_MAX_HALVINGS):
         end = replace(end, coef=(start.coef + end.coef) / 2, values=(start.values + end.values) / 2)
         objective = _objective(problem, end, problem.losses(end.values))
         if objective < lowest:
@@ -245,12 +245,12 @@ class _SmallGain:
 
     @property
     def _share(self) -> float:
-        return max(self.tol, _LEAST_TOL)
+        return max(self.tol, _MIN_TOL)
 
     @property
     def _rounding(self) -> float:
         """An objective this small is an exact fit."""
-        return _LEAST_TOL * float(self.problem.weights.sum())
+        return _MIN_TOL * float(self.problem.weights.sum())
 
 
 def _on_rows(problem: Problem, rows: Array) -> Problem:

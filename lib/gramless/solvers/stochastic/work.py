@@ -5,8 +5,8 @@ from typing import NamedTuple
 from gramless.features.waves import wave_work
 from gramless.machine import available_memory
 
-_BYTES_FOR_A_FEATURE = 16  # of one kept row, at the peak: centred in float64, in float32, and in panels
-_BYTES_FOR_A_COLUMN = 32  # the kept values, a block's change to them, and the two terms of their update
+_BYTES_PER_FEATURE = 16  # of one kept row, at the peak: centred in float64, in float32, and in panels
+_BYTES_PER_COLUMN = 32  # the kept values, a block's change to them, and the two terms of their update
 _MEMORY_SHARE = 0.5  # of what is free
 
 
@@ -50,5 +50,5 @@ def keeping_pays(rows: int, batch: int, steps: int, done: int = 0, blocks: int =
 
 def keeping_fits(rows: int, features: int, columns: int) -> bool:
     """Tell whether there is memory to keep f on all rows."""
-    needed = rows * (_BYTES_FOR_A_FEATURE * features + _BYTES_FOR_A_COLUMN * columns)
+    needed = rows * (_BYTES_PER_FEATURE * features + _BYTES_PER_COLUMN * columns)
     return needed < _MEMORY_SHARE * available_memory()

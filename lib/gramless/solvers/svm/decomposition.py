@@ -23,7 +23,7 @@ from gramless.solvers.svm.smo_steps import optimise_block
 from gramless.solvers.svm.working_set import Optimality, Rows, choose_working_set, optimality
 
 _THINNING = 4  # a sample has this many times fewer rows, each with that many times the bound
-_LEAST_MINORITY = 10  # rows of the smaller class, for a sample to say anything of the margin
+_MIN_MINORITY = 10  # rows of the smaller class, for a sample to say anything of the margin
 _SAMPLE_GOAL = 0.5  # the violation at which the work on a sample stops
 _BAND = 0.4  # rows that a sample puts this near the margin may lie on either side of it
 _BAND_GOAL = 0.3  # the violation at which the work on those alone stops
@@ -35,11 +35,11 @@ _MAX_OVERLAP = 0.1  # the mean kernel value between rows. With more, a cell's so
 _FIRST_VIOLATION = 2  # that of alpha = 0. A larger one says nothing more of how far there is to go.
 _NEAR = 0.12  # of the violation: a row whose gradient is this near the intercept stays in the next level
 _WORTH_A_LEVEL = 0.6  # the most rows that may stay
-_LEAST_LEVEL = 2  # working sets
+_MIN_LEVEL = 2  # working sets
 _LEVEL_FALL = 0.05  # by which the violation falls within a level
 _SET_FALL = 0.03  # and within a working set
-_STEPS_FOR_A_ROW = 8  # at most, in a working set
-_STEPS_FOR_A_ROW_OF_ALL = 100  # where that set is the whole level
+_STEPS_PER_ROW = 8  # at most, in a working set
+_FULL_SET_STEPS_PER_ROW = 100  # where that set is the whole level
 
 # Each return from a level costs a pass over the other rows. With a costly kernel, values are therefore kept,
 # levels go much further, and which rows stay does not narrow with the violation.
@@ -88,7 +88,7 @@ class Decomposition:
         rows = Rows.at_zero(index, y, aim, bound)
         few = len(y) // _THINNING
         minority = (few - abs(y[:few].sum())) / 2
-        if few > self.size and minority > _LEAST_MINORITY:
+        if few > self.size and minority > _MIN_MINORITY:
             sample = self._solved(index[:few], y[:few], aim[:few], _THINNING * bound[:few], _SAMPLE_GOAL)
             is_detailed = np.count_nonzero((sample.a > sample.low) & (sample.a < sample.high)) > self.size
             affords_cells = not self.is_costly and len(y) > 2 * _CELL
@@ -159,7 +159,7 @@ class Decomposition:
         while self.stop == CONVERGED and (state := optimality(rows, self.paired)).violation > goal:
             violation = min(state.violation, _FIRST_VIOLATION)
             near = state.within(_NEAR * (_COSTLY_VIOLATION if self.is_costly else violation))
-            would_shrink = count > _LEAST_LEVEL * self.size and np.count_nonzero(near) < _WORTH_A_LEVEL * count
+            would_shrink = count > _MIN_LEVEL * self.size and np.count_nonzero(near) < _WORTH_A_LEVEL * count
             would_lose_kept_values = keeps_values and columns is not None
             if would_shrink and not would_lose_kept_values:
                 near[[state.rising.argmax(), state.falling.argmax()]] = True  # the worst pair, so that the level moves
@@ -195,10 +195,10 @@ class Decomposition:
         np.fill_diagonal(K, self.blocks.diagonal[part.index])
         if len(chosen) == len(rows.a):
             enough = goal / 2
-            steps = _STEPS_FOR_A_ROW_OF_ALL * self.size
+            steps = _FULL_SET_STEPS_PER_ROW * self.size
         else:
             enough = max(goal / 2, _SET_FALL * min(state.violation, _FIRST_VIOLATION))
-            steps = _STEPS_FOR_A_ROW * self.size
+            steps = _STEPS_PER_ROW * self.size
         optimise_block(K, part.a, part.g - state.intercept, part.low, part.high, enough, steps, self.paired)
 
         change = part.a - rows.a[chosen]

@@ -13,7 +13,7 @@ from gramless.solvers.svm.dual import Goal
 from gramless.solvers.svm.smo_steps import BARRED, move_pairs, move_singles
 
 _ROUNDS = 6  # each starts from an exact gradient. A pair that needs more is left to the general solver.
-_STEPS_FOR_A_ROW = 200  # in a round
+_STEPS_PER_ROW = 200  # in a round
 
 
 class SmallPairs(NamedTuple):
@@ -91,9 +91,9 @@ def _solve_all(pairs: SmallPairs, goal: Goal, paired: bool, matrix: Array, vecto
                 rising[k] = 0.0 if a[k] < high[k] else BARRED
                 falling[k] = 0.0 if a[k] > low[k] else BARRED
             if paired:
-                move_pairs(K, halves, a, g, low, high, rising, falling, wanted / 2, _STEPS_FOR_A_ROW * rows)
+                move_pairs(K, halves, a, g, low, high, rising, falling, wanted / 2, _STEPS_PER_ROW * rows)
             else:
-                move_singles(K, halves, a, g, low, high, rising, falling, wanted / 2, _STEPS_FOR_A_ROW * rows)
+                move_singles(K, halves, a, g, low, high, rising, falling, wanted / 2, _STEPS_PER_ROW * rows)
 
         found.intercepts[pair] = intercept
         found.objectives[pair], found.gaps[pair] = _objective(y, a, g, low, high, intercept)

@@ -8,9 +8,9 @@ import numpy as np
 from gramless.arrays import Array
 from gramless.operators.compiled.simd import compiled, inlined
 
-MOST_ROWS = 2048  # a power of 2
+MAX_ROWS = 2048  # a power of 2
 BARRED = -1e30
-_LEAST_DIAGONAL = 1e-20  # a linear kernel is 0 on rows of zeros
+_MIN_DIAGONAL = 1e-20  # a linear kernel is 0 on rows of zeros
 
 
 def optimise_block(K: Array, a: Array, g: Array, low: Array, high: Array, goal: float, steps: int, paired: bool) -> int:
@@ -27,7 +27,7 @@ def optimise_block(K: Array, a: Array, g: Array, low: Array, high: Array, goal: 
 def _key(score: float, index: int) -> np.int32:
     """Return an integer that is ordered as `score` is, with `index` in its low bits: an integer maximum vectorises."""
     bits = np.float32(score).view(np.int32)
-    return np.int32((bits ^ ((bits >> 31) & 0x7FFFFFFF)) & -MOST_ROWS | index)
+    return np.int32((bits ^ ((bits >> 31) & 0x7FFFFFFF)) & -MAX_ROWS | index)
 
 
 @inlined
@@ -38,7 +38,7 @@ def _larger(a: np.int32, b: np.int32) -> np.int32:
 @inlined
 def _flat(halves: Array) -> float:
     """Return the least curvature that a step assumes. `halves` is half of the diagonal of K."""
-    largest = _LEAST_DIAGONAL
+    largest = _MIN_DIAGONAL
     for k in range(len(halves)):
         largest = max(largest, 2 * halves[k])
     return halves.dtype.type(largest * (1e-7 if halves.itemsize == 4 else 1e-15))
@@ -72,7 +72,7 @@ def move_pairs(
         for k in range(len(g)):
             g[k] -= move * (first[k] - second[k])
             best = _larger(best, _key(g[k] + rising[k], k))
-        i = best & (MOST_ROWS - 1)
+        i = best & (MAX_ROWS - 1)
         first, half, top, best, widest = K[i], halves[i], g[i] + rising[i], least, least
         for k in range(len(g)):
             gap = max(top - g[k] + falling[k], real(0))
@@ -80,7 +80,7 @@ def move_pairs(
             best = _larger(best, _key(gap * gap / max(half + halves[k] - first[k], flat), k))
         if np.int32(widest).view(np.float32) <= goal:
             return step
-        j = best & (MOST_ROWS - 1)
+        j = best & (MAX_ROWS - 1)
         second, up, down = K[j], high[i] - a[i], a[j] - low[j]
         length = min((top - g[j]) / (2.0 * max(half + halves[j] - first[j], flat)), up, down)
         _set(i, high[i] if length == up else a[i] + length, a, low, high, rising, falling)
@@ -110,7 +110,7 @@ def move_singles(
         for k in range(len(g)):
             g[k] -= move * column[k]
             best = _larger(best, _key(max(g[k] + rising[k], falling[k] - g[k]), k))
-        i = best & (MOST_ROWS - 1)
+        i = best & (MAX_ROWS - 1)
         if 2 * max(g[i] + rising[i], falling[i] - g[i]) <= goal:
             return step
         value = min(max(a[i] + g[i] / (2.0 * max(halves[i], flat)), low[i]), high[i])

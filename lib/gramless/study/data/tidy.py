@@ -36,7 +36,7 @@ def _adult(archive: bytes) -> pd.DataFrame:
 
 def _ames_housing(content: bytes) -> pd.DataFrame:
     """Read Ames. The class of a building is a code, and "None" is missing, like the other ways to say so."""
-    table = _from_r(content, "price", gaps=["None"]).drop(columns=["Order", "PID"])
+    table = _from_r(content, "price", missing=["None"]).drop(columns=["Order", "PID"])
     table["MS.SubClass"] = "class_" + table["MS.SubClass"].astype(str)
     return table.assign(**{name: table[name].str.strip() for name in table.select_dtypes(exclude="number")})
 
@@ -106,9 +106,9 @@ def _from_keel(content: bytes) -> pd.DataFrame:
     return _csv(content, names=names, comment="@")
 
 
-def _from_r(content: bytes, target: str, gaps: list[str] | None = None) -> pd.DataFrame:
+def _from_r(content: bytes, target: str, missing: list[str] | None = None) -> pd.DataFrame:
     """Read a data frame as R writes it, with the rows' names first."""
-    table = _csv(content, index_col=0, na_values=["", "NA", *(gaps or [])])
+    table = _csv(content, index_col=0, na_values=["", "NA", *(missing or [])])
     return _target_last(table.convert_dtypes(), target)
 
 

@@ -127,6 +127,5 @@ def select_step(spec: Spec, solver: Any, problem: Problem, pilot: Budget, loss: 
 
 def load_compiled_code(spec: Spec, solver: Solver, problem: Problem) -> None:
     """Take a step on a few rows, so that loading stays out of the times."""
-    rows = np.arange(min(64, len(problem.X)))
-    few = replace(problem, X=problem.X[rows], targets=problem.targets[rows], weights=problem.weights[rows])
+    few = problem.on_rows(np.arange(min(64, len(problem.X))))
     solver.solve(few, replace(start_run(spec), max_iter=2))

@@ -14,8 +14,8 @@ from gramless.study.running.metrics import accuracy
 class Monitor:
     """Scores models on one fixed sample of the training rows, and on the test rows."""
 
-    def __init__(self, problem: Problem, split: Split, most_rows: int) -> None:
-        rows = np.unique(np.linspace(0, len(split.X) - 1, most_rows).astype(int))
+    def __init__(self, problem: Problem, split: Split, max_rows: int) -> None:
+        rows = np.unique(np.linspace(0, len(split.X) - 1, max_rows).astype(int))
         self.problem, self.split, self.X, self.rows = problem, split, split.X[rows], rows
 
     def training(self, models: list[Model]) -> list[dict[str, float]]:

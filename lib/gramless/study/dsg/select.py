@@ -30,7 +30,7 @@ def run(spec: Spec) -> Outcome:
     def error(cell: dict[str, float]) -> float:
         problem = pose(spec | {"parameters": cell}, trial)
         model = solve_in_turn(solver, problem, start_run(spec)).fit.model
-        return Monitor(problem, trial, most_rows=0).test_error(model.decision(trial.X_test))
+        return Monitor(problem, trial, max_rows=0).test_error(model.decision(trial.X_test))
 
     cells = [dict(zip(_NAMES, values, strict=True)) for values in product(*(rules[name] for name in _NAMES))]
     errors = [error(cell) for cell in cells]

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from gramless.study.planning.earlier import FILES, Earlier, JobKey, job_key
+from gramless.study.planning.earlier import FILES, EarlierResults, JobKey, job_key
 from gramless.study.results import NOT_RUN, OK, read_result
 from gramless.study.tables import FORMAT, KEYS, read_table, records, write_table
 
@@ -20,7 +20,7 @@ def collect(
 
     A job that is marked `earlier` has its lines in the tables of `earlier_folder`.
     """
-    earlier = Earlier.read(earlier_folder) if earlier_folder else Earlier(None, {})
+    earlier = EarlierResults.read(earlier_folder) if earlier_folder else EarlierResults(None, {})
     earlier_traces = _traces_by_job(earlier_folder / FILES[1]) if earlier_folder else {}
     rows, traces = [], []
     for job in jobs:

@@ -9,8 +9,8 @@ from dataclasses import replace
 
 from gramless.estimators.logistic import KernelLogisticRegression
 from gramless.learning.cross_validation import own_folds, tune_in_place
-from gramless.learning.folds import Ties
-from gramless.learning.trials import Judge
+from gramless.learning.folds import Grouping
+from gramless.learning.trials import Validator
 from gramless.study.data.split import load_split
 from gramless.study.mcm.protocol import pose, score
 from gramless.study.results import Outcome
@@ -27,8 +27,10 @@ def run(spec: Spec) -> Outcome:
     rules, run = spec["shared"]["tuning"], start_run(spec)
     solver = make_solver(spec, split.X)
     estimator = KernelLogisticRegression(_FIRST_C, gamma="median", solver=solver, random_state=run.rng)
-    folds = own_folds(split.y, Ties(), False, rules["most_rows"], rules["folds"])  # the rows are in random order
-    best = tune_in_place(estimator, split.X, Judge(split.X, split.y), folds, may_refine=True, trials=rules["trials"])
+    folds = own_folds(split.y, Grouping(), False, rules["most_rows"], rules["folds"])  # the rows are in random order
+    best = tune_in_place(
+        estimator, split.X, Validator(split.X, split.y), folds, may_refine=True, trials=rules["trials"]
+    )
     chosen = {"log2_sigma": math.log2(best.gamma), "log10_lambda": -math.log10(len(split.X) * best.C)}
     facts = {"selection_seconds": time.perf_counter() - start, **split.sizes(), **chosen}
     problem = replace(pose(split.X, split.y, split.classes, chosen), fit_intercept=True)

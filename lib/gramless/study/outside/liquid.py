@@ -22,7 +22,7 @@ class LiquidModel:
     machine: Any
 
     def decision(self, X: Array) -> Array:
-        """Return the decision values. liquidSVM's `predict` fails on its own labels of 0, so `test` gets made-up ones."""
+        """Return the decision values. Its `predict` fails on its own labels of 0, so `test` gets made-up ones."""
         values, _ = self.machine.test(X, np.resize([1, -1], len(X)))
         return values[:, :1]
 

@@ -17,7 +17,7 @@ from gramless.machine import require_memory
 from gramless.solvers.base import CONVERGED, OUT_OF_ITERATIONS, Fit, Problem, Run, Solver
 from gramless.study.adapters import as_pairs
 
-_MOST_STEPS = 1000
+_MAX_STEPS = 1000
 _LIBLINEAR_BYTES = 24  # for each value: a copy in float64, and another with its index
 
 
@@ -65,7 +65,7 @@ class Nystroem(Solver):
         with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
             linear.fit(features.fit_transform(X), y)
         steps = 1 if isinstance(linear, Ridge) else int(np.max(linear.n_iter_))
-        stop = CONVERGED if steps < _MOST_STEPS else OUT_OF_ITERATIONS
+        stop = CONVERGED if steps < _MAX_STEPS else OUT_OF_ITERATIONS
         return Fit(NystroemModel(features, linear), np.empty((0, problem.columns)), [steps], [stop], {"rank": rank})
 
     def _linear_model(self, problem: Problem) -> tuple[Any, Array]:
@@ -73,7 +73,7 @@ class Nystroem(Solver):
         loss, targets = problem.loss, problem.targets
         if isinstance(loss, Squared):
             return Ridge(problem.ridge, copy_X=False), targets
-        settings = {"C": 1 / problem.ridge, "tol": self.tol, "max_iter": _MOST_STEPS}
+        settings = {"C": 1 / problem.ridge, "tol": self.tol, "max_iter": _MAX_STEPS}
         if isinstance(loss, Insensitive):
             squared = "squared_epsilon_insensitive"
             return LinearSVR(epsilon=loss.epsilon, loss=squared, dual=False, **settings), targets[:, 0]

@@ -23,14 +23,14 @@ def run(spec: Spec) -> Outcome:
     row = split.sizes() | {"features": features}
     if spec["settings"]["product"] == "sgemm":  # the rate at which BLAS could form the inner products alone
         square = np.resize(split.X, (2048, 2048))
-        return Outcome([row | {"pairs_per_ns": 2048**3 / features / _least_seconds(lambda: square @ square, 5) / 1e9}])
+        return Outcome([row | {"pairs_per_ns": 2048**3 / features / _best_seconds(lambda: square @ square, 5) / 1e9}])
     product = _PRODUCTS[spec["settings"]["product"]](X, v, gamma)
     exact = np.exp(-gamma * cdist(X[:200], X, "sqeuclidean")) @ v
     row["error"] = np.linalg.norm(product()[:200] - exact) / np.linalg.norm(exact)  # it also compiles
-    return Outcome([row | {"pairs_per_ns": len(X) ** 2 / _least_seconds(product, spec["shared"]["repeats"]) / 1e9}])
+    return Outcome([row | {"pairs_per_ns": len(X) ** 2 / _best_seconds(product, spec["shared"]["repeats"]) / 1e9}])
 
 
-def _least_seconds(work: Callable[[], object], repeats: int) -> float:
+def _best_seconds(work: Callable[[], object], repeats: int) -> float:
     return min(timeit.repeat(work, number=1, repeat=repeats))
 
 
@@ -46,7 +46,7 @@ def _chunked(X: Array, v: Array, gamma: float) -> Product:
         return np.concatenate([rbf_kernel(Y[i : i + chunk], Y, gamma=gamma) @ w for i in range(0, rows, chunk)])
 
     options = [partial(multiply, X.astype(t), v.astype(t), chunk) for t in ("f4", "f8") for chunk in (64, 256, 1024)]
-    return partial(min(options, key=lambda option: _least_seconds(partial(option, min(len(X), 1024)), 1)), len(X))
+    return partial(min(options, key=lambda option: _best_seconds(partial(option, min(len(X), 1024)), 1)), len(X))
 
 
 def _keops(X: Array, v: Array, gamma: float) -> Product:

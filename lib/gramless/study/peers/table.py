@@ -1,4 +1,4 @@
-"""A model that takes a table as it is, with its categories and gaps: the learned kernel, or boosted trees."""
+"""A model that takes a table as it is, with its categories and missing values: the learned kernel, or boosted trees."""
 
 import warnings
 from collections.abc import Iterator
@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from gramless.arrays import Array
-from gramless.estimators.learned.logit import LearnedKernelClassifier
+from gramless.estimators.learned.classifier import LearnedKernelClassifier
 from gramless.estimators.learned.regressor import LearnedKernelRegressor
-from gramless.learning.folds import NO_TIES, Ties
+from gramless.learning.folds import NO_GROUPING, Grouping
 from gramless.study.data.split import load_frame
 from gramless.study.errors import NotRun
 from gramless.study.methods import why_not_installed
@@ -22,15 +22,17 @@ from gramless.study.running.deadline import limited_fit
 from gramless.study.running.fitting import Spec, metered
 
 _WARM_UP_ROWS = 1500  # a fit to so many loads the compiled code that a larger one needs
-_LEAST_PROBABILITY = 1e-15
+_MIN_PROBABILITY = 1e-15
 _FEW_TREES = 200  # a fifth of CatBoost's default. It raises its learning rate to match.
 
 
-def fit_learned(X: pd.DataFrame, y: Array, regression: bool, seed: int, ties: Ties = NO_TIES, **settings: Any) -> Any:
+def fit_learned(
+    X: pd.DataFrame, y: Array, regression: bool, seed: int, grouping: Grouping = NO_GROUPING, **settings: Any
+) -> Any:
     """Fit the learned kernel, without its advice to the user."""
     model = (LearnedKernelRegressor if regression else LearnedKernelClassifier)(random_state=seed, **settings)
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # advice for a user, on twins and outliers
-        return model.fit(X, y, **ties.as_arguments())
+        return model.fit(X, y, **grouping.as_arguments())
 
 
 # Each with the optional package that it needs.
@@ -93,4 +95,4 @@ def losses_and_score(model: Any, X: pd.DataFrame, truth: Array, regression: bool
     probabilities, classes = model.predict_proba(X), np.asarray(model.classes_)
     of_the_truth = np.where(classes == truth[:, None], probabilities, 0).sum(axis=1)
     accuracy = float(np.mean(classes[probabilities.argmax(axis=1)] == truth))
-    return -np.log(np.maximum(of_the_truth, _LEAST_PROBABILITY)), accuracy
+    return -np.log(np.maximum(of_the_truth, _MIN_PROBABILITY)), accuracy

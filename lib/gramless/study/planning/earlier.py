@@ -44,7 +44,7 @@ def copy_folder(preset: str, study: str) -> Path:
 
 
 @dataclass(frozen=True)
-class Earlier:
+class EarlierResults:
     """One study's earlier results. Each line is a dict of the cells that are not empty."""
 
     folder: Path | None

@@ -11,7 +11,7 @@ from gramless.study.planning.budgets import pace_column
 from gramless.study.planning.config import Config, Section, merged
 from gramless.study.planning.costs import Cost, job_cost
 from gramless.study.planning.digest import code_digest
-from gramless.study.planning.earlier import Earlier, fingerprint
+from gramless.study.planning.earlier import EarlierResults, fingerprint
 from gramless.study.planning.recorded import recorded_core_seconds
 
 _ASSUMED_CLASSES = 10  # for the costs, since their number is not known before the data are
@@ -40,9 +40,9 @@ class Job:
         return {"path": self.path, "labels": self.labels, "reason": self.reason, "earlier": self.earlier}
 
 
-def plan_study(config: Config, name: str, earlier: Earlier | None = None) -> list[Job]:
+def plan_study(config: Config, name: str, earlier: EarlierResults | None = None) -> list[Job]:
     """List all the jobs of a study."""
-    earlier = earlier or Earlier.of(config, name)
+    earlier = earlier or EarlierResults.of(config, name)
     jobs = []
     for key, experiment in config.studies[name]["experiments"].items():
         for row in experiment["rows"]:
@@ -55,7 +55,7 @@ class _RowPlan:
     """One row of one experiment."""
 
     config: Config
-    earlier: Earlier
+    earlier: EarlierResults
     study_key: str
     experiment_key: str
     row_key: str

@@ -6,7 +6,7 @@ from typing import Any
 
 from gramless.machine import available_memory
 from gramless.study.planning.costs import Cost
-from gramless.study.running.kept import Kept
+from gramless.study.running.kept import ResultBackup
 
 BATCHES = ("short", "short_threaded")  # the groups that profiles/slurm fills
 
@@ -16,7 +16,7 @@ _TIME_GROWTH = 4  # with each further try
 _MEMORY_GROWTH = 2
 _START_SECONDS = 180  # for Snakemake and a first compilation
 _STOP_SECONDS = 45  # left for a job to record that it timed out, before the scheduler ends it
-_LEAST_SECONDS = 15  # that a job gets, however low `most_minutes` is
+_MIN_SECONDS = 15  # that a job gets, however low `most_minutes` is
 _USABLE_MEMORY = 0.9  # of what is free on this machine; the rest is for Snakemake and the system
 _RESTORING_MB = 500  # for Snakemake, in a job that only puts back its kept result
 
@@ -51,7 +51,7 @@ class Requests:
         seconds = (_START_SECONDS + _TIME_MARGIN * cost.seconds) * _TIME_GROWTH ** (attempt - 1)
         return min(math.ceil(seconds / 60), self.cluster["most_minutes"])
 
-    def request(self, cost: Cost, attempt: int, most_mb: int, kept: Kept | None = None) -> Request:
+    def request(self, cost: Cost, attempt: int, most_mb: int, kept: ResultBackup | None = None) -> Request:
         """Return what this try asks for.
 
         `kept` is given for a fit on a cluster. Only one that began and did not finish asks for more.
@@ -66,7 +66,7 @@ class Requests:
         """Return the options by which a fit keeps to its request, so that it can record why it ended."""
         if not self.tries:
             return ["--seconds", str(self.time_limit or 0)]
-        seconds = min(max(60 * granted.minutes - _STOP_SECONDS, _LEAST_SECONDS), self.time_limit or math.inf)
+        seconds = min(max(60 * granted.minutes - _STOP_SECONDS, _MIN_SECONDS), self.time_limit or math.inf)
         limits = {"--seconds": seconds, "--megabytes": granted.megabytes, "--tries-left": self.tries - attempt}
         return ["--keep", *(f"{option}={value}" for option, value in limits.items())]
 

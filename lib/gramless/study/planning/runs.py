@@ -7,7 +7,7 @@ from pathlib import Path
 
 from gramless.study.errors import StudyError, plain_errors
 from gramless.study.planning.config import REFERENCE_PRESET, Config
-from gramless.study.planning.earlier import Earlier, copy_folder
+from gramless.study.planning.earlier import EarlierResults, copy_folder
 from gramless.study.planning.plan import Job, plan_study
 from gramless.study.planning.project import load_project
 
@@ -18,7 +18,7 @@ VERIFY = f"{REFERENCE_PRESET}.verify"  # its folder under results/. No preset's 
 class StudyJobs:
     """The planned jobs of one study."""
 
-    earlier: Earlier
+    earlier: EarlierResults
     by_path: dict[str, Job]
     awaited: set[str | None]  # the paths of the jobs that others follow
 
@@ -39,7 +39,7 @@ class Run:
         """Return a study's jobs, and plan them if this is the first call."""
         if name not in self._studies:
             with plain_errors():
-                earlier = Earlier.of(self.config, name)
+                earlier = EarlierResults.of(self.config, name)
                 earlier.copy_to(copy_folder(self.config.preset, name))
                 jobs = plan_study(self.config, name, earlier)
             self._studies[name] = StudyJobs(earlier, {job.path: job for job in jobs}, {job.selection for job in jobs})

@@ -16,7 +16,7 @@ from gramless.study.planning.earlier import copy_folder
 from gramless.study.planning.plan import Job
 from gramless.study.planning.runs import VERIFY, Run, sample, verifying_run
 from gramless.study.planning.schema import require_known
-from gramless.study.running.kept import Kept
+from gramless.study.running.kept import ResultBackup
 
 _SUFFIXES = {"table": ("tex", "tabular.tex", "html"), "figure": ("tex", "pdf", "png")}
 
@@ -35,8 +35,8 @@ class PlannedFit:
         return prepared_folder(self.job.labels["data"]).as_posix()
 
     @property
-    def kept(self) -> Kept:
-        return Kept.of(Path(self.result), self.job.spec, next(map(Path, self.selection), None))
+    def kept(self) -> ResultBackup:
+        return ResultBackup.of(Path(self.result), self.job.spec, next(map(Path, self.selection), None))
 
 
 @dataclass(frozen=True)

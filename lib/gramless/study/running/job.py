@@ -15,7 +15,7 @@ from typing import Any
 from gramless.study.data.manifest import read_manifest
 from gramless.study.errors import NotRun, plain_errors
 from gramless.study.results import FAILED, NOT_RUN, OK, Outcome, read_result, write_result
-from gramless.study.running.kept import Kept
+from gramless.study.running.kept import ResultBackup
 from gramless.study.running.supervise import supervised
 
 
@@ -57,7 +57,7 @@ def main() -> None:
     parser.add_argument("--tries-left", type=int, default=0, help="further tries for a job that passes a limit")
     parser.add_argument("--keep", action="store_true", help="keep a copy of the result, as on a cluster")
     options = parser.parse_args()
-    kept = Kept.of(options.output, options.spec, options.selection)
+    kept = ResultBackup.of(options.output, options.spec, options.selection)
     with plain_errors():
         if kept.finished:
             kept.restore(options.output)

@@ -19,7 +19,7 @@ _FOLDER = Path(".snakemake", "kept")
 
 
 @dataclass(frozen=True)
-class Kept:
+class ResultBackup:
     """One job's copy. It is empty from the job's start, and holds the result once there is one."""
 
     path: Path

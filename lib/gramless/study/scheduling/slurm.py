@@ -16,7 +16,7 @@ from typing import Any
 from gramless.study.scheduling.guard import unless_snakemake_changed
 
 _FAILED = {"BOOT_FAIL", "CANCELLED", "DEADLINE", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "TIMEOUT"}
-_LONGEST_PAUSE = 60  # seconds between two looks at the queue, while nothing ends
+_MAX_PAUSE_SECONDS = 60  # seconds between two looks at the queue, while nothing ends
 _PAUSE_GROWTH = 1.5
 _QUERY_SECONDS = 60  # for squeue to answer
 _MISSES = 2  # a job counts as forgotten once so many answers in a row lack it
@@ -56,7 +56,7 @@ class QueueWatch:
         states = await asyncio.to_thread(queue_states, self.run) if jobs else None
         running = jobs if states is None else [job for job in jobs if not self._report_end(job, states)]
         is_quiet = jobs and len(running) == len(jobs)
-        self.pause = max(self.first_pause, min(_PAUSE_GROWTH * self.pause, _LONGEST_PAUSE) if is_quiet else 0)
+        self.pause = max(self.first_pause, min(_PAUSE_GROWTH * self.pause, _MAX_PAUSE_SECONDS) if is_quiet else 0)
         self.executor.next_seconds_between_status_checks = self.pause
         for job in running:
             yield job

@@ -1,4 +1,4 @@
-"""A committee, whose members have each learned a kernel without some of the rows, and then fitted all rows with it."""
+"""An ensemble, whose members have each learned a kernel without some of the rows, and then fitted all rows with it."""
 
 from dataclasses import dataclass, replace
 
@@ -13,7 +13,7 @@ _PREDICTED_ENTRIES = 1 << 23
 
 
 @dataclass(frozen=True)
-class Member:
+class EnsembleMember:
     """A learned kernel, and the model that was fitted with it."""
 
     embedding: Embedding
@@ -24,17 +24,17 @@ class Member:
     def decision(self, places: Array) -> Array:
         return self.weight * self.model.decision(self.embedding.coordinates(places, np.dtype(self.dtype)))
 
-    def scaled(self, weight: float) -> "Member":
+    def scaled(self, weight: float) -> "EnsembleMember":
         """Return the member with its weight multiplied."""
         return replace(self, weight=weight * self.weight)
 
 
 @dataclass(frozen=True)
-class Committee:
+class Ensemble:
     """The sum of its members and a constant."""
 
     warps: Warps
-    members: list[Member]
+    members: list[EnsembleMember]
     intercept: Array
 
     def decision(self, X: Array) -> Array:

@@ -19,13 +19,13 @@ from gramless.learning.kernel.classification import fit_classes, with_loan
 from gramless.losses import log_probabilities
 from gramless.machine import require_memory
 
-_BYTES_FOR_A_CLASS = 1000  # in each row, during the fit
+_BYTES_PER_CLASS = 1000  # in each row, during the fit
 
 
 class LearnedKernelClassifier(ClassifierMixin, LearnedMachine):
     """Kernel logistic regression on a table as it is, with the kernel and the penalty learned from the data.
 
-    X is a data frame or an array, with numbers, text, categories, dates and gaps. It needs no scaling.
+    X is a data frame or an array, with numbers, text, categories, dates and missing values. It needs no scaling.
 
     Parameters
     ----------
@@ -88,7 +88,7 @@ class LearnedKernelClassifier(ClassifierMixin, LearnedMachine):
         classes, codes = label_codes(rows.y)
         if len(classes) < 2:
             raise ValueError(f"y holds only one class, {classes.tolist()[0]!r}; two are needed.")
-        size = _BYTES_FOR_A_CLASS * len(codes) * len(classes)
+        size = _BYTES_PER_CLASS * len(codes) * len(classes)
         require_memory(size, f"A fit of {len(classes):,} classes", "Is y continuous?")
         totals = np.bincount(codes, rows.weights)
         weights = class_weights({} if self.class_weight is None else self.class_weight, classes, totals)
@@ -96,8 +96,8 @@ class LearnedKernelClassifier(ClassifierMixin, LearnedMachine):
             raise ValueError("class_weight gives no class any weight.")
         self.classes_ = classes
         self._shifts = np.log(np.maximum(weights / weights.max(), np.exp(-RULED_OUT)))
-        with self._workshop(rows, codes, has_groups=groups is not None) as workshop:
-            self._model, self._baseline, self._novelty, self._borrowing = fit_classes(workshop, codes, clock)
+        with self._context(rows, codes, has_groups=groups is not None) as context:
+            self._model, self._baseline, self._novelty, self._borrowing = fit_classes(context, codes, clock)
         return self
 
     def decision_function(self, X: Any) -> Array:
@@ -123,7 +123,7 @@ class LearnedKernelClassifier(ClassifierMixin, LearnedMachine):
         if self._novelty:
             values -= self._novelty.share(features)[:, None] * (values - self._baseline)
         if self._borrowing:
-            values = with_loan(values, self._borrowing.loan(features))
+            values = with_loan(values, self._borrowing.twin_means(features))
         return values[:, 0] + np.diff(self._shifts) if len(self.classes_) == 2 else values + self._shifts
 
     def _explained(self, row: Array) -> Callable[[Array], Array]:

@@ -7,26 +7,26 @@ import numpy as np
 from scipy.special import expit
 
 from gramless.arrays import Array
-from gramless.learning.folds import Split, Ties
-from gramless.learning.kernel.adam import BATCH_ROWS, Lesson
-from gramless.learning.kernel.clock import Clock
+from gramless.learning.folds import Grouping, Split
+from gramless.learning.kernel.adam import BATCH_ROWS, Trainer
+from gramless.learning.kernel.clock import TimeBudget
 from gramless.learning.kernel.embedding import Embedding
-from gramless.learning.kernel.family import Family, Point
+from gramless.learning.kernel.family import Family, KernelParameters
 from gramless.learning.kernel.forest import Half, grow_forest
 from gramless.learning.kernel.objectives import Objective
 from gramless.learning.kernel.sample import Sample
-from gramless.learning.kernel.solving import Learned, Solving
+from gramless.learning.kernel.solving import Hyperparameters, MemberFitter
 from gramless.learning.kernel.twins import Twins
 from gramless.learning.kernel.warps import Warps
 
 _FOLDS = 5  # a member's kernel never sees one of them, so its errors there are honest
 _ALL_FOLDS = BATCH_ROWS * _FOLDS // (_FOLDS - 1)  # rows, up to which learning is so cheap that each fold has a member
 _TWO_FOLDS = 3000  # rows, up to which one fold is too few rows to check a model on
-_ROWS_FOR_ONE = 5  # of a large group count as one row in that
+_GROUP_ROWS_PER_ROW = 5  # of a large group count as one row in that
 _SAMPLE_ROWS = 5000  # of the held-out ones for the checks, and of the kept ones for the principal axes
-_LEAST_TREE_ROWS = 1000  # in a half. With fewer, a batch sees as much as a tree does.
+_MIN_TREE_ROWS = 1000  # in a half. With fewer, a batch sees as much as a tree does.
 
-Judge = Callable[[Array, Sample], Objective]  # makes the objective for these rows of the table
+ObjectiveFactory = Callable[[Array, Sample], Objective]  # makes the objective for these rows of the table
 
 
 def chance_of_a_signal(gain: float) -> float:
@@ -35,8 +35,8 @@ def chance_of_a_signal(gain: float) -> float:
 
 
 @dataclass
-class Workshop(Solving):
-    """What the members of one committee share."""
+class TrainingContext(MemberFitter):
+    """What the members of one ensemble share."""
 
     X: Array
     warps: Warps
@@ -53,14 +53,14 @@ class Workshop(Solving):
         """Return one split for each member, whose kernel learns from the kept rows."""
         order = self.rng.permutation(len(y))
         back = np.argsort(order)
-        folds = self.sample.ties[order].folds(y[order], regression, _FOLDS)
-        groups = self.sample.ties.groups
-        size = len(y) if groups is None else max(len(np.unique(groups)), len(y) // _ROWS_FOR_ONE)
+        folds = self.sample.grouping[order].folds(y[order], regression, _FOLDS)
+        groups = self.sample.grouping.groups
+        size = len(y) if groups is None else max(len(np.unique(groups)), len(y) // _GROUP_ROWS_PER_ROW)
         count = _FOLDS if size <= _ALL_FOLDS else 2 if size <= _TWO_FOLDS else 1
         splits = [Split(kept[back], held[back]) for kept, held in folds[: max(count, len(self.families))]]
         return splits or [Split(np.ones(len(y), bool), np.zeros(len(y), bool))]
 
-    def with_groups_as_rows(self) -> "Workshop":
+    def with_groups_as_rows(self) -> "TrainingContext":
         """Count each group as one row, for groups whose rows tell little more.
 
         A kernel then learns from one of each.
@@ -69,7 +69,14 @@ class Workshop(Solving):
             self, sample=self.sample.with_groups_as_rows(), whole_groups=replace(self.sample, has_effects=False)
         )
 
-    def learn(self, judge: Judge, split: Split, member: int, clock: Clock, labels: Array | None = None) -> Learned:
+    def learn(
+        self,
+        make_objective: ObjectiveFactory,
+        split: Split,
+        member: int,
+        clock: TimeBudget,
+        labels: Array | None = None,
+    ) -> Hyperparameters:
         """Learn a kernel from the kept rows while the held ones gain.
 
         With the `labels` of two classes, it grows trees.
@@ -90,18 +97,18 @@ class Workshop(Solving):
             pairs[halves[0], :, 0] = pairs[halves[0], :, 1]
             family, pools, places = replace(family, trees=pairs.shape[1]), halves, np.hstack([places, pairs[:, :, 0]])
 
-        objective = judge(rows, sample)
-        lesson = Lesson(family, objective, places, pools, np.arange(len(kept), len(rows)), self.rng)
+        objective = make_objective(rows, sample)
+        trainer = Trainer(family, objective, places, pools, np.arange(len(kept), len(rows)), self.rng)
         self.progress.begin("learning the kernel", None)
-        parameters = lesson.learn(self.progress.tick, clock)
-        point = Point(family, parameters)
+        parameters = trainer.learn(self.progress.tick, clock)
+        point = KernelParameters(family, parameters)
         amplitude = float(point.amplitudes.sum())
         embedding = Embedding.of(point, self.places[self.rng.permutation(kept)[:_SAMPLE_ROWS]], forest)
         group_variance = objective.group_variance(parameters) / amplitude
-        return Learned(embedding, objective.ridge(parameters, amplitude), group_variance)
+        return Hyperparameters(embedding, objective.ridge(parameters, amplitude), group_variance)
 
     def _halves(self, labels: Array, sample: Sample) -> list[Array]:
         """Split the rows in two, with no group in both, and return the halves that are large enough for trees."""
         order = self.rng.permutation(len(labels))
-        halves = Ties(sample.ties.groups)[order].split(labels[order], False, 0.5)
-        return [order[half] for half in halves if half.sum() >= _LEAST_TREE_ROWS]
+        halves = Grouping(sample.grouping.groups)[order].split(labels[order], False, 0.5)
+        return [order[half] for half in halves if half.sum() >= _MIN_TREE_ROWS]
