@@ -35,11 +35,13 @@ install: .venv/installed
 	.venv/bin/python -m pip install --quiet --no-deps --editable .
 	touch $@
 
-# Makes the results in reports/workstation the ones that `verify`, `versus` and `start_from=committed` read.
+# Makes the results in reports/workstation the ones that `verify`, `versus` and `start_from=committed` read, and
+# quotes them in the README and the docs.
 reference:
 	for study in resources/reference/*; do \
 		for file in "$$study"/*; do cp "reports/workstation/$${file#resources/reference/}" "$$file"; done; \
 	done
+	.venv/bin/python docs/figures/quote.py
 
 # Needs Graphviz.
 rulegraph: install

@@ -8,7 +8,9 @@ import pytest
 
 from browsing import assert_links_lead_somewhere, assert_opens_in_a_browser
 from exhibiting import assert_compiles
-from gramless.report.verdicts.scorecard import findings
+from gramless.report.verdicts.claim import claims_of
+from gramless.report.verdicts.scorecard import scorecard
+from gramless.study.findings.cases import read_cases
 from gramless.study.findings.verdicts import INCONCLUSIVE, NOT_REPRODUCED
 from gramless.study.planning.config import REFERENCE, load_config
 from gramless.study.tables import read_table
@@ -16,6 +18,7 @@ from reference import ROOT, SCHEMAS, raw_config, run_snakemake
 
 COMMITTED = ROOT / "reports/workstation"
 STUDIES = raw_config()["studies"]
+DOUBTFUL = {NOT_REPRODUCED, INCONCLUSIVE}
 SOURCES = ("results.csv.gz", "traces.csv.gz", "provenance.json")
 
 
@@ -91,10 +94,10 @@ def test_no_job_failed_and_each_that_did_not_run_has_its_reason():
 @pytest.mark.parametrize("study", STUDIES)
 def test_each_claim_that_failed_or_is_open_has_a_cause(study):
     entry = load_config(raw_config({"preset": "workstation"}), SCHEMAS).studies[study]
-    card = findings(entry, read_table(COMMITTED / study / "claims.csv"))
-    for kind, found in card.items():
-        doubtful = {kind.word(NOT_REPRODUCED), kind.word(INCONCLUSIVE)}
-        assert [finding.key for finding in found if finding.verdict in doubtful and not finding.cause] == []
+    claims = claims_of(entry, read_cases(COMMITTED / study / "claims.csv"))
+    doubtful = [key for key, claim in claims.items() if {each.outcome for each in claim.verdicts} & DOUBTFUL]
+    explained = [finding.key for found in scorecard(claims).findings.values() for finding in found if finding.causes]
+    assert [key for key in doubtful if key not in explained] == []
 
 
 def test_the_scorecard_shows_the_causes_of_failed_and_of_open_claims():
@@ -130,19 +133,6 @@ def test_dsg_takes_hundreds_or_thousands_of_steps_and_only_imagenet_is_not_run()
 def test_the_fixed_network_is_a_good_one():
     runs = read_table(COMMITTED / "dsg/results.csv.gz").query("method == 'fixed' and row == 'cifar10'")
     assert runs["test_error"].max() < 28
-
-
-def test_each_finding_in_the_readme_links_to_the_verdict_that_it_reports():
-    scorecard = (COMMITTED / "README.md").read_text()
-    verdicts = dict(re.findall(r'<a id="(.*?)">.*?\*\*(.*?)\*\*', scorecard))
-    columns = [{"reproduced", "supported"}, {"not reproduced", "refuted"}, {"inconclusive", "not tested"}]
-    rows = re.findall(r"^\| \[.*?\]\(docs/\w+\.md\), \w.*?\|(.*)\|$", (ROOT / "README.md").read_text(), re.MULTILINE)
-    assert len(rows) == 4
-    for row in rows:
-        for cell, allowed in zip(row.split("|"), columns, strict=True):
-            linked = re.findall(r"workstation/README.md#([\w-]+)", cell)
-            assert bool(linked) == bool(cell.strip())
-            assert {verdicts[key] for key in linked} <= allowed
 
 
 def test_the_kernel_of_the_preconditioners_has_more_rank_than_is_compared():

@@ -20,7 +20,9 @@ from gramless.operators.compiled.triangular import times_transposed
 from gramless.operators.stored import StoredTriangle
 from gramless.operators.tree import with_groups_merged
 from gramless.solvers import SMO, Exact, Krylov, Nystrom
-from gramless.solvers.base import CONVERGED, Run
+from gramless.solvers.base import CONVERGED, Problem, Run
+from gramless.solvers.full.dual_model import DualModel
+from gramless.solvers.full.subspace import Subspace
 from gramless.solvers.full import thinning
 from gramless.solvers.full.two_level import Sizes, TwoLevel
 from gramless.solvers.partition import partition
@@ -251,3 +253,11 @@ def test_an_svm_with_a_wide_kernel_does_not_start_from_cells(monkeypatch, rng):
     y = X[:, 0] + 2 * rng.normal(size=2000) > 0
     ours = KernelSVC(10, gamma=0.02, solver=SMO(working_set=64)).fit(X, y)
     assert ours.decision_function(X) == pytest.approx(SVC(C=10, gamma=0.02).fit(X, y).decision_function(X), abs=0.01)
+
+
+def test_a_large_intercept_is_not_left_for_the_preconditioner_to_cancel(rng):
+    """Its factors are in float32, so a constant in the residual would come back as rounding in every direction."""
+    X = rng.normal(size=(200, 2))
+    problem = Problem(X, 1e6 + np.sin(X[:, :1]), np.ones(200), Gaussian(1.0), Squared(), 1e-3, True)
+    model = DualModel(problem, np.zeros((200, 1)), Subspace(problem, 1))
+    np.testing.assert_allclose(model.residual(), np.sin(X[:, :1]) - np.sin(X[:, 0]).mean(), atol=1e-6)

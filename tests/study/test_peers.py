@@ -160,3 +160,13 @@ def test_the_quick_decision_keeps_the_faintest_values_of_libsvm():
     model = solve(method_class("libsvm")(), problem)[0].model
     assert np.sign(model.quick_decision(far)).ravel().tolist() == [-1, 1, 0]
     np.testing.assert_allclose(model.quick_decision(far), model.decision(far), rtol=1e-9)
+
+
+def test_liquidsvm_is_given_our_kernel_and_gives_values_of_our_sign(rng):
+    pytest.importorskip("liquidSVM")
+    X = rng.uniform(-2, 2, (600, 2))
+    y = (X[:, 1] > np.sin(3 * X[:, 0])).astype(int)
+    problem = Problem(X, one_versus_one(y, 2), np.ones(600), Gaussian(4.0), Hinge(), 0.1, True)
+    theirs, libsvm = (solve(method_class(name)(), problem)[0].model.decision(X) for name in ("liquid", "libsvm"))
+    assert np.mean((theirs[:, 0] > 0) == y) > 0.95
+    assert np.corrcoef(theirs[:, 0], libsvm[:, 0])[0, 1] > 0.9

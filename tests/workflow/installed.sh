@@ -14,6 +14,8 @@ cd "$work/empty folder"
 python -c 'from sklearn.datasets import load_wine; load_wine(as_frame=True).frame.to_csv("my wine.csv", index=False)'
 gramless fit "my wine.csv" -o "my model"
 [ "$(gramless predict "my model" "my wine.csv" --proba | grep -c '^[012],')" = 178 ]
+gramless score "my model" "my wine.csv" | grep -qi accuracy
+gramless plan | grep -q quick
 gramless explain "my model" "my wine.csv" -o "my page.html"
 grep -q proline "my page.html"
 gramless compare "my wine.csv" -o "my comparison" --quiet

@@ -63,7 +63,7 @@ def outcome_of(estimator: Any, X: Any, truth: Array, weights: Array | None = Non
 
 
 def joined(outcomes: list[Outcome]) -> Outcome:
-    """Concatenate the outcomes of several blocks."""
+    """Join the outcomes of several blocks."""
     return Outcome._make(None if parts[0] is None else np.concatenate(parts) for parts in zip(*outcomes, strict=True))
 
 

@@ -37,7 +37,9 @@ class KernelClassifier(ClassifierMixin, KernelMachine):
         return len(self.classes_ if self._weighted is None else self._weighted)
 
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
-        """Fit to rows `X` of shape (n, d) with labels `y` of shape (n,). A weight of k counts as k such rows.
+        """Fit to rows `X` of shape (n, d) with labels `y` of shape (n,).
+
+        A weight of k counts as k such rows.
 
         A class whose rows have no weight keeps its place in `classes_`, and is never predicted.
         """
@@ -87,7 +89,10 @@ class KernelClassifier(ClassifierMixin, KernelMachine):
     def partial_fit(
         self, X: ArrayLike, y: ArrayLike, classes: ArrayLike | None = None, sample_weight: ArrayLike | None = None
     ) -> Self:
-        """Learn from more rows, with the solver "dsg", "udsg" or "cdsg". The first call needs all the `classes`."""
+        """Learn from more rows, with the solver "dsg", "udsg" or "cdsg".
+
+        The first call needs all the `classes`.
+        """
         if self.class_weight == "balanced":
             raise ValueError("class_weight='balanced' needs all the labels at once. Give partial_fit a dict.")
         if self._weighted is not None:

@@ -16,52 +16,50 @@ from gramless.solvers.base import Solver
 
 
 class KernelLogisticRegression(KernelClassifier):
-    """Minimises C sum_i log(1 + exp(-y_i (f(x_i) + b))) + |f|^2 / 2 over the kernel's function space.
+    """Logistic regression with a kernel.
 
-    "nystrom", "krylov", "cells" and the stochastic solvers fit one softmax to more than two classes. The others fit
-    each class against the rest, and normalise the probabilities.
+    It minimises C sum_i log(1 + exp(-y_i (f(x_i) + b))) + |f|^2 / 2 over the kernel's function
+    space.
+
+    "nystrom", "krylov", "cells" and the stochastic solvers fit one softmax to more than two
+    classes. The others fit each class against the rest, and normalise the probabilities.
 
     Parameters
     ----------
     C : float
-        The inverse strength of the penalty, as in scikit-learn's `LogisticRegression`. `np.inf` means none.
+        The inverse strength of the penalty, as in scikit-learn's `LogisticRegression`. `np.inf`
+        means none.
     kernel : str, callable, or an object from `gramless.kernels`
-        "gaussian" or "rbf" is exp(-gamma |x - y|^2). "laplacian", "linear", "poly" and "cosine" are scikit-learn's.
-        "matern12", "matern32" and "matern52" are `Matern` kernels, and "matern" is the second. "anova" is a sum of
-        Gaussians on windows of three features, ranked by their mutual information with y; a rule for gamma then
-        applies to each window.
+        "gaussian" or "rbf" is exp(-gamma |x - y|^2). "laplacian", "linear", "poly" and "cosine" are
+        scikit-learn's. "matern12", "matern32" and "matern52" are `Matern` kernels, and "matern" is
+        the second. "anova" is a sum of Gaussians on windows of three features, ranked by their
+        mutual information with y; a rule for gamma then applies to each window.
 
-        With "precomputed", X is the kernel between its rows and the training rows. A callable takes two blocks of
-        rows and returns their matrix, or two rows and returns a number. If X is sparse or is not a table of numbers,
-        it is called once, on all of X as it was given.
-    gamma : float, array of shape (n_features,), "scale", "auto" or "median"
-        "scale" is 1 / (n_features X.var()), "auto" or None is 1 / n_features, and "median" is
-        1 / (median distance between rows)^2. For "laplacian" they take the deviation and the distance unsquared.
-    degree, coef0 : int, float
-        Of "poly", which is (gamma x . y + coef0)^degree.
-    solver : str, or an object from `gramless.solvers`
-        "auto" chooses, and `solver_` says what it chose. "exact", "krylov", "fourier", "kcg" and "pcg" find the
-        true optimum. "nystrom" adds centres until more no longer help. "rrls", "scrf" and "ls-rff" use a fixed
-        number of features. "cells" approximates a long table with a narrow kernel in linear time.
+        With "precomputed", X is the kernel between its rows and the training rows. A callable takes
+    two blocks of     rows and returns their matrix, or two rows and returns a number. If X is
+    sparse or is not a table of numbers,     it is called once, on all of X as it was given. gamma :
+    float, array of shape (n_features,), "scale", "auto" or "median"     "scale" is 1 / (n_features
+    X.var()), "auto" or None is 1 / n_features, and "median" is     1 / (median distance between
+    rows)^2. For "laplacian" they take the deviation and the distance unsquared. degree, coef0 :
+    int, float     Of "poly", which is (gamma x . y + coef0)^degree. solver : str, or an object from
+    `gramless.solvers`     "auto" chooses, and `solver_` says what it chose. "exact", "krylov",
+    "fourier", "kcg" and "pcg" find the     true optimum. "nystrom" adds centres until more no
+    longer help. "rrls", "scrf" and "ls-rff" use a fixed     number of features. "cells"
+    approximates a long table with a narrow kernel in linear time.
 
-        "dsg", "udsg", "cdsg" and "svrg" are stochastic. The first three read a batch at a time, so they can train
-        from a memory-mapped array, and offer `partial_fit` for a stream.
+        "dsg", "udsg", "cdsg" and "svrg" are stochastic. The first three read a batch at a time, so
+    they can train     from a memory-mapped array, and offer `partial_fit` for a stream.
 
-        "mcm", "mcm-cg" and "parzen" do not minimise this objective. They put a matrix that does not depend
-        on X in place of the kernel matrix, so training reads only the labels, and they predict with the true
-        kernel on all training rows. For gamma of 4 or more "mcm" is in effect a Parzen window.
-    fit_intercept : bool
-        Whether to fit b, which is not penalised.
-    class_weight : dict or "balanced", optional
-        Multiplies the loss of each class's rows. "balanced" makes the classes weigh the same in all.
-    tol : float, optional
-        The accuracy at which to stop. Each solver has its own measure and its own default.
-    max_iter : int, optional
-        The most steps for one class. Each solver has its own default, which -1 also asks for.
-    random_state : int, RandomState or Generator, optional
-        Seeds the choice of centres and features.
-    verbose : bool
-        Show a progress bar on standard error.
+        "mcm", "mcm-cg" and "parzen" do not minimise this objective. They put a matrix that does not
+    depend     on X in place of the kernel matrix, so training reads only the labels, and they
+    predict with the true     kernel on all training rows. For gamma of 4 or more "mcm" is in effect
+    a Parzen window. fit_intercept : bool     Whether to fit b, which is not penalised. class_weight
+    : dict or "balanced", optional     Multiplies the loss of each class's rows. "balanced" makes
+    the classes weigh the same in all. tol : float, optional     The accuracy at which to stop. Each
+    solver has its own measure and its own default. max_iter : int, optional     The most steps for
+    one class. Each solver has its own default, which -1 also asks for. random_state : int,
+    RandomState or Generator, optional     Seeds the choice of centres and features. verbose : bool
+    Show a progress bar on standard error.
 
     Attributes
     ----------

@@ -23,7 +23,7 @@ _LEAD = 1e-9  # in the logarithm, of the predicted class over any that ties with
 
 
 def log_probabilities(values: Array, classes: int, slope: float) -> Array:
-    """Couple decision values of shape (rows, pairs) into log-probabilities of shape (rows, classes)."""
+    """Turn decision values of shape (rows, pairs) into log-probabilities of shape (rows, classes)."""
     against = np.zeros((len(values), classes))  # log(1 / p)
     for first in range(classes - 1):
         odds = slope * values[:, pairs_of(first, classes)]

@@ -23,7 +23,10 @@ from gramless.sparse import is_sparse
 
 
 class KernelRidge(MultiOutputMixin, RegressorMixin, KernelMachine):
-    """Minimises sum_i (y_i - f(x_i) - b)^2 + alpha |f|^2 over the kernel's function space, for each target.
+    """Ridge regression with a kernel.
+
+    It minimises sum_i (y_i - f(x_i) - b)^2 + alpha |f|^2 over the kernel's function space, for each
+    target.
 
     With `fit_intercept=False` this is scikit-learn's `KernelRidge(kernel="rbf")`.
 
@@ -34,13 +37,15 @@ class KernelRidge(MultiOutputMixin, RegressorMixin, KernelMachine):
     solver : str, or an object from `gramless.solvers`
         As in `KernelLogisticRegression`, less "mcm", "mcm-cg" and "parzen".
     kernel, gamma, degree, coef0, fit_intercept, tol, max_iter, random_state, verbose
-        As in `KernelLogisticRegression`. `coef0` is 1 by default, as in scikit-learn's `KernelRidge`.
+        As in `KernelLogisticRegression`. `coef0` is 1 by default, as in scikit-learn's
+        `KernelRidge`.
 
     Attributes
     ----------
     X_fit_, dual_coef_, intercept_
-        A prediction is k(x, X_fit_) dual_coef_ + intercept_. `X_fit_` has only the rows that the solver kept, and
-        for a precomputed kernel their numbers. Fourier and random features have only `intercept_`.
+        A prediction is k(x, X_fit_) dual_coef_ + intercept_. `X_fit_` has only the rows that the
+        solver kept, and for a precomputed kernel their numbers. Fourier and random features have
+        only `intercept_`.
     kernel_, solver_, n_iter_, history_
         As in `KernelLogisticRegression`.
 

@@ -31,7 +31,9 @@ def _has_probabilities(estimator: KernelSVC) -> bool:
 
 
 class KernelSVC(SupportVectorMachine, KernelClassifier):
-    """Minimises C sum_i max(0, 1 - y_i (f(x_i) + b)) + |f|^2 / 2 over the kernel's function space.
+    """A support vector classifier.
+
+    It minimises C sum_i max(0, 1 - y_i (f(x_i) + b)) + |f|^2 / 2 over the kernel's function space.
 
     With more than two classes it fits every pair and takes a vote, as scikit-learn's `SVC` does.
 
@@ -40,17 +42,20 @@ class KernelSVC(SupportVectorMachine, KernelClassifier):
     C : float
         The inverse strength of the penalty, as in `SVC`. `np.inf` is taken as 1e10.
     solver : str, or an object from `gramless.solvers`
-        "auto" chooses, and `solver_` says what it chose. "smo" and "ipm" work with the true kernel. "mehrotra"
-        works on a low-rank factor. "cells" approximates a long table with a narrow kernel in linear time.
-        "dsg", "udsg", "cdsg" and "svrg" are stochastic, as in `KernelLogisticRegression`.
+        "auto" chooses, and `solver_` says what it chose. "smo" and "ipm" work with the true kernel.
+        "mehrotra" works on a low-rank factor. "cells" approximates a long table with a narrow
+        kernel in linear time. "dsg", "udsg", "cdsg" and "svrg" are stochastic, as in
+        `KernelLogisticRegression`.
     probability : bool
         Whether to offer `predict_proba`. It costs up to five more fits, and one on large sets.
     decision_function_shape : "ovr" or "ovo"
         Whether `decision_function` has a column for each class or for each pair.
     break_ties : bool
-        Whether classes with equal votes are told apart by their decision values. If not, the first wins.
+        Whether classes with equal votes are told apart by their decision values. If not, the first
+        wins.
     cache_size : float, optional
-        The megabytes of kernel values that "smo" may keep where they are costly. The default is up to 2,000.
+        The megabytes of kernel values that "smo" may keep where they are costly. The default is up
+        to 2,000.
     kernel, gamma, degree, coef0, fit_intercept, class_weight, tol, max_iter, random_state, verbose
         As in `KernelLogisticRegression`.
 
@@ -144,8 +149,9 @@ class KernelSVC(SupportVectorMachine, KernelClassifier):
     def decision_function(self, X: ArrayLike) -> Array:
         """Return f + b for two classes, of shape (n,) and positive for `classes_[1]`.
 
-        For more, each class's votes plus a tie-breaker within (-1/3, 1/3), of shape (n, n_classes). With "ovo" it is
-        each pair's value, positive for its first class, for the classes that had any weight.
+        For more, each class's votes plus a tie-breaker within (-1/3, 1/3), of shape (n, n_classes).
+        With "ovo" it is each pair's value, positive for its first class, for the classes that had
+        any weight.
         """
         check_is_fitted(self, "n_iter_")
         if len(self.classes_) == 2:

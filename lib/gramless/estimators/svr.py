@@ -18,10 +18,13 @@ from gramless.solvers.base import Solver
 
 
 class KernelSVR(RegressorMixin, SupportVectorMachine):
-    """Minimises C sum_i max(0, |y_i - f(x_i) - b| - epsilon) + |f|^2 / 2 over the kernel's function space.
+    """Support vector regression.
 
-    This is scikit-learn's `SVR`. As there, C and epsilon are in the units of y, and the defaults suit a y that is
-    standardised.
+    It minimises C sum_i max(0, |y_i - f(x_i) - b| - epsilon) + |f|^2 / 2 over the kernel's function
+    space.
+
+    This is scikit-learn's `SVR`. As there, C and epsilon are in the units of y, and the defaults
+    suit a y that is standardised.
 
     Parameters
     ----------
@@ -82,7 +85,10 @@ class KernelSVR(RegressorMixin, SupportVectorMachine):
         self.verbose = verbose
 
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
-        """Fit to rows `X` of shape (n, d) with targets `y` of shape (n,). A weight of k counts as k such rows."""
+        """Fit to rows `X` of shape (n, d) with targets `y` of shape (n,).
+
+        A weight of k counts as k such rows.
+        """
         loss = Insensitive(positive_number(self.epsilon, "epsilon", or_zero=True))
         training = self._checked(X, y, sample_weight, reset=True, y_numeric=True)
         targets = check_array(training.y, ensure_2d=False, dtype=np.float64, input_name="y")

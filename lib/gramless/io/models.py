@@ -141,9 +141,12 @@ _PRIVATE = {
 
 
 def save_model(model: KernelMachine | LearnedMachine | Pipeline, path: str | os.PathLike[str]) -> None:
-    """Write a fitted estimator, or a pipeline that `load_model` returned. The file appears whole or not at all.
+    """Write a fitted estimator, or a pipeline that `load_model` returned.
 
-    A pipeline may have a `StandardScaler`, `MinMaxScaler`, `MaxAbsScaler` or `RobustScaler` before the estimator.
+    The file appears whole or not at all.
+
+    A pipeline may have a `StandardScaler`, `MinMaxScaler`, `MaxAbsScaler` or `RobustScaler` before
+    the estimator.
     """
     with open_output(Path(path).absolute(), seekable=True) as stream:
         write_model(model, stream)

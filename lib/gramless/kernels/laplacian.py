@@ -8,7 +8,9 @@ from gramless.kernels.distance import DistanceKernel
 
 @dataclass(frozen=True)
 class Laplacian(DistanceKernel):
-    """The kernel k(x, y) = exp(-gamma sum_j |x_j - y_j|). `gamma` is a number, or one for each feature.
+    """The kernel k(x, y) = exp(-gamma sum_j |x_j - y_j|).
+
+    `gamma` is a number, or one for each feature.
 
     The same with the Euclidean distance is `Matern(nu=0.5)`.
     """

@@ -14,8 +14,9 @@ _POLYNOMIALS = {0.5: (0.0, 0.0), 1.5: (1.0, 0.0), 2.5: (1.0, 1 / 3)}  # by nu
 class Matern(DistanceKernel):
     """exp(-t), (1 + t) exp(-t) or (1 + t + t^2 / 3) exp(-t), for nu = 0.5, 1.5 or 2.5.
 
-    Here t = 2 sqrt(nu gamma) |x - y|, so that as nu grows it tends to the Gaussian of the same gamma. The length
-    scale l of scikit-learn's Gaussian processes is gamma = 1 / (2 l^2). `gamma` may have a value for each feature.
+    Here t = 2 sqrt(nu gamma) |x - y|, so that as nu grows it tends to the Gaussian of the same
+    gamma. The length scale l of scikit-learn's Gaussian processes is gamma = 1 / (2 l^2). `gamma`
+    may have a value for each feature.
 
     Examples
     --------

@@ -34,21 +34,24 @@ def tune(
 ) -> Any:
     """Return an unfitted copy of `estimator`, with the gamma and C (or alpha) that score best.
 
-    It climbs from the estimator's own values through up to 20 pairs, by three-fold cross-validation on at most 15,000
-    random rows. A pair is dropped as soon as it lags behind the best one. From 30,000 dense rows on, it then climbs
-    further on a few whole neighbourhoods, which show what a narrow kernel gains from all rows.
+    It climbs from the estimator's own values through up to 20 pairs, by three-fold cross-validation
+    on at most 15,000 random rows. A pair is dropped as soon as it lags behind the best one. From
+    30,000 dense rows on, it then climbs further on a few whole neighbourhoods, which show what a
+    narrow kernel gains from all rows.
 
     Parameters
     ----------
     estimator : an estimator with a plain kernel, or a pipeline that ends in one
         A pipeline's other steps are fitted anew in each fold.
     scoring : str or callable, optional
-        As in scikit-learn, such as "roc_auc". By default the log-loss, the squared error, or for an SVM the share of
-        errors is minimised.
+        As in scikit-learn, such as "roc_auc". By default the log-loss, the squared error, or for an
+        SVM the share of errors is minimised.
     cv : int, splitter or list of index pairs, optional
-        As in scikit-learn. Its folds are used as they are, however many rows they have, and no neighbourhoods follow.
+        As in scikit-learn. Its folds are used as they are, however many rows they have, and no
+        neighbourhoods follow.
     groups : array of shape (n,), optional
-        The rows of a group stay in one fold, and no neighbourhoods follow. A splitter in `cv` is handed the groups.
+        The rows of a group stay in one fold, and no neighbourhoods follow. A splitter in `cv` is
+        handed the groups.
 
     Examples
     --------

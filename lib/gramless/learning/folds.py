@@ -27,7 +27,7 @@ class Split(NamedTuple):
 
 
 def group_codes(groups: Any) -> Array:
-    """Number the groups from 0."""
+    """Return a code for each group, from 0."""
     codes, names = pd.factorize(pd.Series(groups))
     if (codes < 0).any():
         raise ValueError(f"groups has a missing value (NaN) at row {codes.argmin()}. Leave such rows out.")
@@ -37,7 +37,7 @@ def group_codes(groups: Any) -> Array:
 
 
 def places_in_class(y: Array, regression: bool) -> Places:
-    """Number the rows within each class. The rows of a regression are one class."""
+    """Rank the rows within each class. The rows of a regression are one class."""
     codes = np.zeros(len(y), int) if regression else np.searchsorted(np.unique(y), y)
     counts = np.bincount(codes)
     starts = np.cumsum(counts) - counts

@@ -47,17 +47,18 @@ def kernel_operator(
         X by default, and the product then uses the symmetry. If X and Y are both float32, so is the
         arithmetic. Do not change either while the operator is in use.
     kernel, gamma, degree, coef0
-        As in `KernelLogisticRegression`, but not "precomputed". A kernel by name that has a gamma needs it given, and
-        a rule for it looks at Y. With no labels to rank the columns by, "anova" takes them three at a time.
+        As in `KernelLogisticRegression`, but not "precomputed". A kernel by name that has a gamma
+        needs it given, and a rule for it looks at Y. With no labels to rank the columns by, "anova"
+        takes them three at a time.
     method : "auto", "dense", "tiled", "tree" or "nfft"
-        "tiled" recomputes K in every product and stores none of it. "dense" stores it. "tree" leaves out
-        distant pairs. "nfft" uses non-uniform FFTs on up to three features, or on each window of an ANOVA kernel,
-        and falls back on the tree or the tiles for a kernel too narrow for it. "auto" takes the fastest but "dense".
-        The result's `method` says what was taken.
+        "tiled" recomputes K in every product and stores none of it. "dense" stores it. "tree"
+        leaves out distant pairs. "nfft" uses non-uniform FFTs on up to three features, or on each
+        window of an ANOVA kernel, and falls back on the tree or the tiles for a kernel too narrow
+        for it. "auto" takes the fastest but "dense". The result's `method` says what was taken.
     tol : float
-        "tree" guarantees that entry i of K v is off by at most tol max_j K[i, j] max_j |v[j]|, rounding aside.
-        "nfft" applies a matrix whose entries are within tol of K's. For an ANOVA kernel these hold for each window.
-        "dense" and "tiled" are exact to rounding.
+        "tree" guarantees that entry i of K v is off by at most tol max_j K[i, j] max_j |v[j]|,
+        rounding aside. "nfft" applies a matrix whose entries are within tol of K's. For an ANOVA
+        kernel these hold for each window. "dense" and "tiled" are exact to rounding.
 
     Examples
     --------

@@ -26,20 +26,25 @@ _TABULAR_HEADER = "% Needs the packages booktabs and xcolor.\n"
 _PASSAGES = ("The method", "Our departures")  # the headings in a study's page of the docs that the article prints
 
 
-def write_study(name: str, presentation: dict[str, Any], folder: Path) -> dict[str, str]:
-    """Write a study's folder from the results in it, and return each exhibit's caption as plain text.
-
-    The exhibit "table3" is the function of that name in the study's module `tables`; likewise figures.
-    A study's package may define `derive`, to add columns that compare jobs with each other.
-    """
+def study_view(name: str, presentation: dict[str, Any], folder: Path) -> View:
+    """Read a study's results. Its package may define `derive`, to add columns that compare jobs with each other."""
     study, published = presentation["studies"][name], presentation["published"][name]
     results, traces = read_table(folder / "results.csv.gz"), read_table(folder / "traces.csv.gz")
     if derive := getattr(import_module(f"gramless.report.{name}"), "derive", None):
         results = derive(results, study)
-    view = View(presentation["preset"], study, presentation["datasets"], published, results, traces)
+    return View(presentation["preset"], study, presentation["datasets"], published, results, traces)
+
+
+def write_study(name: str, presentation: dict[str, Any], folder: Path) -> dict[str, str]:
+    """Write a study's folder from the results in it, and return each exhibit's caption as plain text.
+
+    The exhibit "table3" is the function of that name in the study's module `tables`; likewise figures.
+    """
+    view = study_view(name, presentation, folder)
+    study = view.study
     with study_style(study["methods"]):
         exhibits = [_write_exhibit(name, key, view, folder) for key in study["exhibits"]]
-    write_table(judge(study["claims"], results, published), folder / "claims.csv")
+    write_table(judge(study["claims"], view.results, view.figures), folder / "claims.csv")
 
     claims, readings = claims_of(study, read_cases(folder / "claims.csv")), presentation["readings"].get(name, "")
     common = {

@@ -59,7 +59,7 @@ def cut_into_cells(
     """
 
     def divide(own: Array, others: Array, distances: Array) -> Cut | Cell:
-        """The `others` lie at those `distances` beyond the planes so far."""
+        """Cut these rows. The `others` lie at those `distances` beyond the planes so far."""
         if len(own) <= most:
             order = np.argsort(distances)[:outsiders]
             margin = distances[order[int(_BLENDED_SHARE * len(order))]] if len(order) else 0.0

@@ -73,9 +73,10 @@ class LearnedMachine(BaseEstimator):
     def contributions(self, X: Any) -> pd.DataFrame:
         """Return each column's part in each row's prediction, as its Shapley value.
 
-        The result has the column "baseline", which is the mean over the training rows, and then the model's columns.
-        A row adds up to the prediction of a regression, and to the log-odds of `classes_[1]` among two classes. With
-        more classes it adds up to the log-odds of the predicted class against the rest.
+        The result has the column "baseline", which is the mean over the training rows, and then the
+        model's columns. A row adds up to the prediction of a regression, and to the log-odds of
+        `classes_[1]` among two classes. With more classes it adds up to the log-odds of the
+        predicted class against the rest.
 
         A row costs as much as 128 predictions for each column.
         """

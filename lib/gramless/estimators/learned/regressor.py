@@ -30,16 +30,18 @@ class _Forecast(NamedTuple):
 
 
 class LearnedKernelRegressor(RegressorMixin, LearnedMachine):
-    """Kernel ridge regression on a table as it is, with the kernel and the penalty learned from the data.
+    """Kernel ridge regression that learns its kernel and its penalty from a table.
 
-    X is a data frame or an array, with numbers, text, categories, dates and missing values. It needs no scaling.
+    X is a data frame or an array, with numbers, text, categories, dates and missing values. It
+    needs no scaling.
 
     Parameters
     ----------
     loss : "squared" or "huber"
         With Huber's loss, a few wild targets do not pull the fit. It takes about twice as long.
     time_limit : float, optional
-        The seconds that a fit may take. It then has fewer members, steps and rows, as far as it must.
+        The seconds that a fit may take. It then has fewer members, steps and rows, as far as it
+        must.
     random_state : int, RandomState or Generator, optional
         Seeds the batches and the rows that are held out.
     verbose : bool
@@ -83,9 +85,10 @@ class LearnedKernelRegressor(RegressorMixin, LearnedMachine):
     ) -> Self:
         """Fit to the rows of `X`, with one number of `y` for each.
 
-        `sample_weight` says how much each row counts. Only the ratios matter, and a row of weight 0 is left out.
-        `groups` names each row's subject, such as a customer. The model is then made and calibrated for new subjects.
-        `time` has each row's date or number. The model is then calibrated on later rows than it has seen.
+        `sample_weight` says how much each row counts. Only the ratios matter, and a row of weight 0
+        is left out. `groups` names each row's subject, such as a customer. The model is then made
+        and calibrated for new subjects. `time` has each row's date or number. The model is then
+        calibrated on later rows than it has seen.
         """
         rows, clock = self._begin(X, y, sample_weight, groups, time)
         if self.loss not in ("squared", "huber"):

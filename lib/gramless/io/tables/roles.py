@@ -52,7 +52,7 @@ def read_weights(cells: Cells, reading: FileReading) -> Array:
 
 
 def read_groups(cells: Cells, reading: FileReading) -> Array:
-    """Number the groups from 0. Two spellings are one group where they would be one category."""
+    """Return a code for each group. Two spellings are one group where they would be one category."""
     found = type_column(cells, replace(reading, tell=no_note), TEXT)
     assert found.type.spelling is not None
     codes, texts = pd.factorize(found.values, use_na_sentinel=False)

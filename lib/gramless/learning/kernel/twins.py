@@ -166,7 +166,7 @@ def _count_by_chance(
 
 
 def _linked(points: Array, radius: float) -> Array:
-    """Number the sets of rows that are joined by steps within the radius."""
+    """Label the sets of rows that are joined by steps within the radius."""
     distinct, copies = np.unique(points, axis=0, return_inverse=True)
     _, nearest = KDTree(distinct).query(distinct, _MAX_TWINS, distance_upper_bound=radius)
     rows, ranks = np.nonzero(nearest < len(distinct))

@@ -76,7 +76,7 @@ def _race_line(row: Row, race: Race, margins: list[float]) -> list[Text]:
         _named(row.methods[closest["method"]], closest["sweep"]),
         *_score_and_time(closest),
         number(best["score"], "r2"),
-        *(BLANK if math.isnan(race.ours["score"]) else _ratio(race.ratio(margin)) for margin in margins),
+        *(BLANK if math.isnan(race.ours["score"]) else ratio_text(race.ratio(margin)) for margin in margins),
     ]
 
 
@@ -84,7 +84,7 @@ def _score_and_time(line: pd.Series) -> list[str]:
     return [TIMED_OUT if math.isnan(line["score"]) else number(line["score"], "r2"), number(line["seconds"])]
 
 
-def _ratio(ratio: Ratio) -> str:
+def ratio_text(ratio: Ratio) -> str:
     """Format a ratio with the two digits that a timing supports."""
     if math.isnan(ratio.value):
         return "none"

@@ -49,7 +49,10 @@ _SAMPLE_MARGIN = 2  # all rows may have so many times that
 
 @dataclass
 class Auto(Solver):
-    """Chooses from the rows, the features, the kernel's width and the free memory. `solver_` holds its choice."""
+    """Chooses from the rows, the features, the kernel's width and the free memory.
+
+    `solver_` holds its choice.
+    """
 
     name = "auto"
     takes_sparse_rows = True

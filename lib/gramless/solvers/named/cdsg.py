@@ -14,15 +14,16 @@ _PRODUCTS = 3  # for each entry of beta in a step: with itself, with the slope, 
 
 @dataclass
 class CDSG(DoublyStochastic):
-    """A step moves the old block that equation (9) allows the longest step, if that beats the scheduled length.
+    """Doubly stochastic gradients that reuse an old block if equation (9) allows a longer step.
 
     The paper defines the slope g and a block's history beta for one row and one feature.
 
     Parameters
     ----------
     reading : str
-        With "mean", g and beta are means over the batch, with inner products over the classes. With "sample",
-        beta is kept for each of 256 places in the batch, (9) is solved for each, and the lengths are averaged.
+        With "mean", g and beta are means over the batch, with inner products over the classes. With
+        "sample", beta is kept for each of 256 places in the batch, (9) is solved for each, and the
+        lengths are averaged.
     cap : float
         A step is at most this many times the scheduled length. The paper has no such cap.
     """

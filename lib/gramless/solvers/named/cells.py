@@ -26,12 +26,13 @@ _MAX_ASCENT_ROWS = 8000  # since dual ascent stores their kernel matrix
 
 @dataclass
 class Cells(Solver):
-    """An approximation: it cuts the rows into cells of near neighbours, and fits each with the rows around it.
+    """An approximation that fits each cell of near neighbours with the rows around it.
 
-    Time and memory are linear in the rows. A prediction asks one cell, or near a cut blends the cells on either side.
-    With a narrow kernel and dense rows it predicts about as well as the optimum. With a wide one it is noisier, since
-    no cell learns from far rows. Nothing checks the difference, and the model has no support vectors.
-    `tol` (0.01) and `max_iter` hold for each cell.
+    Time and memory are linear in the rows. A prediction asks one cell, or near a cut blends the
+    cells on either side. With a narrow kernel and dense rows it predicts about as well as the
+    optimum. With a wide one it is noisier, since no cell learns from far rows. Nothing checks the
+    difference, and the model has no support vectors. `tol` (0.01) and `max_iter` hold for each
+    cell.
 
     Parameters
     ----------

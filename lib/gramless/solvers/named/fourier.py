@@ -25,16 +25,19 @@ _TRANSFORM_MARGIN = 100  # errors grow about so much more beyond the data than a
 
 @dataclass
 class Fourier(Solver):
-    """Newton's method with the Gaussian kernel on at most three features. A step costs two non-uniform FFTs.
+    """Newton's method with the Gaussian kernel on at most three features.
 
-    It stops when a step gains less than `tol` (1e-5) of the objective, or after `max_iter` steps (300).
-    The model's size does not depend on the rows. Several classes are each fitted against the rest.
+    A step costs two non-uniform FFTs.
+
+    It stops when a step gains less than `tol` (1e-5) of the objective, or after `max_iter` steps
+    (300). The model's size does not depend on the rows. Several classes are each fitted against the
+    rest.
 
     Parameters
     ----------
     kernel_tol : float, optional
-        About the largest error in a kernel value. The default, a hundredth of the penalty on the mean loss and
-        at most 1e-8, keeps probabilities within 0.001 of the exact ones.
+        About the largest error in a kernel value. The default, a hundredth of the penalty on the
+        mean loss and at most 1e-8, keeps probabilities within 0.001 of the exact ones.
     """
 
     name = "fourier"

@@ -36,15 +36,16 @@ _PRINTED = {"relative": PrintedSchedule, "absolute": CodedSchedule}
 
 @dataclass
 class IPM(Solver):
-    """The SVM with the true kernel: a barrier method whose Newton systems are solved by GMRES on products K v.
+    """The SVM with the true kernel, by a barrier method with GMRES on products K v.
 
     It stops at a relative duality gap of `tol` (1e-5), or after `max_iter` steps (300).
 
     Parameters
     ----------
     preconditioner : str
-        The low-rank factor of K. "greedy" and "random" are pivoted Cholesky factors, "columns" and "sketch" are
-        Nystrom factors, and "fourier" is random features. "none" turns preconditioning off.
+        The low-rank factor of K. "greedy" and "random" are pivoted Cholesky factors, "columns" and
+        "sketch" are Nystrom factors, and "fourier" is random features. "none" turns preconditioning
+        off.
     rank : int
         The most columns of that factor, for the whole kernel.
     factor_tol : float
@@ -56,13 +57,14 @@ class IPM(Solver):
     method, product_tol
         The `method` and `tol` of `kernel_operator`, for training and prediction.
     as_printed : bool
-        Follow the paper to the letter: lower the barrier in every step, go 0.99995 of the way to the boundary,
-        and stop when the barrier and the two relative infeasibilities are below `tol`. That can stop far from
-        the optimum, and at a tight `tol` it jams. By default the barrier waits for a long step, steps go 0.99
-        of the way, and the preconditioner gains its upper triangular factor and the diagonal that Z misses.
+        Follow the paper to the letter: lower the barrier in every step, go 0.99995 of the way to
+        the boundary, and stop when the barrier and the two relative infeasibilities are below
+        `tol`. That can stop far from the optimum, and at a tight `tol` it jams. By default the
+        barrier waits for a long step, steps go 0.99 of the way, and the preconditioner gains its
+        upper triangular factor and the diagonal that Z misses.
     residuals : str
-        With `as_printed`, "relative" is the paper's test. "absolute" takes the stopping rules of the authors' code of
-        2023, which also gives up when GMRES does, or when the residuals grow.
+        With `as_printed`, "relative" is the paper's test. "absolute" takes the stopping rules of
+        the authors' code of 2023, which also gives up when GMRES does, or when the residuals grow.
     """
 
     name = "ipm"

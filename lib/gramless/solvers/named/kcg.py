@@ -8,7 +8,7 @@ from gramless.solvers.conjugate.nonlinear_cg import ConjugateGradient, Multiplyi
 
 @dataclass
 class KCG(ConjugateGradient):
-    """The true optimum, by conjugate gradients in the kernel's inner product a' K b: one product K v a step."""
+    """The optimum, by conjugate gradients in the inner product a' K b, at one product K v a step."""
 
     name = "kcg"
     takes_sparse_rows = True

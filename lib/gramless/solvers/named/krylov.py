@@ -45,27 +45,30 @@ _MIN_SIZE = 16  # to which the budget may press the rank and the cells
 
 @dataclass
 class Krylov(Solver):
-    """The optimum over all rows, at one product K v in each step and in memory that is linear in the rows.
+    """The optimum over all rows, at one product K v a step and in linear memory.
 
-    It stops when its bound on what is left to gain is `tol` of the objective (0.001, or 1e-5 up to 8,192 rows), or
-    after `max_iter` steps (1,000). It computes in float32 unless the penalty or `tol` is too small for that. Several
-    classes share one softmax. The settings and the seed change the time, and the result only within `tol`.
+    It stops when its bound on what is left to gain is `tol` of the objective (0.001, or 1e-5 up to
+    8,192 rows), or after `max_iter` steps (1,000). It computes in float32 unless the penalty or
+    `tol` is too small for that. Several classes share one softmax. The settings and the seed change
+    the time, and the result only within `tol`.
 
-    A classifier starts from cells that are fitted on their own. From 20,000 rows on, and unless `tol` is under its
-    default, a weighted sample may stand for the rows that lie far on their own side of the boundary. The sample grows
-    until a bootstrap shows that it moves no decision value by more than 2.5 % of their range.
+    A classifier starts from cells that are fitted on their own. From 20,000 rows on, and unless
+    `tol` is under its default, a weighted sample may stand for the rows that lie far on their own
+    side of the boundary. The sample grows until a bootstrap shows that it moves no decision value
+    by more than 2.5 % of their range.
 
     Parameters
     ----------
     rank : int, optional
         The centres of the preconditioner. By default they cost about three products.
     memory_mb : float, optional
-        The budget, beside a few copies of the data and 600 bytes for each row and target. The default is half of the
-        free memory, and at most 2,000.
+        The budget, beside a few copies of the data and 600 bytes for each row and target. The
+        default is half of the free memory, and at most 2,000.
     float32 : bool, optional
         Whether to start in float32. If that stalls, it starts again in float64.
     store : bool, optional
-        Whether to keep the kernel matrix, if the budget allows. By default it is kept for rows of many features.
+        Whether to keep the kernel matrix, if the budget allows. By default it is kept for rows of
+        many features.
     """
 
     name = "krylov"

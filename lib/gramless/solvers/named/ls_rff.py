@@ -14,7 +14,7 @@ from gramless.solvers.low_rank import LowRankSolver
 
 @dataclass
 class LSRFF(LowRankSolver):
-    """The optimum over `rank` random Fourier features, drawn from a pool `oversampling` times as large."""
+    """The optimum over `rank` Fourier features, drawn from a pool `oversampling` times as large."""
 
     name = "ls-rff"
 

@@ -32,9 +32,10 @@ class CirculantSystem(KernelSystem):
 class MCM(Solver):
     """Newton's method on a multilevel circulant matrix, in O(n log n) a step.
 
-    This is not kernel logistic regression on your data. The circulant is built from n and gamma alone, so
-    training reads the labels and never the features. For gamma of 4 or more it is almost the identity, and
-    the model is a Parzen window. Prediction uses the true kernel, at O(n d) for each point.
+    This is not kernel logistic regression on your data. The circulant is built from n and gamma
+    alone, so training reads the labels and never the features. For gamma of 4 or more it is almost
+    the identity, and the model is a Parzen window. Prediction uses the true kernel, at O(n d) for
+    each point.
     """
 
     name = "mcm"

@@ -40,13 +40,15 @@ _MIN_DIAGONAL = 1e-10  # below it Woodbury's identity cancels; it damps the step
 class Mehrotra(Solver):
     """The SVM on a pivoted Cholesky factor, in O(n rank^2) a step. It predicts from the pivots alone.
 
-    It stops at a relative duality gap of `tol` (1e-6), or after `max_iter` steps (200). The result is checked against
-    the true kernel, and the estimator warns if the factor was too coarse for this C.
+    It stops at a relative duality gap of `tol` (1e-6), or after `max_iter` steps (200). The result
+    is checked against the true kernel, and the estimator warns if the factor was too coarse for
+    this C.
 
     Parameters
     ----------
     rank : int
-        The most pivots. The estimator warns if they leave more than 0.1 % of the trace of K unexplained.
+        The most pivots. The estimator warns if they leave more than 0.1 % of the trace of K
+        unexplained.
     factor_tol : float
         Stop pivoting when the factor misses this share of the trace.
     """

@@ -29,29 +29,31 @@ _SINGLE_PENALTY = 2e-8
 
 @dataclass
 class Nystrom(Solver):
-    """Newton's method with preconditioned conjugate gradients, on centres that are added where the loss is.
+    """Preconditioned Newton-CG, on centres that are added where the loss is.
 
-    The centres double until that no longer helps. It stops when a step gains less than `tol` of the objective
-    (0.001, or 0.0001 up to 8,192 rows), or after `max_iter` steps in all (300). It computes in float32 unless the
-    penalty or `tol` is too small for that. Several classes share one softmax.
+    The centres double until that no longer helps. It stops when a step gains less than `tol` of the
+    objective (0.001, or 0.0001 up to 8,192 rows), or after `max_iter` steps in all (300). It
+    computes in float32 unless the penalty or `tol` is too small for that. Several classes share one
+    softmax.
 
     Parameters
     ----------
     rank : int, optional
-        The most centres. By default 8,192, or what memory allows; the result is then checked against the true
-        kernel, gets more centres if that is likely to mend it, and else comes with a warning.
+        The most centres. By default 8,192, or what memory allows; the result is then checked
+        against the true kernel, gets more centres if that is likely to mend it, and else comes with
+        a warning.
     gain : float
-        More centres help while the next doubling promises to lower the objective by this share of it,
-        beyond what they would gain by fitting noise.
+        More centres help while the next doubling promises to lower the objective by this share of
+        it, beyond what they would gain by fitting noise.
     memory_mb : float, optional
-        The budget, beside a few copies of the data. Kernel values past it are recomputed in every pass.
-        The default is half of the free memory, and at most 4,000.
+        The budget, beside a few copies of the data. Kernel values past it are recomputed in every
+        pass. The default is half of the free memory, and at most 4,000.
     as_printed : bool
-        The textbook method: `rank` centres drawn uniformly, a direct solve in float64 at O(n rank^2) a step,
-        and each class against the rest.
+        The textbook method: `rank` centres drawn uniformly, a direct solve in float64 at O(n
+        rank^2) a step, and each class against the rest.
     max_rank : int, optional
-        Without `rank`: the most centres of a fit that is still checked. It gives up, with a warning, as soon as the
-        first ones show that so many cannot do.
+        Without `rank`: the most centres of a fit that is still checked. It gives up, with a
+        warning, as soon as the first ones show that so many cannot do.
     """
 
     name = "nystrom"

@@ -12,8 +12,8 @@ from gramless.solvers.newton.kernel_system import KernelSystem, Solve, expansion
 class Parzen(Solver):
     """f(x) = a sum_i y_i k(x, x_i), with no training on the features.
 
-    The weight a is the optimum if K were the identity. It sets the scale of the probabilities, and changes
-    no label. With an intercept, each class has a weight of its own.
+    The weight a is the optimum if K were the identity. It sets the scale of the probabilities, and
+    changes no label. With an intercept, each class has a weight of its own.
     """
 
     name = "parzen"

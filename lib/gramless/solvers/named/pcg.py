@@ -8,7 +8,7 @@ from gramless.solvers.conjugate.nonlinear_cg import ConjugateGradient, Multiplyi
 
 @dataclass
 class PCG(ConjugateGradient):
-    """Conjugate gradients in the Euclidean inner product of alpha: two products a step, and far more steps."""
+    """Conjugate gradients in alpha's Euclidean inner product: the slow baseline of `KCG`."""
 
     name = "pcg"
     takes_sparse_rows = True

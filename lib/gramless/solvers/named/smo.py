@@ -32,10 +32,11 @@ _ROUGH_RANGE = 1e5  # for kernel values that give up another digit for speed
 class SMO(Solver):
     """The SVM with the true kernel, in O(n d) memory, or up to 2 GB more with many features.
 
-    It stops when no pair of rows violates optimality by more than `tol` (0.001, as in LIBSVM), or after
-    `max_iter` working sets (100,000). It computes in float32 unless C or `tol` calls for more. By default it
-    goes further where the decision values barely vary, as they do for a small C or a very wide kernel.
-    For a regression `tol` is in the units of y, and the default is kept between 1e-6 and 0.001 of its deviation.
+    It stops when no pair of rows violates optimality by more than `tol` (0.001, as in LIBSVM), or
+    after `max_iter` working sets (100,000). It computes in float32 unless C or `tol` calls for
+    more. By default it goes further where the decision values barely vary, as they do for a small C
+    or a very wide kernel. For a regression `tol` is in the units of y, and the default is kept
+    between 1e-6 and 0.001 of its deviation.
 
     Parameters
     ----------

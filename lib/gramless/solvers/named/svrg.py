@@ -18,7 +18,8 @@ from gramless.solvers.stochastic.descent import safe_step
 class SVRG(Solver):
     """It stores the features of all rows, at 8 `block` bytes each.
 
-    It stops when the gradient has fallen to `tol` (1e-4) times the first one, or after `max_iter` passes (30).
+    It stops when the gradient has fallen to `tol` (1e-4) times the first one, or after `max_iter`
+    passes (30).
 
     Parameters
     ----------

@@ -11,7 +11,7 @@ from gramless.solvers.stochastic.descent import DoublyStochastic, Rule
 
 @dataclass
 class UDSG(DoublyStochastic):
-    """`grow` steps (G) add a block each, then `reuse` steps (U) each move an old one, and so on in turn."""
+    """Doubly stochastic gradients: `grow` steps (G) add blocks, and `reuse` steps (U) move old ones."""
 
     name = "udsg"
 

@@ -38,8 +38,8 @@ def _commit(project: Path) -> tuple[str, bool]:
 
 
 def write_provenance(path: Path, project: Path, datasets: Iterable[str], earlier: Path | None = None) -> None:
-    """`earlier` is the same record of the results that the run started from. It knows data that never came here."""
-    known = json.loads(earlier.read_bytes())["data"] if earlier else {}
+    """Record the code and the data. `earlier` is the record of the results that the run started from."""
+    known = json.loads(earlier.read_bytes())["data"] if earlier else {}  # with data that never came here
     files = {name: _files(name) or known.get(name, []) for name in sorted(datasets)}
     commit, edited = _commit(project)
     record = {"format": FORMAT, "version": version("gramless"), "commit": commit, "edited": edited, "data": files}

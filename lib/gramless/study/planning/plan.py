@@ -246,7 +246,10 @@ def _spec(study: str, task: str, solver: str | None, **entries: object) -> Secti
 
 
 def _variants(sweep: Section, settings: Section, data: Section) -> list[tuple[object, Section]]:
-    """A sweep varies the training size, or a setting. A method without that setting runs once."""
+    """List a method's variants.
+
+    A sweep varies the training size, or a setting. A method without that setting runs once.
+    """
     for swept, values in sweep.items():
         if swept == "train":
             sizes = [size for size in values if size <= data["train"]] or [data["train"]]
