@@ -249,24 +249,38 @@ mcm:
         reason: >-
           The paper's splits are not known. A sampling error is that of the published score on this row's test rows,
           or the published deviation if that is larger. Two classes are told apart by p > 0.5.
+      cause: >-
+        The kernel of USPS is so narrow that p rounds to 0.5 on many test rows, which all fall to class 0. By the sign
+        of f the accuracy there is {small-accuracy-by-f.usps.ours}, and the published one is
+        {small-accuracy-by-f.usps.references}.
     small-auc:
       statement: The exact and the circulant method reach the published AUC on the small sets.
       source: Table 3
       where: {experiment: small, method: [exact, mcm]}
       metric: auc
       <<: *as-published
+      cause: &tied-on-usps >-
+        On USPS many values of p round to 0.5, and those ties cost AUC. Ranked by f, the exact and the circulant method
+        have {small-auc-by-f.usps.ours}, and the published figures are {small-auc-by-f.usps.references}.
     small-baselines:
       statement: The four baselines reach their published accuracy on the small sets.
       source: Table 3
       where: {experiment: small, method: &baselines [nystrom, rrls, scrf, ls-rff]}
       metric: accuracy
       <<: *as-published
+      cause: >-
+        On USPS the cause is the rounding of p, as for the two other methods. On Australian the random features miss
+        under the predictor that we inferred. With the true kernel they rank the rows as published but misplace the
+        threshold, and through their own features they reach {baselines-by-features.australian.scrf.ours} and
+        {baselines-by-features.australian.ls-rff.ours}. On Banana we score higher than published. The paper does not
+        give the number of features, which may be why.
     small-baselines-auc:
       statement: The four baselines reach their published AUC on the small sets.
       source: Table 3
       where: {experiment: small, method: *baselines}
       metric: auc
       <<: *as-published
+      cause: *tied-on-usps
     small-accuracy-by-f:
       kind: finding
       statement: The exact and the circulant method reach that accuracy if they decide by the sign of f.
@@ -278,6 +292,9 @@ mcm:
         against: published
         accept: {sampling_errors: 2}
         reason: The paper does not give its rule. The two differ only where f is so small that p rounds to 0.5.
+      cause: >-
+        On Ionosphere most rows that p cannot decide belong to class 0, so the rule p > 0.5 gains from its ties there.
+        The published figures of Ionosphere need that rule, and those of USPS the other.
     small-auc-by-f:
       kind: finding
       statement: They reach the published AUC if they rank by f.
@@ -286,6 +303,8 @@ mcm:
       metric: auc_by_f
       published_metric: auc
       <<: *as-published-by-f
+      cause_if_inconclusive: >-
+        The intervals on {small-auc-by-f.open.data} reach across the edge of the tolerance.
     boundary-accuracy:
       statement: The three Newton equations reach the published accuracy on the two-dimensional set.
       source: Figure 1
@@ -322,6 +341,9 @@ mcm:
             reason: Where our copy of Table 2 has lost σ and λ, we selected our own on the paper's grid.
         - where: {experiment: multiclass, row: [shuttle, sensorless, connect-4]}
           <<: *lost
+      cause: &our-parameters >-
+        The misses are all on rows whose σ and λ we had to select, by cross-validated accuracy. The authors may have
+        used others. Table 7 asks whether any point of their grid gives the published scores.
     baselines-by-protocol:
       statement: The four baselines reach their published accuracy on the large sets.
       source: Tables 4 and 6
@@ -329,6 +351,7 @@ mcm:
       metric: accuracy
       <<: *as-published
       apart: *lost-parameters
+      cause: *our-parameters
     large-auc:
       statement: All five methods reach their published AUC on the large binary sets.
       source: Table 4
@@ -336,6 +359,7 @@ mcm:
       metric: auc
       <<: *as-published
       apart: *lost-parameters
+      cause: *our-parameters
     macro-f1:
       statement: All five methods reach their published macro-F1 on the multi-class sets.
       source: Table 6
@@ -343,6 +367,9 @@ mcm:
       metric: macro_f1
       <<: *as-published
       apart: *lost-parameters
+      cause: *our-parameters
+      cause_if_inconclusive: >-
+        The interval of {macro-f1.open.places} reaches across the edge of the tolerance.
     mcc:
       statement: All five methods reach their published Matthews correlation on the multi-class sets.
       source: Table 6
@@ -350,6 +377,7 @@ mcm:
       metric: mcc
       <<: *as-published
       apart: *lost-parameters
+      cause: *our-parameters
     baselines-by-features:
       statement: >-
         The four baselines also reach their published accuracy if they predict through their own features, as is usual.
@@ -411,6 +439,9 @@ mcm:
       accept: {min: 0}
       reason: An ordering, on every large set.
       kind: finding
+      cause_if_inconclusive: >-
+        On {true-model-is-better.open.data} the two are {true-model-is-better.open.distances} points apart, which our
+        seeds cannot resolve.
     faster-than-nystrom:
       statement: On the large sets the circulant method trains faster than both Nystrom methods.
       source: Tables 4 and 6
@@ -467,6 +498,9 @@ mcm:
       against: {method: mcm}
       accept: {max: -0.1}
       reason: The paper calls methods level that are 0.1 point apart. Both sides predict with the true kernel.
+      cause: >-
+        The paper gives neither its predictor nor its parameters for this set. With the true kernel, which matches its
+        other tables, the two methods are {checkerboard.distances} points apart.
     more-centres:
       statement: On the checkerboard, Nystrom's AUC rises with the number of centres.
       source: Figure 4
@@ -534,6 +568,8 @@ mcm:
         text: >-
           Where we had to choose the parameters, some scores differ, and macro-F1 by up to
           {macro-f1.apart.extreme.distances} points.
+      - if: {reads-the-features: fails, better-than-parzen: fails}
+        text: Its training never reads the features, and it mostly labels no better than an untrained Parzen window.
       - if: {few-iterations: fails}
         text: On {few-iterations.failed.data} the method needs {few-iterations.failed.ours} iterations, and not fewer than ten.
       - if: {checkerboard: fails, more-centres: fails}
