@@ -254,5 +254,5 @@ def test_a_solve_gets_the_rows_that_its_time_allows(seconds, monkeypatch):
         now[0] += 10 * clock._cost(rows)
 
     monkeypatch.setattr(clock.time, "perf_counter", lambda: now[0])
-    solve(clock.Clock(seconds).affordable_rows(10**8, solve))
+    solve(clock.TimeBudget(seconds).affordable_rows(10**8, solve))
     assert 0.99 * seconds < now[0] <= seconds

@@ -21,9 +21,9 @@ from gramless.operators.stored import StoredTriangle
 from gramless.operators.tree import with_groups_merged
 from gramless.solvers import SMO, Exact, Krylov, Nystrom
 from gramless.solvers.base import CONVERGED, Problem, Run
+from gramless.solvers.full import thinning
 from gramless.solvers.full.dual_model import DualModel
 from gramless.solvers.full.subspace import Subspace
-from gramless.solvers.full import thinning
 from gramless.solvers.full.two_level import Sizes, TwoLevel
 from gramless.solvers.partition import partition
 from gramless.solvers.svm import decomposition

@@ -1,4 +1,5 @@
 import time
+from importlib.util import find_spec
 
 import numpy as np
 import pandas as pd
@@ -162,8 +163,8 @@ def test_the_quick_decision_keeps_the_faintest_values_of_libsvm():
     np.testing.assert_allclose(model.quick_decision(far), model.decision(far), rtol=1e-9)
 
 
+@pytest.mark.skipif(not find_spec("liquidSVM"), reason="needs the extra 'liquid'")
 def test_liquidsvm_is_given_our_kernel_and_gives_values_of_our_sign(rng):
-    pytest.importorskip("liquidSVM")
     X = rng.uniform(-2, 2, (600, 2))
     y = (X[:, 1] > np.sin(3 * X[:, 0])).astype(int)
     problem = Problem(X, one_versus_one(y, 2), np.ones(600), Gaussian(4.0), Hinge(), 0.1, True)
