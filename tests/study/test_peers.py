@@ -164,6 +164,7 @@ def test_the_quick_decision_keeps_the_faintest_values_of_libsvm():
 
 
 @pytest.mark.skipif(not find_spec("liquidSVM"), reason="needs the extra 'liquid'")
+@pytest.mark.filterwarnings("ignore:pkg_resources", "ignore::DeprecationWarning")  # of its own import
 def test_liquidsvm_is_given_our_kernel_and_gives_values_of_our_sign(rng):
     X = rng.uniform(-2, 2, (600, 2))
     y = (X[:, 1] > np.sin(3 * X[:, 0])).astype(int)
