@@ -171,4 +171,4 @@ def test_liquidsvm_is_given_our_kernel_and_gives_values_of_our_sign(rng):
     problem = Problem(X, one_versus_one(y, 2), np.ones(600), Gaussian(4.0), Hinge(), 0.1, True)
     theirs, libsvm = (solve(method_class(name)(), problem)[0].model.decision(X) for name in ("liquid", "libsvm"))
     assert np.mean((theirs[:, 0] > 0) == y) > 0.95
-    assert np.corrcoef(theirs[:, 0], libsvm[:, 0])[0, 1] > 0.9
+    assert np.corrcoef(theirs[:, 0], libsvm[:, 0].clip(-1, 1))[0, 1] > 0.9  # liquidSVM clips its values
