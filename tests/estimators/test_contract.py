@@ -79,6 +79,11 @@ def test_unscaled_features_work_with_a_rule_for_gamma(make):
     assert accuracy(make(gamma="scale").fit(X, y), X, y) > 0.95 or make().solver.name.startswith("mcm")
 
 
+def test_the_progress_bar_follows_every_solver(make, capsys):
+    model = make(verbose=True).fit(*clusters())
+    assert f"{model.solver_.name}: " in capsys.readouterr().err
+
+
 def test_a_tiny_class_and_identical_rows_give_finite_answers(make):
     X, y = clusters()
     y[0] = 2

@@ -25,9 +25,8 @@ def progress_bar(
         task = progress.add_task(f"{name()}: setting up", total=columns if columns > 1 else None)
 
         def observe(entry: dict[str, float]) -> None:
-            measure = "objective" if "objective" in entry else "violation"
-            text = f"{name()}: step {entry['iteration']}, {measure} {entry[measure]:.6g}"
-            text += _time_left(entry)
+            measures = [f", {key} {entry[key]:.6g}" for key in ("objective", "violation") if key in entry]
+            text = f"{name()}: step {entry['iteration']}{''.join(measures[:1])}{_time_left(entry)}"
             progress.update(task, description=text, completed=entry["column"])
 
         yield observe
