@@ -25,8 +25,8 @@ def progress_bar(
         task = progress.add_task(f"{name()}: setting up", total=columns if columns > 1 else None)
 
         def observe(entry: dict[str, float]) -> None:
-            measures = [f", {key} {entry[key]:.6g}" for key in ("objective", "violation") if key in entry]
-            text = f"{name()}: step {entry['iteration']}{''.join(measures[:1])}{_time_left(entry)}"
+            measure = "".join(f", {key} {entry[key]:.6g}" for key in ("objective", "violation") if key in entry)
+            text = f"{name()}: step {entry['iteration']}{measure}{_time_left(entry)}"
             progress.update(task, description=text, completed=entry["column"])
 
         yield observe
