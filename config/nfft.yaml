@@ -177,7 +177,8 @@ nfft:
             rank-1000: *susy
             cod-rna-50: &cod-rna-ranks
               <<: &cod-rna-part {data: cod-rna-part, train: 100000}
-              seeds: {columns: 3, no-preconditioner: 3}  # the paper's figures have neither
+              # The paper's figures have neither of these methods, and one seed of the two sizes takes 20 minutes.
+              seeds: {columns: 3, no-preconditioner: 3, 50000: 3, 100000: 3}
             cod-rna-200: *cod-rna-ranks
             cod-rna-1000: *cod-rna-ranks
         pivots: {rows: {susy: {data: susy-8}}}
@@ -192,7 +193,11 @@ nfft:
           # Past 10,000 rows LIBSVM takes minutes for one draw, and as long again to predict.
           settings: {<<: &cheaper {search_up_to: 10000, timed_predictions: 3}, timed_libsvm_fits: 2}
           rows: &subsets
-            higgs: {<<: *higgs, sweep: *higgs-sizes, seeds: &ours {mehrotra: 3}}  # it is not in the paper
+            higgs:
+              <<: *higgs
+              sweep: *higgs-sizes
+              settings: {search_up_to: 5000}  # its ten windows make a draw several times dearer
+              seeds: &ours {mehrotra: 3}  # it is not in the paper
             susy: {data: susy-8, seeds: *ours}
             cod-rna: {<<: *cod-rna-part, seeds: *ours}
         later-weights: {settings: *cheaper, rows: {cod-rna: *cod-rna-part}}
