@@ -11,7 +11,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC, SVR
 
 from gramless import KernelSVC, load_model, save_model
-from gramless.cli.main import _KERNELS
+from gramless.cli.arguments import _KERNELS
 from gramless.kernels.names import NAMES
 from reference import documents
 

@@ -88,11 +88,6 @@ def test_the_progress_bar_follows_every_solver(make, capsys):
     assert f"{model.solver_.name}: " in capsys.readouterr().err
 
 
-def test_the_progress_bar_follows_every_solver(make, capsys):
-    model = make(verbose=True).fit(*clusters())
-    assert f"{model.solver_.name}: " in capsys.readouterr().err
-
-
 def test_a_tiny_class_and_identical_rows_give_finite_answers(make):
     X, y = clusters()
     y[0] = 2

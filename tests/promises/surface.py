@@ -7,7 +7,7 @@ import yaml
 
 import gramless
 import gramless.kernels
-from gramless.cli.main import _parser
+from gramless.cli.arguments import _parser
 from gramless.solvers.catalogue import solver_classes
 
 METHODS = ("fit", "partial_fit", "predict", "predict_proba", "predict_log_proba", "decision_function", "score")

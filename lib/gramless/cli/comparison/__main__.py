@@ -4,8 +4,9 @@ import gc
 import sys
 from argparse import Namespace
 
+from gramless.cli.arguments import parse
 from gramless.cli.compare import WORK
-from gramless.cli.main import parse, run_command
+from gramless.cli.main import run_command
 
 
 def _compare(options: Namespace) -> None:
