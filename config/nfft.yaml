@@ -214,6 +214,9 @@ nfft:
       relation: ratio
       accept: {max: 1}
       reason: An ordering, at the largest size.
+      cause_if_inconclusive: >-
+        The open cases take {features-set-up-fastest.open.values} of a Cholesky factor's time, but rest on few seeds and
+        on times of a fraction of a second.
     sketch-sets-up-slowest:
       statement: The sketched Nystrom preconditioner takes considerably longer to set up than either Cholesky factor.
       source: Figure 2
@@ -233,6 +236,9 @@ nfft:
       relation: ratio
       accept: {min: 2}
       reason: The same test.
+      cause: >-
+        Sampled columns cost as many kernel values as a Cholesky factor of the same rank, and need neither pivots nor
+        products. The paper's result holds for the sketch alone.
     cholesky-set-up-alike:
       statement: The two Cholesky factors take about the same time to set up.
       source: Figure 2
@@ -242,6 +248,9 @@ nfft:
       relation: ratio
       accept: {min: 0.5, max: 2}
       reason: The paper calls a factor of 2 a great difference.
+      cause_if_inconclusive: >-
+        At a low rank the greedy factor takes {cholesky-set-up-alike.open.values} times as long as the random one, which
+        is too near our bound to tell.
     cholesky-alike:
       statement: The two Cholesky factors and Nystrom need about as many GMRES iterations.
       source: Figure 3
@@ -251,6 +260,9 @@ nfft:
       relation: ratio
       accept: {min: 0.5, max: 2}
       reason: The paper calls a factor of 2 a great difference.
+      cause_if_inconclusive: >-
+        The open cases are {cholesky-alike.open.places}, where we have few seeds. Greedy pivots need
+        {cholesky-alike.open.values} times the iterations there.
     features-need-more:
       statement: In most cases random features need nearly twice the GMRES iterations of the greedy factor.
       source: Figure 3
@@ -297,6 +309,9 @@ nfft:
       against: {row: loose}
       accept: {min: 0.1}
       reason: Less than 0.1 point would not show in the paper's figure.
+      cause: >-
+        The loose tolerance already ends at a small duality gap on our subset, as Figure 4 shows, so further steps
+        change few predictions. The authors' largest size is ten times ours.
     tighter-is-affordable:
       statement: The tighter tolerance costs more time, but not dramatically more.
       source: Figure 4
@@ -352,6 +367,10 @@ nfft:
         A faster fit is an advantage only at the same accuracy. A seed's figure is LIBSVM's fit time over that of the
         method's fastest fit within 0.5 point of it, or 0 if there is none. Under the fair protocol the method may also
         take the tolerance 0.001.
+      cause_if_inconclusive: >-
+        The seeds fall into two groups. In some the method reaches LIBSVM's accuracy several times sooner, and in the
+        others it never does, which counts as 0. Under the fair protocol at the largest size most seeds are of the
+        second kind, so the mean flatters the method there.
     as-accurate:
       statement: Under the authors' protocol the method is at least about as accurate as LIBSVM.
       source: Section 6.3
@@ -360,6 +379,10 @@ nfft:
       against: {method: libsvm}
       accept: {min: -0.5}
       reason: It is the least that "promising results regarding accuracy" can mean, with the margin of the matched times.
+      cause_if_inconclusive: >-
+        The method's accuracy varies widely between seeds at the sizes that have no search of their own. They fit a draw
+        that was ranked on a smaller size and without the intercept, and it need not suit the larger one. A search at
+        each size might do better.
     as-accurate-fair:
       kind: finding
       statement: Under a fair protocol the method is at least about as accurate as LIBSVM.
@@ -369,6 +392,10 @@ nfft:
       against: {method: libsvm}
       accept: {min: -0.5}
       reason: The same test, with parameters that suit each kernel and are chosen without the test rows.
+      cause: >-
+        With the larger values of C, the paper's iteration reaches its limit of steps on many rows while the duality gap
+        is still large. Mehrotra's method converges with the same kind of kernel, and keeps LIBSVM's accuracy (Figure
+        6).
     later-weights-help:
       kind: finding
       statement: The weights of the authors' later code make the method more accurate at the largest size.
@@ -378,6 +405,8 @@ nfft:
       against: {experiment: authors}
       accept: {min: 0}
       reason: An ordering.
+      cause_if_inconclusive: >-
+        The difference is {later-weights-help.values} points, and is smaller than its spread between seeds.
     accuracy-authors:
       statement: Under the authors' protocol the method is up to 25 percent more accurate than LIBSVM.
       source: Section 6.3
@@ -388,6 +417,9 @@ nfft:
       accept: {min: 1.2}
       holds: once
       reason: A relative gain of a fifth on any set and size, which is the milder reading of "25 percent".
+      cause_if_inconclusive: >-
+        The largest gain is {accuracy-authors.extreme.values} times, and its interval includes our bound. It arises
+        where few rows and the authors' range of γ leave LIBSVM weak.
     accuracy-fair:
       statement: Under a fair protocol the method is up to 25 percent more accurate than LIBSVM.
       source: ours, on Section 6.3
@@ -399,6 +431,9 @@ nfft:
       holds: once
       reason: The same test, with parameters that suit each kernel and are chosen without the test rows.
       kind: finding
+      cause: >-
+        The large gains under the authors' protocol come from its range of γ, which suits LIBSVM badly. With a range
+        that suits it, the ANOVA kernel keeps only a small lead, on HIGGS.
 
   prose:
     abstract:
@@ -413,21 +448,39 @@ nfft:
         text: The method predicts {predict-break-even.inverses} times as fast as LIBSVM.
       - if: {fit-break-even-cod-rna: holds apart}
         text: On cod-rna's large sizes it fits {fit-break-even-cod-rna.inverses} times as fast.
-      - if: {features-set-up-fastest: holds apart, sketch-sets-up-slowest: holds apart, features-need-more: holds apart}
-        text: Random features are the quickest preconditioner to set up and need more iterations, and the sketch is slow to set up.
+      - if: {sketch-sets-up-slowest: holds apart, features-need-more: holds apart, rank-helps: holds apart}
+        text: The sketched preconditioner is slow to set up, random features need more iterations, and a higher rank needs fewer.
+      - if: {random-pivots-fail: holds apart}
+        text: Random pivoting aborts at a high rank.
+      - if: {features-set-up-fastest: holds apart}
+        text: Random features are the quickest to set up.
       - if: {tighter-is-affordable: holds apart}
         text: A tighter tolerance takes {tighter-is-affordable.values} times as long.
       - if: {matched-time: fails apart}
         text: At matched accuracy it is not sooner than LIBSVM {matched-time.failed.places}.
+      - if: {as-accurate-fair: fails apart}
+        text: >-
+          Under our fair protocol it is {as-accurate-fair.failed.distances} points less accurate than LIBSVM
+          {as-accurate-fair.failed.places}.
       - if: {tighter-is-better: fails apart}
         text: A tighter tolerance does not make it more accurate.
       - if: {matched-time: is open apart}
         text: Whether it reaches LIBSVM's accuracy sooner than LIBSVM.
+      - if: {as-accurate: is open apart, accuracy-authors: is open apart}
+        text: Whether it is always as accurate as LIBSVM under the authors' protocol, and ever a quarter more so.
+      - if: {features-set-up-fastest: is open apart}
+        text: Whether random features are always the quickest to set up.
+      - if: {cholesky-set-up-alike: is open apart, cholesky-alike: is open apart}
+        text: Whether the two Cholesky factors are alike in time and in iterations.
     conclusion:
       - if: {predict-break-even: holds apart}
         text: >-
           All of our runs are on subsets. The method's clearest gain is in prediction, where it is
           {predict-break-even.inverses} times as fast as LIBSVM.
+      - if: {fit-break-even-cod-rna: holds apart, matched-time: is open apart}
+        text: >-
+          On cod-rna's large sizes it also fits {fit-break-even-cod-rna.inverses} times as fast, but only some of those fits
+          reach LIBSVM's accuracy.
       - if: {as-accurate-fair: fails apart}
         text: >-
           With parameters that suit each kernel, it is {as-accurate-fair.failed.distances} points less accurate than LIBSVM
@@ -469,4 +522,4 @@ nfft:
       The claim on the set-up times of the two Cholesky factors was added when its results were known.
     - >-
       HIGGS was a subset of 25,970 rows, and is now one of 57,591. The numbers of seeds and draws were changed after
-      shorter runs had been seen, and were set by their cost alone.
+      shorter runs had been seen, and were set by their cost alone. So was the largest size at which HIGGS is searched.
