@@ -261,8 +261,7 @@ nfft:
       accept: {min: 0.5, max: 2}
       reason: The paper calls a factor of 2 a great difference.
       cause_if_inconclusive: >-
-        The open cases are {cholesky-alike.open.places}, where we have few seeds. Greedy pivots need
-        {cholesky-alike.open.values} times the iterations there.
+        In the open cases greedy pivots need {cholesky-alike.open.values} times the iterations, and there are few seeds.
     features-need-more:
       statement: In most cases random features need nearly twice the GMRES iterations of the greedy factor.
       source: Figure 3
@@ -461,7 +460,7 @@ nfft:
       - if: {as-accurate-fair: fails apart}
         text: >-
           Under our fair protocol it is {as-accurate-fair.failed.distances} points less accurate than LIBSVM
-          {as-accurate-fair.failed.places}.
+          {as-accurate-fair.failed.places} rows.
       - if: {tighter-is-better: fails apart}
         text: A tighter tolerance does not make it more accurate.
       - if: {matched-time: is open apart}
@@ -484,7 +483,7 @@ nfft:
       - if: {as-accurate-fair: fails apart}
         text: >-
           With parameters that suit each kernel, it is {as-accurate-fair.failed.distances} points less accurate than LIBSVM
-          {as-accurate-fair.failed.places}.
+          {as-accurate-fair.failed.places} rows.
       - if: {accuracy-fair: fails apart}
         text: >-
           Under a fair protocol its accuracy is at most {accuracy-fair.extreme.values} times LIBSVM's, against

@@ -236,11 +236,14 @@ def _other_seeds(results: pd.DataFrame, labels: dict[str, str], usual: int) -> I
     """Yield a note for each unusual number of seeds, with its methods and swept values unless it holds for all."""
     cells = _seed_counts(results)
     short = cells[(cells["seeds"] != usual) & cells["method"].isin(labels)]
-    for seeds, few in short.groupby("seeds"):
-        theirs = cells[cells["method"].isin(few["method"])]
-        who = f" for {listed(labels[key] for key in few['method'].unique())}" if len(theirs) < len(cells) else ""
-        sizes = few["sweep"].dropna().unique()
-        where = f" at {listed(map(count, sizes))}" if len(sizes) and len(few) < len(theirs) else ""
+    alike: dict[tuple[int, str], list[str]] = {}  # the methods that have so many seeds at the same places
+    for (seeds, method), few in short.groupby(["seeds", "method"], sort=False):
+        sizes = sorted(few["sweep"].dropna().unique())
+        is_everywhere = len(few) == (cells["method"] == method).sum()
+        where = f" at {listed(map(count, sizes))}" if sizes and not is_everywhere else ""
+        alike.setdefault((seeds, where), []).append(method)
+    for (seeds, where), methods in sorted(alike.items()):
+        who = "" if cells["method"].isin(methods).all() else f" for {listed(labels[key] for key in methods)}"
         yield f"{plural(seeds, 'seed')}{who}{where}."
 
 

@@ -84,7 +84,7 @@ def _bars(view: View, metric: str, axis: str, subject: str) -> Plot:
         f"{subject} Bars are medians over seeds, and whiskers run from the least to the greatest. A Cholesky factor "
         f"stops short of its rank once it meets its tolerance. {view.conditions('preconditioners')}"
     )
-    return Plot(caption, figure, [*_rank_notes(rows, methods), *view.data_notes("preconditioners")])
+    return Plot(caption, figure, [*_rank_notes(rows), *view.data_notes("preconditioners")])
 
 
 def _draw_bars(axes: Axes, row: Row, methods: dict[str, str], metric: str) -> None:
@@ -111,13 +111,12 @@ def _why_no_bar(row: Row, method: str, stop: str | float) -> str:
     return stop.partition(":")[0] if stop.startswith(_BROKEN_OFF) else "not measured"
 
 
-def _rank_notes(rows: list[Row], methods: dict[str, str]) -> list[str]:
-    notes = []
+def _rank_notes(rows: list[Row]) -> list[str]:
+    least = []
     for row in (row for row in rows if not row.reason and "rank" in row.results):
-        largest = row.results[row.results["train"] == row.results["train"].max()].groupby("method")["rank"].median()
-        ranks = ", ".join(f"{label} {count(largest[key])}" for key, label in methods.items() if largest.get(key, 0) > 0)
-        notes.append(f"{row.label}, ranks reached at {row.size('train')} rows: {ranks}.")
-    return notes
+        ranks = row.results.query("train == train.max() and rank > 0").groupby("method")["rank"].median()
+        least.append(count(ranks.min()) if len(ranks) else "none")
+    return [f"At each panel's largest size, the lowest rank that a factor reached is {listed(least)}."] if least else []
 
 
 def figure4(view: View) -> Plot:
