@@ -373,6 +373,8 @@ dsg:
         against: published
         accept: {sampling_errors: 2}
         reason: A sampling error is that of the published figure on this row's test rows.
+        cause: >-
+          Our networks themselves have more error than the published ones, and the kernel methods inherit their features.
         apart:
           - label: with our own network
             reason: >-

@@ -99,7 +99,7 @@ def test_an_added_method_is_ranked_in_the_papers_table_on_its_own_rows():
     (where, line), *others = lines_of(table, LABEL).items()
     assert (where, line[1:3], others) == ("Banana", [Best("99.50 (0.00)"), "–"], [])
     assert f"{LABEL} is added here, and not in the paper's table. Of the rest, MCM is" in table.notes[0]
-    assert f"Banana: {LABEL} reached max_iter in 10 of 10 fits." in table.notes
+    assert f"Banana: {LABEL} reached max_iter in 30 of 30 fits." in table.notes
     assert LABEL not in str(table.companions[0])
     assert LABEL not in str(mcm.table4(with_method("mcm", rows=["banana"])))
 
@@ -111,7 +111,7 @@ def test_a_companion_method_takes_its_notes_with_it():
     assert LABEL not in str([table.blocks, table.notes])
     assert lines_of(table.companions[0], LABEL)["USPS"][1] == "failed"
     assert f"USPS, {LABEL}, failed: in 10 of 10 jobs, boom." in table.companions[0].notes
-    assert f"Banana: {LABEL} reached max_iter in 10 of 10 fits." in table.companions[0].notes
+    assert f"Banana: {LABEL} reached max_iter in 30 of 30 fits." in table.companions[0].notes
 
 
 def test_a_method_without_dual_coefficients_has_one_whole_line_that_says_so():

@@ -121,7 +121,7 @@ def test_seeds_that_swap_their_scores_differ_though_the_mean_is_the_same(versus)
     own = rerun("mcm", BANANA)
     ends = [own["accuracy"].idxmin(), own["accuracy"].idxmax()]
     own.loc[ends, "accuracy"] = own.loc[ends[::-1], "accuracy"].to_numpy()
-    assert "Original 10 8 identical, 2 different accuracy" in versus("mcm", own, copied=1)[1]
+    assert "Original 30 28 identical, 2 different accuracy" in versus("mcm", own, copied=1)[1]
 
 
 def test_verdicts_are_compared_where_nothing_is_a_copy(versus, tmp_path):
@@ -150,7 +150,7 @@ def test_a_missing_reference_is_named(versus, tmp_path):
         ({"accuracy": 1.0, "timed_out": 1}, "timed out", True),
         ({"accuracy": 1.0, "train": 7}, "without a counterpart", True),
         ({"accuracy": 1.0, "data": "waves"}, "without a counterpart", True),
-        ({"accuracy": 1.0, "seed": 10}, "without a counterpart", True),
+        ({"accuracy": 1.0, "seed": 30}, "without a counterpart", True),
         ({"status": "not run", "reason": "no file."}, "not run", True),
         ({"status": "failed", "reason": "no memory."}, "failed", False),
     ],

@@ -102,8 +102,8 @@ def test_each_claim_that_failed_or_is_open_has_a_cause(study):
 
 def test_the_scorecard_shows_the_causes_of_failed_and_of_open_claims():
     page = (COMMITTED / "index.html").read_text()
-    failures = page.count(">not reproduced</span>") + page.count(">refuted</span>")
-    assert 0 < failures < page.count("<b>Cause.</b>") <= failures + page.count(">inconclusive</span>")
+    failures = page.count('class="verdict not-reproduced"')
+    assert 0 < failures < page.count("<b>Cause.</b>") <= failures + page.count('class="verdict inconclusive"')
 
 
 @pytest.mark.parametrize(

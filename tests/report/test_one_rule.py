@@ -79,7 +79,10 @@ def test_only_a_score_without_a_like_reference_has_no_verdict(name):
         assert claim.verdicts[0].outcome != NOT_TESTED or claim.cases["ours"].isna().all()
 
 
-NAMES = r"(Tables?|Figures?|Sections?|Algorithm|[Ee]quations?|Theorems?) \(?[\d.]+[ab]?\)?|CIFAR-10|MNIST-8M|Connect-4"
+NAMES = (
+    r"(Tables?|Figures?|Sections?|Algorithm|[Ee]quations?|Theorems?) \(?[\d.]+[ab]?\)?|CIFAR-10|MNIST-8M|Connect-4"
+    r"|macro-F1|class 0|(rounds? to|p >) 0\.5"  # the last two belong to the decision rule
+)
 
 
 @pytest.mark.parametrize("name", SHOWN["studies"])

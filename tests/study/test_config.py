@@ -61,11 +61,11 @@ def test_a_mistake_gets_one_message(change, message):
         plan(change)
 
 
-@pytest.mark.parametrize("preset", ["quick", "workstation", "paper"])
-def test_every_preset_keeps_ten_seeds_for_table_3(preset):
+@pytest.mark.parametrize(("preset", "seeds"), [("quick", 10), ("workstation", 30), ("paper", 10)])
+def test_every_preset_keeps_at_least_ten_seeds_for_table_3(preset, seeds):
     jobs = plan({"preset": preset})
     assert len({job.path for job in jobs}) == len(jobs)
-    assert sum(job.path.startswith("mcm/small/banana/banana/mcm/") for job in jobs) == 10
+    assert sum(job.path.startswith("mcm/small/banana/banana/mcm/") for job in jobs) == seeds
 
 
 def test_the_paper_preset_has_the_papers_sizes_and_no_subset():

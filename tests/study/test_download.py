@@ -13,6 +13,8 @@ from gramless.study.data.download import download
 from gramless.study.data.manifest import read_manifest
 from gramless.study.errors import StudyError
 
+pytestmark = pytest.mark.usefixtures("workdir")
+
 
 @pytest.mark.parametrize(("resumes", "starts"), [(True, [0, 5, 10]), (False, [0, 0, 0])])
 def test_a_download_outlasts_drops_and_a_busy_server(resumes, starts, server):

@@ -91,10 +91,11 @@ def test_no_row_of_a_smaller_search_is_a_test_row_of_a_larger_size():
 def test_sizes_above_the_limit_follow_the_largest_search_of_their_seed():
     jobs = plan_study(load_project(None, {"preset": "workstation"}), "nfft")
     searches = [job for job in jobs if job.labels["task"] == "search"]
-    assert {job.labels["sweep"] for job in searches if job.selection} == {25000, 50000, 100000}
+    assert {job.labels["sweep"] for job in searches if job.selection} == {10000, 25000, 50000, 100000}
     for job in searches:
         size = job.labels["sweep"]
-        assert job.selection == (job.path.replace(f"/{size}/", "/10000/") if size > 10000 else None)
+        limit = 5000 if job.labels["row"] == "higgs" else 10000
+        assert job.selection == (job.path.replace(f"/{size}/", f"/{limit}/") if size > limit else None)
 
 
 def test_averaged_windows_sum_to_one():

@@ -23,7 +23,7 @@ def main():
     Path("mine.py").write_text(block("python"))
     Path("mine.yaml").write_text(block("yaml"))
     first = run()
-    assert len(first) == 20
+    assert len(first) == 60
     assert {(path.parts[-3], path.parts[-2]) for path in first} == {("titanic", "k-means"), ("banana", "k-means")}
 
     table = Path("my-reports/workstation/mcm/table3.tabular.tex").read_text()

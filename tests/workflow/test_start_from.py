@@ -40,7 +40,7 @@ def test_the_committed_results_answer_every_job_of_their_preset(study):
 
 def test_more_seeds_use_the_parameters_that_were_selected():
     jobs = to_run("mcm", in_workstation("mcm", "{large: {rows: {skin: {seeds: {auto: 4}}}}, multiclass: {seeds: 11}}"))
-    assert {job.labels["seed"] for job in jobs} == {3, 10}
+    assert {job.labels["seed"] for job in jobs} == {3, 10, 30, 31, 32}  # Shuttle has three times the seeds
     selections = read_table(COMMITTED / "mcm/results.csv.gz").query("task == 'select' and experiment == 'multiclass'")
     chosen = selections.set_index("row")["log2_sigma"]
     selected = [job for job in jobs if "selected" in job.spec and job.labels["task"] == "fit"]
@@ -108,7 +108,7 @@ def test_one_more_seed_in_an_empty_folder_runs_its_jobs_and_leaves_the_other_tab
     assert "Not run: mcm vehicle: vehicle/combined_scale is not on disk" in done.stderr
 
     fits = list(workdir.glob("results/**/*.json"))
-    assert {(path.parts[-5], path.name) for path in fits} == {("boundary", "seed10.json")}
+    assert {(path.parts[-5], path.name) for path in fits} == {("boundary", "seed30.json")}
     report = workdir / "reports/workstation"
     exhibits = [path.relative_to(COMMITTED) for name in ("mcm", "kcg") for path in COMMITTED.glob(f"{name}/*.tex")]
     changed = [path.as_posix() for path in exhibits if (report / path).read_text() != (COMMITTED / path).read_text()]
@@ -116,4 +116,4 @@ def test_one_more_seed_in_an_empty_folder_runs_its_jobs_and_leaves_the_other_tab
     assert "Its results come from the commits" in (report / "mcm/figure1.tex").read_text()
     page = (report / "mcm/index.html").read_text()
     assert "all results but the following" in page
-    assert "(boundary), 1 seed (10)." in page
+    assert "(boundary), 1 seed (30)." in page

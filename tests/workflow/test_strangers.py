@@ -33,7 +33,7 @@ def test_versus_counts_only_the_job_that_ran_here(workdir):
     code, output = gramless(*options, "--start-from", "committed", "versus")
     assert code == 0, output
     assert "1 result ran here, 1 with a counterpart: 0 identical, 0 close, 1 different." in output
-    assert "left out: 209." in output
+    assert "left out: 219." in output
     assert "999" in (workdir / "reports/workstation/versus.html").read_text()
 
 

@@ -10,6 +10,9 @@ from gramless.study.errors import StudyError
 from gramless.study.results import OK
 
 FORMAT = 2  # 1 has no columns `commit` and `fingerprint`
+# Claims of format 1 have no seeds, interval, accepted range or joint verdict. Those of 2 have no `apart`, and call a
+# case that they set aside "not tested".
+CLAIMS_FORMAT = 3
 KEYS = ["study", "experiment", "row", "task", "method", "sweep", "seed"]
 _TEXT = [
     "study",
@@ -44,9 +47,10 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
         table.to_csv(stream, index=False, float_format="%.9g", compression=packing, lineterminator="\n")
 
 
-def read_table(path: Path, newest_format: int = FORMAT) -> pd.DataFrame:
+def read_table(path: Path) -> pd.DataFrame:
     """Read a CSV file. Text columns come back as text, with "" for an empty cell, even if they say "NA" or "1"."""
     table = pd.read_csv(path, dtype=dict.fromkeys(_TEXT, str), keep_default_na=False, na_values=[""], low_memory=False)
+    newest_format = CLAIMS_FORMAT if "claim" in table else FORMAT
     if (table["format"] > newest_format).any():
         raise StudyError(f"{path} has a newer format than this gramless reads. Upgrade gramless.")
     return table.fillna({column: "" for column in _TEXT if column in table})

@@ -7,9 +7,6 @@ import pandas as pd
 from gramless.study.findings.verdicts import NOT_COMPARABLE, NOT_TESTED
 from gramless.study.tables import read_table
 
-# 1 has no seeds, interval, accepted range or joint verdict. 2 has no `apart`, and calls a case that it sets aside
-# "not tested".
-FORMAT = 3
 _CASE = ["claim", "experiment", "row", "method", "sweep", "against"]
 _FIGURES = ["ours", "reference", "value", "seeds", "low", "high", "least", "most"]
 COLUMNS = ["format", *_CASE, *_FIGURES, "verdict", "joint_verdict", "apart", "mark", "reason"]
@@ -23,7 +20,7 @@ def marked_as(mark: str) -> str:
 
 def read_cases(path: Path) -> pd.DataFrame:
     """Read a table of any format as one of the newest. Its cases keep the verdicts that they were given."""
-    cases = read_table(path, FORMAT)
+    cases = read_table(path)
     if "joint_verdict" not in cases:
         cases["joint_verdict"] = cases["verdict"]
     if "apart" not in cases:

@@ -14,12 +14,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from gramless.study.findings.cases import COLUMNS, FORMAT, marked_as
+from gramless.study.findings.cases import COLUMNS, marked_as
 from gramless.study.findings.intervals import RISK, Estimate, paired, single, tolerance
 from gramless.study.findings.verdicts import INCONCLUSIVE, NOT_COMPARABLE, NOT_TESTED, case_verdict
 from gramless.study.planning.config import Section
 from gramless.study.planning.names import departures
-from gramless.study.tables import complete
+from gramless.study.tables import CLAIMS_FORMAT, complete
 
 MIXED_CPUS = "these times come from different CPUs"
 ONE_SEED = "one seed gives no interval"
@@ -61,7 +61,7 @@ def judge(claims: Section, results: pd.DataFrame, published: Section) -> pd.Data
             shared_risk = RISK / max(1, counted[case.is_apart])  # Bonferroni's rule
             verdicts = {"verdict": case.verdict(RISK), "joint_verdict": case.verdict(shared_risk)}
             lines.append({"claim": name} | case.line | verdicts)
-    return pd.DataFrame(lines, columns=COLUMNS).assign(format=FORMAT)
+    return pd.DataFrame(lines, columns=COLUMNS).assign(format=CLAIMS_FORMAT)
 
 
 def is_timed(metric: str) -> bool:
