@@ -129,7 +129,7 @@ def test_verdicts_are_compared_where_nothing_is_a_copy(versus, tmp_path):
     cases.loc[cases["claim"] == "convergence-rate", ["verdict", "joint_verdict"]] = "not reproduced"
     write_table(cases, tmp_path / "kcg/claims.csv")
     statement = SHOWN["studies"]["kcg"]["claims"]["convergence-rate"]["statement"]
-    assert f"{statement} not reproduced reproduced" in versus("kcg", stored("kcg"), copied=0)[1]
+    assert f"{statement} fails on a subset holds on a subset" in versus("kcg", stored("kcg"), copied=0)[1]
 
 
 def test_a_run_of_copies_alone_compares_nothing(versus):

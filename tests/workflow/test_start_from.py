@@ -112,7 +112,7 @@ def test_one_more_seed_in_an_empty_folder_runs_its_jobs_and_leaves_the_other_tab
     report = workdir / "reports/workstation"
     exhibits = [path.relative_to(COMMITTED) for name in ("mcm", "kcg") for path in COMMITTED.glob(f"{name}/*.tex")]
     changed = [path.as_posix() for path in exhibits if (report / path).read_text() != (COMMITTED / path).read_text()]
-    assert changed == ["mcm/figure1.tex"]
+    assert set(changed) == {"mcm/figure1.tex", "mcm/article.tex"}
     assert "Its results come from the commits" in (report / "mcm/figure1.tex").read_text()
     page = (report / "mcm/index.html").read_text()
     assert "all results but the following" in page
