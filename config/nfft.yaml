@@ -368,7 +368,7 @@ nfft:
         take the tolerance 0.001.
       cause_if_inconclusive: >-
         The seeds fall into two groups. In some the method reaches LIBSVM's accuracy several times sooner, and in the
-        others it never does, which counts as no gain at all. Under the fair protocol at the largest size most seeds are of the
+        others it never does, which counts as a ratio of zero. Under the fair protocol at the largest size most seeds are of the
         second kind, so the mean flatters the method there.
     as-accurate:
       statement: Under the authors' protocol the method is at least about as accurate as LIBSVM.

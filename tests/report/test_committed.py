@@ -113,13 +113,14 @@ def test_the_scorecard_shows_the_causes_of_failed_and_of_open_claims():
         ("kcg", "task != 'select'", 10),
         ("nfft", "method != 'mehrotra' and experiment != 'preconditioners'", 10),
         ("nfft", "method in ['greedy', 'random', 'sketch', 'fourier'] and sweep <= 10_000", 10),
-        ("nfft", "experiment == 'preconditioners'", 3),
+        ("nfft", "experiment == 'preconditioners' and sweep > 10_000", 3),
         ("dsg", "method not in ['optimum', 'cdsg-capped'] and experiment != 'selected'", 10),
     ],
 )
 def test_the_cells_of_the_papers_methods_have_the_seeds_that_the_readme_states(study, cells, seeds):
     fits = read_table(COMMITTED / study / "results.csv.gz").query(f"status == 'ok' and {cells}")
-    assert fits.groupby(["experiment", "row", "method", "sweep"], dropna=False)["seed"].nunique().min() == seeds
+    counts = set(fits.groupby(["experiment", "row", "method", "sweep"], dropna=False)["seed"].nunique())
+    assert counts - {30} == {seeds}  # the cheap experiments have 30
 
 
 def test_dsg_takes_hundreds_or_thousands_of_steps_and_only_imagenet_is_not_run():
