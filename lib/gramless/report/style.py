@@ -10,6 +10,7 @@ from typing import Any
 import matplotlib
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
@@ -17,6 +18,7 @@ from gramless.io.atomic import atomic_path
 from gramless.report.view import Row
 
 _MARK_WIDTH = 44  # characters. A longer line overruns a panel that stands three in a row.
+_FEW_DECADES = 300  # the ratio of an axis's ends up to which six labels are enough for two in a decade
 RC: Any = {
     "font.size": 9,
     "axes.titlesize": 9.5,
@@ -171,9 +173,15 @@ def seconds_axis(axes: Axes) -> None:
     axes.set(xlabel="Fit time (s)", xscale="log")
     low, high = axes.get_xlim()
     axes.set_xlim(min(low, high / 12), high)
-    axes.xaxis.set_major_locator(LogLocator(subs=(1, 3) if high < 300 * low else (1,)))
-    axes.xaxis.set_major_formatter("{x:g}")
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    plain_log_ticks(axes.xaxis)
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    """Label a logarithmic axis with plain numbers: one in a decade, or two if it spans few decades."""
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1, 3) if high < _FEW_DECADES * low else (1,)))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(NullFormatter())
 
 
 def shared_legend(figure: Figure, columns: int = 7) -> None:

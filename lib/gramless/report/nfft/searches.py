@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from gramless.report.exhibits import Plot
 from gramless.report.numbers import count, plural
-from gramless.report.style import BANDS, begin_panel, curve, panels, shared_legend, size_ticks
+from gramless.report.style import BANDS, begin_panel, curve, panels, plain_log_ticks, shared_legend, size_ticks
 from gramless.report.view import Row, View
 
 _SIZE = "Training rows (as many test rows)"
@@ -108,5 +108,8 @@ def draw_by_size(axes: Axes, runs: pd.DataFrame, metric: str, method: str | int,
 
 def label_sizes(axes: Axes, row: Row, axis: str, metric: str) -> None:
     """Label and scale the axes of a panel whose x axis counts training rows."""
-    axes.set(xlabel=_SIZE, ylabel=axis, xscale="log", yscale="linear" if metric == "accuracy" else "log")
+    axes.set(xlabel=_SIZE, ylabel=axis, xscale="log")
     size_ticks(axes, row)
+    if metric != "accuracy":
+        axes.set_yscale("log")
+        plain_log_ticks(axes.yaxis)
