@@ -1,5 +1,7 @@
 """The scorecard's lines, and sentences that last only as long as their verdicts."""
 
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 
@@ -63,6 +65,14 @@ def finding(**seconds):
 def test_a_cause_goes_when_its_case_no_longer_fails():
     assert finding(one=1, two=12).causes == ["It needs 12.0 s on Two."]
     assert finding(one=12, two=1).causes == []
+
+
+def test_a_cause_that_two_claims_share_stands_once():
+    claim = claims(one=12)["fast"]
+    first = replace(claim, entry=claim.entry | {"cause": "It is slow."})
+    second = replace(first, key="quick", entry=first.entry | {"statement": "It is quick."})
+    causes = scorecard({"fast": first, "quick": second}).causes("The authors' claims")
+    assert causes == {"It is slow.": ["It is fast.", "It is quick."]}
 
 
 def test_each_line_has_its_largest_deviation_and_where_that_is():

@@ -1,6 +1,6 @@
 """The scorecard: a line for each verdict, every case in figures, and the totals."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 import pandas as pd
@@ -66,6 +66,14 @@ class Scorecard:
 
     findings: dict[str, list[Finding]]  # by the title of their kind
     departures: list[str]  # why cases on the paper's data are counted apart
+
+    def causes(self, title: str) -> dict[str, list[str]]:
+        """Return each cause under this title once, with the statements that it explains."""
+        explained = defaultdict(list)
+        for finding in self.findings[title]:
+            for cause in finding.causes:
+                explained[cause].append(finding.statement)
+        return explained
 
 
 def scorecard(claims: dict[str, Claim]) -> Scorecard:
