@@ -276,7 +276,6 @@ peers:
         tables:
           seeds: 3
           settings: {time_limit: 300}
-          rows: {hotel-rates: null, diabetes: null, satimage: null, students-dropout: null}  # not in the committed report
 
   claims: {}
 
