@@ -177,8 +177,8 @@ nfft:
             rank-1000: *susy
             cod-rna-50: &cod-rna-ranks
               <<: &cod-rna-part {data: cod-rna-part, train: 100000}
-              # The paper's figures have neither of these methods, and one seed of the two sizes takes 20 minutes.
-              seeds: {columns: 3, no-preconditioner: 3, 50000: 3, 100000: 3}
+              # The paper's figures have neither of these methods.
+              seeds: {columns: 3, no-preconditioner: 3}
             cod-rna-200: *cod-rna-ranks
             cod-rna-1000: *cod-rna-ranks
         pivots: {rows: {susy: {data: susy-8}}}
