@@ -214,9 +214,6 @@ nfft:
       relation: ratio
       accept: {max: 1}
       reason: An ordering, at the largest size.
-      cause_if_inconclusive: >-
-        The open cases take {features-set-up-fastest.open.values} of a Cholesky factor's time, but rest on few seeds and
-        on times of a fraction of a second.
     sketch-sets-up-slowest:
       statement: The sketched Nystrom preconditioner takes considerably longer to set up than either Cholesky factor.
       source: Figure 2
@@ -261,7 +258,8 @@ nfft:
       accept: {min: 0.5, max: 2}
       reason: The paper calls a factor of 2 a great difference.
       cause_if_inconclusive: >-
-        In the open cases greedy pivots need {cholesky-alike.open.values} times the iterations, and there are few seeds.
+        Where the claim is open, greedy pivots need {cholesky-alike.open.values} times the iterations, which is too near
+        our bound to tell.
     features-need-more:
       statement: In most cases random features need nearly twice the GMRES iterations of the greedy factor.
       source: Figure 3
@@ -368,8 +366,8 @@ nfft:
         take the tolerance 0.001.
       cause_if_inconclusive: >-
         The seeds fall into two groups. In some the method reaches LIBSVM's accuracy several times sooner, and in the
-        others it never does, which counts as a ratio of zero. Under the fair protocol at the largest size most seeds are of the
-        second kind, so the mean flatters the method there.
+        others it never does, which counts as a ratio of zero. Under the fair protocol at the largest size most seeds
+        are of the second kind, so the mean flatters the method there.
     as-accurate:
       statement: Under the authors' protocol the method is at least about as accurate as LIBSVM.
       source: Section 6.3
@@ -517,6 +515,9 @@ nfft:
     - >-
       Figures 2 and 3 had the length 4, at which the kernel's rank is below 200, and the claim on a higher rank failed.
       They now have the length 1, by a rule that looks at the kernel's rank alone.
+    - >-
+      The two largest sizes of Figures 2 and 3 first had three seeds, which left the claim on the set-up of random
+      features open. They now have ten, as the other sizes do.
     - >-
       The claim on the set-up times of the two Cholesky factors was added when its results were known.
     - >-

@@ -112,8 +112,7 @@ def test_the_scorecard_shows_the_causes_of_failed_and_of_open_claims():
         ("mcm", "task in ['fit', 'boundary']", 10),
         ("kcg", "task != 'select'", 10),
         ("nfft", "method != 'mehrotra' and experiment != 'preconditioners'", 10),
-        ("nfft", "method in ['greedy', 'random', 'sketch', 'fourier'] and sweep <= 10_000", 10),
-        ("nfft", "experiment == 'preconditioners' and sweep > 10_000", 3),
+        ("nfft", "method in ['greedy', 'random', 'sketch', 'fourier']", 10),
         ("dsg", "method not in ['optimum', 'cdsg-capped'] and experiment != 'selected'", 10),
     ],
 )
