@@ -83,6 +83,14 @@ def test_each_line_has_its_largest_deviation_and_where_that_is():
     ]
 
 
+def test_a_failed_claims_line_shows_a_case_that_failed():
+    claim = claims(one=12, two=16)["fast"]
+    unsure = claim.cases["verdict"].mask(claim.cases["row"] == "two", "inconclusive")
+    card = scorecard({"fast": replace(claim, cases=claim.cases.assign(verdict=unsure))})
+    (line,) = card.findings["The authors' claims"][0].lines
+    assert (line.word, line.extreme) == ("not reproduced", "Ratio 1.50, on One; needs ≤ 1")
+
+
 def test_other_braces_stay_text():
     assert filled("The set {i, q} and {x.y}.", claims(one=1)) == "The set {i, q} and {x.y}."
 

@@ -131,7 +131,10 @@ def _line(claim: Claim, verdict: Verdict) -> Line:
     if verdict is claim.verdicts[-1]:
         outcomes = claim.cases["verdict"].value_counts()
         parts += [f"{outcomes[each]} {words}" for each, words in _LEFT_OUT.items() if each in outcomes]
-    extremes = claim.extreme(verdict.cases).to_dict("records")
+    cases = verdict.cases
+    if verdict.outcome == NOT_REPRODUCED:  # another case may deviate more, within a wider tolerance or interval
+        cases = cases[cases["verdict"] == NOT_REPRODUCED]
+    extremes = claim.extreme(cases).to_dict("records")
     extreme = next((_deviation(claim, case) for case in extremes), BLANK)
     return Line(verdict.outcome, claim.word(verdict), "; ".join(parts) or "no run at these sizes", extreme)
 
