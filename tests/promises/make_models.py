@@ -32,8 +32,18 @@ def table(seed, size):
     return X, {"value": value, "two": np.where(value > 0, "yes", "no"), "three": np.digitize(value, [-0.5, 0.5])}
 
 
+def with_towns(X, seed):
+    """A column with many categories, and the effect that they have on a target."""
+    towns = np.random.RandomState(seed).randint(40, size=len(X))
+    return X.assign(town=[f"town {town}" for town in towns]), np.sin(towns)
+
+
 def probe_of(name):
     X = table(9, 6)[0]
+    if name == "learned-codes":
+        return with_towns(X, 9)[0]
+    if name == "learned-twins":  # half of these have twins among the training rows
+        return pd.concat([X, table(0, 120)[0][:6]])
     return X[["x"]] if name.startswith("numeric") else X
 
 
@@ -60,14 +70,35 @@ def fitted_models():
     yield "learned-value", gramless.LearnedKernelRegressor(random_state=0).fit(X, targets["value"])
     for name in ("two", "three"):
         yield f"learned-{name}", gramless.LearnedKernelClassifier(random_state=0).fit(X, targets[name])
+    if hasattr(gramless.LearnedKernelRegressor, "contributions"):  # from 0.3.0 on
+        yield from models_with_codes_twins_and_cells()
     yield from models_of_long_tables()
+
+
+def models_with_codes_twins_and_cells():
+    X, targets = table(2, 200)
+    wider, effects = with_towns(X, 2)
+    yield "learned-codes", gramless.LearnedKernelRegressor(random_state=0).fit(wider, targets["value"] + effects)
+    rough = X["z"].fillna(0).abs() ** 2 * np.random.RandomState(2).normal(size=len(X))  # so that the spread has stumps
+    yield (
+        "learned-huber",
+        gramless.LearnedKernelRegressor(loss="huber", random_state=0).fit(X, targets["value"] + rough),
+    )
+    X, targets = table(0, 120)
+    copies = np.arange(240) % 120
+    yield "learned-twins", gramless.LearnedKernelRegressor(random_state=0).fit(X.iloc[copies], targets["value"][copies])
+    thirds = np.digitize(X["x"], [-0.5, 0.5])  # so that a cell lacks a class
+    yield (
+        "numeric-cells",
+        gramless.KernelSVC(solver=gramless.solvers.Cells(rows=30), random_state=0).fit(X[["x"]], thirds),
+    )
 
 
 def models_of_long_tables():
     """The limit on a region's rows is lowered, so that a small model has the parts of a long table's."""
     X, targets = table(1, 3100)
     for module in [module for name, module in sys.modules.items() if name.startswith("gramless.learning.kernel.")]:
-        for limit in {"MOST_ROWS", "REGION_ROWS"} & vars(module).keys():
+        for limit in {"MOST_ROWS", "REGION_ROWS", "_LOW_RANK_ROWS"} & vars(module).keys():
             setattr(module, limit, 2000)
     yield "learned-regions", gramless.LearnedKernelClassifier(random_state=0).fit(X, targets["two"])
 

@@ -11,6 +11,7 @@ from gramless.cli.arguments import _parser
 from gramless.solvers.catalogue import solver_classes
 
 METHODS = ("fit", "partial_fit", "predict", "predict_proba", "predict_log_proba", "decision_function", "score")
+METHODS += ("predict_interval", "predict_quantiles", "contributions")
 
 
 def signatures():

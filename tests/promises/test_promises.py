@@ -1,6 +1,6 @@
 """What was written against a release still works, and what was stored by one still opens.
 
-Each folder beside this file holds the fixtures of the release at that commit.
+Each folder beside this file holds the fixtures of one release, and is named by its commit or its version.
 """
 
 import json
@@ -9,6 +9,7 @@ import re
 import shlex
 import sys
 import warnings
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ from sklearn.exceptions import InconsistentVersionWarning
 
 from gramless import KernelLogisticRegression, load_model, save_model
 from gramless.cli.main import main
+from gramless.io.models import _PARTS
 from gramless.solvers import named
 from gramless.study.planning.config import load_config
 from gramless.study.tables import complete, read_table
@@ -105,6 +107,12 @@ def test_a_model_of_a_table_answers_as_it_did_from_its_pickle_and_its_file(path,
             assert found[method] == values if is_text else np.allclose(found[method], values, atol=1e-4), method
 
 
+def test_every_part_that_a_model_file_can_have_stands_in_some_stored_file():
+    files = [*ROOT.glob("tests/promises/*/models/*.gramless"), *ROOT.glob("tests/io/format*/*.gramless")]
+    descriptions = "".join(zipfile.Path(file, "gramless.json").read_text() for file in files)
+    assert _PARTS.keys() - set(re.findall(r'"is": "(.*?)"', descriptions)) == set()
+
+
 @pytest.mark.parametrize("path", PROGRAMS, ids=named_by_release)
 def test_the_examples_of_a_released_page_still_run(path, workdir):
     for name, seed in (("train.csv", 0), ("test.csv", 1)):  # which the README leaves to its reader
@@ -133,12 +141,15 @@ def test_a_results_table_opens_whole(release):
 
 @each_release
 def test_the_example_of_a_new_method_still_works(release, workdir, monkeypatch):
-    (workdir / "k_means.py").write_text((release / "k_means.py.txt").read_text())
+    for file in ("k_means.py", "mine.py"):  # the docs named it by its solver until 0.3.0
+        (workdir / file).write_text((release / "k_means.py.txt").read_text())
+    monkeypatch.syspath_prepend(workdir)
     monkeypatch.setattr(named, "__path__", [*named.__path__, str(workdir)])
     try:
         config = load_config(raw_config((release / "extending.yaml").read_text()), SCHEMAS)
         model = KernelLogisticRegression(solver="k-means", random_state=0).fit(*rows(0))
     finally:
-        sys.modules.pop(f"{named.__name__}.k_means", None)
+        for module in (f"{named.__name__}.k_means", "mine"):
+            sys.modules.pop(module, None)
     assert "mine" in config.studies["mcm"]["experiments"]["small"]["rows"]
     assert model.score(*rows(1)) > 0.8
