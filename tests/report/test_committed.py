@@ -1,6 +1,7 @@
 """The report in the repository is whole, and is what its results and today's code give."""
 
 import filecmp
+import html
 import re
 import shutil
 
@@ -91,19 +92,24 @@ def test_no_job_failed_and_each_that_did_not_run_has_its_reason():
     assert (results.query("status != 'ok'")["reason"] != "").all()
 
 
+def committed_claims(study):
+    entry = load_config(raw_config({"preset": "workstation"}), SCHEMAS).studies[study]
+    return claims_of(entry, read_cases(COMMITTED / study / "claims.csv"))
+
+
 @pytest.mark.parametrize("study", STUDIES)
 def test_each_claim_that_failed_or_is_open_has_a_cause(study):
-    entry = load_config(raw_config({"preset": "workstation"}), SCHEMAS).studies[study]
-    claims = claims_of(entry, read_cases(COMMITTED / study / "claims.csv"))
+    claims = committed_claims(study)
     doubtful = [key for key, claim in claims.items() if {each.outcome for each in claim.verdicts} & DOUBTFUL]
     explained = [finding.key for found in scorecard(claims).findings.values() for finding in found if finding.causes]
     assert [key for key in doubtful if key not in explained] == []
 
 
-def test_the_scorecard_shows_the_causes_of_failed_and_of_open_claims():
-    page = (COMMITTED / "index.html").read_text()
-    failures = page.count('class="verdict not-reproduced"')
-    assert 0 < failures < page.count("<b>Cause.</b>") <= failures + page.count('class="verdict inconclusive"')
+def test_the_front_page_shows_each_cause_once():
+    page = html.unescape((COMMITTED / "index.html").read_text())
+    cards = [scorecard(committed_claims(study)) for study in STUDIES]
+    causes = [cause for card in cards for title in card.findings for cause in card.causes(title)]
+    assert {page.count(cause) for cause in causes} == {1}
 
 
 @pytest.mark.parametrize(
